@@ -50,7 +50,14 @@ function checkShape(
     const counts = `${commit.votes.length} signatures for ${validators.length} validators`;
     throw refuted('signature-count-mismatch', `The commit of block ${height} has ${counts}.`, { height });
   }
-  commit.votes.forEach(({ flag, address }, position) => {
+  commit.votes.forEach(({ flag, address, signature }, position) => {
+    if (flag === ABSENT && signature.length) {
+      throw refuted(
+        'signature-on-absent-vote',
+        `Vote ${position + 1} of block ${height} is marked absent, yet has a signature.`,
+        { height },
+      );
+    }
     if (flag === ABSENT || !address.length || equalBytes(address, (validators[position] as Validator).address)) return;
     throw refuted(
       'signature-validator-mismatch',

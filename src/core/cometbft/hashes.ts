@@ -3,7 +3,7 @@ import { ripemd160 } from '@noble/hashes/legacy.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes, NO_BYTES, utf8ToBytes } from '../bytes.ts';
 import { blockIdProto, proto, timestampProto } from './protobuf.ts';
-import type { Header, PublicKey, TransactionResult, Validator } from './types.ts';
+import { ABSENT, type Commit, type Header, type PublicKey, type TransactionResult, type Validator } from './types.ts';
 
 const LEAF = Uint8Array.of(0);
 const INNER = Uint8Array.of(1);
@@ -69,6 +69,20 @@ export function resultsHash(results: readonly TransactionResult[]): Uint8Array {
   return merkleRoot(
     results.map(({ code, data, gasWanted, gasUsed }) =>
       proto().integer(1, code).bytes(2, data).integer(5, gasWanted).integer(6, gasUsed).finish(),
+    ),
+  );
+}
+
+/** What the next header holds as `lastCommitHash`, if this is the commit that the chain kept. */
+export function commitHash(commit: Commit, validators: readonly Validator[]): Uint8Array {
+  return merkleRoot(
+    commit.votes.map(({ flag, time, signature }, position) =>
+      proto()
+        .integer(1, flag)
+        .bytes(2, flag === ABSENT ? NO_BYTES : (validators[position]?.address ?? NO_BYTES))
+        .message(3, timestampProto(time))
+        .bytes(4, signature)
+        .finish(),
     ),
   );
 }
