@@ -1,0 +1,4 @@
+import { expose } from 'comlink';
+import { createCheckerService } from './checker-service.ts';
+
+expose(createCheckerService());

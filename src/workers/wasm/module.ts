@@ -1,0 +1,56 @@
+/** What `wasm/src/verifier.ts` exports. Pointers are offsets into `memory`. */
+export interface VerifierExports {
+  readonly memory: WebAssembly.Memory;
+  heapBase(): number;
+  sha256(digest: number, input: number, length: number): void;
+  sha256Start(state: number): void;
+  sha256Blocks(state: number, input: number, blocks: number): void;
+  sha256Finish(state: number, tail: number, total: number, digest: number): void;
+  sha256Pairs(nodes: number, pairs: number, truncate: boolean): void;
+}
+
+const PAGE_BYTES = 65_536;
+
+async function compile(): Promise<WebAssembly.Module> {
+  const url = new URL('../../../wasm/build/verifier.wasm', import.meta.url);
+  // Node cannot fetch a file. Asking for its module this way keeps it out of the page's bundle.
+  const files = url.protocol === 'file:' ? globalThis.process?.getBuiltinModule('node:fs/promises') : undefined;
+  if (files) return WebAssembly.compile(await files.readFile(url));
+  const response = await fetch(url);
+  if (!response.ok) throw new Error(`The WASM verifier could not be loaded: HTTP ${response.status}.`);
+  // Not `compileStreaming`, which fails on static hosts that send no `application/wasm`.
+  return WebAssembly.compile(await response.arrayBuffer());
+}
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+/** Compiles the module once for each thread. A failed download is tried again by the next call. */
+export function loadModule(): Promise<WebAssembly.Module> {
+  compiled ??= compile().catch((error: unknown) => {
+    compiled = undefined;
+    throw error;
+  });
+  return compiled;
+}
+
+/** One instance with its own memory. Growing that memory replaces `bytes` and `words`. */
+export class Instance {
+  readonly wasm: VerifierExports;
+  bytes: Uint8Array;
+  words: Uint32Array;
+
+  constructor(instance: WebAssembly.Instance) {
+    this.wasm = instance.exports as unknown as VerifierExports;
+    this.bytes = new Uint8Array(this.wasm.memory.buffer);
+    this.words = new Uint32Array(this.wasm.memory.buffer);
+  }
+
+  /** Makes the memory reach to `end`, and a little further because the module reads 16 bytes at a time. */
+  reserve(end: number): void {
+    const missing = end + 16 - this.bytes.length;
+    if (missing <= 0) return;
+    this.wasm.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    this.bytes = new Uint8Array(this.wasm.memory.buffer);
+    this.words = new Uint32Array(this.wasm.memory.buffer);
+  }
+}
