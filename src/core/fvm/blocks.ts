@@ -1,0 +1,42 @@
+import type { CID } from 'multiformats/cid';
+import { type Cbor, decodeCbor, unknownFormat } from '../cbor.ts';
+import { type BlockGetter, checkBlock, DAG_CBOR, IDENTITY } from '../ipld.ts';
+
+/** Plain CBOR, which actors use for blocks that hold no links. */
+const CBOR = 0x51;
+
+/** The bytes of a block, hashed against its CID. */
+export async function loadBytes(get: BlockGetter, cid: CID): Promise<Uint8Array> {
+  return cid.multihash.code === IDENTITY ? cid.multihash.digest : checkBlock(cid, await get(cid));
+}
+
+// Every read passes the same few nodes near the root. An entry lives only as long as the getter's
+// own cache keeps the bytes, and the getter is still asked each time, so that it can record the path.
+const decoded = new WeakMap<Uint8Array, { readonly cid: CID; readonly value: Cbor }>();
+
+/** The value of a CBOR block, hashed against its CID. Callers share it, and must not change it. */
+export async function loadCbor(get: BlockGetter, cid: CID): Promise<Cbor> {
+  if (cid.code !== DAG_CBOR && cid.code !== CBOR) throw unknownFormat(`Block ${cid}`, 'a CBOR block');
+  const bytes = cid.multihash.code === IDENTITY ? cid.multihash.digest : await get(cid);
+  const known = decoded.get(bytes);
+  if (known?.cid.equals(cid)) return known.value;
+  const value = decodeCbor(checkBlock(cid, bytes), `Block ${cid}`);
+  decoded.set(bytes, { cid, value });
+  return value;
+}
+
+/** The start of a sequence that may be far too long to read. */
+export interface Page<T> {
+  readonly items: readonly T[];
+  /** False if there is more beyond the limit. */
+  readonly complete: boolean;
+}
+
+export async function takePage<T>(sequence: AsyncIterable<T>, limit: number): Promise<Page<T>> {
+  const items: T[] = [];
+  for await (const item of sequence) {
+    if (items.length >= limit) return { items, complete: false };
+    items.push(item);
+  }
+  return { items, complete: true };
+}
