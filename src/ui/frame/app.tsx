@@ -1,0 +1,85 @@
+import { lazy, type ReactElement, useEffect, useRef } from 'react';
+import { Redirect, Route, Router, Switch, useLocation } from 'wouter';
+import type { FeatureRoute } from '../feature.ts';
+import { Button, LinkButton } from '../kit/button.tsx';
+import { Page } from '../kit/layout.tsx';
+import { Loading } from '../kit/states.tsx';
+import { useQuestion } from '../kit/verdict.tsx';
+import { useOptionalSession } from '../session/store.ts';
+import { Boundary } from './boundary.tsx';
+import { FEATURES } from './features.ts';
+import { useViewPath, useViewSearch } from './location.ts';
+import { Rail } from './rail.tsx';
+import { Slot, viewOf } from './slot.tsx';
+import { TopBar } from './top-bar.tsx';
+
+const WhyPanel = lazy(() => import('./why-panel.tsx'));
+
+const ROUTES = FEATURES.flatMap((feature) => feature.routes ?? []);
+
+function View({ route }: { route: FeatureRoute }): ReactElement {
+  const session = useOptionalSession();
+  const Content = viewOf(route.view);
+  if (route.standalone) return <Content />;
+  return session ? <Content key={session.id} /> : <Loading>Starting the light node…</Loading>;
+}
+
+function Frame(): ReactElement {
+  const [path] = useLocation();
+  const session = useOptionalSession();
+  const { question } = useQuestion();
+  const main = useRef<HTMLElement>(null);
+  const shownPath = useRef(path);
+
+  // A new view starts as a new document would: at the top, with the keyboard at its start.
+  useEffect(() => {
+    if (shownPath.current === path) return;
+    shownPath.current = path;
+    useQuestion.setState({ question: undefined });
+    window.scrollTo(0, 0);
+    main.current?.focus({ preventScroll: true });
+  }, [path]);
+
+  return (
+    <div className="frame">
+      <Button className="skip-link" onClick={() => main.current?.focus()}>
+        Skip to the content
+      </Button>
+      <Rail />
+      <div>
+        <TopBar />
+        <main className="main" tabIndex={-1} ref={main}>
+          {session && <Slot name="banner" />}
+          <Boundary key={path} fallback={<Loading>Loading…</Loading>}>
+            <Switch>
+              {ROUTES.map((route) => (
+                <Route key={route.path} path={route.path}>
+                  <View route={route} />
+                </Route>
+              ))}
+              <Route path="/">
+                <Redirect to="/overview" replace />
+              </Route>
+              <Route>
+                <Page title="No such page" lead={`Sextant has no view at ${path}.`}>
+                  <div>
+                    <LinkButton to="/">Go to the home page</LinkButton>
+                  </div>
+                </Page>
+              </Route>
+            </Switch>
+          </Boundary>
+        </main>
+      </div>
+      <Boundary>{question && <WhyPanel {...question} />}</Boundary>
+    </div>
+  );
+}
+
+export function App(): ReactElement {
+  return (
+    <Router hook={useViewPath} searchHook={useViewSearch} hrefs={(href) => `#${href}`}>
+      <Frame />
+    </Router>
+  );
+}

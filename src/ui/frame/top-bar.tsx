@@ -1,0 +1,43 @@
+import type { ReactElement } from 'react';
+import { Link } from 'wouter';
+import { Tag } from '../kit/layout.tsx';
+import { Age, BlockLink } from '../kit/values.tsx';
+import { useOptionalSession, useStatus } from '../session/store.ts';
+import { PHASES } from './phases.ts';
+import { Slot } from './slot.tsx';
+
+const LIMB_MARK_PX = 8;
+
+export function TopBar(): ReactElement {
+  const session = useOptionalSession();
+  const { phase, tip } = useStatus();
+  return (
+    <header className="top">
+      <div className="top-row">
+        <div className="readout">
+          <Link href="/networks" className="readout-link readout-network" title="Switch networks">
+            {session?.name ?? 'No network'}
+          </Link>
+          {session && (
+            <Link href="/overview" className="readout-link" data-testid="phase" data-phase={phase}>
+              <Tag tone={PHASES[phase].tone}>{PHASES[phase].label}</Tag>
+            </Link>
+          )}
+          {tip && (
+            <span className="nowrap" data-testid="tip" data-height={tip.height}>
+              <span className="muted">Block</span>{' '}
+              <strong>
+                <BlockLink height={tip.height} />
+              </strong>{' '}
+              <span className="muted">
+                · <Age time={tip.time} />
+              </span>
+            </span>
+          )}
+        </div>
+        <div className="top-slot">{session && <Slot key={session.id} name="header" />}</div>
+      </div>
+      <div className="limb" style={{ backgroundPositionX: -((tip?.height ?? 0) % 10) * LIMB_MARK_PX }} />
+    </header>
+  );
+}
