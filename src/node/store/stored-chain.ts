@@ -1,0 +1,156 @@
+import { utf8ToBytes } from '../../core/bytes.ts';
+import type { Cache } from '../caches.ts';
+import type { Ranges } from '../ranges.ts';
+import type { Catalog } from './catalog.ts';
+import type { ChainStore, HeaderRecord } from './chain-store.ts';
+import { costOf, type Entry, namedSlot, newestFirst, type Slot } from './entries.ts';
+import { HISTORY_SHARE, memoryStore } from './memory.ts';
+import { heightsOf, toSegments, worthMerging } from './segments.ts';
+
+/** Holds what could not be written, so that the node can go on from its tip. */
+const SPARE_BYTES = 2 ** 20;
+const READ_ATTEMPTS = 3;
+
+export type SegmentCache = Cache<ReadonlyMap<number, Uint8Array>>;
+
+/** The entry that says when a root was last opened, and under which label. */
+export const rootSlot = (scope: string): Slot => namedSlot('root', scope, 'label');
+
+/** One trust root's part of a database. */
+export class StoredChain implements ChainStore {
+  readonly #catalog: Catalog;
+  readonly #cache: SegmentCache;
+  readonly #scope: string;
+  readonly #label: string;
+  readonly #spare = memoryStore(SPARE_BYTES);
+  readonly #unsavedMeta = new Map<string, Uint8Array>();
+  #labelled = false;
+  #view: { revision: number; segments: Entry[]; heights?: Ranges; hasRoom?: boolean } | undefined;
+
+  constructor(catalog: Catalog, cache: SegmentCache, scope: string, label: string) {
+    this.#catalog = catalog;
+    this.#cache = cache;
+    this.#scope = scope;
+    this.#label = label;
+  }
+
+  /** Marks the root as used. One that has verified nothing, such as a mistyped one, leaves no trace. */
+  async touch(): Promise<void> {
+    if (this.#labelled || !this.#current().segments.length) return;
+    this.#labelled = await this.#catalog.writeSlot(rootSlot(this.#scope), utf8ToBytes(this.#label));
+  }
+
+  heights(): Ranges {
+    const view = this.#current();
+    view.heights ??= heightsOf([...view.segments, ...this.#spare.heights().map(([from, to]) => ({ from, to }))]);
+    return view.heights;
+  }
+
+  async getHeader(height: number): Promise<Uint8Array | undefined> {
+    const unsaved = await this.#spare.getHeader(height);
+    if (unsaved) return unsaved;
+    const newest = this.#holding(height);
+    if (!newest) return undefined;
+    const bytes = this.#cache.get(newest.key)?.get(height) ?? (await this.#catalog.exclusive(() => this.#load(height)));
+    return bytes?.slice();
+  }
+
+  putHeaders(records: readonly HeaderRecord[]): Promise<void> {
+    return this.#catalog.exclusive(async () => {
+      if (!records.length) return;
+      if (await this.#write(records)) {
+        await this.touch();
+        await this.#merge();
+      } else {
+        await this.#spare.putHeaders(records);
+        this.#view = undefined;
+      }
+    });
+  }
+
+  hasRoom(): boolean {
+    const view = this.#current();
+    if (view.hasRoom === undefined) {
+      const idle = this.#catalog.roots().flatMap(({ idle, history }) => (idle ? history : []));
+      const needed = costOf(this.#catalog.entries) - costOf(idle);
+      view.hasRoom = needed < this.#catalog.limit * HISTORY_SHARE && this.#spare.hasRoom();
+    }
+    return view.hasRoom;
+  }
+
+  getMeta(name: string): Promise<Uint8Array | undefined> {
+    const slot = namedSlot('meta', this.#scope, name);
+    return this.#catalog.exclusive(
+      async () => this.#unsavedMeta.get(name) ?? this.#catalog.readSlot(slot, `record "${name}"`),
+    );
+  }
+
+  putMeta(name: string, bytes: Uint8Array): Promise<void> {
+    return this.#catalog.exclusive(async () => {
+      if (await this.#catalog.writeSlot(namedSlot('meta', this.#scope, name), bytes)) this.#unsavedMeta.delete(name);
+      else this.#unsavedMeta.set(name, new Uint8Array(bytes));
+    });
+  }
+
+  #current(): { segments: Entry[]; heights?: Ranges; hasRoom?: boolean } {
+    const { revision, entries } = this.#catalog;
+    if (this.#view?.revision !== revision) {
+      const own = [...entries].filter(({ kind, scope }) => kind === 'headers' && scope === this.#scope);
+      this.#view = { revision, segments: own.sort(newestFirst) };
+    }
+    return this.#view;
+  }
+
+  #holding(height: number): Entry | undefined {
+    return this.#current().segments.find(({ from, to }) => from <= height && height <= to);
+  }
+
+  #write(records: readonly HeaderRecord[]): Promise<boolean> {
+    const written = heightsOf(records.map(({ height }) => ({ from: height, to: height })));
+    const covered = this.#current().segments.filter(({ from, to }) =>
+      written.some(([low, high]) => low <= from && to <= high),
+    );
+    return this.#catalog.write(toSegments(this.#scope, records), covered);
+  }
+
+  async #load(height: number): Promise<Uint8Array | undefined> {
+    for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
+      const segment = this.#holding(height);
+      if (!segment) return undefined;
+      const frames = this.#cache.get(segment.key) ?? (await this.#catalog.read(segment));
+      if (!frames) {
+        // Another writer has merged or pruned it.
+        await this.#catalog.refresh();
+        continue;
+      }
+      if (frames.size === segment.to - segment.from + 1) this.#cache.set(segment.key, frames);
+      else await this.#salvage(segment, frames);
+      if (frames.has(height)) return frames.get(height);
+    }
+    return undefined;
+  }
+
+  async #salvage(segment: Entry, intact: ReadonlyMap<number, Uint8Array>): Promise<void> {
+    const { from, to } = segment;
+    const lost = to - from + 1 - intact.size;
+    this.#catalog.report({
+      reason: 'storage-damaged',
+      message: `Damage was found in ${lost} of the stored headers ${from} to ${to}. The rest are kept, and what was lost is verified again when needed.`,
+    });
+    const kept = [...intact].filter(([height]) => this.#holding(height) === segment);
+    const records = kept.map(([height, bytes]) => ({ height, bytes }));
+    await this.#catalog.write(toSegments(this.#scope, records), [segment]);
+  }
+
+  async #merge(): Promise<void> {
+    const range = worthMerging(this.#current().segments);
+    if (!range) return;
+    const records: HeaderRecord[] = [];
+    for (let height = range[0]; height <= range[1]; height++) {
+      const bytes = await this.#load(height);
+      if (!bytes) return;
+      records.push({ height, bytes });
+    }
+    await this.#write(records);
+  }
+}
