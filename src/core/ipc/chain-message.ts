@@ -2,10 +2,22 @@
 import { encode } from 'cborg';
 import type { CID } from 'multiformats/cid';
 import { concatBytes } from '../bytes.ts';
+import {
+  asBigInt,
+  asBytes,
+  asCount,
+  asList,
+  asMap,
+  asUint64,
+  bigIntField,
+  type Cbor,
+  decodeCbor,
+  unknownFormat,
+} from '../cbor.ts';
 import { cidOf } from '../ipld.ts';
 import { messageOf } from '../verdict.ts';
-import { type Address, isAddress } from './address.ts';
-import { amountOf, byteListOf, type Cbor, decodeCbor, encodeAmount, isList, variantOf } from './cbor.ts';
+import type { Address } from './address.ts';
+import { asAddress, asByteList, variantOf } from './serde.ts';
 
 export const METHOD_SEND = 0n;
 export const METHOD_CREATE_EXTERNAL = 4n;
@@ -59,52 +71,59 @@ export type ChainMessage = SignedMessage | TopDownExec | UnknownMessage;
 
 const MAX_VARIANT_NAME = 80;
 
-const isU64 = (value: Cbor | undefined): value is bigint => typeof value === 'bigint' && value >= 0n;
+const WHAT = 'The transaction';
 
-export function messageFromCbor(fields: Cbor | undefined): Message | undefined {
-  if (!isList(fields) || fields.length !== 10) return undefined;
-  const [version, to, from, nonce, , gasLimit, , , method, params] = fields;
-  const [value, gasFeeCap, gasPremium] = [4, 6, 7].map((i) => amountOf(fields[i]));
-  if (!isU64(version) || !isU64(nonce) || !isU64(gasLimit) || !isU64(method)) return undefined;
-  if (!isAddress(to) || !isAddress(from) || !(params instanceof Uint8Array)) return undefined;
-  if (value === undefined || gasFeeCap === undefined || gasPremium === undefined) return undefined;
-  return { version, to, from, nonce, value, gasLimit, gasFeeCap, gasPremium, method, params };
+export function messageFromCbor(value: Cbor | undefined): Message {
+  const [version, to, from, nonce, amount, gasLimit, gasFeeCap, gasPremium, method, params] = asList(value, WHAT, 10);
+  return {
+    version: asUint64(version, WHAT),
+    to: asAddress(to, WHAT),
+    from: asAddress(from, WHAT),
+    nonce: asUint64(nonce, WHAT),
+    value: asBigInt(amount, WHAT),
+    gasLimit: asUint64(gasLimit, WHAT),
+    gasFeeCap: asBigInt(gasFeeCap, WHAT),
+    gasPremium: asBigInt(gasPremium, WHAT),
+    method: asUint64(method, WHAT),
+    params: asBytes(params, WHAT),
+  };
 }
 
-function signedFromCbor(fields: Cbor): SignedMessage | undefined {
-  if (!isList(fields) || fields.length !== 3) return undefined;
+function signedFromCbor(value: Cbor): SignedMessage {
+  const fields = asList(value, WHAT, 3);
   const origin = ORIGINS.find((name) => name === fields[0]);
-  const message = messageFromCbor(fields[1]);
-  const signature = fields[2];
-  if (!origin || !message || !(signature instanceof Uint8Array)) return undefined;
+  if (!origin) throw unknownFormat(WHAT, `one of the origins ${ORIGINS.join(', ')}`);
+  const signature = asBytes(fields[2], WHAT);
   const type = ([undefined, 'secp256k1', 'bls'] as const)[signature[0] ?? 0];
-  return type && { kind: 'signed', origin, message, signature: { type, bytes: signature.subarray(1) } };
+  if (!type) throw unknownFormat(WHAT, 'a secp256k1 or BLS signature');
+  return {
+    kind: 'signed',
+    origin,
+    message: messageFromCbor(fields[1]),
+    signature: { type, bytes: signature.subarray(1) },
+  };
 }
 
-function topDownFromCbor(fields: Cbor): TopDownExec | undefined {
-  if (!(fields instanceof Map) || fields.size !== 2) return undefined;
-  const height = fields.get('height');
-  const blockHash = byteListOf(fields.get('block_hash'));
-  if (!isU64(height) || height > Number.MAX_SAFE_INTEGER || !blockHash) return undefined;
-  return { kind: 'top-down', height: Number(height), blockHash };
+function topDownFromCbor(value: Cbor): TopDownExec {
+  const fields = asMap(value, WHAT);
+  return { kind: 'top-down', height: asCount(fields.height, WHAT), blockHash: asByteList(fields.block_hash, WHAT) };
 }
 
 /** Never throws: a transaction that cannot be read must not stop a sync. */
 export function decodeChainMessage(bytes: Uint8Array): ChainMessage {
-  let cbor: Cbor;
+  let cbor: Cbor | undefined;
+  let variant: string | undefined;
   try {
-    cbor = decodeCbor(bytes);
+    cbor = decodeCbor(bytes, WHAT);
+    const outer = variantOf(cbor);
+    const inner = outer?.[0] === 'Ipc' ? variantOf(outer[1]) : undefined;
+    variant = (inner ? `Ipc.${inner[0]}` : outer?.[0])?.slice(0, MAX_VARIANT_NAME);
+    if (outer?.[0] === 'Signed') return signedFromCbor(outer[1]);
+    if (inner?.[0] === 'TopDownExec') return topDownFromCbor(inner[1]);
+    throw unknownFormat(WHAT, 'a signed message or a top-down finality');
   } catch (error) {
-    return { kind: 'unknown', problem: `The transaction is not readable CBOR: ${messageOf(error)}.` };
+    return { kind: 'unknown', variant, cbor, problem: messageOf(error) };
   }
-  const outer = variantOf(cbor);
-  if (!outer) return { kind: 'unknown', cbor, problem: 'The transaction is CBOR, but not a chain message.' };
-  const inner = outer[0] === 'Ipc' ? variantOf(outer[1]) : undefined;
-  const known =
-    (outer[0] === 'Signed' && signedFromCbor(outer[1])) || (inner?.[0] === 'TopDownExec' && topDownFromCbor(inner[1]));
-  if (known) return known;
-  const variant = (inner ? `Ipc.${inner[0]}` : outer[0]).slice(0, MAX_VARIANT_NAME);
-  return { kind: 'unknown', variant, cbor, problem: 'Sextant does not know this variant, or this form of it.' };
 }
 
 const messageFields = (message: Message): readonly unknown[] => [
@@ -112,10 +131,10 @@ const messageFields = (message: Message): readonly unknown[] => [
   message.to,
   message.from,
   message.nonce,
-  encodeAmount(message.value),
+  bigIntField(message.value),
   message.gasLimit,
-  encodeAmount(message.gasFeeCap),
-  encodeAmount(message.gasPremium),
+  bigIntField(message.gasFeeCap),
+  bigIntField(message.gasPremium),
   message.method,
   message.params,
 ];

@@ -3,8 +3,8 @@ import { keccak_256 } from '@noble/hashes/sha3.js';
 import * as Rlp from 'ox/Rlp';
 import { bigIntToBytes, bytesToBigInt, concatBytes, NO_BYTES } from '../bytes.ts';
 import { addressId, delegatedEthAddress, EAM_ACTOR_ID, toEthAddress } from './address.ts';
-import { tryDecodeCbor } from './cbor.ts';
 import type { ChainMessage, Message } from './chain-message.ts';
+import { tryDecodeCbor } from './serde.ts';
 
 /** Addresses are 20 bytes. A legacy transaction's gas price is both of its fee fields. */
 export interface EthFields {

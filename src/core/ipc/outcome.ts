@@ -1,8 +1,9 @@
 /** What the proven parts of a transaction's result, its exit code and its data, mean. */
 import { NO_BYTES } from '../bytes.ts';
+import { isList } from '../cbor.ts';
 import { addressId, EAM_ACTOR_ID } from './address.ts';
-import { isList, tryDecodeCbor } from './cbor.ts';
 import type { Message } from './chain-message.ts';
+import { tryDecodeCbor } from './serde.ts';
 
 export const EXIT_OK = 0;
 export const EXIT_OUT_OF_GAS = 7;
@@ -64,6 +65,6 @@ export function createdContract(
   if (result.code !== EXIT_OK || addressId(message.to) !== EAM_ACTOR_ID) return undefined;
   const fields = tryDecodeCbor(result.data);
   const [actorId, , address] = isList(fields) ? fields : [];
-  const valid = typeof actorId === 'bigint' && address instanceof Uint8Array && address.length === 20;
-  return valid ? { actorId, address } : undefined;
+  const valid = Number.isSafeInteger(actorId) && address instanceof Uint8Array && address.length === 20;
+  return valid ? { actorId: BigInt(actorId as number), address } : undefined;
 }
