@@ -8,10 +8,8 @@ import { fileURLToPath } from 'node:url';
 
 const wasm = fileURLToPath(new URL('../wasm', import.meta.url));
 const build = join(wasm, 'build');
+const output = join(build, 'verifier.wasm');
 const stamp = join(build, 'stamp');
-
-/** `probe` also exports the arithmetic inside the verifier, for tests. */
-const modules = process.argv.includes('--probe') ? ['verifier', 'probe'] : ['verifier'];
 
 function sourceDigest() {
   const hash = createHash('sha256').update(readFileSync(fileURLToPath(import.meta.url)));
@@ -30,13 +28,14 @@ function write(path, content) {
   renameSync(`${path}.${process.pid}`, path);
 }
 
-async function compile(name) {
+async function compile() {
   const { default: asc } = await import('assemblyscript/asc');
-  const flags = '-O3 --runtime stub --noAssert --use abort= --enable simd'.split(' ');
-  const { error } = await asc.main([`src/${name}.ts`, '--baseDir', wasm, '--outFile', 'out.wasm', ...flags], {
+  // Warning 201 is about 64-bit pointers, which this module never has.
+  const flags = '-O3 --runtime stub --noAssert --use abort= --enable simd --disableWarning 201'.split(' ');
+  const { error } = await asc.main(['src/verifier.ts', '--baseDir', wasm, '--outFile', 'out.wasm', ...flags], {
     stdout: process.stderr,
     stderr: process.stderr,
-    writeFile: (_, content) => write(join(build, `${name}.wasm`), content),
+    writeFile: (_, content) => write(output, content),
   });
   if (error) {
     console.error(`The WASM module did not compile: ${error.message}`);
@@ -45,19 +44,11 @@ async function compile(name) {
 }
 
 const wanted = sourceDigest();
-const isFresh = (name) =>
-  existsSync(join(build, `${name}.wasm`)) &&
-  existsSync(`${stamp}-${name}`) &&
-  readFileSync(`${stamp}-${name}`, 'utf8') === wanted;
-const stale = modules.filter((name) => !isFresh(name));
-
-if (stale.length) {
+if (!existsSync(output) || !existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
   console.error('Building the WASM verifier…');
   mkdirSync(build, { recursive: true });
   const { generatedFiles } = await import('../wasm/generate/index.mjs');
   for (const [name, source] of Object.entries(generatedFiles())) write(join(build, name), source);
-  for (const name of stale) {
-    await compile(name);
-    write(`${stamp}-${name}`, wanted);
-  }
+  await compile();
+  write(stamp, wanted);
 }

@@ -21,7 +21,7 @@ export interface WasmSha256 {
 }
 
 export async function loadSha256(): Promise<WasmSha256> {
-  const instance = new Instance(await WebAssembly.instantiate(await loadModule()));
+  const instance = new Instance(await loadModule());
   const state = instance.wasm.heapBase();
   const input = state + BLOCK_BYTES;
   instance.reserve(input + CHUNK_BYTES + BLOCK_BYTES);

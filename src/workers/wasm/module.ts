@@ -7,6 +7,12 @@ export interface VerifierExports {
   sha256Blocks(state: number, input: number, blocks: number): void;
   sha256Finish(state: number, tail: number, total: number, digest: number): void;
   sha256Pairs(nodes: number, pairs: number, truncate: boolean): void;
+  secp256k1TableBytes(width: number): number;
+  secp256k1BuildTable(table: number, width: number): number;
+  secp256k1Verify(jobs: number, count: number, generator: number, verdicts: number): void;
+  ed25519TableBytes(width: number): number;
+  ed25519BuildTable(table: number, width: number): number;
+  ed25519Verify(jobs: number, count: number, base: number, verdicts: number): void;
 }
 
 const PAGE_BYTES = 65_536;
@@ -39,8 +45,8 @@ export class Instance {
   bytes: Uint8Array;
   words: Uint32Array;
 
-  constructor(instance: WebAssembly.Instance) {
-    this.wasm = instance.exports as unknown as VerifierExports;
+  constructor(module: WebAssembly.Module) {
+    this.wasm = new WebAssembly.Instance(module).exports as unknown as VerifierExports;
     this.bytes = new Uint8Array(this.wasm.memory.buffer);
     this.words = new Uint32Array(this.wasm.memory.buffer);
   }
