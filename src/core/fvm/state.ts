@@ -15,8 +15,9 @@ import {
   isList,
   unknownFormat,
 } from '../cbor.ts';
+import { addressId, delegatedEthAddress, fromEthAddress, idAddress, isAddress } from '../ipc/address.ts';
 import { type BlockGetter, IDENTITY } from '../ipld.ts';
-import { idAddress, spelledId } from './actor-id.ts';
+import { InputError } from '../verdict.ts';
 import { loadCbor } from './blocks.ts';
 import { hamtDiff, hamtEntries, hamtGet } from './hamt.ts';
 
@@ -96,7 +97,10 @@ export async function readInit(state: StateTree): Promise<{ addresses: CID; next
 
 /** The ID behind a binary Filecoin address, or undefined if it provably has none. */
 export async function resolveAddress(state: StateTree, address: Uint8Array): Promise<bigint | undefined> {
-  const spelled = spelledId(address);
+  // Bytes that are no address, or an ID in Ethereum's mask, would otherwise be "proven" absent.
+  if (!isAddress(address)) throw new InputError('The bytes given are not a Filecoin address.');
+  const eth = delegatedEthAddress(address);
+  const spelled = addressId(eth ? fromEthAddress(eth) : address);
   if (spelled !== undefined) return spelled;
   const id = await hamtGet(state.get, (await readInit(state)).addresses, address);
   return id === undefined ? undefined : asUint64(id, 'An entry of the init actor');
@@ -134,8 +138,8 @@ export async function readAccountKey(state: StateTree, actor: Actor): Promise<Ui
 }
 
 function idOfKey(key: Uint8Array): bigint {
-  const id = key[0] === 0 && key.length > 1 && key.length <= 11 && (key.at(-1) as number) < 0x80 && spelledId(key);
-  if (typeof id !== 'bigint') throw unknownFormat('A key of the state tree', 'an ID address');
+  const id = isAddress(key) ? addressId(key) : undefined;
+  if (id === undefined) throw unknownFormat('A key of the state tree', 'an ID address');
   return id;
 }
 
