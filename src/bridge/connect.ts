@@ -1,0 +1,22 @@
+import './runtime.ts';
+import type { TrustRoot } from '../node/chain.ts';
+import type { EventBus } from '../node/events.ts';
+import { startNetwork } from '../node/p2p/network.ts';
+import type { Source } from '../node/sources/source.ts';
+
+export interface PeerSources {
+  readonly sources: readonly Source[];
+  close(): Promise<void>;
+}
+
+/** A source for each `--peer`, on the chain that holds `trust`. A failed dial shows when it is asked. */
+export async function connectPeers(
+  peers: readonly string[],
+  trust: TrustRoot,
+  events?: EventBus,
+): Promise<PeerSources> {
+  const network = await startNetwork({ peers, events });
+  const sources: Source[] = [];
+  network.supply(trust, { add: (source) => void sources.push(source), remove: () => {} });
+  return { sources: [...sources], close: () => network.close() };
+}

@@ -1,0 +1,139 @@
+import { failureOf, InputError, unavailable, VerdictError } from '../core/verdict.ts';
+import type { EventBus } from '../node/events.ts';
+import { pause, until } from '../node/p2p/pacing.ts';
+import { type Getter, LACKS, type Source } from '../node/sources/source.ts';
+import { Upstream } from './upstream.ts';
+
+/** A node answers queries one at a time, so more than a few in flight only lengthen its queue. */
+const MAX_IN_FLIGHT = 8;
+const MAX_WAITING = 2048;
+const REQUEST_MS = 15_000;
+/** Heads that come faster than this are announced as one. */
+const MIN_HEAD_GAP_MS = 25;
+
+declare module '../node/events.ts' {
+  interface EventMap {
+    'bridge.head': { chain: string; height: number };
+  }
+}
+
+/** Asks the sources of one chain in turn, a few requests at a time. */
+function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortSignal): Getter {
+  const waiting: (() => void)[] = [];
+  let inFlight = 0;
+  let preferred = 0;
+
+  const askOne = (source: Source): Getter => {
+    return async (kind, params) => {
+      const started = performance.now();
+      const signal = AbortSignal.timeout(REQUEST_MS);
+      let outcome = 'ok';
+      try {
+        return await until(source.get(kind, params, signal), signal, () =>
+          unavailable('timeout', "The bridge's node did not answer in time."),
+        );
+      } catch (error) {
+        outcome = failureOf(error).reason;
+        throw error;
+      } finally {
+        const data = { source: source.name, kind, ms: performance.now() - started, outcome };
+        events.emit('source.request', 'debug', `Asked ${source.name} for ${kind}: ${outcome}.`, data);
+      }
+    };
+  };
+
+  return async (kind, params) => {
+    if (inFlight < MAX_IN_FLIGHT) inFlight++;
+    else if (waiting.length < MAX_WAITING) await new Promise<void>((resolve) => waiting.push(resolve));
+    else throw unavailable('peer-busy', "Too many requests are waiting for the bridge's node.");
+    try {
+      let first: unknown;
+      for (let tried = 0, start = preferred; tried < sources.length && !closing.aborted; tried++) {
+        const position = (start + tried) % sources.length;
+        try {
+          return await askOne(sources[position] as Source)(kind, params);
+        } catch (error) {
+          first ??= error;
+          if (!LACKS.has(failureOf(error).reason) && position === preferred)
+            preferred = (position + 1) % sources.length;
+        }
+      }
+      throw first ?? unavailable('peer-disconnected', 'The bridge is closing.');
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else inFlight--;
+    }
+  };
+}
+
+/** One chain that the bridge serves: its sources behind one cache, and its tip. */
+export class ServedChain {
+  readonly id: string;
+  readonly upstream: Upstream;
+  readonly sources: readonly Source[];
+  readonly #pollMs: number;
+  readonly #events: EventBus;
+  readonly #closing: AbortSignal;
+
+  constructor(id: string, sources: readonly Source[], pollMs: number, events: EventBus, closing: AbortSignal) {
+    this.id = id;
+    this.sources = sources;
+    this.#pollMs = pollMs;
+    this.#events = events;
+    this.#closing = closing;
+    this.upstream = new Upstream(askInTurn(sources, events, closing), pollMs);
+    closing.addEventListener('abort', () => this.upstream.close());
+  }
+
+  /** Calls `onHead` whenever the tip has changed, until the bridge closes. */
+  async follow(onHead: (height: number) => Promise<void>): Promise<void> {
+    let wake = new AbortController();
+    this.#closing.addEventListener('abort', () => wake.abort());
+    for (const source of this.sources) {
+      source.watchHeads?.(() => {
+        this.upstream.outdate();
+        wake.abort();
+      }, this.#closing);
+    }
+    let failing = false;
+    for (let tip = 0; !this.#closing.aborted; ) {
+      wake = new AbortController();
+      try {
+        const { height } = await this.upstream.get('status', {});
+        if (height !== tip) {
+          tip = height;
+          this.#events.emit('bridge.head', 'debug', `Chain ${this.id} is at ${height}.`, { chain: this.id, height });
+          await onHead(height);
+        }
+        failing = false;
+      } catch (error) {
+        const failure = failureOf(error);
+        const source = this.sources.map(({ name }) => name).join(', ');
+        if (!failing && !this.#closing.aborted) {
+          this.#events.emit('source.failed', 'warn', `Chain ${this.id}: ${failure.message}`, { source, failure });
+        }
+        failing = true;
+      }
+      await pause(MIN_HEAD_GAP_MS, this.#closing);
+      await pause(this.#pollMs - MIN_HEAD_GAP_MS + 2, wake.signal);
+    }
+  }
+}
+
+/** Sources by the chain that they say they serve. The first of a chain is preferred. */
+export async function groupByChain(sources: readonly Source[]): Promise<Map<string, Source[]>> {
+  if (!sources.length) throw new InputError('A bridge needs something to serve.');
+  const groups = new Map<string, Source[]>();
+  const ids = await Promise.all(
+    sources.map(async (source) => {
+      try {
+        return (await source.get('status', {}, AbortSignal.timeout(REQUEST_MS))).chainId;
+      } catch (error) {
+        throw new VerdictError({ ...failureOf(error), source: source.name });
+      }
+    }),
+  );
+  ids.forEach((id, position) => void groups.set(id, [...(groups.get(id) ?? []), sources[position] as Source]));
+  return groups;
+}

@@ -1,0 +1,162 @@
+import { CID } from 'multiformats/cid';
+import { upperHex } from '../core/bytes.ts';
+import type { Header, SignedHeader } from '../core/cometbft/types.ts';
+import { collectPath } from '../core/fvm/path.ts';
+import { checkBlock } from '../core/ipld.ts';
+import { unavailable, VerdictError } from '../core/verdict.ts';
+import { type Cache, createCache } from '../node/caches.ts';
+import { Flights } from '../node/p2p/pacing.ts';
+import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '../node/sources/source.ts';
+import { decodeReply, encodeParams, encodeReply } from '../node/sources/wire.ts';
+import { rebuild, stateCid } from './rebuild.ts';
+
+const CACHE_BYTES = 32 * 2 ** 20;
+/** A block never changes, but a node that was mended should not be misquoted for ever. */
+const SETTLED_MS = 10 * 60_000;
+/** For answers that the next block can change. */
+const PASSING_MS = 500;
+const ENTRY_OVERHEAD = 200;
+
+type SpanKind = 'signedHeaders' | 'headers';
+type Entry = { readonly until: number } & ({ readonly bytes: Uint8Array } | { readonly error: VerdictError });
+
+const heightOf = (item: Header | SignedHeader): number => ('header' in item ? item.header : item).height;
+
+/**
+ * A chain's node as a crowd may use it. Equal requests are merged and their answers are cached,
+ * headers height by height, so that the node is asked for each thing once.
+ */
+export class Upstream {
+  readonly #ask: Getter;
+  readonly #statusMs: number;
+  readonly #cache: Cache<Entry>;
+  readonly #flights = new Flights<Uint8Array>();
+  /** The request under way that covers a height, by the height's key. */
+  readonly #spans = new Map<string, Promise<readonly (Header | SignedHeader)[]>>();
+  /** Part of the key of every answer that a new block outdates. */
+  #generation = 0;
+
+  constructor(ask: Getter, statusMs: number) {
+    this.#ask = ask;
+    this.#statusMs = statusMs;
+    this.#cache = createCache({
+      name: 'Replies of the node',
+      maxBytes: CACHE_BYTES,
+      sizeOf: (entry) => ENTRY_OVERHEAD + ('bytes' in entry ? entry.bytes.length : 0),
+    });
+  }
+
+  readonly get: Getter = async <K extends RequestKind>(kind: K, given: Params<K>): Promise<Reply<K>> => {
+    const params = rebuild(kind, given);
+    if (kind === 'broadcastTransaction' || kind === 'broadcastEvidence') return this.#ask(kind, params);
+    if (kind === 'statePath') return this.#path(params as Params<'statePath'>) as Promise<Reply<K>>;
+    if (kind === 'signedHeaders' || kind === 'headers') {
+      return this.#span(kind, params as Params<SpanKind>) as Promise<Reply<K>>;
+    }
+    return decodeReply(kind, await this.#shared(kind, params));
+  };
+
+  /** Drops what was true only until the next block. */
+  outdate(): void {
+    this.#generation++;
+  }
+
+  close(): void {
+    this.#cache.close();
+  }
+
+  #cached(key: string): Uint8Array | undefined {
+    for (const entry of [this.#cache.get(key), this.#cache.get(`${key} ${this.#generation}`)]) {
+      if (!entry || entry.until <= performance.now()) continue;
+      if ('error' in entry) throw entry.error;
+      return entry.bytes;
+    }
+    return undefined;
+  }
+
+  /** Runs `ask`, and for a moment gives its failure to everyone else who wants `key`. */
+  async #remembering<T>(key: string, ask: () => Promise<T>): Promise<T> {
+    const passing = `${key} ${this.#generation}`;
+    try {
+      return await ask();
+    } catch (error) {
+      const ms = error instanceof VerdictError && LACKS.has(error.failure.reason) ? PASSING_MS : PASSING_MS / 5;
+      if (error instanceof VerdictError) this.#cache.set(passing, { error, until: performance.now() + ms });
+      throw error;
+    }
+  }
+
+  async #shared<K extends RequestKind>(kind: K, params: Params<K>): Promise<Uint8Array> {
+    const key = `${kind} ${upperHex(encodeParams(kind, params))}`;
+    const passing = `${key} ${this.#generation}`;
+    const fetch = async (): Promise<Uint8Array> => {
+      const reply = await this.#ask(kind, params);
+      const bytes = encodeReply(kind, reply);
+      const now = performance.now();
+      if (kind === 'status') this.#cache.set(passing, { bytes, until: now + this.#statusMs });
+      else if (kind === 'findByAddress') this.#cache.set(passing, { bytes, until: now + PASSING_MS });
+      else if (kind !== 'ipld' || holds(params as Params<'ipld'>, reply as Uint8Array)) {
+        this.#cache.set(key, { bytes, until: now + SETTLED_MS });
+      }
+      return bytes;
+    };
+    return (
+      this.#cached(key) ?? this.#flights.join(kind === 'status' ? passing : key, () => this.#remembering(key, fetch))
+    );
+  }
+
+  async #span(kind: SpanKind, { from, count }: Params<SpanKind>): Promise<readonly (Header | SignedHeader)[]> {
+    const keyOf = (height: number): string => `${kind} ${height}`;
+    const first = this.#cached(keyOf(from));
+    if (first) {
+      const items: (Header | SignedHeader)[] = [...decodeReply(kind, first)];
+      while (items.length < count) {
+        const entry = this.#cache.get(keyOf(from + items.length));
+        if (!entry || !('bytes' in entry) || entry.until <= performance.now()) break;
+        items.push(...decodeReply(kind, entry.bytes));
+      }
+      return items;
+    }
+
+    const running = this.#spans.get(keyOf(from));
+    if (running) {
+      // It began at another height, so it may have failed or ended for a reason that is not ours.
+      const items = await running.catch(() => []);
+      const start = items.findIndex((item) => heightOf(item) === from);
+      return start < 0 ? this.#span(kind, { from, count }) : items.slice(start, start + count);
+    }
+
+    const keys = [keyOf(from)];
+    for (let key = keyOf(from + 1); keys.length < count; key = keyOf(from + keys.length)) {
+      if (this.#spans.has(key) || (this.#cache.get(key)?.until ?? 0) > performance.now()) break;
+      keys.push(key);
+    }
+    const flight = this.#remembering(keyOf(from), async () => {
+      const items = (await this.#ask(kind, { from, count: keys.length })).slice(0, keys.length);
+      if (!items.length) throw unavailable('not-found', `The node has no block ${from}.`);
+      const until = performance.now() + SETTLED_MS;
+      items.forEach((item, offset) => {
+        this.#cache.set(keyOf(from + offset), { bytes: encodeReply(kind, [item] as Reply<SpanKind>), until });
+      });
+      return items;
+    }).finally(() => {
+      for (const key of keys) this.#spans.delete(key);
+    });
+    for (const key of keys) this.#spans.set(key, flight);
+    return flight;
+  }
+
+  #path({ root, address, slots }: Params<'statePath'>): Promise<Reply<'statePath'>> {
+    return collectPath((cid) => this.get('ipld', { cid: cid.bytes }), stateCid(root), address, slots);
+  }
+}
+
+/** A wrong block is passed on, so that clients can refute it, but it is not kept. */
+function holds({ cid }: Params<'ipld'>, bytes: Uint8Array): boolean {
+  try {
+    checkBlock(CID.decode(cid), bytes);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,195 @@
+import type { Connection, Stream } from '@libp2p/interface';
+import type { Multiaddr } from '@multiformats/multiaddr';
+import { LRUCache } from 'lru-cache';
+import { unavailable } from '../../core/verdict.ts';
+import type { EventBus } from '../events.ts';
+import { explainDialError, nameOf, peerOf, transportOf } from './addresses.ts';
+import './events.ts';
+import { PROTOCOL } from './frames.ts';
+import type { Host } from './host.ts';
+import { Link, type LinkHandler, printable } from './link.ts';
+import { until } from './pacing.ts';
+import type { Reputation } from './reputation.ts';
+import type { Responder } from './responder.ts';
+
+const DIAL_MS = 15_000;
+const CLOSE_MS = 2000;
+const MAX_DIAL_FAILURES = 32;
+
+export interface DialFailure {
+  readonly address: string;
+  readonly cause: string;
+  readonly at: number;
+}
+
+export interface PeerListener {
+  /** The peer has said which chains it serves, for the first time or anew. */
+  onHello?(link: Link): void;
+  onHead?(link: Link, chain: string, height: number): void;
+  onClose?(link: Link): void;
+}
+
+interface PeersOptions {
+  readonly host: Host;
+  readonly events: EventBus;
+  readonly reputation: Reputation;
+  readonly responder: Responder;
+  /** Loads the transport that an address needs. */
+  prepare(address: Multiaddr): Promise<void>;
+}
+
+/** The peers that speak our protocol, with one link to each. */
+export class Peers {
+  readonly reputation: Reputation;
+  readonly #options: PeersOptions;
+  readonly #links = new Map<string, Link>();
+  readonly #listeners = new Set<PeerListener>();
+  readonly #failures = new LRUCache<string, DialFailure>({ max: MAX_DIAL_FAILURES });
+  readonly #handler: LinkHandler;
+
+  constructor(options: PeersOptions) {
+    this.#options = options;
+    this.reputation = options.reputation;
+    this.#handler = {
+      answer: (request, link) => options.responder.answer(request, link),
+      onHello: (link) => this.#tell((listener) => listener.onHello?.(link)),
+      onHead: (link, chain, height) => this.#tell((listener) => listener.onHead?.(link, chain, height)),
+      onViolation: (link, cause) => this.ban(link.peer, `It ${cause}.`),
+      onClose: (link) => this.#forget(link),
+    };
+  }
+
+  async start(): Promise<void> {
+    await this.#options.host.libp2p.handle(PROTOCOL, (stream, connection) => void this.#adopt(stream, connection), {
+      maxInboundStreams: 2,
+    });
+  }
+
+  /** Returns the function that stops listening. */
+  listen(listener: PeerListener): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  all(): Link[] {
+    return [...this.#links.values()];
+  }
+
+  get(peer: string): Link | undefined {
+    return this.#links.get(peer);
+  }
+
+  /** The newest first. */
+  dialFailures(): DialFailure[] {
+    return [...this.#failures.values()];
+  }
+
+  /** Tells every peer what is served now. */
+  greetAll(): void {
+    for (const link of this.#links.values()) link.notify({ type: 'hello', chains: this.#options.responder.chains() });
+  }
+
+  /** Resolves once the peer has said hello, and otherwise rejects with `peer-unreachable`. */
+  async dial(address: Multiaddr, signal: AbortSignal): Promise<Link> {
+    const { host, events, prepare } = this.#options;
+    const name = nameOf(address);
+    const deadline = AbortSignal.any([signal, AbortSignal.timeout(DIAL_MS)]);
+    try {
+      await prepare(address);
+      const link = this.#links.get(peerOf(address) ?? '') ?? (await this.#open(host, address, deadline));
+      await this.#greeting(link.peer, deadline);
+      this.#failures.delete(name);
+      return this.#links.get(link.peer) ?? link;
+    } catch (error) {
+      const cause = printable(explainDialError(address, error));
+      const message = `Could not connect to ${name}: ${cause}.`;
+      if (!signal.aborted) {
+        this.#failures.set(name, { address: name, cause, at: Date.now() });
+        events.emit('peer.dial-failed', 'warn', message, { address: name, cause });
+      }
+      throw unavailable('peer-unreachable', message);
+    }
+  }
+
+  /** Changes a peer's score, and bans it for `cause` if that was the last of its credit. */
+  penalise(peer: string, points: number, cause: string): void {
+    if (!this.reputation.adjust(peer, -points)) this.ban(peer, cause);
+  }
+
+  ban(peer: string, cause: string): void {
+    if (this.reputation.banOf(peer)) return;
+    this.reputation.ban(peer, cause);
+    this.#options.events.emit('peer.banned', 'warn', `Banned peer ${peer}. ${cause}`, { peer, cause });
+    this.hangUp(peer, 'it was banned');
+  }
+
+  hangUp(peer: string, cause: string): void {
+    this.#links.get(peer)?.close(cause);
+    for (const connection of this.#options.host.libp2p.getConnections()) {
+      if (connection.remotePeer.toString() !== peer) continue;
+      // Aborting would leave a WebSocket open: libp2p closes it with a code that WebSockets refuse.
+      connection.close({ signal: AbortSignal.timeout(CLOSE_MS) }).catch((error) => connection.abort(error));
+    }
+  }
+
+  async #open(host: Host, address: Multiaddr, signal: AbortSignal): Promise<Link> {
+    const connection = await host.libp2p.dial(address, { signal });
+    const known = this.#links.get(connection.remotePeer.toString());
+    return known ?? this.#adopt(await connection.newStream(PROTOCOL, { signal }), connection);
+  }
+
+  async #greeting(peer: string, signal: AbortSignal): Promise<void> {
+    let stop = (): void => {};
+    const greeted = new Promise<void>((resolve, reject) => {
+      const check = (): void => {
+        const link = this.#links.get(peer);
+        if (!link) reject(new DOMException('', 'ConnectionClosedError'));
+        else if (link.chains) resolve();
+      };
+      stop = this.listen({ onHello: check, onClose: check });
+      check();
+    });
+    try {
+      await until(greeted, signal, () => new DOMException('', 'TimeoutError'));
+    } catch (error) {
+      this.hangUp(peer, 'it never said hello');
+      throw error;
+    } finally {
+      stop();
+    }
+  }
+
+  #adopt(stream: Stream, connection: Connection): Link {
+    const { host, events, responder } = this.#options;
+    const link = new Link(stream, connection, this.#handler);
+    const { peer, outbound } = link;
+    const earlier = this.#links.get(peer);
+    // When two peers dial each other at once, both keep the stream that the lower id opened.
+    const lower = host.libp2p.peerId.toString() < peer;
+    if (this.reputation.banOf(peer) || (earlier && earlier.outbound !== outbound && earlier.outbound === lower)) {
+      link.close('it is not wanted');
+      return earlier ?? link;
+    }
+    this.#links.set(peer, link);
+    earlier?.close('a newer stream replaced it');
+    link.notify({ type: 'hello', chains: responder.chains() });
+    const transport = transportOf(connection.remoteAddr) ?? 'unknown';
+    events.emit('peer.connected', 'info', `Connected to peer ${peer} by ${transport}.`, { peer, transport, outbound });
+    return link;
+  }
+
+  #forget(link: Link): void {
+    const { peer, closedBecause: cause = '' } = link;
+    if (this.#links.get(peer) === link) {
+      this.#links.delete(peer);
+      this.#options.events.emit('peer.disconnected', 'info', `Peer ${peer} is gone: ${cause}.`, { peer, cause });
+      // A connection whose stream has failed would fail the next stream too.
+      this.hangUp(peer, cause);
+    }
+    this.#tell((listener) => listener.onClose?.(link));
+  }
+
+  #tell(call: (listener: PeerListener) => void): void {
+    for (const listener of [...this.#listeners]) call(listener);
+  }
+}
