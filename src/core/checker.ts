@@ -1,5 +1,7 @@
-import { type CommitReport, checkCommits } from './cometbft/commit.ts';
+import { attempt, type CommitChecker, type CommitReport, commitChecker } from './cometbft/commit.ts';
 import type { SignedHeader, Validator } from './cometbft/types.ts';
+import type { Commitments } from './ipc/app-hash.ts';
+import type { AppStateInput, CheckpointParts } from './ipc/checkpoint.ts';
 import type { SignatureVerifier } from './signatures.ts';
 import type { Failure } from './verdict.ts';
 
@@ -7,13 +9,29 @@ import type { Failure } from './verdict.ts';
 export interface Checker {
   /** Says to the user what does the work, and where. */
   readonly name: string;
-  /** Checks headers that all claim one validator set. The answers are in the same order. */
+  /**
+   * Checks headers that all claim one validator set. The answers are in the same order. A set is
+   * checked once for as long as the same array is passed, so that array must not change.
+   */
   commits(validators: readonly Validator[], headers: readonly SignedHeader[]): Promise<(CommitReport | Failure)[]>;
+  /** `checkAppState`, with its failure as a value. */
+  appState(input: AppStateInput): Promise<Commitments | undefined | Failure>;
+  /** `checkCheckpoint`, with its failure as a value. */
+  checkpoint(input: AppStateInput): Promise<CheckpointParts | undefined | Failure>;
 }
 
+/** The ABI decoder is not needed for the first verified header. */
+const checkpoints = (): Promise<typeof import('./ipc/checkpoint.ts')> => import('./ipc/checkpoint.ts');
+
 export function localChecker(verifier: SignatureVerifier): Checker {
+  let last: { readonly validators: readonly Validator[]; readonly check: CommitChecker } | undefined;
   return {
     name: verifier.name,
-    commits: async (validators, headers) => checkCommits(validators, headers, verifier),
+    async commits(validators, headers) {
+      if (last?.validators !== validators) last = { validators, check: commitChecker(validators, verifier) };
+      return last.check(headers);
+    },
+    appState: (input) => checkpoints().then(({ checkAppState }) => attempt(() => checkAppState(input))),
+    checkpoint: (input) => checkpoints().then(({ checkCheckpoint }) => attempt(() => checkCheckpoint(input))),
   };
 }

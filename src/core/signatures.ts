@@ -15,4 +15,6 @@ export interface SignatureVerifier {
   /** Names the implementation to the user, such as `wasm`. */
   readonly name: string;
   verify(checks: readonly SignatureCheck[]): boolean[];
+  /** The same as `merkleRoot` of `cometbft/hashes.ts`, where the verifier has a faster SHA-256. */
+  readonly merkleRoot?: (leaves: readonly Uint8Array[]) => Uint8Array;
 }

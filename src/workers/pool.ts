@@ -1,6 +1,9 @@
+import { transfer } from 'comlink';
 import type { Checker } from '../core/checker.ts';
+import { encode } from '../core/codec.ts';
 import type { SignedHeader, Validator } from '../core/cometbft/types.ts';
 import type { Answer, CheckerService } from './checker-service.ts';
+import { headersCodec } from './job-codec.ts';
 import type { VerifierStats } from './load-verifier.ts';
 import { MAX_QUEUED_JOBS, type Member, Scheduler, type Thread } from './scheduler.ts';
 
@@ -110,15 +113,20 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
   return {
     name: 'wasm in workers',
     async commits(validators, headers) {
-      const jobs = splitEvenly(headers, validators.length).map((part) =>
-        run(({ service }, knowledge) => {
+      const jobs = splitEvenly(headers, validators.length).map(async (part) => {
+        const reports = await run(({ service }, knowledge) => {
+          // Encoded only when its turn comes, which keeps each task on the page short.
+          const bytes = encode(headersCodec, part);
           const changed = knowledge.validators === validators ? undefined : validators;
           knowledge.validators = validators;
-          return service.commits(changed, part);
-        }),
-      );
+          return service.commits(changed, transfer(bytes, [bytes.buffer]));
+        });
+        return Array.isArray(reports) ? reports : part.map(() => reports);
+      });
       return (await Promise.all(jobs)).flat();
     },
+    appState: (input) => run(({ service }) => service.appState(input)),
+    checkpoint: (input) => run(({ service }) => service.checkpoint(input)),
     stats: () => ({
       workers: [...workers.values()].sort((a, b) => a.worker - b.worker),
       size,

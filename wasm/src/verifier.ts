@@ -2,6 +2,7 @@
 export { sha256Start } from '../build/sha2';
 export { ed25519Verify } from './ed25519';
 export { ed25519BuildTable, ed25519TableBytes } from './ed25519-table';
+export { merkleRoot } from './merkle';
 export * from './probes';
 export { secp256k1Verify } from './secp256k1';
 export { secp256k1BuildTable, secp256k1TableBytes } from './secp256k1-table';

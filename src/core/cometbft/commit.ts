@@ -2,15 +2,15 @@
  * What a light block can prove about itself: the commit names this header, the header names this
  * validator set, and every vote is signed. Whether those validators deserve trust is `verify.ts`.
  */
-import { equalBytes, upperHex, utf8ToBytes } from '../bytes.ts';
+import { equalBytes, upperHex } from '../bytes.ts';
 import type { SignatureCheck, SignatureVerifier } from '../signatures.ts';
 import { type Failure, failureOf, refuted } from '../verdict.ts';
 import { headerHash } from './hashes.ts';
-import { blockIdProto, proto, timestampProto } from './protobuf.ts';
-import { ABSENT, type Commit, FOR_BLOCK, type SignedHeader, type Validator, type Vote } from './types.ts';
+import { signBytesOf } from './sign-bytes.ts';
+import { ABSENT, type Commit, FOR_BLOCK, type SignedHeader, type Validator } from './types.ts';
 import { checkValidatorSet, requireValidatorsHash, totalPower } from './validators.ts';
 
-const PRECOMMIT = 2;
+export { voteSignBytes } from './sign-bytes.ts';
 
 /** Every vote of the commit has a good signature. The tally may still fall short of a quorum. */
 export interface CommitReport {
@@ -20,19 +20,14 @@ export interface CommitReport {
   readonly totalPower: bigint;
 }
 
-export function voteSignBytes(chainId: string, commit: Commit, vote: Vote): Uint8Array {
-  const message = proto().integer(1, PRECOMMIT).fixed64(2, commit.height).fixed64(3, commit.round);
-  if (vote.flag === FOR_BLOCK) message.message(4, blockIdProto(commit.blockId));
-  return message.message(5, timestampProto(vote.time)).bytes(6, utf8ToBytes(chainId)).finishDelimited();
-}
-
 function checkShape(
   { header, commit }: SignedHeader,
   validators: readonly Validator[],
   setHash: Uint8Array,
+  verifier: SignatureVerifier,
 ): Uint8Array {
   const { height } = header;
-  const hash = headerHash(header);
+  const hash = headerHash(header, verifier.merkleRoot);
   if (!equalBytes(hash, commit.blockId.hash)) {
     throw refuted('header-hash-mismatch', `Header ${height} does not hash to the block id that its commit signs.`, {
       height,
@@ -68,18 +63,18 @@ function checkShape(
   return hash;
 }
 
-function signatureChecks({ header, commit }: SignedHeader, validators: readonly Validator[]): SignatureCheck[] {
-  return commit.votes.flatMap((vote, position) => {
-    if (vote.flag === ABSENT) return [];
-    const { key } = validators[position] as Validator;
-    return { key, message: voteSignBytes(header.chainId, commit, vote), signature: vote.signature };
+function addChecks(checks: SignatureCheck[], { header, commit }: SignedHeader, validators: readonly Validator[]): void {
+  const signBytes = signBytesOf(header.chainId, commit);
+  commit.votes.forEach((vote, position) => {
+    if (vote.flag === ABSENT) return;
+    checks.push({ key: (validators[position] as Validator).key, message: signBytes(vote), signature: vote.signature });
   });
 }
 
-/** `holds` has an entry for each vote that is not absent. */
-function tally(commit: Commit, validators: readonly Validator[], holds: readonly boolean[]): bigint {
+/** From `first` on, `holds` has an entry for each vote that is not absent. */
+function tally(commit: Commit, validators: readonly Validator[], holds: readonly boolean[], first: number): bigint {
   let signed = 0n;
-  let next = 0;
+  let next = first;
   commit.votes.forEach(({ flag }, position) => {
     if (flag === ABSENT) return;
     const { address, power } = validators[position] as Validator;
@@ -96,7 +91,7 @@ function tally(commit: Commit, validators: readonly Validator[], holds: readonly
   return signed;
 }
 
-function attempt<T>(check: () => T): T | Failure {
+export function attempt<T>(check: () => T): T | Failure {
   try {
     return check();
   } catch (error) {
@@ -104,28 +99,39 @@ function attempt<T>(check: () => T): T | Failure {
   }
 }
 
-/** Checks headers that claim one validator set, with all their signatures in one batch. */
+export type CommitChecker = (headers: readonly SignedHeader[]) => (CommitReport | Failure)[];
+
+/** Checks a set once, for any number of calls with headers that claim it. Each call is one batch of signatures. */
+export function commitChecker(validators: readonly Validator[], verifier: SignatureVerifier): CommitChecker {
+  const setHash = attempt(() => checkValidatorSet(validators));
+  if ('verdict' in setHash) return (headers) => headers.map(() => setHash);
+  const total = totalPower(validators);
+  return (headers) => {
+    const checks: SignatureCheck[] = [];
+    const shaped = headers.map((signed) =>
+      attempt(() => {
+        const entry = {
+          commit: signed.commit,
+          hash: checkShape(signed, validators, setHash, verifier),
+          first: checks.length,
+        };
+        addChecks(checks, signed, validators);
+        return entry;
+      }),
+    );
+    const holds = verifier.verify(checks);
+    return shaped.map((entry) => {
+      if ('verdict' in entry) return entry;
+      const { commit, hash, first } = entry;
+      return attempt(() => ({ hash, signedPower: tally(commit, validators, holds, first), totalPower: total }));
+    });
+  };
+}
+
 export function checkCommits(
   validators: readonly Validator[],
   headers: readonly SignedHeader[],
   verifier: SignatureVerifier,
 ): (CommitReport | Failure)[] {
-  const setHash = attempt(() => checkValidatorSet(validators));
-  if ('verdict' in setHash) return headers.map(() => setHash);
-  const shaped = headers.map((signed) =>
-    attempt(() => ({
-      commit: signed.commit,
-      hash: checkShape(signed, validators, setHash),
-      checks: signatureChecks(signed, validators),
-    })),
-  );
-  const holds = verifier.verify(shaped.flatMap((entry) => ('verdict' in entry ? [] : entry.checks)));
-  const total = totalPower(validators);
-  let used = 0;
-  return shaped.map((entry) => {
-    if ('verdict' in entry) return entry;
-    const own = holds.slice(used, used + entry.checks.length);
-    used += own.length;
-    return attempt(() => ({ hash: entry.hash, signedPower: tally(entry.commit, validators, own), totalPower: total }));
-  });
+  return commitChecker(validators, verifier)(headers);
 }

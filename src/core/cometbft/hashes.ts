@@ -22,9 +22,9 @@ export function merkleRoot(leaves: readonly Uint8Array[]): Uint8Array {
   return level[0] ?? sha256(NO_BYTES);
 }
 
-export function headerHash(header: Header): Uint8Array {
+export function headerHash(header: Header, rootOf: typeof merkleRoot = merkleRoot): Uint8Array {
   const wrapped = (bytes: Uint8Array): Uint8Array => proto().bytes(1, bytes).finish();
-  return merkleRoot([
+  return rootOf([
     proto().integer(1, header.blockVersion).integer(2, header.appVersion).finish(),
     wrapped(utf8ToBytes(header.chainId)),
     proto().integer(1, header.height).finish(),

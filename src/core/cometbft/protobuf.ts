@@ -2,6 +2,26 @@ import type { BlockId, Nanos } from './types.ts';
 
 const NANOS_PER_SECOND = 1_000_000_000n;
 
+const SLAB_BYTES = 16_384;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** Fresh zeros, cut from a shared buffer. A buffer of its own would cost a vote more than its hash does. */
+function allocate(length: number): Uint8Array {
+  if (slabUsed + length > slab.byteLength) {
+    slab = new ArrayBuffer(Math.max(SLAB_BYTES, length));
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return new Uint8Array(slab, slabUsed - length, length);
+}
+
+/** Returns the end of what it wrote. For a few numbers, a loop is faster than `set`. */
+function put(out: Uint8Array, start: number, bytes: readonly number[]): number {
+  for (let i = 0; i < bytes.length; i++) out[start + i] = bytes[i] as number;
+  return start + bytes.length;
+}
+
 /** Writes the few protobuf shapes that CometBFT hashes and signs. Zero scalars are left out, as in proto3. */
 export class ProtoWriter {
   readonly #bytes: number[] = [];
@@ -57,11 +77,16 @@ export class ProtoWriter {
     return new Uint8Array(this.#bytes);
   }
 
-  /** The message behind its own length, which is the form that validators sign. */
-  finishDelimited(): Uint8Array {
-    const outer = new ProtoWriter();
-    outer.#varint(this.#bytes.length);
-    return outer.#append(this.#bytes).finish();
+  /** These fields between others already written, all behind their length: the form that validators sign. */
+  finishDelimited(before: Uint8Array, after: Uint8Array): Uint8Array {
+    const length = before.length + this.#bytes.length + after.length;
+    const prefix = new ProtoWriter();
+    prefix.#varint(length);
+    const out = allocate(prefix.#bytes.length + length);
+    const start = put(out, 0, prefix.#bytes);
+    out.set(before, start);
+    out.set(after, put(out, start + before.length, this.#bytes));
+    return out;
   }
 }
 

@@ -7,6 +7,7 @@ export interface VerifierExports {
   sha256Blocks(state: number, input: number, blocks: number): void;
   sha256Finish(state: number, tail: number, total: number, digest: number): void;
   sha256Pairs(nodes: number, pairs: number, truncate: boolean): void;
+  merkleRoot(nodes: number, count: number): void;
   secp256k1TableBytes(width: number): number;
   secp256k1BuildTable(table: number, width: number): number;
   secp256k1Verify(jobs: number, count: number, generator: number, verdicts: number): void;

@@ -1,6 +1,7 @@
 import type { KeyType } from '../../core/cometbft/types.ts';
 import type { SignatureCheck, SignatureVerifier } from '../../core/signatures.ts';
 import { CURVES } from './curves.ts';
+import { merkleRoot } from './merkle.ts';
 import { Instance } from './module.ts';
 import { type Key, MAX_TABLE_BUDGET, MIN_TABLE_BUDGET, Tables } from './tables.ts';
 
@@ -94,6 +95,9 @@ export class WasmVerifier implements SignatureVerifier {
     for (let i = 0; i < judged.length; i++) holds[judged[i] as number] = instance.bytes[verdicts + i] === 1;
     this.#signatures += judged.length;
   }
+
+  readonly merkleRoot = (leaves: readonly Uint8Array[]): Uint8Array =>
+    merkleRoot(this.#instance, this.#tables.end, leaves);
 
   /** At least 3 MiB. WASM memory cannot shrink, so a budget below what is in use starts a new instance. */
   setTableBudget(bytes: number): void {

@@ -1,0 +1,21 @@
+/** What a validator signs: CometBFT's `CanonicalVote` behind its length. */
+import { utf8ToBytes } from '../bytes.ts';
+import { blockIdProto, proto, timestampProto } from './protobuf.ts';
+import { type Commit, FOR_BLOCK, type Vote } from './types.ts';
+
+const PRECOMMIT = 2;
+
+/** The votes of one commit differ only in their time, and in whether they name the block. */
+export function signBytesOf(chainId: string, commit: Commit): (vote: Vote) => Uint8Array {
+  const start = proto().integer(1, PRECOMMIT).fixed64(2, commit.height).fixed64(3, commit.round);
+  const forNil = start.finish();
+  const forBlock = start.message(4, blockIdProto(commit.blockId)).finish();
+  const end = proto().bytes(6, utf8ToBytes(chainId)).finish();
+  return ({ flag, time }) =>
+    proto()
+      .message(5, timestampProto(time))
+      .finishDelimited(flag === FOR_BLOCK ? forBlock : forNil, end);
+}
+
+export const voteSignBytes = (chainId: string, commit: Commit, vote: Vote): Uint8Array =>
+  signBytesOf(chainId, commit)(vote);
