@@ -41,9 +41,9 @@ export interface Chain {
   /**
    * Runs `work` against one source after another until it succeeds. `work` must check what it
    * gets: a `refuted` verdict that it throws is charged to that source. So verify the headers that
-   * it needs beforehand, outside `work`.
+   * it needs beforehand, outside `work`. `sourceName` tells who gave what `get` has returned.
    */
-  ask<T>(work: (get: Getter) => Promise<T>): Promise<T>;
+  ask<T>(work: (get: Getter, sourceName: () => string) => Promise<T>): Promise<T>;
   /** A block, hashed against its CID and cached. */
   readonly ipld: BlockGetter;
   /** Warms the block cache in one round trip where a source can. It never rejects. */

@@ -35,22 +35,23 @@ export function attackEvidenceJson(conflicting: LightBlock, other: LightBlock, c
   const { validators, header } = conflicting;
   const proposer =
     validators.find(({ address }) => equalBytes(address, header.proposerAddress)) ?? (validators[0] as Validator);
+  const value = {
+    ConflictingBlock: {
+      signed_header: signedHeaderJson(conflicting, validators),
+      validator_set: { validators: validators.map(validatorJson), proposer: validatorJson(proposer) },
+    },
+    CommonHeight: String(base.header.height),
+    // A node requires nil where it finds no culprits itself.
+    ByzantineValidators: culprits.length
+      ? culprits.toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address)).map(validatorJson)
+      : null,
+    TotalVotingPower: String(totalPower(base.validators)),
+    Timestamp: formatTime(base.header.time),
+  };
+  // CometBFT 1.0 renamed these fields to snake case. Every version skips the names that it does not know.
+  const renamed = Object.entries(value).map(([name, field]) => [name.replace(/\B[A-Z]/g, '_$&').toLowerCase(), field]);
   return JSON.stringify({
     type: 'tendermint/LightClientAttackEvidence',
-    value: {
-      ConflictingBlock: {
-        signed_header: signedHeaderJson(conflicting, validators),
-        validator_set: { validators: validators.map(validatorJson), proposer: validatorJson(proposer) },
-      },
-      CommonHeight: String(base.header.height),
-      // A node compares nil with nil here, so no culprits must be null and not an empty list.
-      ByzantineValidators: culprits.length
-        ? culprits
-            .toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address))
-            .map(validatorJson)
-        : null,
-      TotalVotingPower: String(totalPower(base.validators)),
-      Timestamp: formatTime(base.header.time),
-    },
+    value: { ...value, ...Object.fromEntries(renamed) },
   });
 }

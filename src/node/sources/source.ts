@@ -1,5 +1,5 @@
 import type { BlockResults, Header, SignedHeader, Validator } from '../../core/cometbft/types.ts';
-import type { Failure } from '../../core/verdict.ts';
+import { type Failure, unavailable } from '../../core/verdict.ts';
 
 export interface SourceStatus {
   readonly chainId: string;
@@ -81,3 +81,17 @@ export const LACKS: ReadonlySet<string> = new Set([
   'ipld-block-missing',
   'request-unsupported',
 ]);
+
+export type Handlers = { readonly [K in RequestKind]?: (params: Params<K>, signal?: AbortSignal) => Promise<Reply<K>> };
+
+/** A source that answers the kinds of request that it has a handler for. */
+export function sourceFrom(name: string, handlers: Handlers): Source {
+  return {
+    name,
+    async get(kind, params, signal) {
+      const handler = handlers[kind];
+      if (!handler) throw unavailable('request-unsupported', `${name} does not answer this kind of request (${kind}).`);
+      return handler(params, signal);
+    },
+  };
+}

@@ -1,0 +1,147 @@
+/**
+ * Fork detection, after `spec/light-client/detection`. A witness that merely disagrees proves
+ * nothing: a fork is two branches that both verify from a block that we trust.
+ */
+import { equalBytes, upperHex } from '../../core/bytes.ts';
+import { attackEvidenceJson, classifyAttack, signersOfBoth } from '../../core/cometbft/attack.ts';
+import { headerHash } from '../../core/cometbft/hashes.ts';
+import { msFromNanos } from '../../core/cometbft/time.ts';
+import { type SignedBlock, signersAmong } from '../../core/cometbft/verify.ts';
+import { failureOf } from '../../core/verdict.ts';
+import type { Getter } from '../sources/source.ts';
+import type { SourceSet } from '../sources/source-set.ts';
+import { getSignedHeader } from '../sources/spans.ts';
+import type { Standing } from '../sources/standing.ts';
+import type { Branch, Fork } from '../status.ts';
+import { type Entry, hasCommit, lightBlockOf } from './entry.ts';
+import type { Prover } from './prover.ts';
+
+/** What the primary has just proven. */
+export interface Advance {
+  readonly primary: Standing;
+  readonly from: Entry;
+  /** Ascending, and not empty. */
+  readonly trace: readonly Entry[];
+}
+
+interface Divergence {
+  readonly common: Entry;
+  readonly ours: Entry;
+  readonly theirs: Entry;
+}
+
+const heightOf = (entry: Entry): number => entry.header.height;
+
+export function describeFork({ common, ours, theirs }: Divergence, ourSource: string, theirSource: string): Fork {
+  const [base, a, b] = [common, ours, theirs].map(lightBlockOf) as [SignedBlock, SignedBlock, SignedBlock];
+  const branch = (source: string, block: SignedBlock, other: SignedBlock): Branch => ({
+    source,
+    hash: upperHex(block.hash),
+    time: msFromNanos(block.header.time),
+    round: block.commit.round,
+    appHash: upperHex(block.header.appHash),
+    signers: signersAmong(block.validators, block).map(({ address }) => upperHex(address)),
+    evidence: attackEvidenceJson(block, other, base),
+  });
+  return {
+    attack: classifyAttack(a, b),
+    height: heightOf(ours),
+    commonHeight: heightOf(common),
+    branches: [branch(ourSource, a, b), branch(theirSource, b, a)],
+    signedBoth: signersOfBoth(a, b).map(({ address, power }) => ({ address: upperHex(address), power: String(power) })),
+  };
+}
+
+export class Detector {
+  readonly #sources: SourceSet;
+  readonly #prover: Prover;
+
+  constructor(sources: SourceSet, prover: Prover) {
+    this.#sources = sources;
+    this.#prover = prover;
+  }
+
+  /** The fork that `witness` can prove, if any. A witness that fails is charged, and otherwise ignored. */
+  async crossCheck(
+    advance: Advance,
+    witness: Standing,
+    onDivergence: (commonHeight: number) => void,
+  ): Promise<Fork | undefined> {
+    let found: Divergence | undefined;
+    try {
+      found = await this.#sources.use(witness, (get) => this.#compare(get, advance, witness));
+    } catch (error) {
+      failureOf(error);
+    }
+    if (!found) return undefined;
+    // Narrowing takes more requests, and either side could drag them out. The verdict must not wait.
+    onDivergence(heightOf(found.common));
+    return describeFork(
+      await this.#narrow(found, advance.primary, witness),
+      advance.primary.source.name,
+      witness.source.name,
+    );
+  }
+
+  async #reach(source: Standing, from: Entry, height: number): Promise<Entry> {
+    return (await this.#sources.use(source, (get) => this.#prover.reach(get, from, height))).at(-1) as Entry;
+  }
+
+  async #compare(get: Getter, advance: Advance, witness: Standing): Promise<Divergence | undefined> {
+    const { from, trace } = advance;
+    const target = trace.at(-1) as Entry;
+    const claimed = witness.status?.height ?? 0;
+    const height = Math.min(heightOf(target), claimed >= heightOf(target) ? claimed : (await get('status', {})).height);
+    if (height <= heightOf(from)) return undefined;
+    const { header } = await getSignedHeader(get, height);
+    const theirHash = headerHash(header);
+    if (height === heightOf(target))
+      return equalBytes(theirHash, target.hash) ? undefined : this.#examine(get, advance, trace);
+
+    // The witness is behind. A lower block that is no older than ours exposes a block forged beyond the real tip.
+    const before = trace.filter((entry) => heightOf(entry) < height);
+    if (header.time >= target.header.time) {
+      const common = before.at(-1) ?? from;
+      const theirs = (await this.#prover.reach(get, common, height)).at(-1) as Entry;
+      if (theirs.header.time >= target.header.time)
+        return { common: await this.#signed(get, common), ours: target, theirs };
+    }
+    const ours =
+      trace.find((entry) => heightOf(entry) === height) ??
+      (await this.#reach(advance.primary, before.at(-1) ?? from, height));
+    return equalBytes(theirHash, ours.hash) ? undefined : this.#examine(get, advance, [...before, ours]);
+  }
+
+  /** Has the witness prove its own block at each height of our trace, until one differs. */
+  async #examine(get: Getter, { from }: Advance, trace: readonly Entry[]): Promise<Divergence | undefined> {
+    let common = from;
+    for (const ours of trace) {
+      const theirs = (await this.#prover.reach(get, common, heightOf(ours))).at(-1) as Entry;
+      if (!equalBytes(theirs.hash, ours.hash)) return { common: await this.#signed(get, common), ours, theirs };
+      common = ours;
+    }
+    return undefined;
+  }
+
+  async #signed(get: Getter, entry: Entry): Promise<Entry> {
+    return hasCommit(entry) ? entry : this.#prover.withCommit(get, entry);
+  }
+
+  /** Finds the first height that differs, as far as both sides cooperate. Only there does the kind of attack show. */
+  async #narrow(found: Divergence, primary: Standing, witness: Standing): Promise<Divergence> {
+    let best = found;
+    try {
+      while (heightOf(best.theirs) - heightOf(best.common) > 1) {
+        const middle = Math.floor((heightOf(best.common) + heightOf(best.theirs)) / 2);
+        const [ours, theirs] = await Promise.all([
+          this.#reach(primary, best.common, middle),
+          this.#reach(witness, best.common, middle),
+        ]);
+        best = equalBytes(ours.hash, theirs.hash) ? { ...best, common: ours } : { common: best.common, ours, theirs };
+      }
+    } catch (error) {
+      failureOf(error);
+    }
+    return best;
+  }
+}

@@ -1,0 +1,253 @@
+/** Decides how to reach a height from what is verified, has witnesses confirm it, and keeps it. */
+import { upperHex } from '../../core/bytes.ts';
+import { msFromNanos } from '../../core/cometbft/time.ts';
+import { isExpired, requireUnexpired, type SignedBlock } from '../../core/cometbft/verify.ts';
+import { failureOf, InputError, unavailable } from '../../core/verdict.ts';
+import type { TrustRoot } from '../chain.ts';
+import type { EventBus } from '../events.ts';
+import { type Getter, LACKS, MAX_HEADERS } from '../sources/source.ts';
+import type { SourceSet, Work } from '../sources/source-set.ts';
+import { getSignedHeader, getSignedHeaders } from '../sources/spans.ts';
+import type { Standing } from '../sources/standing.ts';
+import { limiter, waitAtMost } from '../timing.ts';
+import { type Advance, Detector } from './detector.ts';
+import { type Entry, hasCommit } from './entry.ts';
+import { ForkGuard } from './fork-guard.ts';
+import type { Ledger } from './ledger.ts';
+import type { Prover } from './prover.ts';
+
+/** Up to this distance under a verified header, hash links are cheaper than a skip and its witnesses. */
+const NEAR = 32;
+const BATCH = 64;
+/** Batches that are fetched and checked ahead, which is what keeps several workers busy. */
+const BATCHES_AHEAD = 6;
+const MAX_WITNESSES = 4;
+
+export interface SyncParts {
+  readonly trust: TrustRoot;
+  readonly sequential: boolean;
+  readonly events: EventBus;
+  readonly sources: SourceSet;
+  readonly ledger: Ledger;
+  readonly prover: Prover;
+  readonly ask: <T>(work: Work<T>, candidates?: readonly Standing[]) => Promise<T>;
+}
+
+function runsOf(entries: readonly Entry[]): Entry[][] {
+  const runs: Entry[][] = [];
+  for (const entry of entries) {
+    const run = runs.at(-1);
+    if (run && (run.at(-1) as Entry).header.height + 1 === entry.header.height) run.push(entry);
+    else runs.push([entry]);
+  }
+  return runs;
+}
+
+export class HeaderSync {
+  readonly guard: ForkGuard;
+  /** How long a new header waits for its witnesses. Later answers still count. */
+  witnessWaitMs = Number.POSITIVE_INFINITY;
+  readonly #parts: SyncParts;
+  readonly #detector: Detector;
+  /** One question at a time, so that each builds on the one before and evidence replays in the same order. */
+  readonly #inTurn = limiter(1);
+  #resumed: Promise<unknown> | undefined;
+
+  constructor(parts: SyncParts) {
+    this.#parts = parts;
+    this.#detector = new Detector(parts.sources, parts.prover);
+    this.guard = new ForkGuard(parts.ledger.store, parts.events);
+  }
+
+  resume(): Promise<unknown> {
+    this.#resumed ??= Promise.all([this.#parts.ledger.resume(this.#parts.trust.height), this.guard.resume()]);
+    return this.#resumed;
+  }
+
+  /** The newest verified header, which must still be trusted. The first call fetches the root. */
+  async trusted(): Promise<Entry> {
+    const { ledger, prover, trust, ask } = this.#parts;
+    await this.resume();
+    if (!ledger.tip) {
+      await this.#inTurn(async () => ledger.tip ?? this.#keep([await ask((get) => prover.root(get, trust))]));
+    }
+    const tip = ledger.tip as Entry;
+    requireUnexpired(tip.header, prover.rules());
+    return tip;
+  }
+
+  /** Verifies up to the highest tip that one of `candidates` can prove. */
+  async advance(candidates: readonly Standing[]): Promise<void> {
+    const { prover, ask, sequential } = this.#parts;
+    const from = await this.trusted();
+    this.guard.require();
+    const advance = await ask(async (get, primary) => {
+      const { height } = primary.status ?? (await get('status', {}));
+      if (height <= from.header.height) return undefined;
+      try {
+        // In sequential mode this only shows that the source has the height that it claims.
+        if (sequential) await getSignedHeader(get, height);
+        return { primary, from, height, trace: sequential ? [] : await prover.reach(get, from, height) };
+      } catch (error) {
+        const { reason, facts } = failureOf(error);
+        if (reason !== 'height-not-reached' && reason !== 'not-found') throw error;
+        throw unavailable(
+          'tip-withheld',
+          `${primary.source.name} claims height ${height}, but does not give that block.`,
+          facts,
+        );
+      }
+    }, candidates);
+    if (advance) await (sequential ? this.#walkForward(from, advance.height) : this.#accept(advance));
+  }
+
+  async entry(height: number): Promise<Entry> {
+    if (!Number.isSafeInteger(height) || height < 1)
+      throw new InputError(`${height} is not a block height: heights are whole numbers from 1.`);
+    await this.resume();
+    this.guard.require(height);
+    const entry = (await this.#parts.ledger.get(height)) ?? (await this.#verify(height));
+    this.guard.require(height);
+    return entry;
+  }
+
+  async signedEntry(height: number): Promise<Entry> {
+    const { prover, ledger, ask } = this.#parts;
+    const entry = await this.entry(height);
+    if (hasCommit(entry)) return entry;
+    const signed = await ask((get) => prover.withCommit(get, entry));
+    await ledger.add([signed]);
+    return signed;
+  }
+
+  async #verify(height: number): Promise<Entry> {
+    await this.trusted();
+    // A long walk back gives up its turn after each batch. It carries its place, which a full store may not keep.
+    let cursor: Entry | undefined;
+    do cursor = await this.#inTurn(() => this.#stepToward(height, cursor));
+    while (cursor.header.height !== height);
+    return cursor;
+  }
+
+  async #stepToward(height: number, cursor: Entry | undefined): Promise<Entry> {
+    const { ledger, prover, ask, sequential } = this.#parts;
+    const known = await ledger.get(height);
+    if (known) return known;
+    const above = cursor ?? (await ledger.above(height));
+    const below = cursor ? undefined : await ledger.below(height);
+    const distance = above ? above.header.height - height : Number.POSITIVE_INFINITY;
+    if (below && (!above || (distance > NEAR && !isExpired(below.header, prover.rules())))) {
+      try {
+        if (sequential) return await this.#walkForward(below, height);
+        return await this.#accept(
+          await ask(async (get, primary) => ({ primary, from: below, trace: await prover.reach(get, below, height) })),
+        );
+      } catch (error) {
+        // Sources may have pruned the validators that a skip needs, and still hold the headers above.
+        if (!above || !LACKS.has(failureOf(error).reason)) throw error;
+      }
+    }
+    const run = await ask(async (get) => {
+      // Learn that the far end is pruned now, and not after walking all the way.
+      if (!cursor && distance > MAX_HEADERS) await get('headers', { from: height, count: 1 });
+      return prover.walkBack(get, above as Entry, Math.min(distance, MAX_HEADERS));
+    });
+    await this.#keep(run);
+    return run[0] as Entry;
+  }
+
+  /** Verifies `count` blocks under `above`, with their commits. */
+  async fillBelow(above: Entry, count: number): Promise<void> {
+    const { prover, ask } = this.#parts;
+    this.guard.require();
+    await this.#keep(await ask((get) => prover.walkBackSigned(get, above, Math.min(count, BATCH))));
+  }
+
+  async #walkForward(start: Entry, height: number): Promise<Entry> {
+    const { prover, ask, sources } = this.#parts;
+    const fetchBatch = async (get: Getter, first: number): Promise<SignedBlock[]> =>
+      prover.check(get, await getSignedHeaders(get, first, Math.min(BATCH, height - first + 1)));
+    const ahead: Promise<{ primary: Standing; blocks: SignedBlock[] }>[] = [];
+    let next = start.header.height + 1;
+    let from = start;
+    while (from.header.height < height) {
+      for (; ahead.length < BATCHES_AHEAD && next <= height; next += BATCH) {
+        const first = next;
+        const batch = ask(async (get, primary) => ({ primary, blocks: await fetchBatch(get, first) }));
+        // Its failure is raised when its turn comes, and is of no interest if an earlier batch fails.
+        batch.catch(() => {});
+        ahead.push(batch);
+      }
+      const { primary, blocks } = await (ahead.shift() as (typeof ahead)[number]);
+      const advance: Advance = await sources
+        .use(primary, async () => ({ primary, from, trace: prover.inSequence(from, blocks) }))
+        .catch((error) => {
+          failureOf(error);
+          return ask(async (get, other) => ({
+            primary: other,
+            from,
+            trace: prover.inSequence(from, await fetchBatch(get, from.header.height + 1)),
+          }));
+        });
+      from = await this.#accept(advance);
+    }
+    return from;
+  }
+
+  async #accept(advance: Advance): Promise<Entry> {
+    const witnesses = this.#parts.sources
+      .standings()
+      .filter(
+        (standing) =>
+          standing !== advance.primary &&
+          !standing.refuted &&
+          (!standing.resting || standing.problem?.reason === 'source-slow'),
+      );
+    const checks = witnesses.slice(0, MAX_WITNESSES).map(async (witness) => {
+      const fork = await this.#detector.crossCheck(
+        advance,
+        witness,
+        (commonHeight) => void this.guard.raise(commonHeight),
+      );
+      if (fork) await this.guard.raise(fork.commonHeight, fork);
+    });
+    if (checks.length)
+      await (Number.isFinite(this.witnessWaitMs)
+        ? waitAtMost(this.witnessWaitMs, Promise.all(checks))
+        : Promise.all(checks));
+    const last = advance.trace.at(-1) as Entry;
+    this.guard.require(last.header.height);
+    await this.#keep(advance.trace);
+    return last;
+  }
+
+  async #keep(entries: readonly Entry[]): Promise<void> {
+    const { ledger, events } = this.#parts;
+    for (const run of runsOf(entries)) {
+      if (await ledger.contradicts(run)) {
+        // Which of the two is false is unknown, and so is how far down the forgery reaches.
+        await this.guard.raise(this.#parts.trust.height);
+        this.guard.require();
+      }
+      const before = ledger.tip;
+      await ledger.add(run);
+      const [{ header: first, link, anchor }, { header: last, hash }] = [run[0] as Entry, run.at(-1) as Entry];
+      const span = run.length > 1 ? `blocks ${first.height} to ${last.height}` : `block ${last.height}`;
+      const signatures = run.reduce((sum, entry) => sum + entry.signatures, 0);
+      events.emit('sync.verified', link === 'adjacent' ? 'debug' : 'info', `Verified ${span} (${link}).`, {
+        from: first.height,
+        to: last.height,
+        link,
+        anchor,
+        signatures,
+      });
+      if (last.height > (before?.header.height ?? 0)) {
+        events.emit('sync.tip', 'info', `The verified tip is block ${last.height}.`, {
+          height: last.height,
+          hash: upperHex(hash),
+          time: msFromNanos(last.time),
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,53 @@
+/** Resolves after `ms`, or at once when `signal` aborts. */
+export function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', finish);
+      resolve();
+    };
+    const timer = setTimeout(finish, signal?.aborted ? 0 : ms);
+    signal?.addEventListener('abort', finish);
+  });
+}
+
+/** Waits for `work`, but no longer than `ms`. The work goes on either way. */
+export async function waitAtMost(ms: number, work: Promise<unknown>): Promise<void> {
+  const done = new AbortController();
+  await Promise.race([work, pause(ms, done.signal)]).finally(() => done.abort());
+}
+
+/** Doubles from `firstMs` with each failure in a row, up to `mostMs`. */
+export const backOff = (failures: number, firstMs: number, mostMs: number): number =>
+  Math.min(mostMs, firstMs * 2 ** (failures - 1));
+
+/** A sleep that another task can cut short. A ring that nobody was waiting for ends the next sleep. */
+export class Alarm {
+  #rung = new AbortController();
+
+  ring(): void {
+    this.#rung.abort();
+  }
+
+  async sleep(ms: number): Promise<void> {
+    await pause(ms, this.#rung.signal);
+    if (this.#rung.signal.aborted) this.#rung = new AbortController();
+  }
+}
+
+/** Runs at most `limit` jobs at once, and the others in order of arrival. */
+export function limiter(limit: number): <T>(job: () => Promise<T>) => Promise<T> {
+  const waiting: (() => void)[] = [];
+  let running = 0;
+  return async (job) => {
+    if (running < limit) running++;
+    else await new Promise<void>((start) => waiting.push(start));
+    try {
+      return await job();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else running--;
+    }
+  };
+}
