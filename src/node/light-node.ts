@@ -54,6 +54,7 @@ export class LightNode implements Chain {
   readonly checker: Checker;
   readonly sources: SourceSet;
   readonly trustingPeriodMs: number;
+  readonly sequential: boolean;
   #upgrades: UpgradePlan;
   readonly #tap: Tap | undefined;
   readonly #ledger: Ledger;
@@ -72,6 +73,7 @@ export class LightNode implements Chain {
     this.trust = trust;
     this.checker = checker;
     this.events = events;
+    this.sequential = sequential;
     this.now = options.now ?? Date.now;
     this.trustingPeriodMs = options.trustingPeriodMs ?? DEFAULT_TRUSTING_PERIOD_MS;
     this.sources = new SourceSet(events, options.patience);

@@ -47,6 +47,10 @@ export class Fields {
     return this.#json[key] != null;
   }
 
+  isText(key: string): boolean {
+    return typeof this.#json[key] === 'string';
+  }
+
   /** An object that must be there. */
   object(key: string): Fields {
     return new Fields(this.#json[key], key);
