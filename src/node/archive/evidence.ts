@@ -4,7 +4,7 @@ import type { Checker } from '../../core/checker.ts';
 import { msFromNanos } from '../../core/cometbft/time.ts';
 import { InputError, messageOf, type Proven } from '../../core/verdict.ts';
 import type { Clock, TrustRoot } from '../chain.ts';
-import type { ClaimArgs, JsonObject } from '../claims/claim.ts';
+import type { Claim, ClaimArgs, JsonObject } from '../claims/claim.ts';
 import { type Network, type Role, withContext } from '../claims/context.ts';
 import { loadClaim } from '../claims/registry.ts';
 import { LightNode } from '../light-node.ts';
@@ -35,11 +35,16 @@ export interface CheckOptions {
 const defined = <T>(record: Readonly<Record<string, T | undefined>>): [string, T][] =>
   Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined);
 
-export async function exportEvidence(
+export interface Exported<T> {
+  readonly file: Uint8Array;
+  readonly result: Proven<T>;
+}
+
+export async function exportEvidence<T extends JsonObject>(
   network: Network,
-  { kind, args }: Question,
-): Promise<{ file: Uint8Array; result: Proven<JsonObject> }> {
-  const claim = await loadClaim(kind);
+  claim: Claim<T>,
+  args: ClaimArgs,
+): Promise<Exported<T>> {
   const chains = new Map<string, Transcript>();
   let sequential = false;
   const watched: Network = {
@@ -62,7 +67,12 @@ export async function exportEvidence(
   const trust = defined(network.trust)
     .filter(([role]) => chains.has(role))
     .map(([role, { height, hash }]) => [role, [height, hash]]);
-  const about = { claim: kind, args: Object.fromEntries(defined(args)), trust: Object.fromEntries(trust), sequential };
+  const about = {
+    claim: claim.kind,
+    args: Object.fromEntries(defined(args)),
+    trust: Object.fromEntries(trust),
+    sequential,
+  };
   return { file: writeArchive('evidence', { about, chains }), result };
 }
 
@@ -126,7 +136,7 @@ async function rootFor(node: LightNode, wanted: number | undefined): Promise<Tru
 export async function exportFromNodes(
   nodes: { readonly subnet: LightNode; readonly parent?: LightNode },
   question: Question,
-): ReturnType<typeof exportEvidence> {
+): Promise<Exported<JsonObject>> {
   // A node that has seen a fork or lost its trust has nothing to vouch for.
   await nodes.subnet.tip();
   const network: Network = {
@@ -148,5 +158,5 @@ export async function exportFromNodes(
       });
     },
   };
-  return exportEvidence(network, question);
+  return exportEvidence(network, await loadClaim(question.kind), question.args);
 }

@@ -1,0 +1,44 @@
+/** A config file is a JSON object of flags. It fills in the ones that the command line left out. */
+import type { Command, Option } from 'commander';
+import { InputError, messageOf } from '../core/verdict.ts';
+import { parseJsonFile } from '../node/json-file.ts';
+import { readUserFile } from './files.ts';
+import { repeatable } from './flags.ts';
+
+/** `parent-rpc`, `parent_rpc`, `parentRpc` and `--parent-rpc` are one key. */
+const folded = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
+
+const optionsBelow = (command: Command): Option[] => [...command.options, ...command.commands.flatMap(optionsBelow)];
+
+function valueFor(option: Option, given: unknown): unknown {
+  if (option.isBoolean() || option.negate) {
+    if (/^(true|false)$/i.test(String(given).trim())) return /true/i.test(String(given));
+    throw new Error('must be true or false');
+  }
+  const values = Array.isArray(given) ? given : [given];
+  if (values.some((value) => typeof value === 'object')) throw new Error('must be text or a number');
+  if (values.length > 1 && option.parseArg !== repeatable) throw new Error('takes one value');
+  return values.reduce(
+    (before, value) => (option.parseArg ? option.parseArg(String(value), before) : String(value)),
+    undefined,
+  );
+}
+
+export async function applyConfig(path: string, program: Command, command: Command): Promise<void> {
+  const config = parseJsonFile(await readUserFile(path), path);
+  if (typeof config !== 'object' || !config || Array.isArray(config))
+    throw new InputError(`${path} must hold a JSON object of flags.`);
+  for (const [key, given] of Object.entries(config)) {
+    const matches = (option: Option): boolean => folded(option.attributeName()) === folded(key);
+    // One file serves every command, so a flag of another command is no mistake.
+    if (!optionsBelow(program).some(matches))
+      throw new InputError(`${path} sets ${JSON.stringify(key)}, which is no flag of any command.`);
+    const option = command.options.find(matches);
+    if (!option || given === null || command.getOptionValueSource(option.attributeName()) === 'cli') continue;
+    try {
+      command.setOptionValueWithSource(option.attributeName(), valueFor(option, given), 'config');
+    } catch (error) {
+      throw new InputError(`In ${path}, ${JSON.stringify(key)}: ${messageOf(error).replace(/\.$/, '')}.`);
+    }
+  }
+}

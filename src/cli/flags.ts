@@ -1,0 +1,86 @@
+/** The flags that commands share. They only ever grow, since scripts depend on them. */
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { OutputFlags } from './output.ts';
+
+export interface TrustFlags {
+  readonly trust?: string;
+  readonly parentTrust?: string;
+  readonly trustingPeriod?: string;
+  readonly now?: string;
+}
+
+export interface NetworkFlags extends TrustFlags {
+  readonly rpc?: readonly string[];
+  readonly peer?: readonly string[];
+  readonly parentRpc?: readonly string[];
+  readonly sequential?: boolean;
+  readonly dataDir?: string;
+  readonly storageBudget?: string;
+  readonly upgrades?: string;
+  readonly knownAppVersion?: readonly string[];
+}
+
+export interface ReadingFlags extends NetworkFlags, OutputFlags {
+  readonly export?: string;
+}
+
+export interface ListenFlags {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** For an option that may be given several times. */
+export const repeatable = (value: string, before: readonly string[] = []): string[] => [...before, value];
+
+export function withOutputFlags(command: Command): Command {
+  return command.option('--json', 'print one JSON object').option('--why', 'also print the chain of checks');
+}
+
+export function withTrustFlags(command: Command): Command {
+  return command
+    .option('--trust <HEIGHT:HASH>', 'the trust root: a recent block whose hash you got from someone you trust')
+    .option('--trusting-period <time>', 'how long a verified header can vouch for later ones (default: 14d)')
+    .option('--now <ISO-TIME>', 'pin the clock');
+}
+
+export function withNetworkFlags(command: Command): Command {
+  command
+    .option('--rpc <url>', 'a CometBFT RPC; repeat it to add witnesses, which also take over when it fails', repeatable)
+    .option('--peer <multiaddr>', 'a bridge or other libp2p peer; repeatable', repeatable);
+  return withTrustFlags(command)
+    .option('--data-dir <dir>', 'keep verified headers here, and resume from them')
+    .option('--storage-budget <MiB>', 'the most that --data-dir may hold (default: 50)')
+    .option('--upgrades <file>', "the subnet's upgrade_info.json")
+    .option('--known-app-version <n>', 'read state also under this upgraded app version; repeatable', repeatable);
+}
+
+export function withParentFlags(command: Command): Command {
+  return command
+    .option('--parent-rpc <url>', "the parent's RPC; repeatable", repeatable)
+    .option('--parent-trust <HEIGHT:HASH>', "the parent's trust root");
+}
+
+/** Everything that a command needs in order to prove a claim. */
+export function withReadingFlags(command: Command): Command {
+  return withOutputFlags(withNetworkFlags(command).option('--export <file>', 'save the evidence, for `sextant check`'));
+}
+
+function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text.trim()) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError('A port is a number from 0 to 65535.');
+}
+
+export function withListenFlags(command: Command, defaultPort: number): Command {
+  return command
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .addOption(
+      new Option('--port <port>', 'the port to listen on; 0 picks a free one')
+        .default(defaultPort)
+        .argParser(parsePort),
+    );
+}
+
+/** Ends a command's `--help`. Each example is given without the leading `sextant`. */
+export function withExamples(command: Command, ...examples: readonly string[]): Command {
+  return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  sextant ${example}`).join('\n')}`);
+}

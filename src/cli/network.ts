@@ -1,0 +1,105 @@
+/** Turns the shared flags into light nodes. */
+import { type Checker, localChecker } from '../core/checker.ts';
+import { InputError } from '../core/verdict.ts';
+import type { Clock, TrustRoot } from '../node/chain.ts';
+import type { Network, Role } from '../node/claims/context.ts';
+import { parseDuration, parseInstant } from '../node/durations.ts';
+import { EventBus } from '../node/events.ts';
+import { LightNode } from '../node/light-node.ts';
+import { rpcSource } from '../node/sources/rpc/source.ts';
+import type { Source } from '../node/sources/source.ts';
+import type { Database } from '../node/store/database.ts';
+import { parseTrust } from '../node/trust.ts';
+import { loadVerifier } from '../workers/load-verifier.ts';
+import type { NetworkFlags, TrustFlags } from './flags.ts';
+import { loadUpgradePlan } from './upgrade-file.ts';
+
+export interface TrustSettings {
+  readonly trust: Network['trust'];
+  readonly checker: Checker;
+  readonly now: Clock;
+  readonly trustingPeriodMs: number | undefined;
+}
+
+export interface CliNetwork extends Network {
+  /** One stream for all its nodes, labelled `subnet` and `parent`. */
+  readonly events: EventBus;
+  /** Set with `--data-dir`. */
+  readonly database: Database | undefined;
+  /** Also closes the nodes that it opened. */
+  close(): Promise<void>;
+}
+
+export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
+  const pinned = flags.now === undefined ? undefined : parseInstant(flags.now, '--now');
+  const root = (text: string | undefined): TrustRoot | undefined => (text === undefined ? undefined : parseTrust(text));
+  return {
+    trust: { subnet: root(flags.trust), parent: root(flags.parentTrust) },
+    now: pinned === undefined ? Date.now : () => pinned,
+    trustingPeriodMs:
+      flags.trustingPeriod === undefined ? undefined : parseDuration(flags.trustingPeriod, '--trusting-period'),
+    checker: localChecker(await loadVerifier()),
+  };
+}
+
+async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: EventBus): Promise<Database | undefined> {
+  if (dataDir === undefined) return undefined;
+  const [{ Database }, { folderBackend }] = await Promise.all([
+    import('../node/store/database.ts'),
+    import('./store/folder.ts'),
+  ]);
+  const budgetBytes =
+    storageBudget === undefined ? undefined : Number(storageBudget.replace(/\s*Mi?B\s*$/i, '')) * 2 ** 20;
+  return Database.open(folderBackend(dataDir), { events, budgetBytes });
+}
+
+/** Subscribe to `events` beforehand to hear of trouble with the data folder. */
+export async function openNetwork(flags: NetworkFlags, events: EventBus = new EventBus()): Promise<CliNetwork> {
+  const { trust: given, ...settings } = await trustSettings(flags);
+  const rpcs: Record<Role, Source[]> = {
+    subnet: (flags.rpc ?? []).map(rpcSource),
+    parent: (flags.parentRpc ?? []).map(rpcSource),
+  };
+  const upgrades = await loadUpgradePlan(flags);
+  const database = await openDatabase(flags, events);
+  const stored = (await database?.roots()) ?? [];
+  const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
+  const opened: { close(): Promise<void> }[] = [];
+
+  async function sourcesOf(role: Role, trust: TrustRoot): Promise<Source[]> {
+    if (!flags.peer?.length) return rpcs[role];
+    const peers = await (await import('../bridge/connect.ts')).connectPeers(flags.peer, trust, events);
+    opened.push(peers);
+    return [...rpcs[role], ...peers.sources];
+  }
+
+  return {
+    events,
+    database,
+    trust: { subnet: trustOf('subnet'), parent: trustOf('parent') },
+    async open(role, trust, tap) {
+      const sources = await sourcesOf(role, trust);
+      if (!sources.length && !database) {
+        throw new InputError(
+          `A source is needed for the ${role}: give ${role === 'parent' ? '--parent-rpc' : '--rpc'} URL or --peer MULTIADDR.`,
+        );
+      }
+      const node = new LightNode({
+        ...settings,
+        trust,
+        sources,
+        tap,
+        events: events.forChain(role),
+        sequential: role === 'subnet' && flags.sequential,
+        upgrades: role === 'subnet' ? upgrades : undefined,
+        store: tap ? undefined : await database?.chain(trust, role),
+      });
+      opened.push(node);
+      return node;
+    },
+    async close() {
+      await Promise.all(opened.map((part) => part.close()));
+      await database?.close();
+    },
+  };
+}

@@ -1,0 +1,85 @@
+/** What commands print. Standard output holds the result, and standard error everything else. */
+import type { Checked, Failure, Verdict } from '../core/verdict.ts';
+import type { JsonObject } from '../node/claims/claim.ts';
+
+export const EXIT_USAGE = 2;
+const EXIT_CODES: Readonly<Record<Verdict, number>> = { verified: 0, refuted: 1, unverified: 3, unavailable: 3 };
+
+export interface OutputFlags {
+  readonly json?: boolean;
+  readonly why?: boolean;
+}
+
+const escapeCode = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/** Text from a chain or a peer must not move the cursor, reorder the line or start a new one. */
+export const plain = (text: string): string =>
+  text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, escapeCode);
+
+export const print = (line: string): void => void process.stdout.write(`${plain(line)}\n`);
+
+let progressShown = false;
+
+export function warn(line: string): void {
+  process.stderr.write(`${progressShown ? '\r\x1b[K' : ''}${plain(line)}\n`);
+  progressShown = false;
+}
+
+/** Ends a command with an exit code, once it has printed its result. */
+export class Exit extends Error {
+  readonly code: number;
+
+  constructor(code: number) {
+    super(`exit ${code}`);
+    this.code = code;
+  }
+}
+
+export function printFailure({ verdict, reason, message, source, facts }: Failure, { json }: OutputFlags): number {
+  if (json) print(JSON.stringify({ verdict, reason, message, source, facts }));
+  else warn(`${verdict} (${reason}): ${message}${source && !message.includes(source) ? ` Source: ${source}` : ''}`);
+  return EXIT_CODES[verdict];
+}
+
+/** Prints a verdict in the form that the flags ask for. Unless it is `verified`, the command ends with its exit code. */
+export function report<T extends JsonObject>(
+  checked: Checked<T>,
+  describe: (result: T) => readonly string[],
+  flags: OutputFlags,
+): void {
+  if (checked.verdict !== 'verified') throw new Exit(printFailure(checked, flags));
+  if (flags.json) {
+    print(JSON.stringify({ verdict: checked.verdict, ...checked.value, ...(flags.why && { why: checked.why }) }));
+    return;
+  }
+  const [summary, ...details] = describe(checked.value);
+  print(`verified: ${summary}`);
+  for (const line of details) print(`  ${line}`);
+  if (flags.why)
+    for (const [index, step] of checked.why.entries())
+      print(`  ${index ? '    ' : 'why:'} ${index + 1}. ${step.message}`);
+}
+
+export interface Progress {
+  update(line: string): void;
+  done(): void;
+}
+
+/** Says nothing about quick work. On a terminal it rewrites one line; in a log it adds one now and then. */
+export function progress(): Progress {
+  const live = process.stderr.isTTY;
+  let due = Date.now() + (live ? 500 : 2000);
+  return {
+    update(line) {
+      if (Date.now() < due) return;
+      due = Date.now() + (live ? 100 : 5000);
+      if (!live) return warn(line);
+      process.stderr.write(`\r\x1b[K${plain(line)}`);
+      progressShown = true;
+    },
+    done() {
+      if (progressShown) process.stderr.write('\r\x1b[K');
+      progressShown = false;
+    },
+  };
+}

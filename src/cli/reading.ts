@@ -1,0 +1,54 @@
+/** What every reading command does around its claim. */
+import { type Checked, type Proven, settle } from '../core/verdict.ts';
+import { exportEvidence } from '../node/archive/evidence.ts';
+import type { Claim, ClaimArgs, JsonObject } from '../node/claims/claim.ts';
+import { withContext } from '../node/claims/context.ts';
+import { EventBus } from '../node/events.ts';
+import { writeUserFile } from './files.ts';
+import type { NetworkFlags, ReadingFlags } from './flags.ts';
+import { type CliNetwork, openNetwork } from './network.ts';
+import { progress, report, warn } from './output.ts';
+
+const MAX_WARNINGS = 20;
+
+/** Runs `work` with progress on standard error, and then names the sources that failed along the way. */
+export async function withNetwork<T>(
+  flags: NetworkFlags,
+  work: (network: CliNetwork) => Promise<Proven<T>>,
+): Promise<Checked<T>> {
+  const events = new EventBus();
+  const line = progress();
+  const troubles = new Map<string, string>();
+  events.subscribe((event) => {
+    if (event.name === 'sync.verified') line.update(event.message);
+    if (event.name === 'storage.problem') warn(`warning: ${event.message}`);
+    if ((event.name === 'source.refuted' || event.name === 'source.failed') && troubles.size < MAX_WARNINGS) {
+      troubles.set(event.data.failure.message, event.message);
+    }
+  });
+  const network = await openNetwork(flags, events);
+  try {
+    const checked = await settle(work(network));
+    if (checked.verdict !== 'verified') troubles.delete(checked.message);
+    for (const trouble of troubles.values()) warn(`warning: ${trouble}`);
+    return checked;
+  } finally {
+    line.done();
+    await network.close();
+  }
+}
+
+/** Proves a claim from the flags' sources, saves its evidence if asked to, and prints the verdict. */
+export async function runClaim<T extends JsonObject>(
+  claim: Claim<T>,
+  args: ClaimArgs,
+  flags: ReadingFlags,
+): Promise<void> {
+  const checked = await withNetwork(flags, async (network) => {
+    if (flags.export === undefined) return withContext(network, (context) => claim.prove(context, args));
+    const { file, result } = await exportEvidence(network, claim, args);
+    await writeUserFile(flags.export, file);
+    return result;
+  });
+  report(checked, claim.describe, flags);
+}
