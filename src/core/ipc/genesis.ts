@@ -2,7 +2,7 @@
 import { asBigInt } from '../cbor.ts';
 import { InputError } from '../verdict.ts';
 import { type Address, isAddress, parseAddress } from './address.ts';
-import { expandPublicKey, parseKeyBytes } from './keys.ts';
+import { expandPublicKey, parseHexOrBase64 } from './keys.ts';
 import { parseSubnetId, type SubnetId } from './subnet-id.ts';
 
 export interface GenesisValidator {
@@ -113,7 +113,7 @@ class Field {
   }
 
   publicKey(): Uint8Array {
-    const bytes = this.#value instanceof Uint8Array ? this.#value : parseKeyBytes(this.text(), this.#place);
+    const bytes = this.#value instanceof Uint8Array ? this.#value : parseHexOrBase64(this.text(), this.#place);
     return expandPublicKey(bytes, this.#place);
   }
 

@@ -67,7 +67,7 @@ export function expandPublicKey(bytes: Uint8Array, what = 'The public key'): Uin
 }
 
 /** Hex with or without `0x`, or base64. */
-export function parseKeyBytes(text: string, what = 'The public key'): Uint8Array {
+export function parseHexOrBase64(text: string, what = 'The public key'): Uint8Array {
   const plain = text.replace(/\s+/g, '');
   if (/^0x/i.test(plain) || /^[0-9a-f]+$/i.test(plain)) return parseHex(plain, what);
   try {
@@ -110,7 +110,7 @@ function identityOfJson(text: string, prefix: 'f' | 't'): Identity {
   if (/priv/i.test(text)) throw new InputError(SECRET);
   const value = /"value"\s*:\s*"([^"]*)"/.exec(text)?.[1];
   if (!value) throw new InputError('The JSON holds no public key: expected a "value" in base64.');
-  const bytes = parseKeyBytes(value);
+  const bytes = parseHexOrBase64(value);
   if (!/ed25519/i.test(text)) return identityOfKey(bytes, prefix);
   if (bytes.length !== 32) throw new InputError(`An ed25519 key has 32 bytes, but this one has ${bytes.length}.`);
   const address = upperHex(validatorAddress({ type: 'ed25519', bytes }));
@@ -126,7 +126,7 @@ export function identify(text: string, prefix: 'f' | 't' = 'f'): Identity {
   const digits = /^(?:0x)?([0-9a-f\s]+)$/i.exec(plain)?.[1]?.replace(/\s+/g, '');
   const isKey = digits ? digits.length > 48 : plain.length >= 43 && !/^[ft][0-4][a-z0-9]+$/i.test(plain);
   if (!isKey) return identityOfAddress(parseAddress(plain), prefix);
-  const bytes = parseKeyBytes(plain);
+  const bytes = parseHexOrBase64(plain);
   if (bytes.length === 32) throw new InputError(SECRET);
   return identityOfKey(bytes, prefix);
 }
