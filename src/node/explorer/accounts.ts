@@ -1,9 +1,10 @@
 /** An account or contract with everything that proven state says about it. */
+
+import { equalBytes } from '../../core/bytes.ts';
 import { type Page, takePage } from '../../core/fvm/blocks.ts';
 import { type EvmState, readCode, readEvm } from '../../core/fvm/evm.ts';
 import { kamtEntries } from '../../core/fvm/kamt.ts';
 import { type Actor, readAccountKey, readActorType } from '../../core/fvm/state.ts';
-import { equalBytes } from '../../core/bytes.ts';
 import { type Address, idAddress, isAddress } from '../../core/ipc/address.ts';
 import { type Proven, proven } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
@@ -26,7 +27,11 @@ export async function readProfile(chain: Chain, address: Address, at?: number): 
   const { height, actor } = value;
   if (!actor) return proven({ height, actor, type: undefined, addresses: [address], evm: undefined }, why);
   const tree = await (await stateAfter(chain, height)).value.tree();
-  const [type, key, evm] = await Promise.all([readActorType(tree, actor), readAccountKey(tree, actor), readEvm(tree, actor)]);
+  const [type, key, evm] = await Promise.all([
+    readActorType(tree, actor),
+    readAccountKey(tree, actor),
+    readEvm(tree, actor),
+  ]);
   const forms = [address, actor.delegated, key, idAddress(actor.id)].filter(isAddress);
   const addresses = forms.filter((form, i) => forms.findIndex((other) => equalBytes(form, other)) === i);
   return proven({ height, actor, type, addresses, evm }, why);
@@ -48,4 +53,3 @@ export async function listStorage(
   const message = "Hashes lead on through the contract's storage to each of these slots.";
   return proven(page ?? { items: [], complete: true }, why, { check: 'storage-path', message });
 }
-

@@ -13,7 +13,9 @@ function csvCell(value: Cell): string {
 /** RFC 4180, with the keys of the rows as its header. */
 export function toCsv(rows: readonly ExportRow[]): string {
   const keys = [...new Set(rows.flatMap(Object.keys))];
-  return [keys, ...rows.map((row) => keys.map((key) => row[key]))].map((line) => `${line.map(csvCell).join()}\r\n`).join('');
+  return [keys, ...rows.map((row) => keys.map((key) => row[key]))]
+    .map((line) => `${line.map(csvCell).join()}\r\n`)
+    .join('');
 }
 
 /** Big integers become decimal strings, as in the command line's JSON. */

@@ -1,6 +1,7 @@
 /** The gas market from proven state, and each block's base fee recomputed from the one before. */
-import type { Message } from '../../core/ipc/chain-message.ts';
+
 import { idAddress } from '../../core/ipc/address.ts';
+import type { Message } from '../../core/ipc/chain-message.ts';
 import {
   effectivePremium,
   GAS_MARKET_ACTOR_ID,
@@ -50,7 +51,9 @@ async function readUsage(chain: Chain, height: number): Promise<Proven<{ bid: Me
   if (!block.value.some(({ decoded }) => decoded.kind === 'signed')) return proven([], block.why);
   const results = await readResults(chain, height);
   const usage = block.value.flatMap(({ decoded, index }) =>
-    decoded.kind === 'signed' ? { bid: decoded.message, gasUsed: results.value.transactions[index]?.gasUsed ?? 0n } : [],
+    decoded.kind === 'signed'
+      ? { bid: decoded.message, gasUsed: results.value.transactions[index]?.gasUsed ?? 0n }
+      : [],
   );
   return proven(usage, block.why, results.why);
 }
@@ -67,12 +70,18 @@ export async function readBlockGas(chain: Chain, height: number): Promise<Proven
   // The fee moves at the end of the block, so under constants that the block itself may have changed.
   const recomputed = nextBaseFee({ ...after.value, baseFee: market.baseFee }, gasUsed);
   const next = after.value.baseFee;
-  return proven({ height, market, gasUsed, premiums, nextBaseFee: next, recomputed }, before.why, usage.why, after.why, {
-    check: 'base-fee-rule',
-    message:
-      recomputed === next
-        ? `The gas used in block ${height} takes the base fee from ${market.baseFee} to ${next}, as the state has it.`
-        : `The rule gives a base fee of ${recomputed} after block ${height}, but the state has ${next}.`,
-    facts: { gasUsed: String(gasUsed), recomputed: String(recomputed), proven: String(next) },
-  });
+  return proven(
+    { height, market, gasUsed, premiums, nextBaseFee: next, recomputed },
+    before.why,
+    usage.why,
+    after.why,
+    {
+      check: 'base-fee-rule',
+      message:
+        recomputed === next
+          ? `The gas used in block ${height} takes the base fee from ${market.baseFee} to ${next}, as the state has it.`
+          : `The rule gives a base fee of ${recomputed} after block ${height}, but the state has ${next}.`,
+      facts: { gasUsed: String(gasUsed), recomputed: String(recomputed), proven: String(next) },
+    },
+  );
 }

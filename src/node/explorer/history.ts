@@ -65,12 +65,11 @@ export class HistoryScan {
   async followHints(top: number, signal?: AbortSignal): Promise<void> {
     const heights = new Set<number>();
     for (const address of this.#addresses) {
-      // A node indexes addresses in the spelling of its own network.
-      for (const prefix of ['t', 'f'] as const) {
-        const params = { address: formatAddress(address, prefix) };
-        const places = await this.#chain.ask((get) => get('findByAddress', params)).catch((error) => void failureOf(error));
-        for (const { height } of places ?? []) if (height >= 1 && height <= top) heights.add(height);
-      }
+      const params = { address: formatAddress(address) };
+      const places = await this.#chain
+        .ask((get) => get('findByAddress', params))
+        .catch((error) => void failureOf(error));
+      for (const { height } of places ?? []) if (height >= 1 && height <= top) heights.add(height);
     }
     const queue = [...heights].sort((a, b) => b - a).slice(0, MAX_HINTED_BLOCKS);
     while (queue.length && !signal?.aborted && this.#count < MAX_HISTORY) {
@@ -93,7 +92,10 @@ export class HistoryScan {
         this.#addresses.some((form) => equalBytes(form, decoded.message.from) || equalBytes(form, decoded.message.to)),
     );
     if (!involved.length || this.#found.has(height)) return;
-    this.#found.set(height, involved.map((transaction) => proven(transaction, why)));
+    this.#found.set(
+      height,
+      involved.map((transaction) => proven(transaction, why)),
+    );
     this.#count += involved.length;
   }
 }

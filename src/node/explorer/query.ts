@@ -4,6 +4,7 @@ import { parseHex } from '../../core/bytes.ts';
 import { type Address, parseAddress } from '../../core/ipc/address.ts';
 import { parseSubnetId, type SubnetId } from '../../core/ipc/subnet-id.ts';
 import { InputError } from '../../core/verdict.ts';
+import { parseHeight } from '../trust.ts';
 
 export type Query =
   | { readonly kind: 'height'; readonly height: number }
@@ -17,14 +18,6 @@ const MAX_QUERY = 2048;
 const LINK = /^(?:[a-z][a-z0-9+.-]*:\/\/|(?:[\w-]+\.)+[a-z]{2,}(?::\d+)?\/|#?\/[a-z]{2,}\/)/i;
 /** The words after which explorers put a height. Any other number in a link is a page or a port. */
 const HEIGHT_WORDS = /^(blocks?|height|tipset|epoch|number|q|search|query)$/i;
-
-/** Digits, with or without `#` and grouping marks. */
-export function parseHeight(text: string, what = 'The height'): number {
-  const digits = text.trim().replace(/^#/, '');
-  const height = /^(\d+|\d{1,3}([,_ ]\d{3})+)$/.test(digits) ? Number(digits.replace(/\D/g, '')) : Number.NaN;
-  if (Number.isSafeInteger(height) && height >= 1) return height;
-  throw new InputError(`${what} must be a whole number from 1 to ${Number.MAX_SAFE_INTEGER}.`);
-}
 
 export function parseCid(text: string, what = 'The CID'): CID {
   const plain = text.trim();
@@ -42,7 +35,8 @@ function parseTerm(term: string): Query {
   const digits = /^(?:0x)?([0-9a-f]+)$/i.exec(term.replace(/\s+/g, ''))?.[1];
   if (digits?.length === 64) return { kind: 'hash', hash: parseHex(digits) };
   if (digits?.length === 40) return { kind: 'address', address: parseAddress(digits) };
-  if (/^#?[\d,_ ]+$/.test(term) && term.length < 32) return { kind: 'height', height: parseHeight(term) };
+  if (/^(#?[\d,_ ]+|0x[0-9a-f]{1,7})$/i.test(term) && term.length < 32)
+    return { kind: 'height', height: parseHeight(term) };
   if (/^(baf|bag|bae|k[2-5]|Qm)\w{5,}$/i.test(term) && !digits) return { kind: 'cid', cid: parseCid(term) };
   if (/^[ft]0\d+$/i.test(term) || (!digits && /^[ft][1-4]\w{5,}$/i.test(term))) {
     return { kind: 'address', address: parseAddress(term) };

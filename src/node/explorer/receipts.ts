@@ -1,6 +1,7 @@
 /** What a transaction did and what it cost. */
-import { type FeeSplit, splitFee } from '../../core/ipc/gas-market.ts';
+
 import type { Message } from '../../core/ipc/chain-message.ts';
+import { type FeeSplit, splitFee } from '../../core/ipc/gas-market.ts';
 import { type Log, logsOf } from '../../core/ipc/logs.ts';
 import { type CreatedContract, createdContract, returnDataOf } from '../../core/ipc/outcome.ts';
 import { checkSender } from '../../core/ipc/sender.ts';
@@ -37,7 +38,8 @@ export async function readReceipt(
 ): Promise<Proven<Receipt> & { readonly hearsay: Hearsay }> {
   const { value, why } = await readResults(chain, height);
   const result = value.transactions[index];
-  if (!result) throw unverified('result-missing', `Block ${height} has no result for transaction ${index}.`, { height });
+  if (!result)
+    throw unverified('result-missing', `Block ${height} has no result for transaction ${index}.`, { height });
   const { code, data, gasUsed, info, events } = result;
   const created = decoded.kind === 'signed' ? createdContract(decoded.message, result) : undefined;
   const message = "No hash covers a transaction's logs or its node's message, so these are a source's word.";
@@ -49,9 +51,15 @@ export async function readReceipt(
 }
 
 /** The fee of a signed message of block `height`, from the proven base fee and gas. */
-export async function readFee(chain: Chain, height: number, message: Message, receipt: Proven<Receipt>): Promise<Proven<Fee>> {
+export async function readFee(
+  chain: Chain,
+  height: number,
+  message: Message,
+  receipt: Proven<Receipt>,
+): Promise<Proven<Fee>> {
   // The VM takes its first base fee from the genesis file, and only later ones from the gas market.
-  if (height === 1) throw unverified('genesis-base-fee', 'The base fee of block 1 is in no state that a header proves.');
+  if (height === 1)
+    throw unverified('genesis-base-fee', 'The base fee of block 1 is in no state that a header proves.');
   const { value, why } = await gasMarketAfter(chain, height - 1);
   const { baseFee } = value;
   return proven({ ...splitFee(message, receipt.value.gasUsed, baseFee), baseFee }, why, receipt.why, {

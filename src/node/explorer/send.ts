@@ -33,7 +33,8 @@ function fromChainMessage(bytes: Uint8Array, chainId: string): Omit<Outgoing, 'h
 
 /** Reads a raw signed Ethereum transaction or a signed chain message, in hex or base64, and checks its signature. */
 export function prepareTransaction(text: string, chainId: string): Outgoing {
-  if (text.length > 3 * MAX_TRANSACTION_BYTES) throw new InputError('The transaction is larger than the limit of 1 MiB.');
+  if (text.length > 3 * MAX_TRANSACTION_BYTES)
+    throw new InputError('The transaction is larger than the limit of 1 MiB.');
   const given = parseHexOrBase64(text.trim().replace(/^(["'])(.*)\1$/s, '$2'), 'The transaction');
   if (given.length === 32) {
     throw new InputError('That is 32 bytes: a hash or a private key, not a transaction. Never paste a private key.');
@@ -51,6 +52,9 @@ export function broadcast(chain: Chain, { bytes }: Outgoing): Promise<{ accepted
     const [reason, message] = code
       ? ['broadcast-refused', `The node refused the transaction (${describeExitCode(code)}): ${log.slice(0, 500)}`]
       : ['broadcast-accepted', 'The node says that it took the transaction into its mempool.'];
-    return { accepted: !code, answer: { verdict: 'unverified', reason, message, source: sourceName(), facts: { code } } };
+    return {
+      accepted: !code,
+      answer: { verdict: 'unverified', reason, message, source: sourceName(), facts: { code } },
+    };
   });
 }

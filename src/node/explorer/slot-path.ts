@@ -8,7 +8,8 @@ function parseWord(text: string, what: string): bigint {
   const plain = text.trim().replace(/[_,]/g, '').toLowerCase();
   const digits = /^[0-9a-f]{64}$/.test(plain) ? `0x${plain}` : plain;
   const word = /^(0x[0-9a-f]{1,64}|\d{1,78})$/.test(digits) ? BigInt(digits) : undefined;
-  if (word === undefined || word >= 2n ** 256n) throw new InputError(`${what} must be a number or 0x hex that fits 32 bytes.`);
+  if (word === undefined || word >= 2n ** 256n)
+    throw new InputError(`${what} must be a number or 0x hex that fits 32 bytes.`);
   return word;
 }
 
@@ -16,7 +17,9 @@ function entrySlot(slot: bigint, key: string): bigint {
   const [, hex, text] = /^(hex)?"(.*)"$/s.exec(key) ?? [];
   if (text !== undefined) {
     // A string or bytes key is hashed as it is, without padding.
-    return bytesToBigInt(keccak_256(concatBytes(hex ? parseHex(text, 'A key') : utf8ToBytes(text), bigIntToBytes(slot, 32))));
+    return bytesToBigInt(
+      keccak_256(concatBytes(hex ? parseHex(text, 'A key') : utf8ToBytes(text), bigIntToBytes(slot, 32))),
+    );
   }
   if (/^(true|false)$/i.test(key)) return mappingSlot(slot, Number(key.toLowerCase() === 'true'));
   if (/^-\d{1,77}$/.test(key)) return mappingSlot(slot, BigInt.asUintN(256, BigInt(key)));
@@ -39,7 +42,10 @@ export function parseSlotPath(text: string): bigint {
   let slot = parseWord(base, 'The slot');
   for (let rest = plain.slice(base.length); rest; ) {
     const [whole, key, offset] = /^(?:\[\s*((?:hex)?"[^"]*"|[^\]"]*)\s*\]|\+\s*(\w+)|\.data)\s*/i.exec(rest) ?? [];
-    if (!whole) throw new InputError(`The slot goes on with ${JSON.stringify(rest.slice(0, 20))}, where [key], .data or +n belongs.`);
+    if (!whole)
+      throw new InputError(
+        `The slot goes on with ${JSON.stringify(rest.slice(0, 20))}, where [key], .data or +n belongs.`,
+      );
     if (key !== undefined) slot = entrySlot(slot, key.trim());
     else slot = offset ? offsetSlot(slot, parseWord(offset, 'An offset')) : dataSlot(slot);
     rest = rest.slice(whole.length);

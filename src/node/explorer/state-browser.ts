@@ -51,7 +51,8 @@ async function startOf(chain: Chain, height: number, address: Address | undefine
     return proven(value.root, why);
   }
   const { value, why } = await readAccount(chain, address, { height });
-  if (!value.actor) throw unavailable('not-found', `There is no actor ${displayAddress(address)} after block ${height}.`);
+  if (!value.actor)
+    throw unavailable('not-found', `There is no actor ${displayAddress(address)} after block ${height}.`);
   return proven(value.actor.head, why);
 }
 
@@ -101,7 +102,10 @@ export async function diffStates(
     const contracts = moved ? await Promise.all([readEvm(before, change.before), readEvm(after, change.after)]) : [];
     // A destroyed contract keeps its old storage root, but every slot of it reads as zero.
     const [was, is] = contracts.map((evm) => (evm?.destroyed ? undefined : evm?.storage));
-    items.push({ ...change, slots: contracts.some(Boolean) ? await takePage(kamtDiff(get, was, is), limit) : undefined });
+    items.push({
+      ...change,
+      slots: contracts.some(Boolean) ? await takePage(kamtDiff(get, was, is), limit) : undefined,
+    });
   }
   return proven({ items, complete: actors.complete, blocks: needed.size }, first.why, second.why, {
     check: 'state-diff',

@@ -73,7 +73,11 @@ function pick({ value, why }: Proven<readonly Transaction[]>, hash: Uint8Array):
   const message = equalBytes(found.hash, hash)
     ? `The bytes of ${place} have the SHA-256 hash ${upperHex(hash)}.`
     : `The Ethereum transaction rebuilt from ${place} has the hash ${ethHex(hash)}.`;
-  return proven(found, why, { check: 'transaction-hash', message, facts: { height: found.height, index: found.index } });
+  return proven(found, why, {
+    check: 'transaction-hash',
+    message,
+    facts: { height: found.height, index: found.index },
+  });
 }
 
 function findByIndex(chain: Chain, hash: Uint8Array): Promise<Proven<Transaction>> {
