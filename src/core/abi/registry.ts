@@ -86,8 +86,8 @@ export class AbiRegistry {
   readonly abis: readonly ContractAbi[];
   readonly #bySelector = new Map<string, Candidate[]>();
 
-  constructor(added: readonly ContractAbi[] = []) {
-    this.abis = [...added, ...BUILT_IN_ABIS];
+  constructor(added: readonly ContractAbi[] = [], builtIn: readonly ContractAbi[] = BUILT_IN_ABIS) {
+    this.abis = [...added, ...builtIn];
     for (const abi of this.abis) {
       for (const entry of abi.entries) {
         const key = `${entry.type} ${entry.anonymous ? 'anonymous' : selectorOf(entry)}`;
