@@ -1,11 +1,12 @@
 import { lazy, type ReactElement, useEffect, useRef } from 'react';
 import { Redirect, Route, Router, Switch, useLocation } from 'wouter';
+import type { NodeStatus } from '../../node/status.ts';
 import type { FeatureRoute } from '../feature.ts';
 import { Button, LinkButton } from '../kit/button.tsx';
 import { Page } from '../kit/layout.tsx';
 import { Loading } from '../kit/states.tsx';
 import { useQuestion } from '../kit/verdict.tsx';
-import { useOptionalSession } from '../session/store.ts';
+import { useOptionalSession, useSessionStore } from '../session/store.ts';
 import { Boundary } from './boundary.tsx';
 import { FEATURES } from './features.ts';
 import { useViewPath, useViewSearch } from './location.ts';
@@ -15,13 +16,21 @@ import { TopBar } from './top-bar.tsx';
 
 const WhyPanel = lazy(() => import('./why-panel.tsx'));
 
+const ObstacleView = lazy(() => import('../features/networks/obstacle.tsx'));
+
 const ROUTES = FEATURES.flatMap((feature) => feature.routes ?? []);
+
+const isForked = (status: NodeStatus | undefined): boolean => status?.phase === 'forked';
 
 function View({ route }: { route: FeatureRoute }): ReactElement {
   const session = useOptionalSession();
+  const obstacle = useSessionStore((state) => state.obstacle);
+  // A fork takes back verdicts that were given before it was seen, so the view asks for them again.
+  const forks = useSessionStore(({ status, parentStatus }) => [status, parentStatus].map(isForked).join());
   const Content = viewOf(route.view);
   if (route.standalone) return <Content />;
-  return session ? <Content key={session.id} /> : <Loading>Starting the light node…</Loading>;
+  if (obstacle) return <ObstacleView obstacle={obstacle} />;
+  return session ? <Content key={`${session.id} ${forks}`} /> : <Loading>Starting the light node…</Loading>;
 }
 
 function Frame(): ReactElement {

@@ -10,13 +10,13 @@ const LIMB_MARK_PX = 8;
 
 export function TopBar(): ReactElement {
   const session = useOptionalSession();
-  const { phase, tip } = useStatus();
+  const { phase, tip, chainId } = useStatus();
   return (
     <header className="top">
       <div className="top-row">
         <div className="readout">
           <Link href="/networks" className="readout-link readout-network" title="Switch networks">
-            {session?.name ?? 'No network'}
+            {session ? (session.settings.name ?? `Chain ${chainId ?? '…'}`) : 'Networks'}
           </Link>
           {session && (
             <Link href="/overview" className="readout-link" data-testid="phase" data-phase={phase}>

@@ -1,10 +1,12 @@
 import type { ReactElement } from 'react';
+import { EvidenceActions } from '../features/evidence/evidence-actions.tsx';
+import { RootOrigin } from '../features/networks/origin.tsx';
 import { Button } from '../kit/button.tsx';
 import { Problem } from '../kit/states.tsx';
 import { StepFacts, Steps } from '../kit/steps.tsx';
 import { type Question, useQuestion, VERDICTS } from '../kit/verdict.tsx';
 
-export default function WhyPanel({ of, subject }: Question): ReactElement {
+export default function WhyPanel({ of, subject, claim }: Question): ReactElement {
   const { label, meaning } = VERDICTS[of.verdict];
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents: a modal dialog closes on Escape by itself
@@ -32,7 +34,11 @@ export default function WhyPanel({ of, subject }: Question): ReactElement {
           />
         </div>
         {of.verdict === 'verified' ? (
-          <Steps why={of.why} />
+          <>
+            <Steps why={of.why} />
+            <RootOrigin why={of.why} />
+            {claim && <EvidenceActions claim={claim} />}
+          </>
         ) : (
           <>
             <Problem failure={of} />

@@ -1,6 +1,6 @@
 import { type DependencyList, useEffect, useMemo, useRef, useState } from 'react';
 import { type Checked, type Failure, InputError, messageOf, VerdictError } from '../../core/verdict.ts';
-import { onNewTip } from '../session/store.ts';
+import { isStarting, onProgress } from '../session/store.ts';
 import { BAD_INPUT } from './states.tsx';
 
 /** Any error as something that `Problem` can show. */
@@ -40,21 +40,22 @@ function useOutcome<T>(
   useEffect(() => {
     const stop = new AbortController();
     let outcome: Outcome<T> | undefined;
-    let tipMoved = false;
+    let progressed = false;
     const run = async (): Promise<void> => {
       outcome = undefined;
-      tipMoved = false;
+      progressed = false;
       try {
         outcome = { value: await latest.current.work(stop.signal) };
       } catch (error) {
         if (!stop.signal.aborted) outcome = { failure: toFailure(error) };
       }
       if (stop.signal.aborted || !outcome) return;
-      setLast({ inputs, outcome });
-      if (tipMoved && latest.current.repeats(outcome)) void run();
+      // That no peer has been dialled yet is part of the wait, not an answer.
+      if (outcome.failure?.reason !== 'no-sources' || !isStarting()) setLast({ inputs, outcome });
+      if (progressed && latest.current.repeats(outcome)) void run();
     };
-    const unsubscribe = onNewTip(() => {
-      tipMoved = true;
+    const unsubscribe = onProgress(() => {
+      progressed = true;
       if (outcome && latest.current.repeats(outcome)) void run();
     });
     void run();

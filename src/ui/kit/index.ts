@@ -10,6 +10,7 @@ export * from './format.ts';
 export * from './hooks.ts';
 export * from './icon.tsx';
 export * from './layout.tsx';
+export * from './paging.tsx';
 export * from './states.tsx';
 export * from './steps.tsx';
 export * from './table.tsx';

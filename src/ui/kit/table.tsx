@@ -79,3 +79,12 @@ export function Table<Row>({ label, columns, rows, rowKey, empty = 'Nothing here
     </TableFrame>
   );
 }
+
+/** Fills the rest of a row that has no values to show, yet or at all. */
+export function NoteCell({ span, children }: { span: number; children?: ReactNode }): ReactElement {
+  return (
+    <td colSpan={span} className="muted">
+      {children}
+    </td>
+  );
+}

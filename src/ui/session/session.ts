@@ -1,20 +1,46 @@
-import type { Chain, Clock } from '../../node/chain.ts';
+import type { Clock } from '../../node/chain.ts';
 import type { EventBus } from '../../node/events.ts';
+import type { LightNode } from '../../node/light-node.ts';
+import type { Network } from '../../node/p2p/network.ts';
+import type { ChainStore } from '../../node/store/chain-store.ts';
+import type { Database } from '../../node/store/database.ts';
+import type { CheckerPool } from '../../workers/pool.ts';
+import type { DemoLink } from './demo-link.ts';
+import type { Origin } from './saved-networks.ts';
+import type { Settings } from './settings.ts';
 
-/** One running network. Changing the network, or jumping back in the demo, starts a new session. */
+export interface SessionNode {
+  /** `subnet` or `parent`, which is also the label of its events. */
+  readonly label: string;
+  readonly node: LightNode;
+  readonly store: ChainStore;
+}
+
+/** One running network. Jumping back in the demo starts a new session. */
 export interface Session {
   /** Differs between sessions. Views are mounted anew when it changes. */
   readonly id: number;
-  readonly name: string;
-  readonly chain: Chain;
+  readonly chain: LightNode;
   /** The parent, where it is a CometBFT chain that the user gave a trust root for. */
-  readonly parent?: Chain;
+  readonly parent?: LightNode;
+  /** The subnet, then the parent. */
+  readonly nodes: readonly SessionNode[];
+  /** Another subnet of the tree, where the session has a trust root for it. Its node starts at the first call. */
+  relative(subnetId: string): LightNode | undefined;
   /** The subnet's id as the user gave it, such as `/r4100/t410f…`. */
   readonly subnetId?: string;
+  readonly settings: Settings;
   /** The link parameters that describe the network, those that features define included. */
   readonly params: URLSearchParams;
-  /** The events of every chain of the session. */
+  readonly origin: Origin;
+  readonly parentOrigin: Origin;
+  /** The events of every chain, and of storage. */
   readonly events: EventBus;
+  readonly pool: CheckerPool;
+  readonly database: Database;
+  /** Absent where no peer was given. */
+  readonly network?: Network;
+  readonly demo?: DemoLink;
   readonly now: Clock;
   /** Aborts when the session ends. */
   readonly signal: AbortSignal;

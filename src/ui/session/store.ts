@@ -1,10 +1,23 @@
 import { useSyncExternalStore } from 'react';
 import { create } from 'zustand';
+import type { Failure } from '../../core/verdict.ts';
 import type { NodeStatus } from '../../node/status.ts';
+import type { Conflict } from './saved-networks.ts';
 import type { Session } from './session.ts';
+import type { Settings } from './settings.ts';
+
+/** Why no session runs. */
+export type Obstacle =
+  | { readonly kind: 'failure'; readonly failure: Failure }
+  /** The link lacks a trust root, or a source. */
+  | { readonly kind: 'incomplete'; readonly link: Settings }
+  | { readonly kind: 'conflict'; readonly link: Settings; readonly conflict: Conflict };
 
 export interface SessionState {
   readonly session?: Session;
+  readonly obstacle?: Obstacle;
+  /** A link has just brought a trust root that this browser did not know. */
+  readonly newFromLink?: boolean;
   readonly status: NodeStatus;
   readonly parentStatus?: NodeStatus;
 }
@@ -28,13 +41,22 @@ export const useParentStatus = (): NodeStatus | undefined => useSessionStore((st
 
 export const useTipHeight = (): number | undefined => useSessionStore((state) => state.status.tip?.height);
 
-export function onNewTip(listener: () => void): () => void {
+/** Changes when there may be more to read: a new tip, or another source that answers. */
+const progressOf = ({ status, parentStatus }: SessionState): string =>
+  [status, parentStatus]
+    .map((one) => [one?.tip?.height, one?.phase === 'starting', one?.sources.map(({ height }) => !height)])
+    .join();
+
+export function onProgress(listener: () => void): () => void {
   return useSessionStore.subscribe((next, last) => {
-    const moved =
-      next.status.tip?.height !== last.status.tip?.height ||
-      next.parentStatus?.tip?.height !== last.parentStatus?.tip?.height;
-    if (moved && next.session === last.session) listener();
+    if (next.session === last.session && progressOf(next) !== progressOf(last)) listener();
   });
+}
+
+/** Whether a node of the session still waits for its first source. */
+export function isStarting(): boolean {
+  const { session, status, parentStatus } = useSessionStore.getState();
+  return session !== undefined && [status, parentStatus].some((one) => one?.sources.length === 0);
 }
 
 const readClock = (): number => (useSessionStore.getState().session?.now ?? Date.now)();

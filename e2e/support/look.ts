@@ -1,0 +1,58 @@
+/** Checks of how a view looks, in both themes and at both sizes. */
+import { fileURLToPath } from 'node:url';
+import { AxeBuilder } from '@axe-core/playwright';
+import { expect, type Page } from '@playwright/test';
+
+const PHONE = { width: 360, height: 740 };
+
+/** Waits until nothing on the page is still loading or being checked. */
+export const settled = (page: Page) => expect(page.locator('[data-loading]')).toHaveCount(0);
+
+async function inEach(
+  page: Page,
+  looks: readonly (readonly ['wide' | 'phone', 'light' | 'dark'])[],
+  work: (name: string) => Promise<unknown>,
+) {
+  const wide = page.viewportSize()!;
+  for (const [size, colorScheme] of looks) {
+    await page.setViewportSize(size === 'wide' ? wide : PHONE);
+    await page.emulateMedia({ colorScheme });
+    // Charts take their new size a frame after the page does.
+    await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
+    await work(`${size}-${colorScheme}`);
+  }
+  await page.setViewportSize(wide);
+  await page.emulateMedia({ colorScheme: 'light' });
+}
+
+/** With `SEXTANT_SCREENSHOTS=1`, saves `.cache/screenshots/NAME-{wide,phone}-{light,dark}.png`. */
+export async function screenshot(page: Page, name: string) {
+  if (!process.env.SEXTANT_SCREENSHOTS) return;
+  const looks = (['wide', 'phone'] as const).flatMap((size) => [[size, 'light'] as const, [size, 'dark'] as const]);
+  await inEach(page, looks, (look) =>
+    page.screenshot({
+      path: fileURLToPath(new URL(`../../.cache/screenshots/${name}-${look}.png`, import.meta.url)),
+      fullPage: true,
+    }),
+  );
+}
+
+/** Axe finds nothing serious, wide by day and on a phone by night, and the page never scrolls sideways. */
+export async function expectAccessible(page: Page) {
+  const looks = [
+    ['wide', 'light'],
+    ['phone', 'dark'],
+  ] as const;
+  await inEach(page, looks, async (look) => {
+    const { violations } = await new AxeBuilder({ page })
+      .setLegacyMode()
+      .options({ resultTypes: ['violations'] })
+      .analyze();
+    const serious = violations
+      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+      .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
+    expect(serious, look).toEqual([]);
+    const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - window.innerWidth);
+    await expect.poll(overflow, { message: `sideways overflow, ${look}`, timeout: 5000 }).toBeLessThanOrEqual(0);
+  });
+}

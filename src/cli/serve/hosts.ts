@@ -1,0 +1,85 @@
+/** What stands behind the page: a bridge to the demo, or to a live subnet. */
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Bridge, startBridge } from '../../bridge/bridge.ts';
+import { InputError } from '../../core/verdict.ts';
+import type { Broadcast, HostConfig } from '../../node/demo/host-config.ts';
+import { openDemo } from '../../node/demo/programme.ts';
+import type { Source } from '../../node/sources/source.ts';
+import { type JsonRoute, PAGE_FOLDER } from './site.ts';
+
+export interface Host {
+  readonly routes: ReadonlyMap<string, JsonRoute>;
+  addresses(): readonly string[];
+  close(): Promise<void>;
+}
+
+export interface BridgePlace {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** The bridge's WebSocket, under the name by which the page reached this machine. */
+function peersFor({ addresses }: Bridge, hostname: string): string[] {
+  const sockets = addresses.filter((address) => address.includes('/ws/'));
+  const chosen = sockets.find((address) => address.split('/')[2] === hostname);
+  if (chosen || !sockets[0] || !/^[\w.-]+$/.test(hostname) || hostname === 'localhost') {
+    return chosen ? [chosen] : sockets.slice(0, 1);
+  }
+  return [sockets[0].replace(/^\/[^/]+\/[^/]+/, `/${/^[\d.]+$/.test(hostname) ? 'ip4' : 'dns'}/${hostname}`)];
+}
+
+/** The RPCs' own addresses, which may hold credentials, never reach the page. */
+export async function hostLive(chains: readonly Source[], link: URLSearchParams, place: BridgePlace): Promise<Host> {
+  const bridge = chains.length ? await startBridge({ chains, ...place }) : undefined;
+  const config: JsonRoute = ({ hostname }): HostConfig => {
+    const params = new URLSearchParams(link);
+    for (const peer of bridge ? peersFor(bridge, hostname) : []) params.append('peer', peer);
+    return { version: 1, network: params.toString() };
+  };
+  return {
+    routes: new Map([['/sextant.json', config]]),
+    addresses: () => bridge?.addresses ?? [],
+    close: async () => bridge?.close(),
+  };
+}
+
+export async function hostDemo(place: BridgePlace, onNewBridge: (addresses: readonly string[]) => void): Promise<Host> {
+  const { programme, player, source } = await openDemo((file) => readFile(join(PAGE_FOLDER, 'demo', file)));
+  const open = (): Promise<Bridge> =>
+    startBridge({ chains: programme.chains.map(({ name }) => source(name)), ...place });
+  let bridge = await open();
+  let bridgeRun = player.head().run;
+  let watched = false;
+  let turn: Promise<unknown> = Promise.resolve();
+
+  async function exchange(command: unknown, hostname: string): Promise<Broadcast> {
+    if (command !== undefined && (typeof command !== 'object' || !command)) throw new InputError('Send an object.');
+    // The recording waits for its first viewer.
+    if (!watched) player.control({ playing: true });
+    watched = true;
+    if (command) player.control(command);
+    // A bridge remembers the blocks that it has served, so going back takes a new one.
+    if (bridgeRun !== player.head().run) {
+      await bridge.close();
+      bridge = await open();
+      bridgeRun = player.head().run;
+      onNewBridge(bridge.addresses);
+    }
+    return { head: player.head(), at: Date.now(), peers: peersFor(bridge, hostname) };
+  }
+
+  const inTurn: JsonRoute = ({ body, hostname }) => {
+    const done = turn.then(() => exchange(body, hostname));
+    turn = done.catch(() => undefined);
+    return done;
+  };
+  return {
+    routes: new Map([
+      ['/sextant.json', (): HostConfig => ({ version: 1, programme })],
+      ['/player', inTurn],
+    ]),
+    addresses: () => bridge.addresses,
+    close: () => turn.then(() => bridge.close()),
+  };
+}

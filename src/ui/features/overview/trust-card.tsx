@@ -1,0 +1,66 @@
+import type { ReactElement } from 'react';
+import { upperHex } from '../../../core/bytes.ts';
+import type { TrustRoot } from '../../../node/chain.ts';
+import {
+  Card,
+  Fact,
+  Facts,
+  formatCount,
+  formatDuration,
+  formatTime,
+  Hash,
+  plural,
+  useSession,
+  useStatus,
+} from '../../kit/index.ts';
+import type { Origin } from '../../session/saved-networks.ts';
+import { describeOrigin } from '../networks/origin.tsx';
+
+function Root({ trust, origin }: { trust: TrustRoot; origin: Origin }): ReactElement {
+  return (
+    <>
+      Block {formatCount(trust.height)}, <Hash value={upperHex(trust.hash)} />
+      <p className="small muted">{describeOrigin(origin)}</p>
+    </>
+  );
+}
+
+export function TrustCard(): ReactElement {
+  const { chain, parent, origin, parentOrigin, pool, subnetId } = useSession();
+  const { trustedUntil } = useStatus();
+  const { workers } = pool.stats();
+  const signatures = workers.reduce((sum, worker) => sum + worker.wasmSignatures, 0);
+  return (
+    <Card title="Trust" lead="All that Sextant takes on trust. Everything else is checked against it.">
+      <Facts>
+        <Fact label="Trust root">
+          <Root trust={chain.trust} origin={origin} />
+        </Fact>
+        {parent && (
+          <Fact label="Parent's root">
+            <Root trust={parent.trust} origin={parentOrigin} />
+          </Fact>
+        )}
+        {subnetId && (
+          <Fact label="Subnet id, as given">
+            <Hash value={subnetId} full />
+          </Fact>
+        )}
+        {trustedUntil !== undefined && (
+          <Fact label="Lasts until">
+            {formatTime(trustedUntil)}
+            <p className="small muted">
+              That is {formatDuration(chain.trustingPeriodMs)} after the newest verified block, so each block extends
+              it.
+            </p>
+          </Fact>
+        )}
+        <Fact label="Signatures">
+          {signatures
+            ? `${formatCount(signatures)} checked by WASM in ${plural(workers.length, 'worker')}`
+            : 'None checked since the page opened'}
+        </Fact>
+      </Facts>
+    </Card>
+  );
+}

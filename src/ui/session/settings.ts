@@ -1,0 +1,68 @@
+/** A network as link parameters describe it. */
+import { InputError } from '../../core/verdict.ts';
+import type { TrustRoot } from '../../node/chain.ts';
+import { parseDuration, parseInstant } from '../../node/durations.ts';
+import { parseEndpoint } from '../../node/sources/rpc/endpoint.ts';
+import { formatTrust, parseTrust } from '../../node/trust.ts';
+
+const MAX_SOURCES = 16;
+const MAX_NAME_LENGTH = 60;
+
+export interface Settings {
+  /** All of them, with those that features define. */
+  readonly params: URLSearchParams;
+  readonly name?: string;
+  readonly trust?: TrustRoot;
+  readonly rpcs: readonly string[];
+  /** They may serve the subnet, the parent or both. */
+  readonly peers: readonly string[];
+  readonly parentTrust?: TrustRoot;
+  readonly parentRpcs: readonly string[];
+  readonly subnetId?: string;
+  readonly pinnedTime?: number;
+  readonly trustingPeriodMs?: number;
+}
+
+/** Throws an `InputError` for a value that cannot be read. */
+export function parseSettings(query: string | URLSearchParams): Settings {
+  const params = new URLSearchParams(query);
+  const one = <T>(name: string, parse: (text: string) => T): T | undefined => {
+    const [text, other] = new Set(params.getAll(name).flatMap((value) => value.trim() || []));
+    if (other) throw new InputError(`The link gives "${name}" twice, with different values.`);
+    return text === undefined ? undefined : parse(text);
+  };
+  const many = (name: string): string[] => {
+    const values = [...new Set(params.getAll(name).flatMap((value) => value.trim() || []))];
+    if (values.length > MAX_SOURCES) throw new InputError(`A network may have at most ${MAX_SOURCES} of "${name}".`);
+    return values;
+  };
+  const endpoints = (name: string): string[] => [
+    ...new Map(many(name).map((address) => [parseEndpoint(address).name, address])).values(),
+  ];
+  return {
+    params,
+    name: one('name', (text) => text.slice(0, MAX_NAME_LENGTH)),
+    trust: one('trust', parseTrust),
+    rpcs: endpoints('rpc'),
+    peers: many('peer'),
+    parentTrust: one('parent-trust', parseTrust),
+    parentRpcs: endpoints('parent-rpc'),
+    subnetId: one('subnet', String),
+    pinnedTime: one('now', (text) => parseInstant(text, 'The time in "now"')),
+    trustingPeriodMs: one('trusting-period', (text) => parseDuration(text, 'The trusting period')),
+  };
+}
+
+/** Whether the parameters speak of a network at all. Others, such as a tracker's, do not count. */
+export const namesNetwork = (params: URLSearchParams): boolean =>
+  ['trust', 'rpc', 'peer', 'parent-trust', 'parent-rpc'].some((name) => params.has(name));
+
+/** What everything in the network is verified from: its own root, or its parent's root and its id. */
+export function anchorOf({ trust, parentTrust, subnetId }: Settings): string | undefined {
+  if (trust) return formatTrust(trust);
+  return parentTrust && subnetId && `${formatTrust(parentTrust)} ${subnetId}`;
+}
+
+/** Colons and slashes may stand as they are in a query, and keep a link readable. */
+export const queryOf = (params: URLSearchParams): string =>
+  params.toString().replaceAll('%3A', ':').replaceAll('%2F', '/');
