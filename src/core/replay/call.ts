@@ -1,0 +1,51 @@
+/** `eth_call` on a proven state. No result exists to compare with, so every doubt counts. */
+import { generateAddress } from '@ethereumjs/util';
+import { bigIntToBytes, ethHex, parseHex } from '../bytes.ts';
+import type { Frame } from './execution.ts';
+import { BLOCK_GAS_LIMIT, Fevm } from './fevm.ts';
+import { gasDoubt } from './gas-watch.ts';
+import type { CallJob, CallReport } from './job.ts';
+import type { Ledger } from './ledger.ts';
+import type { Meter } from './meter.ts';
+import { revertReasonOf } from './tracers/call.ts';
+import { partyOf } from './transaction.ts';
+import { World } from './world.ts';
+
+/** go-ethereum's default cap for a call. */
+const EVM_GAS = 50_000_000n;
+
+/** A generous estimate of Filecoin gas, which decides only when a call is too heavy to vouch for. */
+const FILECOIN_GAS_PER_EVM_GAS = 1000n;
+const FILECOIN_GAS_PER_CALL = 5_000_000n;
+
+const countFrames = (frame: Frame): bigint => frame.calls.reduce((sum, call) => sum + countFrames(call), 1n);
+
+export async function runCall(job: CallJob, ledger: Ledger, baseFee: bigint, meter: Meter): Promise<CallReport> {
+  const sides = { before: ledger, after: ledger };
+  const from = await partyOf(sides, job.from);
+  const world = new World(ledger);
+  const { kind, nonce } = await world.account(from);
+  if (kind === 'account') await world.update(from, () => ({ nonce: nonce + 1n }));
+  const to = job.to ? await partyOf(sides, job.to) : ethHex(generateAddress(parseHex(from), bigIntToBytes(nonce)));
+  const { data, value } = job;
+  const invocation = {
+    from,
+    to,
+    kind: job.to ? 'invoke' : 'deploy',
+    data,
+    value,
+    gasLimit: EVM_GAS,
+    gasPrice: baseFee,
+  } as const;
+  const { root, gas, doubt } = await new Fevm(ledger, job.block, baseFee, meter).run(world, invocation);
+
+  const estimate = root.gasUsed * FILECOIN_GAS_PER_EVM_GAS + countFrames(root) * FILECOIN_GAS_PER_CALL;
+  const tooHeavy =
+    estimate > BLOCK_GAS_LIMIT ? gasDoubt('the call is so heavy that a whole block may not hold it') : undefined;
+  return {
+    doubt: doubt ?? tooHeavy ?? gas.doubt(estimate, BLOCK_GAS_LIMIT),
+    output: root.output,
+    error: root.error,
+    revertReason: root.error && revertReasonOf(root.output),
+  };
+}

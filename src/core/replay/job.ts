@@ -1,0 +1,92 @@
+/** What goes to the replay worker and what comes back. It is all plain data, and this file loads no interpreter. */
+import type { Hex } from '../bytes.ts';
+import type { Failure } from '../verdict.ts';
+import type { EmittedLog } from './execution.ts';
+import type { Limits } from './meter.ts';
+import type { Tracer } from './tracers/options.ts';
+import type { Trace } from './tracers/trace.ts';
+
+/** Fields of a verified header. */
+export interface BlockFields {
+  readonly height: number;
+  readonly hash: Hex;
+  readonly seconds: bigint;
+  readonly chainId: bigint;
+}
+
+/** A proven transaction with the proven part of its result. */
+export interface Applied {
+  readonly bytes: Uint8Array;
+  readonly code: number;
+  readonly data: Uint8Array;
+  readonly gasUsed: bigint;
+}
+
+export interface BlockJob {
+  readonly kind: 'block';
+  readonly limits: Limits;
+  readonly block: BlockFields;
+  /** Binary CIDs of the proven states on either side of the block. */
+  readonly before: Uint8Array;
+  readonly after: Uint8Array;
+  /** Who gets the premiums. */
+  readonly proposer: Hex | undefined;
+  /** The application's version changes in this block, so a migration may have run first. */
+  readonly upgraded: boolean;
+  readonly transactions: readonly Applied[];
+  /** Without one, every transaction is judged, for its logs. */
+  readonly target?: { readonly index: number; readonly hash: Hex; readonly tracers: readonly Tracer[] };
+}
+
+export interface TransactionReport {
+  /** Why the rest of this report is not proven. */
+  readonly doubt?: Failure;
+  /** Why the state just before it is not known. A replay that reads none of that state is proven all the same. */
+  readonly priorDoubt?: Failure;
+  readonly logs: readonly EmittedLog[];
+  /** Fendermint's index for the first log, which counts all of the block's earlier events. */
+  readonly firstLogIndex: number;
+  /** How much was compared with the state after the block. */
+  readonly accounts: number;
+  readonly slots: number;
+  /** One for each of the target's tracers, if it ran to its end. */
+  readonly traces?: readonly Trace[];
+}
+
+export interface CallJob {
+  readonly kind: 'call';
+  readonly limits: Limits;
+  readonly block: BlockFields;
+  readonly state: Uint8Array;
+  /** Binary Filecoin addresses. Without `to`, `data` is init code and the output is the code that it deploys. */
+  readonly from: Uint8Array;
+  readonly to: Uint8Array | undefined;
+  readonly data: Uint8Array;
+  readonly value: bigint;
+}
+
+export interface CallReport {
+  readonly doubt?: Failure;
+  readonly output: Uint8Array;
+  readonly error?: string;
+  readonly revertReason?: string;
+}
+
+export interface Reports {
+  /** As far as the target, or for the whole block. */
+  block: readonly TransactionReport[];
+  call: CallReport;
+}
+
+export type Job = BlockJob | CallJob;
+
+/** The way out of the worker. A failure is returned, because a thrown one would lose its fields on the way. */
+export interface Host {
+  /** Whatever it gives is hashed again. */
+  block(cid: Uint8Array): Promise<Uint8Array | Failure>;
+  prefetch(root: Uint8Array, address: Uint8Array, slots: readonly Uint8Array[]): Promise<void>;
+  /** Lets other work run. It rejects to cancel the job. */
+  pause(steps: number): Promise<void>;
+}
+
+export type Runner = <J extends Job>(job: J, host: Host) => Promise<Reports[J['kind']] | Failure>;

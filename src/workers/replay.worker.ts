@@ -1,0 +1,4 @@
+import { expose } from 'comlink';
+import { createRunner } from '../core/replay/run.ts';
+
+expose(createRunner(() => performance.now()));
