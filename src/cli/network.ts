@@ -12,7 +12,7 @@ import type { Database } from '../node/store/database.ts';
 import { parseTrust } from '../node/trust.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
-import { loadUpgradePlan } from './upgrade-file.ts';
+import { loadUpgradePlan, watchUpgradePlan } from './upgrade-file.ts';
 
 export interface TrustSettings {
   readonly trust: Network['trust'];
@@ -60,11 +60,16 @@ export async function openNetwork(flags: NetworkFlags, events: EventBus = new Ev
     subnet: (flags.rpc ?? []).map(rpcSource),
     parent: (flags.parentRpc ?? []).map(rpcSource),
   };
-  const upgrades = await loadUpgradePlan(flags);
+  let upgrades = await loadUpgradePlan(flags);
   const database = await openDatabase(flags, events);
   const stored = (await database?.roots()) ?? [];
   const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
   const opened: { close(): Promise<void> }[] = [];
+  const subnetNodes: LightNode[] = [];
+  const unwatch = watchUpgradePlan(flags, events, (plan) => {
+    upgrades = plan;
+    for (const node of subnetNodes) node.upgrades = plan;
+  });
 
   async function sourcesOf(role: Role, trust: TrustRoot): Promise<Source[]> {
     if (!flags.peer?.length) return rpcs[role];
@@ -95,9 +100,11 @@ export async function openNetwork(flags: NetworkFlags, events: EventBus = new Ev
         store: tap ? undefined : await database?.chain(trust, role),
       });
       opened.push(node);
+      if (role === 'subnet') subnetNodes.push(node);
       return node;
     },
     async close() {
+      unwatch();
       await Promise.all(opened.map((part) => part.close()));
       await database?.close();
     },

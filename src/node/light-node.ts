@@ -17,7 +17,7 @@ import { memoryStore } from './store/memory.ts';
 import { type Entry, lightBlockOf } from './sync/entry.ts';
 import { Follower, type FollowOptions } from './sync/follower.ts';
 import { HeaderSync } from './sync/header-sync.ts';
-import { byClaim, probeAll } from './sync/heads.ts';
+import { probeAll } from './sync/heads.ts';
 import { Ledger } from './sync/ledger.ts';
 import { judge, Pace } from './sync/phase.ts';
 import { Prover } from './sync/prover.ts';
@@ -123,8 +123,7 @@ export class LightNode implements Chain {
   async refresh(): Promise<void> {
     const { chainId } = (await this.#sync.trusted()).header;
     await probeAll(this.sources, chainId);
-    const candidates = this.sources.candidates().sort(byClaim);
-    await this.#sync.advance(candidates);
+    await this.#sync.advance(() => true);
     const { height } = (this.#ledger.tip as Entry).header;
     this.#tap?.({ kind: 'status', params: {}, reply: { chainId, height, earliest: 1 } });
     this.#changed();
@@ -165,7 +164,7 @@ export class LightNode implements Chain {
   /** Keeps up with the tip until `close`. */
   follow(options: FollowOptions = {}): void {
     // A slow witness must not hold up every block. If it proves a fork later, the node stops then.
-    this.#sync.witnessWaitMs = this.sources.patience.hedgeMs;
+    this.#sync.witnesses.waitMs = this.sources.patience.hedgeMs;
     this.#follower ??= new Follower(this.#sync, this.#ledger, this.sources, this.events, options, () =>
       this.#changed(),
     );

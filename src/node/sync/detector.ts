@@ -14,17 +14,19 @@ import { getSignedHeader } from '../sources/spans.ts';
 import type { Standing } from '../sources/standing.ts';
 import type { Branch, Fork } from '../status.ts';
 import { type Entry, hasCommit, lightBlockOf } from './entry.ts';
+import type { Ledger } from './ledger.ts';
 import type { Prover } from './prover.ts';
 
-/** What the primary has just proven. */
+/** Headers that were proven from a trusted one. */
 export interface Advance {
-  readonly primary: Standing;
+  /** Who proved them. Unknown for headers that were stored before a restart. */
+  readonly primary: Standing | undefined;
   readonly from: Entry;
   /** Ascending, and not empty. */
   readonly trace: readonly Entry[];
 }
 
-interface Divergence {
+export interface Divergence {
   readonly common: Entry;
   readonly ours: Entry;
   readonly theirs: Entry;
@@ -54,73 +56,67 @@ export function describeFork({ common, ours, theirs }: Divergence, ourSource: st
 
 export class Detector {
   readonly #sources: SourceSet;
+  readonly #ledger: Ledger;
   readonly #prover: Prover;
 
-  constructor(sources: SourceSet, prover: Prover) {
+  constructor(sources: SourceSet, ledger: Ledger, prover: Prover) {
     this.#sources = sources;
+    this.#ledger = ledger;
     this.#prover = prover;
   }
 
-  /** The fork that `witness` can prove, if any. A witness that fails is charged, and otherwise ignored. */
-  async crossCheck(
-    advance: Advance,
-    witness: Standing,
-    onDivergence: (commonHeight: number) => void,
-  ): Promise<Fork | undefined> {
-    let found: Divergence | undefined;
+  /**
+   * The highest header that `witness` shares with the trace, or the place where it proves another
+   * branch. A witness that fails is charged, and gives neither.
+   */
+  async compare(advance: Advance, witness: Standing): Promise<Entry | Divergence | undefined> {
     try {
-      found = await this.#sources.use(witness, (get) => this.#compare(get, advance, witness));
+      return await this.#sources.use(witness, (get) => this.#compare(get, advance, witness));
     } catch (error) {
       failureOf(error);
+      return undefined;
     }
-    if (!found) return undefined;
-    // Narrowing takes more requests, and either side could drag them out. The verdict must not wait.
-    onDivergence(heightOf(found.common));
-    return describeFork(
-      await this.#narrow(found, advance.primary, witness),
-      advance.primary.source.name,
-      witness.source.name,
-    );
   }
 
   async #reach(source: Standing, from: Entry, height: number): Promise<Entry> {
     return (await this.#sources.use(source, (get) => this.#prover.reach(get, from, height))).at(-1) as Entry;
   }
 
-  async #compare(get: Getter, advance: Advance, witness: Standing): Promise<Divergence | undefined> {
-    const { from, trace } = advance;
+  async #compare(
+    get: Getter,
+    { primary, from, trace }: Advance,
+    witness: Standing,
+  ): Promise<Entry | Divergence | undefined> {
     const target = trace.at(-1) as Entry;
     const claimed = witness.status?.height ?? 0;
     const height = Math.min(heightOf(target), claimed >= heightOf(target) ? claimed : (await get('status', {})).height);
-    if (height <= heightOf(from)) return undefined;
+    if (height <= heightOf(from)) return from;
     const { header } = await getSignedHeader(get, height);
-    const theirHash = headerHash(header);
-    if (height === heightOf(target))
-      return equalBytes(theirHash, target.hash) ? undefined : this.#examine(get, advance, trace);
-
-    // The witness is behind. A lower block that is no older than ours exposes a block forged beyond the real tip.
     const before = trace.filter((entry) => heightOf(entry) < height);
-    if (header.time >= target.header.time) {
-      const common = before.at(-1) ?? from;
-      const theirs = (await this.#prover.reach(get, common, height)).at(-1) as Entry;
+
+    // A lower block that is no older than ours exposes a block forged beyond the real tip.
+    if (height < heightOf(target) && header.time >= target.header.time) {
+      const theirs = (await this.#prover.reach(get, from, height)).at(-1) as Entry;
       if (theirs.header.time >= target.header.time)
-        return { common: await this.#signed(get, common), ours: target, theirs };
+        return { common: await this.#signed(get, from), ours: target, theirs };
     }
+    const known = trace.find((entry) => heightOf(entry) === height) ?? (await this.#ledger.get(height));
+    if (known && equalBytes(headerHash(header), known.hash)) return known;
     const ours =
-      trace.find((entry) => heightOf(entry) === height) ??
-      (await this.#reach(advance.primary, before.at(-1) ?? from, height));
-    return equalBytes(theirHash, ours.hash) ? undefined : this.#examine(get, advance, [...before, ours]);
+      known && hasCommit(known) ? known : primary && (await this.#reach(primary, before.at(-1) ?? from, height));
+    if (!ours || equalBytes(headerHash(header), ours.hash)) return ours;
+    return this.#examine(get, from, [...before, ours]);
   }
 
   /** Has the witness prove its own block at each height of our trace, until one differs. */
-  async #examine(get: Getter, { from }: Advance, trace: readonly Entry[]): Promise<Divergence | undefined> {
+  async #examine(get: Getter, from: Entry, trace: readonly Entry[]): Promise<Entry | Divergence> {
     let common = from;
     for (const ours of trace) {
       const theirs = (await this.#prover.reach(get, common, heightOf(ours))).at(-1) as Entry;
       if (!equalBytes(theirs.hash, ours.hash)) return { common: await this.#signed(get, common), ours, theirs };
       common = ours;
     }
-    return undefined;
+    return common;
   }
 
   async #signed(get: Getter, entry: Entry): Promise<Entry> {
@@ -128,7 +124,7 @@ export class Detector {
   }
 
   /** Finds the first height that differs, as far as both sides cooperate. Only there does the kind of attack show. */
-  async #narrow(found: Divergence, primary: Standing, witness: Standing): Promise<Divergence> {
+  async narrow(found: Divergence, primary: Standing, witness: Standing): Promise<Divergence> {
     let best = found;
     try {
       while (heightOf(best.theirs) - heightOf(best.common) > 1) {

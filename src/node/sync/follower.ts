@@ -5,7 +5,7 @@ import type { SourceSet } from '../sources/source-set.ts';
 import type { Standing } from '../sources/standing.ts';
 import { Alarm, backOff, pause } from '../timing.ts';
 import type { HeaderSync } from './header-sync.ts';
-import { byClaim, probe } from './heads.ts';
+import { probe } from './heads.ts';
 import type { Ledger } from './ledger.ts';
 
 export interface FollowOptions {
@@ -123,11 +123,7 @@ export class Follower {
     for (let failures = 0; !this.#stopped; ) {
       this.#onChange();
       try {
-        const { header } = await this.#sync.trusted();
-        const ahead = this.#sources
-          .candidates()
-          .filter(({ status }) => status?.chainId === header.chainId && status.height > header.height);
-        if (ahead.length) await this.#sync.advance(ahead.sort(byClaim));
+        await this.#sync.advance(({ status }, tip) => status?.chainId === tip.chainId && status.height > tip.height);
         this.problem = undefined;
         failures = 0;
         this.#newGap.ring();

@@ -18,6 +18,8 @@ interface ForkRecord {
 export class ForkGuard {
   readonly #store: ChainStore;
   readonly #events: EventBus;
+  /** For each finding, the last height that it leaves verified. */
+  readonly #bounds = new Map<object, number>();
   #record: ForkRecord | undefined;
 
   constructor(store: ChainStore, events: EventBus) {
@@ -27,7 +29,9 @@ export class ForkGuard {
 
   async resume(): Promise<void> {
     const stored = await this.#store.getMeta(META_NAME);
-    if (stored) this.#record = JSON.parse(decodeUtf8(stored)) as ForkRecord;
+    if (!stored) return;
+    this.#record = JSON.parse(decodeUtf8(stored)) as ForkRecord;
+    this.#bounds.set(stored, this.#record.commonHeight);
   }
 
   get fork(): Fork | undefined {
@@ -58,9 +62,9 @@ export class ForkGuard {
     if (this.#record && height > this.#record.commonHeight) throw new VerdictError(this.failure as Failure);
   }
 
-  /** Takes effect at once. The bound only ever falls, since a later, higher fork does not undo a lower one. */
-  async raise(commonHeight: number, fork?: Fork): Promise<void> {
-    const lowest = Math.min(commonHeight, this.#record?.commonHeight ?? commonHeight);
+  /** Takes effect at once. A finding may be raised again once it is narrowed down. */
+  async raise(finding: object, commonHeight: number, fork?: Fork): Promise<void> {
+    const lowest = Math.min(...this.#bounds.set(finding, commonHeight).values());
     this.#record = { version: 1, commonHeight: lowest, fork: this.#record?.fork ?? fork };
     if (fork && this.#record.fork === fork) {
       const { height, attack, branches } = fork;

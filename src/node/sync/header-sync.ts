@@ -1,6 +1,7 @@
 /** Decides how to reach a height from what is verified, has witnesses confirm it, and keeps it. */
 import { upperHex } from '../../core/bytes.ts';
 import { msFromNanos } from '../../core/cometbft/time.ts';
+import type { Header } from '../../core/cometbft/types.ts';
 import { isExpired, requireUnexpired, type SignedBlock } from '../../core/cometbft/verify.ts';
 import { failureOf, InputError, unavailable } from '../../core/verdict.ts';
 import type { TrustRoot } from '../chain.ts';
@@ -9,19 +10,20 @@ import { type Getter, LACKS, MAX_HEADERS } from '../sources/source.ts';
 import type { SourceSet, Work } from '../sources/source-set.ts';
 import { getSignedHeader, getSignedHeaders } from '../sources/spans.ts';
 import type { Standing } from '../sources/standing.ts';
-import { limiter, waitAtMost } from '../timing.ts';
-import { type Advance, Detector } from './detector.ts';
+import { limiter } from '../timing.ts';
+import type { Advance } from './detector.ts';
 import { type Entry, hasCommit } from './entry.ts';
 import { ForkGuard } from './fork-guard.ts';
+import { byClaim } from './heads.ts';
 import type { Ledger } from './ledger.ts';
 import type { Prover } from './prover.ts';
+import { Witnesses } from './witnesses.ts';
 
 /** Up to this distance under a verified header, hash links are cheaper than a skip and its witnesses. */
 const NEAR = 32;
 const BATCH = 64;
 /** Batches that are fetched and checked ahead, which is what keeps several workers busy. */
 const BATCHES_AHEAD = 6;
-const MAX_WITNESSES = 4;
 
 export interface SyncParts {
   readonly trust: TrustRoot;
@@ -45,18 +47,16 @@ function runsOf(entries: readonly Entry[]): Entry[][] {
 
 export class HeaderSync {
   readonly guard: ForkGuard;
-  /** How long a new header waits for its witnesses. Later answers still count. */
-  witnessWaitMs = Number.POSITIVE_INFINITY;
+  readonly witnesses: Witnesses;
   readonly #parts: SyncParts;
-  readonly #detector: Detector;
   /** One question at a time, so that each builds on the one before and evidence replays in the same order. */
   readonly #inTurn = limiter(1);
   #resumed: Promise<unknown> | undefined;
 
   constructor(parts: SyncParts) {
     this.#parts = parts;
-    this.#detector = new Detector(parts.sources, parts.prover);
     this.guard = new ForkGuard(parts.ledger.store, parts.events);
+    this.witnesses = new Witnesses(parts.sources, parts.ledger, parts.prover, this.guard);
   }
 
   resume(): Promise<unknown> {
@@ -76,11 +76,15 @@ export class HeaderSync {
     return tip;
   }
 
-  /** Verifies up to the highest tip that one of `candidates` can prove. */
-  async advance(candidates: readonly Standing[]): Promise<void> {
-    const { prover, ask, sequential } = this.#parts;
+  /** Verifies up to the highest tip that one of the sources which pass `wanted` can prove. */
+  async advance(wanted: (standing: Standing, tip: Header) => boolean): Promise<void> {
+    const { prover, ask, sequential, sources } = this.#parts;
     const from = await this.trusted();
+    if (!this.guard.failure) await this.witnesses.reconcile();
     this.guard.require();
+    const all = sources.candidates();
+    const candidates = all.filter((standing) => wanted(standing, from.header)).sort(byClaim);
+    if (all.length && !candidates.length) return;
     const advance = await ask(async (get, primary) => {
       const { height } = primary.status ?? (await get('status', {}));
       if (height <= from.header.height) return undefined;
@@ -179,7 +183,7 @@ export class HeaderSync {
         ahead.push(batch);
       }
       const { primary, blocks } = await (ahead.shift() as (typeof ahead)[number]);
-      const advance: Advance = await sources
+      const advance = await sources
         .use(primary, async () => ({ primary, from, trace: prover.inSequence(from, blocks) }))
         .catch((error) => {
           failureOf(error);
@@ -194,27 +198,8 @@ export class HeaderSync {
     return from;
   }
 
-  async #accept(advance: Advance): Promise<Entry> {
-    const witnesses = this.#parts.sources
-      .standings()
-      .filter(
-        (standing) =>
-          standing !== advance.primary &&
-          !standing.refuted &&
-          (!standing.resting || standing.problem?.reason === 'source-slow'),
-      );
-    const checks = witnesses.slice(0, MAX_WITNESSES).map(async (witness) => {
-      const fork = await this.#detector.crossCheck(
-        advance,
-        witness,
-        (commonHeight) => void this.guard.raise(commonHeight),
-      );
-      if (fork) await this.guard.raise(fork.commonHeight, fork);
-    });
-    if (checks.length)
-      await (Number.isFinite(this.witnessWaitMs)
-        ? waitAtMost(this.witnessWaitMs, Promise.all(checks))
-        : Promise.all(checks));
+  async #accept(advance: Advance & { readonly primary: Standing }): Promise<Entry> {
+    await this.witnesses.confirm(advance);
     const last = advance.trace.at(-1) as Entry;
     this.guard.require(last.header.height);
     await this.#keep(advance.trace);
@@ -226,7 +211,7 @@ export class HeaderSync {
     for (const run of runsOf(entries)) {
       if (await ledger.contradicts(run)) {
         // Which of the two is false is unknown, and so is how far down the forgery reaches.
-        await this.guard.raise(this.#parts.trust.height);
+        await this.guard.raise(this, this.#parts.trust.height);
         this.guard.require();
       }
       const before = ledger.tip;

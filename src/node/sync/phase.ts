@@ -47,7 +47,8 @@ type Judgement = Pick<NodeStatus, 'phase' | 'problem'>;
 
 function judgeStandstill(tip: Header, { upgrades }: Situation): Judgement {
   const { height } = tip;
-  const upgrade = upgrades.find((planned) => planned.required && planned.height === height + 1);
+  // CometBFT stores a block before the application runs it, so the upgrade's own block may be there.
+  const upgrade = upgrades.find((planned) => planned.required && [height, height + 1].includes(planned.height));
   if (upgrade) {
     const message = `The chain is frozen at block ${height} for its required upgrade to app version ${upgrade.appVersion}.`;
     return { phase: 'frozen', problem: unavailable('frozen-for-upgrade', message, { height }).failure };
