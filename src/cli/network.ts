@@ -14,8 +14,11 @@ import { loadVerifier } from '../workers/load-verifier.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
 import { loadUpgradePlan, watchUpgradePlan } from './upgrade-file.ts';
 
+type WasmVerifier = Awaited<ReturnType<typeof loadVerifier>>;
+
 export interface TrustSettings {
   readonly trust: Network['trust'];
+  readonly verifier: WasmVerifier;
   readonly checker: Checker;
   readonly now: Clock;
   readonly trustingPeriodMs: number | undefined;
@@ -24,6 +27,7 @@ export interface TrustSettings {
 export interface CliNetwork extends Network {
   /** One stream for all its nodes, labelled `subnet` and `parent`. */
   readonly events: EventBus;
+  readonly verifier: WasmVerifier;
   /** Set with `--data-dir`. */
   readonly database: Database | undefined;
   /** Also closes the nodes that it opened. */
@@ -33,12 +37,14 @@ export interface CliNetwork extends Network {
 export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
   const pinned = flags.now === undefined ? undefined : parseInstant(flags.now, '--now');
   const root = (text: string | undefined): TrustRoot | undefined => (text === undefined ? undefined : parseTrust(text));
+  const verifier = await loadVerifier();
   return {
     trust: { subnet: root(flags.trust), parent: root(flags.parentTrust) },
     now: pinned === undefined ? Date.now : () => pinned,
     trustingPeriodMs:
       flags.trustingPeriod === undefined ? undefined : parseDuration(flags.trustingPeriod, '--trusting-period'),
-    checker: localChecker(await loadVerifier()),
+    verifier,
+    checker: localChecker(verifier),
   };
 }
 
@@ -55,7 +61,7 @@ async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: Ev
 
 /** Subscribe to `events` beforehand to hear of trouble with the data folder. */
 export async function openNetwork(flags: NetworkFlags, events: EventBus = new EventBus()): Promise<CliNetwork> {
-  const { trust: given, ...settings } = await trustSettings(flags);
+  const { trust: given, verifier, ...settings } = await trustSettings(flags);
   const rpcs: Record<Role, Source[]> = {
     subnet: (flags.rpc ?? []).map(rpcSource),
     parent: (flags.parentRpc ?? []).map(rpcSource),
@@ -80,6 +86,7 @@ export async function openNetwork(flags: NetworkFlags, events: EventBus = new Ev
 
   return {
     events,
+    verifier,
     database,
     trust: { subnet: trustOf('subnet'), parent: trustOf('parent') },
     async open(role, trust, tap) {

@@ -4,7 +4,7 @@ import { msFromNanos, nanosFromMs } from '../core/cometbft/time.ts';
 import type { TrustRules } from '../core/cometbft/verify.ts';
 import { NO_UPGRADES, requireKnownState, type UpgradePlan } from '../core/ipc/upgrades.ts';
 import type { BlockGetter } from '../core/ipld.ts';
-import { type Failure, failureOf, type Proven, proven, unavailable } from '../core/verdict.ts';
+import { type Proven, proven } from '../core/verdict.ts';
 import type { Chain, Clock, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
 import { EventBus } from './events.ts';
 import { Reader, type Tap } from './reader.ts';
@@ -14,6 +14,7 @@ import { verifiedSource } from './sources/verified-source.ts';
 import type { NodeStatus, Phase } from './status.ts';
 import type { ChainStore } from './store/chain-store.ts';
 import { memoryStore } from './store/memory.ts';
+import { broadcastEvidence, type Delivery } from './sync/broadcast.ts';
 import { type Entry, lightBlockOf } from './sync/entry.ts';
 import { Follower, type FollowOptions } from './sync/follower.ts';
 import { HeaderSync } from './sync/header-sync.ts';
@@ -223,22 +224,8 @@ export class LightNode implements Chain {
     for (const watcher of this.#watchers) watcher();
   }
 
-  /** Sends each side of the fork the evidence against the other, which is the side that it can judge. */
-  async broadcastEvidence(): Promise<{ source: string; failure?: Failure }[]> {
-    const branches = this.#sync.guard.fork?.branches ?? [];
-    return Promise.all(
-      branches.map(async ({ source }, side) => {
-        const standing = this.sources.standings().find((candidate) => candidate.source.name === source);
-        const json = branches[1 - side]?.evidence as string;
-        try {
-          if (!standing) throw unavailable('no-sources', `${source} is no longer connected.`);
-          await this.sources.use(standing, (get) => get('broadcastEvidence', { json }));
-          return { source };
-        } catch (error) {
-          return { source, failure: failureOf(error) };
-        }
-      }),
-    );
+  broadcastEvidence(): Promise<Delivery[]> {
+    return broadcastEvidence(this.#sync.guard.fork, this.sources);
   }
 
   /** What this node has verified, as a source for others. */

@@ -35,8 +35,8 @@ test.each(['lunatic', 'equivocation', 'amnesia'] as const)(
     const { value } = JSON.parse(fork!.branches[0].evidence);
     expect(value.ConflictingBlock.signed_header.commit.block_id.hash).toBe(upperHex(other.hash(37)));
     expect(value.CommonHeight).toBe(attack === 'lunatic' ? '36' : '37');
-    expect(value.ByzantineValidators?.map(({ address }: any) => address) ?? null).toEqual(
-      { lunatic: addressesOf(0, 1, 2), equivocation: addressesOf(1, 2), amnesia: null }[attack],
+    expect(value.ByzantineValidators.map(({ address }: any) => address)).toEqual(
+      { lunatic: addressesOf(0, 1, 2), equivocation: addressesOf(1, 2), amnesia: [] }[attack],
     );
     expect(value.conflicting_block).toEqual(value.ConflictingBlock);
 

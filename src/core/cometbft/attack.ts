@@ -41,10 +41,8 @@ export function attackEvidenceJson(conflicting: LightBlock, other: LightBlock, c
       validator_set: { validators: validators.map(validatorJson), proposer: validatorJson(proposer) },
     },
     CommonHeight: String(base.header.height),
-    // A node requires nil where it finds no culprits itself.
-    ByzantineValidators: culprits.length
-      ? culprits.toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address)).map(validatorJson)
-      : null,
+    // Never null: a node takes amnesia evidence in that form, proposes it, and then rejects its own blocks for good.
+    ByzantineValidators: culprits.toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address)).map(validatorJson),
     TotalVotingPower: String(totalPower(base.validators)),
     Timestamp: formatTime(base.header.time),
   };

@@ -74,6 +74,15 @@ export async function record(chain: Chain, { from, to, state, onProgress }: Reco
     }
   }
 
+  async function saveState(height: number): Promise<boolean> {
+    const root = (await ifPresent(stateAfter(chain, height)))?.value.root;
+    if (!root) return false;
+    transcript.add({ kind: 'stateRoot', params: { height }, reply: root.bytes });
+    await saveTree(root);
+    return true;
+  }
+
+  if (state && from === 1) await saveState(0);
   for (let height = from; height <= to; height++) {
     const params = { height };
     const { header, commit, validators } = (await chain.lightBlock(height)).value;
@@ -81,13 +90,10 @@ export async function record(chain: Chain, { from, to, state, onProgress }: Reco
     transcript.add({ kind: 'validators', params, reply: validators });
     transcript.add({ kind: 'transactions', params, reply: (await readBlock(chain, height)).value.transactions });
     // The state comes first, because proving it also checks the events of a checkpoint.
-    const root = state ? (await ifPresent(stateAfter(chain, height)))?.value.root : undefined;
+    const saved = state && (await saveState(height));
     const results = await ifPresent(readResults(chain, height));
     if (results) transcript.add({ kind: 'results', params, reply: results.value });
-    if (root) {
-      transcript.add({ kind: 'stateRoot', params, reply: root.bytes });
-      await saveTree(root);
-    } else if (state && results) counts.missingStates++;
+    if (state && results && !saved) counts.missingStates++;
     requireRoom();
     onProgress?.(height, transcript.bytes);
   }

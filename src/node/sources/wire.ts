@@ -43,7 +43,8 @@ const CODECS: { readonly [K in RequestKind]: readonly [Codec<Params<K>>, Codec<R
   validators: [atHeight, validatorsCodec],
   transactions: [atHeight, list(bytes, MAX_ITEMS)],
   results: [atHeight, resultsCodec],
-  stateRoot: [atHeight, short],
+  // Height 0 is the state at genesis.
+  stateRoot: [struct({ height: uint }), short],
   ipld: [struct({ cid: short }), bytes],
   statePath: [
     struct({ root: short, address: short, slots: list(bytesUpTo(32), MAX_PATH_SLOTS) }),

@@ -1,0 +1,15 @@
+// Builds what the package ships: the verifier, the page in `dist`, the command and the library in `lib`.
+// npm runs it for `npm pack`, for an install from git, and after an install in a checkout.
+import { chmodSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { install, markInstalled, root, run } from './install.mjs';
+
+if (!process.env.SEXTANT_INSTALLING) {
+  if (['ci', 'install'].includes(process.env.npm_command)) markInstalled();
+  await install();
+  await import('./build-wasm.mjs');
+  run('vite build --logLevel warn');
+  rmSync(join(root, 'lib'), { recursive: true, force: true });
+  run('tsc -p tsconfig.lib.json');
+  chmodSync(join(root, 'lib', 'cli', 'main.js'), 0o755);
+}
