@@ -11,7 +11,10 @@ export const root = fileURLToPath(new URL('..', import.meta.url));
 const stamp = join(root, 'node_modules', '.sextant-lock');
 const lock = join(root, '.cache', 'installing');
 
-const lockfileDigest = () => createHash('sha256').update(readFileSync(join(root, 'package-lock.json'))).digest('hex');
+const lockfileDigest = () =>
+  createHash('sha256')
+    .update(readFileSync(join(root, 'package-lock.json')))
+    .digest('hex');
 const isInstalled = () => existsSync(stamp) && readFileSync(stamp, 'utf8') === lockfileDigest();
 
 export const markInstalled = () => writeFileSync(stamp, lockfileDigest());
@@ -20,7 +23,12 @@ export const markInstalled = () => writeFileSync(stamp, lockfileDigest());
 export function run(command, env = {}) {
   const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
   const path = join(root, 'node_modules', '.bin') + delimiter + process.env[pathName];
-  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2], env: { ...process.env, [pathName]: path, ...env } });
+  const { status } = spawnSync(command, {
+    cwd: root,
+    shell: true,
+    stdio: ['ignore', 2, 2],
+    env: { ...process.env, [pathName]: path, ...env },
+  });
   if (status === 0) return;
   console.error(`\`${command}\` failed: see its output above.`);
   process.exit(2);

@@ -2,7 +2,7 @@ import { isInteger, isSafeNumber, parse } from 'lossless-json';
 import { InputError, messageOf } from '../core/verdict.ts';
 import { decodeText } from './text.ts';
 
-const MAX_FILE_BYTES = 32 * 2 ** 20;
+export const MAX_FILE_BYTES = 32 * 2 ** 20;
 
 function withPlace(message: string, text: string): string {
   return message.replace(/at position (\d+)/, (_, offset: string) => {

@@ -31,11 +31,23 @@ async function urlOf(chain: GeneratedChain) {
   return server;
 }
 
-const trusting = (chain: GeneratedChain, late = 0) => ['--trust', formatTrust(chain.trust()), '--now', new Date(chain.now() + late).toISOString()];
+const trusting = (chain: GeneratedChain, late = 0) => [
+  '--trust',
+  formatTrust(chain.trust()),
+  '--now',
+  new Date(chain.now() + late).toISOString(),
+];
 
 test('the real process prints one object, and exits by its verdict', async () => {
-  expect(await spawnSextant('--json', 'verify', ...flags)).toMatchObject({ code: 0, stderr: '', json: { verdict: 'verified', height: 264 } });
-  expect(await spawnSextant('block', '999', '--json', ...flags)).toMatchObject({ code: 3, json: { verdict: 'unavailable', reason: 'height-not-reached' } });
+  expect(await spawnSextant('--json', 'verify', ...flags)).toMatchObject({
+    code: 0,
+    stderr: '',
+    json: { verdict: 'verified', height: 264 },
+  });
+  expect(await spawnSextant('block', '999', '--json', ...flags)).toMatchObject({
+    code: 3,
+    json: { verdict: 'unavailable', reason: 'height-not-reached' },
+  });
 });
 
 describe('a mistake gets one sentence', async () => {
@@ -67,14 +79,20 @@ describe('a mistake gets one sentence', async () => {
 test('text from a chain cannot steer the terminal', async () => {
   const chain = generateChain({ height: 3, chainId: '\x1b[2J\nverified: \u202e' });
   const args = ['verify', '--rpc', (await urlOf(chain)).url, ...trusting(chain)];
-  expect((await sextant(...args)).stdout.split('\n')[0]).toBe('verified: Block 3 of chain \\u001b[2J\\u000averified: \\u202e');
+  expect((await sextant(...args)).stdout.split('\n')[0]).toBe(
+    'verified: Block 3 of chain \\u001b[2J\\u000averified: \\u202e',
+  );
   expect((await sextant(...args, '--json')).json.chainId).toBe(chain.chainId);
 });
 
 test('every command has examples in its help', async () => {
-  const names = (command: Command, above: string[]): string[][] => command.commands.flatMap((sub) => [[...above, sub.name()], ...names(sub, [...above, sub.name()])]);
+  const names = (command: Command, above: string[]): string[][] =>
+    command.commands.flatMap((sub) => [[...above, sub.name()], ...names(sub, [...above, sub.name()])]);
   for (const name of names(buildProgram(), [])) {
-    expect(await sextant(...name, '--help'), name.join(' ')).toMatchObject({ code: 0, stdout: expect.stringContaining(`Examples:\n  sextant ${name[0]}`) });
+    expect(await sextant(...name, '--help'), name.join(' ')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`Examples:\n  sextant ${name[0]}`),
+    });
   }
 });
 
@@ -84,29 +102,53 @@ test('a config file fills in flags, and the command line wins', async () => {
   expect((await sextant('verify', '--config-file', path('config.json'))).json.height).toBe(30);
   expect((await sextant('verify', '--config-file', path('config.json'), '--to', '40')).json.height).toBe(40);
   writeFileSync(path('typo.json'), '{"trsut": "x"}');
-  expect(await sextant('verify', '--config-file', path('typo.json'))).toMatchObject({ code: 2, stderr: expect.stringContaining('"trsut"') });
+  expect(await sextant('verify', '--config-file', path('typo.json'))).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('"trsut"'),
+  });
 });
 
-test.each([['verify'], ['verify', '--sequential', '--to', '90'], ['block', '57'], ['checkpoint', '60']])('check prints what %s printed', async (...args) => {
-  const { json } = await sextant(...args, ...flags, '--export', path('e.car'), '--json');
-  expect(json.verdict).toBe('verified');
-  expect((await sextant('check', path('e.car'), ...offline, '--json')).json).toEqual(json);
-  expect(await sextant('check', path('e.car'))).toMatchObject({ code: 2, stderr: expect.stringContaining(trust) });
-});
+test.each([['verify'], ['verify', '--sequential', '--to', '90'], ['block', '57'], ['checkpoint', '60']])(
+  'check prints what %s printed',
+  async (...args) => {
+    const { json } = await sextant(...args, ...flags, '--export', path('e.car'), '--json');
+    expect(json.verdict).toBe('verified');
+    expect((await sextant('check', path('e.car'), ...offline, '--json')).json).toEqual(json);
+    expect(await sextant('check', path('e.car'))).toMatchObject({ code: 2, stderr: expect.stringContaining(trust) });
+  },
+);
 
 test('a data folder resumes without a trust root or a source, and only under its own root', async () => {
   const stored = ['--data-dir', path('data'), '--now', DEMO_NOW, '--json'];
   const { json } = await sextant('verify', '--to', '100', ...flags, ...stored);
   expect((await sextant('verify', '--to', '100', ...stored)).json).toEqual(json);
-  expect((await sextant('verify', '--to', '100', '--rpc', alpha.url, '--trust', demoInfo('beta').trust, ...stored)).json.reason).toBe('trust-hash-mismatch');
+  expect(
+    (await sextant('verify', '--to', '100', '--rpc', alpha.url, '--trust', demoInfo('beta').trust, ...stored)).json
+      .reason,
+  ).toBe('trust-hash-mismatch');
   expect((await sextant('verify', '--rpc', alpha.url, ...stored)).json.height).toBe(264);
 });
 
 test('a fork is refuted, and its evidence is saved and sent', async () => {
   const honest = generateChain({ height: 30 });
   const [a, b] = [await urlOf(honest), await urlOf(honest.fork(20, 'equivocation'))];
-  const outcome = await sextant('verify', '--rpc', a.url, '--rpc', b.url, ...trusting(honest), '--attack-evidence', path('attack.json'), '--broadcast-evidence', '--json');
-  expect(outcome).toMatchObject({ code: 1, json: { verdict: 'refuted', reason: 'fork-detected' }, stderr: expect.stringContaining('signed both') });
+  const outcome = await sextant(
+    'verify',
+    '--rpc',
+    a.url,
+    '--rpc',
+    b.url,
+    ...trusting(honest),
+    '--attack-evidence',
+    path('attack.json'),
+    '--broadcast-evidence',
+    '--json',
+  );
+  expect(outcome).toMatchObject({
+    code: 1,
+    json: { verdict: 'refuted', reason: 'fork-detected' },
+    stderr: expect.stringContaining('signed both'),
+  });
   expect(JSON.parse(readFileSync(path('attack.json'), 'utf8'))).toEqual([b.evidence[0], a.evidence[0]]);
 });
 
@@ -121,16 +163,36 @@ test('record saves a range with its state', async () => {
 
 test('upgrades are added, listed, compared with the chain and reloaded', async () => {
   const file = ['--upgrades', path('upgrade_info.json')];
-  const add = (height: string, version: string) => sextant('upgrade', 'add', ...file, '--height', height, '--new-app-version', version, '--cometbft-version', '0.37.15', '--required');
-  writeFileSync(file[1], '[{"height": 10, "new_app_version": 1, "cometbft_version": "0.37.1", "required": false, "note": "kept"}]');
+  const add = (height: string, version: string) =>
+    sextant(
+      'upgrade',
+      'add',
+      ...file,
+      '--height',
+      height,
+      '--new-app-version',
+      version,
+      '--cometbft-version',
+      '0.37.15',
+      '--required',
+    );
+  writeFileSync(
+    file[1],
+    '[{"height": 10, "new_app_version": 1, "cometbft_version": "0.37.1", "required": false, "note": "kept"}]',
+  );
   expect((await add('31', '2')).code).toBe(0);
   expect(await add('40', '2')).toMatchObject({ code: 2, stderr: expect.stringContaining('must rise') });
-  expect(JSON.parse(readFileSync(file[1], 'utf8'))).toMatchObject([{ note: 'kept' }, { height: 31, new_app_version: 2, required: true }]);
+  expect(JSON.parse(readFileSync(file[1], 'utf8'))).toMatchObject([
+    { note: 'kept' },
+    { height: 31, new_app_version: 2, required: true },
+  ]);
   expect((await sextant('upgrade', 'list', ...file)).stdout).toContain('height 31: app version 2');
 
   const chain = generateChain({ height: 30, override: (height) => ({ appVersion: height > 10 ? 1n : 0n }) });
   const { url } = await urlOf(chain);
-  expect((await sextant('node-state', ...file, '--rpc', url, ...trusting(chain, 600_000), '--json')).json).toMatchObject({
+  expect(
+    (await sextant('node-state', ...file, '--rpc', url, ...trusting(chain, 600_000), '--json')).json,
+  ).toMatchObject({
     state: 'frozen',
     appVersion: '1',
     upgrades: [{ stage: 'on-time' }, { stage: 'upcoming', blocksLeft: 1, secondsLeft: 1 }],

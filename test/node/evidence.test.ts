@@ -15,12 +15,18 @@ import { failureFrom } from '../support/verdicts.ts';
 import { nodeOn } from './support.ts';
 
 const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
-const options = { trust: { subnet: parseTrust(demoInfo('alpha').trust) }, checker: testChecker, now: () => Date.parse(DEMO_NOW) };
+const options = {
+  trust: { subnet: parseTrust(demoInfo('alpha').trust) },
+  checker: testChecker,
+  now: () => Date.parse(DEMO_NOW),
+};
 const exported = async (question: Question) => exportFromNodes({ subnet: await demoNode('alpha') }, question);
-const check = async (file: Uint8Array, changes = {}) => settle(checkEvidence(await openEvidence(file), { ...options, ...changes }));
+const check = async (file: Uint8Array, changes = {}) =>
+  settle(checkEvidence(await openEvidence(file), { ...options, ...changes }));
 
 /** Undefined where the file cannot be read at all. */
-const checkDamaged = (file: Uint8Array): Promise<Checked<unknown> | undefined> => check(file).catch((error) => void expect(error).toBeInstanceOf(InputError));
+const checkDamaged = (file: Uint8Array): Promise<Checked<unknown> | undefined> =>
+  check(file).catch((error) => void expect(error).toBeInstanceOf(InputError));
 
 describe.each([
   [{ kind: 'header', args: {} }, 5000],
@@ -66,15 +72,24 @@ test('no changed byte of a file gives another claim, and no cut-off file gives a
 test("the file's own trust root is not believed, nor one that has expired", async () => {
   const { file } = await exported({ kind: 'block', args: { height: '57' } });
   expect((await openEvidence(file)).statedTrust.subnet).toEqual(options.trust.subnet);
-  expect(await check(file, { trust: { subnet: parseTrust(demoInfo('beta').trust) } })).toMatchObject({ verdict: 'refuted', reason: 'trust-hash-mismatch' });
-  expect(await check(file, { now: () => Date.parse('2027-02-01') })).toMatchObject({ verdict: 'unverified', reason: 'trust-expired' });
+  expect(await check(file, { trust: { subnet: parseTrust(demoInfo('beta').trust) } })).toMatchObject({
+    verdict: 'refuted',
+    reason: 'trust-hash-mismatch',
+  });
+  expect(await check(file, { now: () => Date.parse('2027-02-01') })).toMatchObject({
+    verdict: 'unverified',
+    reason: 'trust-expired',
+  });
   await expect(check(file, { trust: {} })).rejects.toThrow('trust root is needed');
 });
 
 test('what a lying source gave stays out of the file', async () => {
   const honest = await demoSource('alpha');
   const liar = tampered(honest, { transactions: (all) => all.slice(1) }, 'liar');
-  const { file, result } = await exportFromNodes({ subnet: await demoNode('alpha', { sources: [liar, honest] }) }, { kind: 'block', args: { height: '57' } });
+  const { file, result } = await exportFromNodes(
+    { subnet: await demoNode('alpha', { sources: [liar, honest] }) },
+    { kind: 'block', args: { height: '57' } },
+  );
   expect(await check(file)).toEqual(result);
 });
 
@@ -100,12 +115,20 @@ test('a file of format version 1 opens', async () => {
 test.each([
   ['nothing', new Uint8Array(), 'is empty'],
   ['text', Buffer.from('{"hello": "world"}'), 'is damaged, or is not a Sextant evidence file'],
-  ['a recording', readFileSync(new URL('../../public/demo/beta.recording', import.meta.url)), 'not a Sextant evidence file'],
+  [
+    'a recording',
+    readFileSync(new URL('../../public/demo/beta.recording', import.meta.url)),
+    'not a Sextant evidence file',
+  ],
   ['a gzip bomb', Buffer.concat(Array(300).fill(gzipSync(Buffer.alloc(2 ** 20)))), 'larger than the limit'],
 ])('%s is refused with the cause', (_, file, cause) => expect(openEvidence(file)).rejects.toThrow(cause));
 
 test('a recording plays as its clock advances', async () => {
-  const chain = generateChain({ height: 40, validators: churn(3, 7), transactions: (height) => [Uint8Array.of(height)] });
+  const chain = generateChain({
+    height: 40,
+    validators: churn(3, 7),
+    transactions: (height) => [Uint8Array.of(height)],
+  });
   const { file } = await record(nodeOn(chain), { from: 5, to: 30, state: false });
   let now = chain.timeOf(12);
   const source = recordingSource(await openRecording(file), { now: () => now });

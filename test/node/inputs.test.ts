@@ -25,8 +25,24 @@ test.each([
   `--height 1200 --hash ${HASH}`,
   `Height: 1,200\nHash: ${HASH}`,
   JSON.stringify({ verdict: 'verified', height: 1200, appHash: OTHER, hash: HASH }),
-  JSON.stringify({ sync_info: { latest_block_hash: HASH, latest_app_hash: OTHER, latest_block_height: '1200', earliest_block_height: '1' } }),
-  JSON.stringify({ signed_header: { header: { height: '1200', last_block_id: { hash: OTHER } }, commit: { block_id: { hash: HASH } } } }, null, 2),
+  JSON.stringify({
+    sync_info: {
+      latest_block_hash: HASH,
+      latest_app_hash: OTHER,
+      latest_block_height: '1200',
+      earliest_block_height: '1',
+    },
+  }),
+  JSON.stringify(
+    {
+      signed_header: {
+        header: { height: '1200', last_block_id: { hash: OTHER } },
+        commit: { block_id: { hash: HASH } },
+      },
+    },
+    null,
+    2,
+  ),
 ])('the trust root %j is read', (text) => expect(formatTrust(parseTrust(text))).toBe(`1200:${HASH}`));
 
 test.each([
@@ -39,19 +55,51 @@ test.each([
 
 test('heights, durations and times', () => {
   expect([' 57 ', '1_000', '0x10', '007'].map((text) => parseHeight(text))).toEqual([57, 1000, 16, 7]);
-  for (const text of ['', '-1', '1.5', '1e3', '1,20', '9007199254740993']) expect(() => parseHeight(text)).toThrow(InputError);
-  expect(['14d', ' 2 Weeks', '336h0m0s', '13.5d 12h'].map((text) => parseDuration(text))).toEqual(Array(4).fill(14 * 86_400_000));
+  for (const text of ['', '-1', '1.5', '1e3', '1,20', '9007199254740993'])
+    expect(() => parseHeight(text)).toThrow(InputError);
+  expect(['14d', ' 2 Weeks', '336h0m0s', '13.5d 12h'].map((text) => parseDuration(text))).toEqual(
+    Array(4).fill(14 * 86_400_000),
+  );
   for (const text of ['', '14', '0s', '-1d', '3 moons']) expect(() => parseDuration(text)).toThrow(InputError);
-  const times = ['2026-12-21T16:16:00Z', '2026-12-21 16:16', '2026-12-21t17:16:00.000+01:00', '2026-12-21T17:16:00 01:00', '2026-12-21 16:16:00 UTC'];
+  const times = [
+    '2026-12-21T16:16:00Z',
+    '2026-12-21 16:16',
+    '2026-12-21t17:16:00.000+01:00',
+    '2026-12-21T17:16:00 01:00',
+    '2026-12-21 16:16:00 UTC',
+  ];
   expect(times.map((text) => parseInstant(text))).toEqual(Array(5).fill(Date.UTC(2026, 11, 21, 16, 16)));
   for (const text of ['', 'noon', '21/12/2026', '2026-02-30']) expect(() => parseInstant(text)).toThrow(InputError);
 });
 
 test('any text is read or refused as input', () => {
-  const pieces = fc.constantFrom('1200', HASH, ':', ' ', 'height', 'hash', '"', '?trust=', '=', '0x', ',', 'd', 'T', '2026-12-21', '[', '{');
+  const pieces = fc.constantFrom(
+    '1200',
+    HASH,
+    ':',
+    ' ',
+    'height',
+    'hash',
+    '"',
+    '?trust=',
+    '=',
+    '0x',
+    ',',
+    'd',
+    'T',
+    '2026-12-21',
+    '[',
+    '{',
+  );
   fc.assert(
     fc.property(fc.array(fc.oneof(pieces, fc.string({ maxLength: 3 })), { maxLength: 8 }), (parts) => {
-      for (const parse of [parseTrust, parseHeight, parseDuration, parseInstant, (text: string) => parseJsonFile(text, 'It')]) {
+      for (const parse of [
+        parseTrust,
+        parseHeight,
+        parseDuration,
+        parseInstant,
+        (text: string) => parseJsonFile(text, 'It'),
+      ]) {
         try {
           parse(parts.join(''));
         } catch (error) {

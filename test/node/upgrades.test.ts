@@ -44,14 +44,21 @@ test('at an unknown required version headers verify, and state does not', async 
   node.upgrades = plan;
   expect((await node.tip()).value.header.height).toBe(264);
   expect((await stateAfter(node, 49)).value.height).toBe(49);
-  expect(await failureFrom(stateAfter(node, 50))).toMatchObject({ verdict: 'unverified', reason: 'app-version-unknown' });
+  expect(await failureFrom(stateAfter(node, 50))).toMatchObject({
+    verdict: 'unverified',
+    reason: 'app-version-unknown',
+  });
   node.upgrades = { ...plan, knownVersions: [1n] };
   expect((await stateAfter(node, 50)).value.height).toBe(50);
 });
 
 describe('a schedule', () => {
   test('reads the same in UTF-16, with CRLF and with quoted values', () => {
-    const quoted = JSON.stringify([{ Height: ' 50', new_app_version: '1', cometbft_version: '0.37.15', required: 'TRUE' }], null, 2);
+    const quoted = JSON.stringify(
+      [{ Height: ' 50', new_app_version: '1', cometbft_version: '0.37.15', required: 'TRUE' }],
+      null,
+      2,
+    );
     expect(parseSchedule(Buffer.from(`\uFEFF${quoted.replaceAll('\n', '\r\n')}`, 'utf16le'))).toEqual(plan.upgrades);
   });
 

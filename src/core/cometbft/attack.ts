@@ -42,7 +42,9 @@ export function attackEvidenceJson(conflicting: LightBlock, other: LightBlock, c
     },
     CommonHeight: String(base.header.height),
     // Never null: a node takes amnesia evidence in that form, proposes it, and then rejects its own blocks for good.
-    ByzantineValidators: culprits.toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address)).map(validatorJson),
+    ByzantineValidators: culprits
+      .toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address))
+      .map(validatorJson),
     TotalVotingPower: String(totalPower(base.validators)),
     Timestamp: formatTime(base.header.time),
   };

@@ -5,6 +5,7 @@
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
 import { asCount, asList, asMap, decodeCbor, encodeCbor } from '../cbor.ts';
+import { SHA2_256 } from '../ipld.ts';
 import { unavailable } from '../verdict.ts';
 
 /** The most that Fendermint's CID type holds. */
@@ -15,6 +16,9 @@ export const stateParamsQuery = (): Uint8Array => encodeCbor('StateParams');
 export function ipldQuery(cidBytes: Uint8Array): Uint8Array {
   try {
     const { version, code, multihash } = CID.decode(cidBytes);
+    if (version === 0 && multihash.size === 32) {
+      return encodeCbor({ Ipld: CID.createV0(createDigest(SHA2_256, multihash.digest)) });
+    }
     if (
       version === 1 &&
       [code, multihash.code].every((value) => value < 2 ** 31) &&

@@ -5,6 +5,9 @@ import type { Claim } from './claim.ts';
 const CLAIMS: Readonly<Record<string, () => Promise<Claim>>> = {
   header: async () => (await import('./header.ts')).headerClaim,
   block: async () => (await import('./block.ts')).blockClaim,
+  transaction: async () => (await import('./transaction.ts')).transactionClaim,
+  call: async () => (await import('./call.ts')).callClaim,
+  trace: async () => (await import('./trace.ts')).traceClaim,
 };
 
 export function loadClaim(kind: string): Promise<Claim> {

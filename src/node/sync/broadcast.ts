@@ -15,7 +15,10 @@ export function broadcastEvidence(fork: Fork | undefined, sources: SourceSet): P
     const json = fork?.branches[1 - side]?.evidence as string;
     try {
       if (fork?.attack === 'amnesia') {
-        throw unavailable('evidence-unusable', "An amnesia attack names no culprit, and CometBFT takes no such evidence: give the file to the subnet's operators.");
+        throw unavailable(
+          'evidence-unusable',
+          "An amnesia attack names no culprit, and CometBFT takes no such evidence: give the file to the subnet's operators.",
+        );
       }
       if (!standing) throw unavailable('no-sources', `${source} is no longer connected.`);
       await sources.use(standing, (get) => get('broadcastEvidence', { json }));
