@@ -6,8 +6,10 @@ export interface BulkHasher {
    * parent keeps 254 bits, as in Filecoin's piece trees.
    */
   sha256Tree(nodes: Uint8Array, levels: number, truncate?: boolean): Promise<Uint8Array>;
-  /** The BLAKE2b-256 digest of each block, 32 bytes each, in order. */
-  blake2b256(blocks: readonly Uint8Array[]): Promise<Uint8Array>;
+  /** The digest of each message, 32 bytes each, in order. */
+  sha256(messages: readonly Uint8Array[]): Promise<Uint8Array>;
+  /** Likewise. */
+  blake2b256(messages: readonly Uint8Array[]): Promise<Uint8Array>;
 }
 
 export const NODE_BYTES = 32;
