@@ -1,7 +1,6 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { describe, expect, it } from 'vitest';
-import { bigIntToBytes } from '../../src/core/bytes.ts';
 import { Instance, loadModule } from '../../src/workers/wasm/module.ts';
 import { fieldSource, reducedRanges } from '../../wasm/generate/field.mjs';
 import { add, limbsOf } from '../../wasm/generate/limbs.mjs';
@@ -83,8 +82,8 @@ describe.each([
   it('reads a table entry and its negation as reduced elements', () => {
     for (const value of edgesBelow(Fp.ORDER)) {
       for (const sign of [0, -1]) {
-        instance.bytes.set(bigIntToBytes(value, 32).reverse(), slot(1));
-        wasm[`${curve}_unpackSigned`](slot(0), slot(1), sign);
+        wasm.writeStored(slot(1), write(2, limbsOf(value)), prime);
+        wasm[`${curve}_readStored`](slot(0), slot(1), sign);
         expect(isReduced(read(0))).toBe(true);
         expect(Fp.create(numberOf(read(0)))).toBe(sign ? Fp.neg(value) : value);
       }

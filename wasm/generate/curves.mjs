@@ -10,8 +10,8 @@ export const ED25519_PRIME = 2n ** 255n - 19n;
 const SHARED = {
   add: (_, a, b) => add(a, b),
   sub: (_, a, b) => sub(a, b),
-  mul: (k, a, b) => k.mul(a, b),
-  mulDiff: (k, a, b, c) => k.mul(sub(a, b), c),
+  mul: (k, a, b) => k.karatsuba(a, b),
+  mulDiff: (k, a, b, c) => k.karatsuba(sub(a, b), c),
 };
 
 /** SEC 2, section 2.4.1. */
@@ -23,8 +23,8 @@ export function secp256k1Source() {
     fieldSource(prime, {
       ...SHARED,
       sqr: (k, a) => k.square(a),
-      mulSub: (k, a, b, c) => sub(k.mul(a, b), c),
-      mulDiffSub: (k, a, b, c, d) => sub(k.mul(sub(a, b), c), d),
+      mulSub: (k, a, b, c) => sub(k.karatsuba(a, b), c),
+      mulDiffSub: (k, a, b, c, d) => sub(k.karatsuba(sub(a, b), c), d),
       mulDiffSubMul: (k, a, b, c, d, e) => sub(k.mul(sub(a, b), c), k.mul(d, e)),
       sqrSub: (k, a, b, c) => sub(k.square(a), add(b, c)),
       sqrSubTwice: (k, a, b, c) => sub(k.square(a), add(b, add(c, c))),

@@ -5,8 +5,9 @@
 //
 // Why nothing overflows: the difference of two reduced limbs is barely above 2^29 in size, so a
 // column of a product, which has at most nine terms, stays below 9.01 * 2^58. An i64 holds 32 * 2^58.
-// That leaves room for two products, or for one with a doubled factor, but not for the product of
-// two sums. What is folded down and carried adds less than 2^45. `limbs.mjs` checks the exact figures.
+// That leaves room for two products, for one with a doubled factor, or for Karatsuba's extra terms,
+// but not for the product of two sums.
+// What is folded down and carried adds less than 2^45. `limbs.mjs` checks the exact figures.
 import {
   above,
   add,
@@ -51,27 +52,30 @@ function reducer(prime) {
 }
 
 /**
- * Reads a table's 32 little-endian bytes, negated if `sign` is -1, without a branch. Flipping all
- * bits of x gives 2^bits - 1 - x, which is -x plus a constant that fits the slack of two limbs.
+ * Reads what `writeStored` of `wasm/src/limbs.ts` wrote, negated if `sign` is -1, without a branch.
+ * Flipping all bits of x gives 2^bits - 1 - x, which is -x plus a constant that fits the limbs' slack.
  */
-function unpackSource(prime) {
+function readSource(prime) {
   const topBits = topBitsOf(prime);
   const offset = limbsOf((1n << (LOW_BITS + topBits)) - 1n - prime);
   if (offset.some((limb) => limb > SLACK)) throw new RangeError('A negated element would not be reduced');
-  const lines = range(LIMBS).map((i) => {
-    const bit = Number(LIMB_BITS) * i;
-    const byte = Math.min(bit >> 3, 24);
-    const mask = i < LIMBS - 1 ? LIMB_MASK : (1n << topBits) - 1n;
-    const limb = `(<i32>(load<u64>(bytes, ${byte}) >> ${bit - 8 * byte}) ^ sign) & ${mask}`;
-    return `store<i32>(result, (${limb}) - (${offset[i]} & sign), ${4 * i});`;
-  });
-  return `export function unpackSigned(result: usize, bytes: usize, sign: i32): void {\n${lines.join('\n')}\n}`;
+  return `export function readStored(result: usize, stored: usize, sign: i32): void {
+    const signs = i32x4.splat(sign);
+    const low = v128.xor(v128.load(stored), signs);
+    const high = v128.xor(v128.load(stored, 16), signs);
+    const mask = i32x4.splat(${LIMB_MASK});
+    v128.store(result, i32x4.sub(v128.and(low, mask), v128.and(signs, i32x4(${offset.slice(0, 4)}))));
+    v128.store(result, v128.and(high, mask), 16);
+    const sixes = v128.or(i32x4.shr_u(low, 29), i32x4.shl(i32x4.shr_u(high, 29), 3));
+    const twelves = i64x2.extract_lane(sixes, 0) | (i64x2.extract_lane(sixes, 1) << 12);
+    store<i32>(result, <i32>(twelves | (twelves >> 26)) & ${(1n << topBits) - 1n}, 32);
+  }`;
 }
 
 export function fieldSource(prime, formulas) {
   return [
     modulusSource('PRIME', prime),
-    unpackSource(prime),
+    readSource(prime),
     ...Object.entries(formulas).map(([name, formula]) =>
       kernelSource(name, formula, reducedRanges(prime), reducer(prime)),
     ),

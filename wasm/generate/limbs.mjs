@@ -82,6 +82,17 @@ export class Kernel {
     return range(x.length + y.length - 1).map((k) => plus(...x.map((limb, i) => times(limb, y[k - i] ?? ZERO))));
   }
 
+  /** The product in three half-size ones. Its sums run larger than those of `mul`, so not every kernel can use it. */
+  karatsuba(left, right) {
+    const half = Math.ceil(LIMBS / 2);
+    const [x, y] = [left, right].map((limbs) => limbs.map((limb) => this.keep(limb)));
+    const [x0, x1, y0, y1] = [x.slice(0, half), x.slice(half), y.slice(0, half), y.slice(half)];
+    const [low, high] = [this.mul(x0, y0), this.mul(x1, y1)].map((columns) => columns.map((sum) => this.keep(sum)));
+    const middle = sub(add(low, high), this.mul(sub(x0, x1), sub(y0, y1)));
+    const raised = (columns) => [...Array(half).fill(ZERO), ...columns];
+    return add(low, raised(add(middle, raised(high))));
+  }
+
   square(operand) {
     const x = operand.map((limb) => this.keep(limb));
     return range(2 * x.length - 1).map((k) => {

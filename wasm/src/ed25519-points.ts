@@ -16,10 +16,9 @@ import {
   sub,
   sumBySum,
   TWICE_D,
-  unpackSigned,
 } from '../build/ed25519';
 import { MAX_INVERSES } from './invert';
-import { copy, ELEMENT, isOdd, isZero, ONE, power, ZERO } from './limbs';
+import { copy, ELEMENT, isOdd, isZero, ONE, power, unpack, ZERO } from './limbs';
 
 export const Y: usize = ELEMENT;
 export const Z: usize = 2 * ELEMENT;
@@ -86,7 +85,9 @@ function isRoot(x: usize): bool {
 
 /** As ZIP-215 decodes: y may be the prime or above, and x = 0 may have its sign bit set. */
 export function decompress(point: usize, bytes: usize): bool {
-  unpackSigned(point + Y, bytes, 0);
+  unpack(point + Y, bytes);
+  // The top bit is the sign of x.
+  store<i32>(point + Y, load<i32>(point + Y, 32) & 0x7fffff, 32);
   copy(point + Z, ONE);
   mul(V, point + Y, point + Y);
   sub(U, V, ONE);

@@ -1,9 +1,10 @@
 /** Tables for ed25519. An entry is the three elements that `addPrepared` takes, in 32 bytes each. */
-import { HALF, mul, mulDiff, mulSum, PRIME, TWICE_D, unpackSigned } from '../build/ed25519';
+import { HALF, mul, mulDiff, mulSum, PRIME, readStored, TWICE_D } from '../build/ed25519';
 import { addPoints, addPrepared, decompress, POINT, POINTS, T, Y, Z } from './ed25519-points';
 import { invertAll, MAX_INVERSES } from './invert';
-import { digit, entryCount, entryIndex, TABLE_ENTRIES, TABLE_WIDTH, windowCount, windowSize } from './layout';
-import { ELEMENT, packCanonical } from './limbs';
+import { MIN_WIDTH, TABLE_ENTRIES, TABLE_WIDTH } from './layout';
+import { ELEMENT, writeStored } from './limbs';
+import { entryCount, pickEntries, prefetch, windowCount, windowSize } from './windows';
 
 const SCALAR_BITS: u32 = 253;
 const ENTRY: usize = 96;
@@ -11,6 +12,7 @@ const ENTRY: usize = 96;
 const STEP = memory.data(<i32>POINT, 4);
 const MULTIPLE = memory.data(<i32>POINT, 4);
 const PREPARED = memory.data(3 * 36, 4);
+const PICKS = memory.data(<i32>(4 * (SCALAR_BITS / MIN_WIDTH + 1)), 4);
 const SCRATCH = memory.data(36, 4);
 
 export function ed25519TableBytes(width: u32): u32 {
@@ -25,12 +27,12 @@ function writeEntries(first: usize, count: u32): usize {
     const entry = first + i * ENTRY;
     mul(point + Z, point + Z, HALF);
     mulSum(SCRATCH, point + Y, point, point + Z);
-    packCanonical(entry, SCRATCH, PRIME);
+    writeStored(entry, SCRATCH, PRIME);
     mulDiff(SCRATCH, point + Y, point, point + Z);
-    packCanonical(entry + 32, SCRATCH, PRIME);
+    writeStored(entry + 32, SCRATCH, PRIME);
     mul(SCRATCH, point + T, point + Z);
     mul(SCRATCH, SCRATCH, TWICE_D);
-    packCanonical(entry + 64, SCRATCH, PRIME);
+    writeStored(entry + 64, SCRATCH, PRIME);
   }
   return first + count * ENTRY;
 }
@@ -58,17 +60,16 @@ export function ed25519BuildTable(table: usize, width: u32): bool {
 
 /** Adds `SCALAR`, which is below 2^253, times the table's key to `sum`. A `sign` of -1 takes it away. */
 export function addMultiple(sum: usize, table: usize, sign: i32): void {
-  const width = load<u32>(table, TABLE_WIDTH);
-  const last = windowCount(SCALAR_BITS, width) - 1;
-  for (let window: u32 = 0; window <= last; window++) {
-    const multiple = digit(width, window, window === last);
-    if (multiple === 0) continue;
-    const entry = table + TABLE_ENTRIES + ENTRY * entryIndex(width, window, abs(multiple));
+  const end = pickEntries(PICKS, table, SCALAR_BITS, ENTRY, sign);
+  prefetch(PICKS, end, 0);
+  prefetch(PICKS, end, 64);
+  for (let pick = PICKS; pick < end; pick += 4) {
+    const entry = load<usize>(pick) & ~1;
     // The opposite point has -x, which swaps the first two elements and negates the third.
-    const opposite = (multiple >> 31) ^ sign;
-    unpackSigned(PREPARED, entry + (opposite & 32), 0);
-    unpackSigned(PREPARED + ELEMENT, entry + (~opposite & 32), 0);
-    unpackSigned(PREPARED + 2 * ELEMENT, entry + 64, opposite);
+    const opposite = -(load<i32>(pick) & 1);
+    readStored(PREPARED, entry + (opposite & 32), 0);
+    readStored(PREPARED + ELEMENT, entry + (~opposite & 32), 0);
+    readStored(PREPARED + 2 * ELEMENT, entry + 64, opposite);
     addPrepared(sum, PREPARED);
   }
 }

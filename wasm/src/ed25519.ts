@@ -9,9 +9,10 @@ import { mul, ORDER, PRIME, scalarFromWide, sub } from '../build/ed25519';
 import { addPoints, decompress, negate, POINT, POINTS, setIdentity, T, Y, Z } from './ed25519-points';
 import { addMultiple } from './ed25519-table';
 import { invertAll } from './invert';
-import { JOB_LENGTH, JOB_SIGNATURE, JOB_TABLE, MAX_BATCH, nextJob, SCALAR } from './layout';
-import { copy, isBelow, isOdd, isZero, ONE, pack, packCanonical, unpack } from './limbs';
+import { JOB_LENGTH, JOB_SIGNATURE, JOB_TABLE, MAX_BATCH, nextJob } from './layout';
+import { canonical, copy, isBelow, isOdd, isZero, ONE, pack, unpack } from './limbs';
 import { sha512 } from './sha2';
+import { SCALAR } from './windows';
 
 const BYTES = memory.data(64, 16);
 const LOW = memory.data(36, 4);
@@ -40,7 +41,8 @@ function computeSum(sum: usize, job: usize, base: usize): bool {
 }
 
 function isEncodedAs(affine: usize, bytes: usize): bool {
-  packCanonical(BYTES, affine + Y, PRIME);
+  canonical(LOW, affine + Y, PRIME);
+  pack(BYTES, LOW);
   if (isOdd(affine, PRIME)) store<u8>(BYTES, load<u8>(BYTES, 31) | 0x80, 31);
   return !v128.any_true(
     v128.or(v128.xor(v128.load(BYTES), v128.load(bytes)), v128.xor(v128.load(BYTES, 16), v128.load(bytes, 16))),

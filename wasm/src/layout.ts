@@ -24,31 +24,3 @@ export const JOB_MESSAGE: usize = 72;
 export function nextJob(job: usize): usize {
   return job + JOB_MESSAGE + ((load<u32>(job, JOB_LENGTH) + 3) & ~3);
 }
-
-export function windowCount(bits: u32, width: u32): u32 {
-  return (bits + width - 1) / width;
-}
-
-export function windowSize(bits: u32, width: u32, window: u32): u32 {
-  return 1 << (window + 1 < windowCount(bits, width) ? width - 1 : bits - width * window);
-}
-
-export function entryCount(bits: u32, width: u32): u32 {
-  const last = windowCount(bits, width) - 1;
-  return (last << (width - 1)) + windowSize(bits, width, last);
-}
-
-/** The place among a table's entries of a window's `multiple`, which counts from 1. */
-export function entryIndex(width: u32, window: u32, multiple: u32): u32 {
-  return (window << (width - 1)) + multiple - 1;
-}
-
-/** The scalar that `digit` reads, little-endian, with zeros before and after its 32 bytes. */
-export const SCALAR = memory.data(64, 16) + 16;
-
-/** Booth's recoding: a window whose top bit is set counts as negative, and the next one makes up for it. */
-export function digit(width: u32, window: u32, isLast: bool): i32 {
-  const start = width * window + 7;
-  const bits = (load<u32>(SCALAR - 1 + (start >> 3)) >> (start & 7)) & ((2 << width) - 1);
-  return <i32>((bits + 1) >> 1) - <i32>(isLast ? 0 : (bits >> width) << width);
-}

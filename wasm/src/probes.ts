@@ -8,10 +8,10 @@ export {
   mulSum as ed25519_mulSum,
   ORDER as ed25519_ORDER,
   PRIME as ed25519_PRIME,
+  readStored as ed25519_readStored,
   scalarFromWide as ed25519_scalarFromWide,
   sub as ed25519_sub,
   sumBySum as ed25519_sumBySum,
-  unpackSigned as ed25519_unpackSigned,
 } from '../build/ed25519';
 export {
   add as secp256k1_add,
@@ -22,13 +22,13 @@ export {
   mulSub as secp256k1_mulSub,
   ORDER as secp256k1_ORDER,
   PRIME as secp256k1_PRIME,
+  readStored as secp256k1_readStored,
   scalarMul as secp256k1_scalarMul,
   splitScalar as secp256k1_splitScalar,
   sqr as secp256k1_sqr,
   sqrSub as secp256k1_sqrSub,
   sqrSubTwice as secp256k1_sqrSubTwice,
   sub as secp256k1_sub,
-  unpackSigned as secp256k1_unpackSigned,
 } from '../build/secp256k1';
 export { invert } from './invert';
-export { canonical, isZero } from './limbs';
+export { canonical, isZero, writeStored } from './limbs';

@@ -29,7 +29,7 @@ const IS_INFINITY: usize = 4 * ELEMENT;
 export const SUM: usize = IS_INFINITY + 4;
 
 /** Room for the table entries of a whole batch: two halves of two scalars for each signature. */
-const MAX_POINTS: u32 = MAX_BATCH * 4 * (HALF_BITS / MIN_WIDTH + 1);
+export const MAX_POINTS: u32 = MAX_BATCH * 4 * (HALF_BITS / MIN_WIDTH + 1);
 export const POINTS = memory.data(<i32>(MAX_POINTS * AFFINE), 64);
 
 // A pair is the places of its two points, and room for one element.

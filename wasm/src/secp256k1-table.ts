@@ -1,8 +1,8 @@
 /** Tables for secp256k1. They cover 128 bits, which serves both halves of a split scalar. */
-import { add, mul, mulSub, PRIME, ROOT_EXPONENT, SEVEN, sqr, sub, unpackSigned } from '../build/secp256k1';
+import { add, mul, mulSub, PRIME, ROOT_EXPONENT, readStored, SEVEN, sqr, sub } from '../build/secp256k1';
 import { invertAll } from './invert';
-import { entryCount, entryIndex, TABLE_ENTRIES, TABLE_WIDTH, windowCount, windowSize } from './layout';
-import { isBelow, isOdd, isZero, packCanonical, power, unpackBigEndian, ZERO } from './limbs';
+import { TABLE_ENTRIES, TABLE_WIDTH } from './layout';
+import { isBelow, isOdd, isZero, power, unpackBigEndian, writeStored, ZERO } from './limbs';
 import {
   AFFINE,
   addAffine,
@@ -17,9 +17,10 @@ import {
   ZZ,
   ZZZ,
 } from './secp256k1-points';
+import { entryCount, entryIndex, windowCount, windowSize } from './windows';
 
 /** x and y in 32 bytes each: one cache line. */
-const ENTRY: usize = 64;
+export const ENTRY: usize = 64;
 const PAIRS_AT_ONCE: u32 = 512;
 
 const KEY = memory.data(72, 4);
@@ -30,19 +31,19 @@ export function secp256k1TableBytes(width: u32): u32 {
   return TABLE_ENTRIES + ENTRY * entryCount(HALF_BITS, width);
 }
 
-export function entryAt(table: usize, width: u32, window: u32, multiple: u32): usize {
+function entryAt(table: usize, width: u32, window: u32, multiple: u32): usize {
   return table + TABLE_ENTRIES + ENTRY * entryIndex(width, window, multiple);
 }
 
 /** A `sign` of -1 gives the opposite point. */
 export function readEntry(point: usize, entry: usize, sign: i32): void {
-  unpackSigned(point, entry, 0);
-  unpackSigned(point + Y, entry + 32, sign);
+  readStored(point, entry, 0);
+  readStored(point + Y, entry + 32, sign);
 }
 
 function writeEntry(entry: usize, point: usize): void {
-  packCanonical(entry, point, PRIME);
-  packCanonical(entry + 32, point + Y, PRIME);
+  writeStored(entry, point, PRIME);
+  writeStored(entry + 32, point + Y, PRIME);
 }
 
 /** SEC 1, section 2.3.4, for the compressed form. */

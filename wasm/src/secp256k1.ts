@@ -21,18 +21,7 @@ import {
   splitScalar,
 } from '../build/secp256k1';
 import { invert } from './invert';
-import {
-  digit,
-  JOB_LENGTH,
-  JOB_MESSAGE,
-  JOB_SIGNATURE,
-  JOB_TABLE,
-  MAX_BATCH,
-  nextJob,
-  SCALAR,
-  TABLE_WIDTH,
-  windowCount,
-} from './layout';
+import { JOB_LENGTH, JOB_MESSAGE, JOB_SIGNATURE, JOB_TABLE, MAX_BATCH, nextJob } from './layout';
 import { copy, ELEMENT, isBelow, isZero, ONE, unpackBigEndian } from './limbs';
 import {
   AFFINE,
@@ -41,16 +30,21 @@ import {
   clear,
   HALF_BITS,
   isInfinity,
+  MAX_POINTS,
   POINTS,
   SUM,
   setPair,
   ZZ,
 } from './secp256k1-points';
-import { entryAt, readEntry } from './secp256k1-table';
+import { ENTRY, readEntry } from './secp256k1-table';
 import { sha256 } from './sha2';
+import { pickEntries, prefetch, SCALAR } from './windows';
 
 /** With fewer pairs than this, the shared inversion costs more than it saves. */
 const MIN_PAIRS: u32 = 20;
+
+/** The picks of 128 entries, which stay in the nearest cache until they are read. */
+const PREFETCH_SPAN: usize = 512;
 
 // What is kept for each signature whose r and s are in range.
 const R: usize = 0;
@@ -66,6 +60,7 @@ const LIST: usize = 8;
 const SIGNATURE: usize = LISTS + 2 * LIST;
 const SIGNATURES = memory.data(<i32>(MAX_BATCH * SIGNATURE), 4);
 
+const PICKS = memory.data(<i32>(4 * MAX_POINTS), 4);
 const SCRATCH = memory.data(36, 4);
 const HALVES = memory.data(4 * 36, 4);
 const TOTAL = memory.data(<i32>SUM, 4);
@@ -118,23 +113,13 @@ function readHalf(half: usize): i32 {
   return sign;
 }
 
-/** Appends at `end` the entries whose sum is `half` times the table's key, and returns the new end. */
-function gather(end: usize, table: usize, half: usize): usize {
-  const sign = readHalf(half);
-  const width = load<u32>(table, TABLE_WIDTH);
-  const last = windowCount(HALF_BITS, width) - 1;
-  let point = end;
-  for (let window: u32 = 0; window <= last; window++) {
-    const multiple = digit(width, window, window === last);
-    if (multiple === 0) continue;
-    readEntry(point, entryAt(table, width, window, abs(multiple)), (multiple >> 31) ^ sign);
-    point += AFFINE;
-  }
-  return point;
+function pickHalf(picks: usize, table: usize, half: usize): usize {
+  return pickEntries(picks, table, HALF_BITS, ENTRY, readHalf(half));
 }
 
+/** Copies the entries of every signature to `POINTS`, as its two lists. */
 function gatherAll(end: usize, generator: usize): void {
-  let next = POINTS;
+  let next = PICKS;
   for (let signature = SIGNATURES; signature < end; signature += SIGNATURE) {
     scalarMul(SCRATCH, signature + DIGEST, signature + INVERSE);
     splitScalar(HALVES, HALVES + ELEMENT, SCRATCH);
@@ -142,11 +127,15 @@ function gatherAll(end: usize, generator: usize): void {
     splitScalar(HALVES + 2 * ELEMENT, HALVES + 3 * ELEMENT, SCRATCH);
     for (let i: u32 = 0; i < 2; i++) {
       const first = next;
-      next = gather(next, generator, HALVES + i * ELEMENT);
-      next = gather(next, load<usize>(signature, TABLE), HALVES + (2 + i) * ELEMENT);
-      store<usize>(signature + i * LIST, first, LISTS);
-      store<u32>(signature + i * LIST, (next - first) / AFFINE, LISTS + COUNT);
+      next = pickHalf(next, generator, HALVES + i * ELEMENT);
+      next = pickHalf(next, load<usize>(signature, TABLE), HALVES + (2 + i) * ELEMENT);
+      store<usize>(signature + i * LIST, POINTS + ((first - PICKS) >> 2) * AFFINE, LISTS);
+      store<u32>(signature + i * LIST, (next - first) >> 2, LISTS + COUNT);
     }
+  }
+  for (let pick = PICKS, point = POINTS; pick < next; pick += 4, point += AFFINE) {
+    if ((pick - PICKS) % PREFETCH_SPAN === 0) prefetch(pick, min(next, pick + PREFETCH_SPAN), 0);
+    readEntry(point, load<usize>(pick) & ~1, -(load<i32>(pick) & 1));
   }
 }
 
