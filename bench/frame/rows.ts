@@ -29,7 +29,8 @@ export function isMissed({ value, atLeast, atMost }: Row) {
 
 function cellsOf(row: Row) {
   const { what, ours, against = '', value, unit = '×', atLeast, atMost } = row;
-  const amount = (n: number) => `${figure(n)}${unit === '×' ? '' : ' '}${unit}`.trim();
+  const amount = (n: number) =>
+    `${n.toLocaleString('en-US', { maximumSignificantDigits: n >= 10 && n < 100 ? 4 : 3 })}${unit === '×' ? '' : ' '}${unit}`.trim();
   const target = atLeast !== undefined ? `≥ ${amount(atLeast)}` : atMost !== undefined ? `≤ ${amount(atMost)}` : '';
   const met = target && value !== undefined ? (isMissed(row) ? 'NO' : 'yes') : '';
   return [what, ours, against, value === undefined ? '' : amount(value), target, met];

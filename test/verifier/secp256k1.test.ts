@@ -127,6 +127,7 @@ it('stays exact when table entries are equal or cancel on the way', async () => 
     [1n, 0x51n, N - 1n],
     [0x31n, 0x51n, N - 1n],
     [1n, LAMBDA, Fn.inv(LAMBDA)],
+    [LAMBDA, 1n, LAMBDA],
     [LAMBDA, Fn.add(LAMBDA, 3n), N - 1n],
     [0x1234567123456712345671234567n, 0x1234567123456712345671234567n, 1n],
     [0x1234567123456712345671234567n, 0x2234567123456712345671234567n, N - 1n],

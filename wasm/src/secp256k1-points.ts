@@ -13,6 +13,7 @@ import {
   sqr,
   sqrSub,
   sqrSubTwice,
+  sub,
 } from '../build/secp256k1';
 import { invert } from './invert';
 import { MAX_BATCH, MIN_WIDTH } from './layout';
@@ -90,6 +91,18 @@ export function addAffine(sum: usize, point: usize): void {
     finishLine(sum, RUN3);
   } else if (isZero(RISE, PRIME)) double(sum);
   else clear(sum);
+}
+
+/** Adds to a sum whose ZZ and ZZZ are one, and finds only the new X and ZZ. False, with no change, if both have one x. */
+export function addForX(sum: usize, point: usize): bool {
+  sub(RUN, point, sum);
+  if (isZero(RUN, PRIME)) return false;
+  sub(RISE, point + Y, sum + Y);
+  add(SCALED_X, sum, point);
+  sqr(sum + ZZ, RUN);
+  mul(SCALED_X, SCALED_X, sum + ZZ);
+  sqrSub(sum, RISE, SCALED_X, ZERO);
+  return true;
 }
 
 export function setPair(index: u32, left: usize, right: usize): void {

@@ -26,6 +26,7 @@ import { copy, ELEMENT, isBelow, isZero, ONE, unpackBigEndian } from './limbs';
 import {
   AFFINE,
   addAffine,
+  addForX,
   addPairs,
   clear,
   HALF_BITS,
@@ -169,12 +170,22 @@ function totalHasX(x: usize): bool {
   return isZero(SCRATCH, PRIME);
 }
 
-function holds(signature: usize): bool {
+/** Gives `TOTAL` the x of the signature's point. False if that point is infinity. */
+function computeTotal(signature: usize): bool {
+  const plain = signature + LISTS;
+  const byLambda = plain + LIST;
   clear(TOTAL);
-  addList(signature + LISTS + LIST);
+  addList(byLambda);
   mul(TOTAL, TOTAL, BETA);
-  addList(signature + LISTS);
-  if (isInfinity(TOTAL)) return false;
+  // A large batch is halved down to one point in each list, and then `TOTAL` is still affine.
+  const isOnePair = load<u32>(plain, COUNT) === 1 && load<u32>(byLambda, COUNT) === 1;
+  if (isOnePair && addForX(TOTAL, load<usize>(plain))) return true;
+  addList(plain);
+  return !isInfinity(TOTAL);
+}
+
+function holds(signature: usize): bool {
+  if (!computeTotal(signature)) return false;
   if (totalHasX(signature + R)) return true;
   // r is x modulo the order, and the prime is a little larger than the order.
   if (!isBelow(signature + R, PRIME_MINUS_ORDER)) return false;

@@ -16,6 +16,8 @@ export interface Key {
   readonly tiers: readonly Tier[];
   /** Signatures so far, and those about to be checked. */
   uses: number;
+  /** The count of `uses` at which a wider table is next considered. */
+  widenAt: number;
   /** When it was last asked for, counted in signatures. */
   lastUse: number;
   /** Its place in `tiers`, or -1 while it has no table. */
@@ -34,6 +36,7 @@ const FEW_KEYS_BYTES = 8 * 2 ** 20;
 const MAX_KEYS = 32_768;
 /** A key unused for this many signatures is no longer in the set, and gives way even to a wider table. */
 const STALE_AFTER = 20_000;
+const RETRY_AFTER = 1000;
 
 export class Tables {
   readonly #instance: Instance;
@@ -94,10 +97,7 @@ export class Tables {
   prepare(keys: readonly Key[]): void {
     this.#clock += keys.length;
     for (const key of keys) key.lastUse = this.#clock;
-    for (const key of keys) {
-      if (key.isInvalid || key.uses < (key.tiers[key.tier + 1]?.after ?? Number.POSITIVE_INFINITY)) continue;
-      this.#widen(key);
-    }
+    for (const key of keys) if (key.uses >= key.widenAt && !key.isInvalid) this.#widen(key);
     // Widening takes only free room, and comes first so that no table is built just to be replaced.
     const lacksTable = (key: Key): boolean => key.tier < 0 && !key.isInvalid;
     for (let key = keys.find(lacksTable); key; key = keys.find(lacksTable)) {
@@ -111,7 +111,19 @@ export class Tables {
       for (const key of this.#byId.values()) if (key.tier < 0) this.#byId.delete(key.id);
       this.#byIdentity = new WeakMap();
     }
-    const key = { id, type, bytes, tiers, uses: 0, lastUse: 0, tier: -1, offset: 0, size: 0, isInvalid: false };
+    const key = {
+      id,
+      type,
+      bytes,
+      tiers,
+      uses: 0,
+      widenAt: 0,
+      lastUse: 0,
+      tier: -1,
+      offset: 0,
+      size: 0,
+      isInvalid: false,
+    };
     this.#byId.set(id, key);
     return key;
   }
@@ -126,6 +138,8 @@ export class Tables {
   }
 
   #widen(key: Key): void {
+    // A width that is due but has no room now is tried again later.
+    key.widenAt = key.tiers.find(({ after }) => after > key.uses)?.after ?? key.uses + RETRY_AFTER;
     for (let tier = key.tiers.length - 1; tier > Math.max(0, key.tier); tier--) {
       const { after, forFewKeys } = key.tiers[tier] as Tier;
       if (key.uses < after) continue;
@@ -157,6 +171,7 @@ export class Tables {
   #evict(key: Key): void {
     this.#release(key);
     key.uses = 0;
+    key.widenAt = 0;
   }
 
   #release(key: Key): void {
