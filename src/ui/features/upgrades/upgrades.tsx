@@ -127,17 +127,13 @@ export default function Upgrades(): ReactElement {
     });
   });
   return (
-    <Page
-      title="Upgrades"
-      badge={<VerdictBadge of={checked} subject="The app version" />}
-      lead="The operators' schedule, held against the app version in verified headers."
-    >
+    <Page title="Upgrades" lead="The operators' schedule, held against the app version in verified headers.">
       <WhenVerified of={checked}>
         {({ height, appVersion, reports }) => (
           <>
             <Stats>
               <Stat label="App version" hint={`in header ${formatCount(height)}`}>
-                {String(appVersion)}
+                {String(appVersion)} <VerdictBadge of={checked} subject="The app version" compact />
               </Stat>
               <Countdown next={reports.find(({ blocksLeft }) => blocksLeft > 0)} />
             </Stats>

@@ -1,0 +1,11 @@
+import { defineConfig } from '@playwright/test';
+import base from '../../playwright.config.ts';
+
+// Apart from the other browser tests, because packing rebuilds the page that they are served from.
+export default defineConfig({
+  ...base,
+  testDir: '.',
+  globalSetup: undefined,
+  outputDir: '../../test-results',
+  timeout: 600_000,
+});
