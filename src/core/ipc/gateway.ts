@@ -105,9 +105,27 @@ async function readChildByKey(storage: SolidityStorage, key: bigint): Promise<Ch
 export const readChild = (storage: SolidityStorage, id: SubnetId): Promise<ChildRecord | undefined> =>
   readChildByKey(storage, bytesToBigInt(subnetIdHash(id)));
 
-export async function readChildren(storage: SolidityStorage): Promise<ChildRecord[]> {
-  const children = await Promise.all((await storage.words(SUBNET_KEYS)).map((key) => readChildByKey(storage, key)));
-  return children.filter((child) => child !== undefined);
+/** The last `count` elements of the array at `slot`, whose elements take `size` slots each. */
+async function lastSlots(
+  storage: SolidityStorage,
+  slot: bigint,
+  size: number,
+  count: number,
+): Promise<{ total: bigint; slots: bigint[] }> {
+  const total = await storage.word(slot);
+  const length = boundedLength(count < total ? BigInt(count) : total, MAX_ARRAY_LENGTH, 'an array');
+  const first = dataSlot(slot) + (total - BigInt(length)) * BigInt(size);
+  return { total, slots: Array.from({ length }, (_, i) => first + BigInt(i * size)) };
+}
+
+/** The newest `limit` of a gateway's subnets. */
+export async function readChildren(
+  storage: SolidityStorage,
+  limit: number,
+): Promise<{ total: number; children: ChildRecord[] }> {
+  const { total, slots } = await lastSlots(storage, SUBNET_KEYS, 1, limit);
+  const children = await Promise.all(slots.map(async (slot) => readChildByKey(storage, await storage.word(slot))));
+  return { total: Number(total), children: children.filter((child) => child !== undefined) };
 }
 
 async function readIpcAddress(storage: SolidityStorage, slot: bigint): Promise<IpcAddress> {
@@ -134,11 +152,8 @@ async function readEnvelope(storage: SolidityStorage, slot: bigint): Promise<Env
 /** The checkpoint whose batch takes the messages sent in block `height` (`LibGateway.getNextEpoch`). */
 export const batchHeightOf = (height: number, period: number): number => (Math.floor(height / period) + 1) * period;
 
-/** The bottom-up messages queued so far for the checkpoint at `height`; with `last`, only that many from the end. */
-export async function readBatch(storage: SolidityStorage, height: number, last?: number): Promise<Envelope[]> {
-  const slot = mappingSlot(BATCHES, height) + 3n;
-  const total = await storage.word(slot);
-  const length = boundedLength(last !== undefined && last < total ? BigInt(last) : total, MAX_ARRAY_LENGTH, 'a batch');
-  const first = dataSlot(slot) + (total - BigInt(length)) * BigInt(ENVELOPE_SLOTS);
-  return Promise.all(Array.from({ length }, (_, i) => readEnvelope(storage, first + BigInt(i * ENVELOPE_SLOTS))));
+/** The last `count` of the bottom-up messages that are queued for the checkpoint at `height`. */
+export async function readQueued(storage: SolidityStorage, height: number, count: number): Promise<Envelope[]> {
+  const { slots } = await lastSlots(storage, mappingSlot(BATCHES, height) + 3n, ENVELOPE_SLOTS, count);
+  return Promise.all(slots.map((slot) => readEnvelope(storage, slot)));
 }

@@ -34,6 +34,8 @@ export interface ParentCall {
   /** The EVM call data, or no bytes for any other method. */
   readonly input: Uint8Array;
   readonly succeeded: boolean;
+  /** It was signed as a Filecoin message on a Fendermint chain, whose Ethereum API then fails on the block. */
+  readonly native?: boolean;
 }
 
 /** A log as a source reports it. It is only ever used as a hint. */

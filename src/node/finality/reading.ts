@@ -1,4 +1,4 @@
-import { type Failure, type Proven, proven, type Step, VerdictError } from '../../core/verdict.ts';
+import { type Failure, failureOf, type Proven, proven, type Step, VerdictError } from '../../core/verdict.ts';
 
 /** A value that a source gave and that nothing proves. It may be shown, but only marked as such. */
 export interface Unproven<T> extends Failure {
@@ -32,3 +32,19 @@ export function requireProven<T>(reading: Reading<T>): Proven<T> {
   const { value: _, ...failure } = reading;
   throw new VerdictError(failure);
 }
+
+/** What `work` gives, or `undefined` if no source has it. For extras that a reading can do without. */
+export async function ifAvailable<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (failureOf(error).verdict === 'refuted') throw error;
+    return undefined;
+  }
+}
+
+/** The reading, or the failure with which it ended. */
+export const orFailure = <T>(work: Promise<T>): Promise<T | Failure> => work.catch(failureOf);
+
+export const hasValue = <T>(outcome: Reading<T> | Failure | undefined): outcome is Reading<T> =>
+  outcome !== undefined && 'value' in outcome;

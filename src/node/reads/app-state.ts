@@ -6,7 +6,15 @@ import { openState, readActor } from '../../core/fvm/state.ts';
 import { requireKnownAppHash } from '../../core/ipc/app-hash.ts';
 import { type AppStateInput, hiddenEvents, isOrdinaryBlock } from '../../core/ipc/checkpoint.ts';
 import { LAST_CHECKPOINT_SLOT, OWN_GATEWAY } from '../../core/ipc/gateway.ts';
-import { InputError, type Proven, proven, type Step, unavailable, VerdictError } from '../../core/verdict.ts';
+import {
+  type Failure,
+  InputError,
+  type Proven,
+  proven,
+  type Step,
+  unavailable,
+  VerdictError,
+} from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import type { Getter } from '../sources/source.ts';
 
@@ -17,10 +25,13 @@ export interface AppState<Parts> {
   readonly parts: Parts | undefined;
 }
 
-async function appHashAfter(chain: Chain, height: number): Promise<Proven<Uint8Array>> {
-  if (!Number.isSafeInteger(height) || height < 1) throw new InputError(`${height} is not the height of a block.`);
+/** It also refuses, now, what a fork or an upgrade has put in doubt since it was cached. */
+export async function appHashAfter(chain: Chain, height: number): Promise<Proven<Uint8Array>> {
+  if (!Number.isSafeInteger(height) || height < 0) throw new InputError(`${height} is not the height of a block.`);
   try {
     const { value, why } = await chain.header(height + 1);
+    requireKnownAppHash(value.header.appHash, height);
+    await chain.requireKnownState(height);
     return proven(value.header.appHash, why);
   } catch (error) {
     if (!(error instanceof VerdictError) || error.failure.reason !== 'height-not-reached') throw error;
@@ -47,24 +58,20 @@ async function endsCheckpoint(get: Getter, root: Uint8Array, height: number): Pr
  * Asks one source for the state root and, unless that alone gives the app hash, for the events.
  * Both come from the same source, so a mismatch has one culprit.
  */
-export async function readAppState<Parts>(
+export async function readAppState<Parts extends object>(
   chain: Chain,
   height: number,
-  check: (input: AppStateInput) => Promise<Parts | undefined>,
+  check: (input: AppStateInput) => Promise<Parts | undefined | Failure>,
 ): Promise<Proven<AppState<Parts>>> {
   const { value: appHash, why } = await appHashAfter(chain, height);
-  requireKnownAppHash(appHash, height);
-  await chain.requireKnownState(height);
   const { root, parts } = await chain.ask(async (get) => {
     const root = await get('stateRoot', { height });
     if (isOrdinaryBlock(appHash, root)) return { root, parts: undefined };
     const { events } = await get('results', { height });
-    try {
-      return { root, parts: await check({ height, appHash, stateRoot: root, events }) };
-    } catch (error) {
-      const suspect = error instanceof VerdictError && error.failure.facts?.eventsAbsent;
-      throw suspect && (await endsCheckpoint(get, root, height)) ? hiddenEvents(height, 'its events') : error;
-    }
+    const parts = await check({ height, appHash, stateRoot: root, events });
+    if (!parts || !('verdict' in parts)) return { root, parts };
+    const hidden = parts.facts?.eventsAbsent && (await endsCheckpoint(get, root, height));
+    throw hidden ? hiddenEvents(height, 'its events') : new VerdictError(parts);
   });
   const stateRoot = CID.decode(root);
   const step: Step = {

@@ -1,9 +1,9 @@
 import type { CID } from 'multiformats/cid';
-import { type CheckpointParts, checkCheckpoint } from '../../core/ipc/checkpoint.ts';
+import type { CheckpointParts } from '../../core/ipc/checkpoint.ts';
 import { type Proven, proven, type Step, unavailable } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import { perChain } from '../chain-cache.ts';
-import { readAppState } from './app-state.ts';
+import { appHashAfter, readAppState } from './app-state.ts';
 
 export interface Checkpoint extends CheckpointParts {
   readonly height: number;
@@ -37,9 +37,10 @@ function stepsOf({ commitments, messages, activity }: CheckpointParts, height: n
 }
 
 /** The checkpoint made at the end of block `height`, or the proof that there is none. */
-export function checkpointAt(chain: Chain, height: number): Promise<Proven<Checkpoint | undefined>> {
+export async function checkpointAt(chain: Chain, height: number): Promise<Proven<Checkpoint | undefined>> {
+  await appHashAfter(chain, height);
   return remember(chain, height, async () => {
-    const { value, why } = await readAppState(chain, height, async (input) => checkCheckpoint(input));
+    const { value, why } = await readAppState(chain, height, (input) => chain.checker.checkpoint(input));
     const { appHash, stateRoot, parts } = value;
     return parts
       ? proven({ height, appHash, stateRoot, ...parts }, why, stepsOf(parts, height))

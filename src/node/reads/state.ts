@@ -3,14 +3,11 @@ import { bigIntToBytes, ethHex } from '../../core/bytes.ts';
 import { type EvmState, readEvm, readSlot } from '../../core/fvm/evm.ts';
 import { type Actor, openState, readActor, type StateTree } from '../../core/fvm/state.ts';
 import { type Address, displayAddress } from '../../core/ipc/address.ts';
-import { checkAppState } from '../../core/ipc/checkpoint.ts';
 import { type Proven, proven, type Step, unavailable } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import { perChain } from '../chain-cache.ts';
-import { readAppState } from './app-state.ts';
-
-/** The most slots that one `statePath` request names. */
-const SLOTS_PER_PATH = 64;
+import { MAX_PATH_SLOTS } from '../sources/wire.ts';
+import { appHashAfter, readAppState } from './app-state.ts';
 
 /** One proven state. Every block under its root is hashed against its CID, so what it gives is proven too. */
 export class StateReader {
@@ -54,8 +51,8 @@ export class StateReader {
   /** The words in some slots, in order. All are zero where there is no contract. */
   async storage(address: Address, slots: readonly bigint[]): Promise<bigint[]> {
     const words: bigint[] = [];
-    for (let at = 0; at < slots.length; at += SLOTS_PER_PATH) {
-      const some = slots.slice(at, at + SLOTS_PER_PATH);
+    for (let at = 0; at < slots.length; at += MAX_PATH_SLOTS) {
+      const some = slots.slice(at, at + MAX_PATH_SLOTS);
       const evm = await this.contract(address, some);
       const tree = await this.tree();
       words.push(...(await Promise.all(some.map((slot) => readSlot(tree, evm, slot)))));
@@ -70,15 +67,13 @@ const remember = perChain<Proven<StateReader>>({
   sizeOf: ({ why }) => 300 + 200 * why.length,
 });
 
-/** The state after block `height`, proven by the header above it. */
+/** The state after block `height`, proven by the header above it. Height 0 is the genesis state. */
 export async function stateAfter(chain: Chain, height: number): Promise<Proven<StateReader>> {
-  const state = await remember(chain, height, async () => {
-    const { value, why } = await readAppState(chain, height, async (input) => checkAppState(input));
+  await appHashAfter(chain, height);
+  return remember(chain, height, async () => {
+    const { value, why } = await readAppState(chain, height, (input) => chain.checker.appState(input));
     return proven(new StateReader(chain, height, value.stateRoot), why);
   });
-  // An upgrade schedule that was loaded since may have frozen this height.
-  await chain.requireKnownState(height);
-  return state;
 }
 
 /** The newest provable state: the one after the block below the tip. */

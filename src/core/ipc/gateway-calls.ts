@@ -1,0 +1,64 @@
+/** The calls and events by which a message enters a gateway. */
+import { equalBytes, ethHex, type Hex } from '../bytes.ts';
+import { type AbiCodec, abiCodec } from './abi.ts';
+import { type Address, delegatedEthAddress, toEthAddress } from './address.ts';
+import {
+  type AbiSubnetId,
+  ENVELOPE_TYPE,
+  type Envelope,
+  FVM_ADDRESS_TYPE,
+  type FvmAddress,
+  fvmAddressOf,
+  SUBNET_ID_TYPE,
+  TRANSFER,
+} from './envelope.ts';
+import type { Log } from './logs.ts';
+import type { SubnetId } from './subnet-id.ts';
+
+function callReader<Values extends readonly unknown[]>(
+  name: string,
+  types: string,
+): (input: Uint8Array) => Values | undefined {
+  const codec: AbiCodec<Values> = abiCodec(types);
+  const selector = codec.signatureHash(name).subarray(0, 4);
+  return (input) => (equalBytes(input.subarray(0, 4), selector) ? codec.decode(input.subarray(4)) : undefined);
+}
+
+const readFund = callReader<[AbiSubnetId, FvmAddress]>('fund', `${SUBNET_ID_TYPE}, ${FVM_ADDRESS_TYPE}`);
+const readRelease = callReader<[FvmAddress]>('release', FVM_ADDRESS_TYPE);
+
+const abiSubnetId = ({ root, route }: SubnetId): AbiSubnetId => ({
+  root,
+  route: route.map((address) => ethHex(toEthAddress(address) as Uint8Array)),
+});
+
+/**
+ * The envelope that a successful `fund` or `release`, called directly on the gateway of `here`,
+ * must have sent, with its nonces left at zero. Only an f410 `sender` says how the EVM saw the caller.
+ */
+export function transferOf(here: SubnetId, sender: Address, value: bigint, input: Uint8Array): Envelope | undefined {
+  const eth = delegatedEthAddress(sender);
+  const subnetId = abiSubnetId(here);
+  const [fund, release] = [readFund(input), readRelease(input)];
+  const to = fund
+    ? { subnetId: fund[0], rawAddress: fund[1] }
+    : release && { subnetId: { root: here.root, route: subnetId.route.slice(0, -1) }, rawAddress: release[0] };
+  if (!eth || !to) return undefined;
+  const from = { subnetId, rawAddress: fvmAddressOf(eth) };
+  return { kind: TRANSFER, localNonce: 0n, originalNonce: 0n, value, to, from, message: '0x' };
+}
+
+const ENVELOPE = abiCodec<[Envelope]>(ENVELOPE_TYPE);
+const TOP_DOWN = abiCodec(`address, ${ENVELOPE_TYPE}, bytes32`).signatureHash('NewTopDownMessage');
+const QUEUED = abiCodec('bytes32').signatureHash('QueuedBottomUpMessage');
+
+/** The envelope that a `NewTopDownMessage` log claims was sent to the child `id`. */
+export function topDownHint({ topics: [topic, actor], data }: Log, id: SubnetId): Envelope | undefined {
+  const child = toEthAddress(id.route.at(-1) as Address);
+  const matches = topic && actor && child && equalBytes(topic, TOP_DOWN) && equalBytes(actor.subarray(12), child);
+  return matches ? ENVELOPE.decode(data)?.[0] : undefined;
+}
+
+/** The tracing id that a `QueuedBottomUpMessage` log claims was sent. */
+export const bottomUpHint = ({ topics: [topic, id] }: Log): Hex | undefined =>
+  topic && id && equalBytes(topic, QUEUED) ? ethHex(id) : undefined;

@@ -1,0 +1,166 @@
+/** From a transaction hash or an address to the cross-subnet messages behind it. */
+import { equalBytes, ethHex, parseHex } from '../../core/bytes.ts';
+import { type Address, parseAddress } from '../../core/ipc/address.ts';
+import { addressOf, RESULT } from '../../core/ipc/envelope.ts';
+import { OWN_GATEWAY } from '../../core/ipc/gateway.ts';
+import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../core/ipc/subnet-id.ts';
+import { failureOf, unavailable } from '../../core/verdict.ts';
+import type { Chain } from '../chain.ts';
+import { newestState } from '../reads/state.ts';
+import { limiter } from '../timing.ts';
+import { fendermintParent } from './fendermint-parent.ts';
+import { follow, type Journey, type Territory } from './journey.ts';
+import { type Link, readLink } from './link.ts';
+import { gatewayAddressOf } from './on-parent.ts';
+import type { Parent } from './parent.ts';
+import { ifAvailable } from './reading.ts';
+import { type Sent, sentDown, sentUp } from './sent.ts';
+import { listSubnets } from './tree.ts';
+
+/** The most messages that one search follows, and the most blocks of each chain that it opens for an address. */
+export const MAX_JOURNEYS = 20;
+export const MAX_BLOCKS_SEARCHED = 30;
+
+export interface Reach {
+  readonly chain: Chain;
+  readonly parent: Parent;
+  /** Another subnet of the same parent, if there is a source for it. */
+  readonly sibling?: (id: SubnetId) => Promise<Chain | undefined>;
+}
+
+export type Query = { readonly hash: Uint8Array } | { readonly address: Address };
+
+export function parseQuery(text: string): Query {
+  // No address has that many hex digits, so a mistyped hash gets the message about hashes.
+  const isHash = /^(0x)?[0-9a-f]{48,}$/i.test(text.replace(/\s/g, ''));
+  return isHash
+    ? { hash: parseHex(text, 'The transaction hash', 32) }
+    : { address: parseAddress(text, 'What you entered is no transaction hash, and as an address it') };
+}
+
+export class Tracker implements Territory {
+  readonly parent: Parent;
+  readonly #reach: Reach;
+  readonly #home: Promise<Link>;
+  readonly #siblings = new Map<string, Promise<Link>>();
+
+  /** It answers as of the moment of its first question: make a new one for a newer answer. */
+  constructor(reach: Reach) {
+    this.#reach = reach;
+    this.parent = reach.parent;
+    this.#home = readLink(reach.chain, reach.parent);
+    // Each question reports this failure itself.
+    this.#home.catch(() => undefined);
+  }
+
+  async link(id: SubnetId): Promise<Link> {
+    const home = await this.#home;
+    if (equalSubnetIds(id, home.subnet.value.id)) return home;
+    const name = formatSubnetId(id);
+    const open = async (): Promise<Link> => {
+      const chain = await this.#reach.sibling?.(id);
+      const link = chain && (await readLink(chain, this.parent));
+      if (link && equalSubnetIds(link.subnet.value.id, id)) return link;
+      throw unavailable('chain-out-of-reach', `It goes on to ${name}, for which no source is set.`);
+    };
+    if (!this.#siblings.has(name)) this.#siblings.set(name, open());
+    return this.#siblings.get(name) as Promise<Link>;
+  }
+
+  /** The home subnet first. */
+  async #subnets(): Promise<SubnetId[]> {
+    const { id, ...settings } = (await this.#home).onParent.value;
+    const listed = await ifAvailable(listSubnets(this.parent, gatewayAddressOf(settings)));
+    return [id, ...(listed?.value.subnets ?? []).map((side) => side.id).filter((other) => !equalSubnetIds(other, id))];
+  }
+
+  async #sentDownTo(ids: readonly SubnetId[], height: number): Promise<Sent[]> {
+    const sent = ids.map((id) =>
+      sentDown(this.parent, id, height).catch((error) => {
+        // The subnet is younger than that block.
+        if (failureOf(error).reason === 'subnet-not-on-parent') return [];
+        throw error;
+      }),
+    );
+    return (await Promise.all(sent)).flat();
+  }
+
+  #followAll(sent: readonly Sent[]): Promise<Journey[]> {
+    const few = limiter(2);
+    return Promise.all(sent.slice(0, MAX_JOURNEYS).map((one) => few(() => follow(this, one))));
+  }
+
+  search(query: Query): Promise<Journey[]> {
+    return 'hash' in query ? this.transaction(query.hash) : this.recent(query.address);
+  }
+
+  /** The messages that a transaction of the subnet, its parent or a sibling sent. Finding none proves nothing. */
+  async transaction(hash: Uint8Array): Promise<Journey[]> {
+    const { chain } = await this.#home;
+    const lookIn = async (
+      place: Parent | undefined,
+      sentIn: (height: number) => Promise<Sent[]>,
+    ): Promise<Sent[] | undefined> => {
+      const found = place && (await ifAvailable(place.findTransaction(hash)));
+      return found && (await sentIn(found.height)).filter(({ transaction }) => transaction?.value === found.hash);
+    };
+    let sent =
+      (await lookIn(fendermintParent(chain), (height) => sentUp(chain, height))) ??
+      (await lookIn(this.parent, async (height) => this.#sentDownTo(await this.#subnets(), height)));
+    for (const id of sent ? [] : (await this.#subnets()).slice(1)) {
+      const sibling = (await ifAvailable(this.link(id)))?.chain;
+      sent ??= sibling && (await lookIn(fendermintParent(sibling), (height) => sentUp(sibling, height)));
+    }
+    if (!sent) {
+      throw unavailable(
+        'not-found',
+        `No source of the subnet or its parent knows a transaction ${ethHex(hash)}. It may be pending, or pruned.`,
+      );
+    }
+    if (!sent.length)
+      throw unavailable('no-message', `Nothing shows that transaction ${ethHex(hash)} sent a cross-subnet message.`);
+    return this.#followAll(sent);
+  }
+
+  /**
+   * Recent messages between the subnet and the rest, newest first: all, or those from or to `address`.
+   * They are found through the sources' indexes, so the list may lack some.
+   */
+  async recent(address?: Address): Promise<Journey[]> {
+    const { chain, subnet, onParent } = await this.#home;
+    const ownGateway = (await (await newestState(chain)).value.actor(OWN_GATEWAY))?.delegated ?? OWN_GATEWAY;
+    const search = async (place: Parent, gateway: Address, sentIn: (height: number) => Promise<Sent[]>) => {
+      // A recipient appears in no index, so the gateway's own transactions are searched as well.
+      const lists = await Promise.all(
+        (address ? [address, gateway] : [gateway]).map(
+          (one) => place.findByAddress && ifAvailable(place.findByAddress(one)),
+        ),
+      );
+      const heights = new Set(lists.flatMap((list) => list?.slice(0, MAX_BLOCKS_SEARCHED) ?? []));
+      const few = limiter(4);
+      const blocks = [...heights].map((height) =>
+        few(async () => ({
+          time: (await ifAvailable(place.block(height)))?.value?.time ?? 0,
+          sent: (await ifAvailable(sentIn(height))) ?? [],
+        })),
+      );
+      return Promise.all(blocks);
+    };
+    const blocks = await Promise.all([
+      search(fendermintParent(chain), ownGateway, (height) => sentUp(chain, height)),
+      search(this.parent, gatewayAddressOf(onParent.value), (height) => this.#sentDownTo([subnet.value.id], height)),
+    ]);
+    const concerns = ({ envelope: { value } }: Sent): boolean =>
+      value.kind !== RESULT &&
+      (!address ||
+        [value.from, value.to].some(({ rawAddress }) =>
+          equalBytes(addressOf(rawAddress) ?? new Uint8Array(), address),
+        ));
+    return this.#followAll(
+      blocks
+        .flat()
+        .sort((a, b) => b.time - a.time)
+        .flatMap(({ sent }) => sent.filter(concerns)),
+    );
+  }
+}
