@@ -9,7 +9,7 @@ export const EXIT_OK = 0;
 export const EXIT_OUT_OF_GAS = 7;
 export const EXIT_REVERTED = 33;
 
-/** The FVM's and the standard actor codes, then those of the EVM actor. */
+/** The FVM's and the standard actor codes, then those of the EVM actor and of Fendermint. */
 const EXIT_CODES: Readonly<Record<number, string>> = {
   0: 'success',
   1: 'invalid sender',
@@ -40,6 +40,9 @@ const EXIT_CODES: Readonly<Record<number, string>> = {
   38: 'illegal memory access',
   39: 'bad jump destination',
   40: 'self-destruct failed',
+  51: 'not a readable transaction',
+  52: 'invalid signature',
+  53: 'not a message that a user may send',
 };
 
 export const describeExitCode = (code: number): string => EXIT_CODES[code] ?? `exit code ${code}`;

@@ -1,13 +1,15 @@
 /** Sends a transaction that was signed elsewhere. Sextant never holds a private key. */
 import { transactionHash } from '../../core/cometbft/hashes.ts';
-import { decodeChainMessage, type SignedMessage } from '../../core/ipc/chain-message.ts';
+import { decodeChainMessage, type Message, type SignedMessage } from '../../core/ipc/chain-message.ts';
 import { type EthTransaction, ethTransactionOf } from '../../core/ipc/eth-transaction.ts';
 import { parseHexOrBase64 } from '../../core/ipc/keys.ts';
 import { describeExitCode } from '../../core/ipc/outcome.ts';
 import { fromRawEthTransaction, MAX_TRANSACTION_BYTES } from '../../core/ipc/raw-transaction.ts';
 import { checkSender } from '../../core/ipc/sender.ts';
-import { type Failure, failureOf, InputError } from '../../core/verdict.ts';
+import { type Failure, failureOf, InputError, type Proven, proven } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
+import { readAccount } from '../reads/state.ts';
+import { gasMarketAfter } from './gas.ts';
 
 export interface Outgoing {
   readonly bytes: Uint8Array;
@@ -57,4 +59,28 @@ export function broadcast(chain: Chain, { bytes }: Outgoing): Promise<{ accepted
       answer: { verdict: 'unverified', reason, message, source: sourceName(), facts: { code } },
     };
   });
+}
+
+/** What in the newest proven state speaks against a message, in sentences. Pending transactions are not known. */
+export async function findObstacles(chain: Chain, message: Message): Promise<Proven<string[]>> {
+  const account = await readAccount(chain, message.from);
+  const { actor, height } = account.value;
+  const market = await gasMarketAfter(chain, height);
+  const { baseFee, blockGasLimit } = market.value;
+  const nonce = actor?.nonce ?? 0n;
+  const obstacles = [
+    !actor && 'The sender has no account on this chain.',
+    message.nonce < nonce && `The sender has used nonce ${message.nonce} already: the next is ${nonce}.`,
+    message.nonce > nonce && `The sender's next nonce is ${nonce}, so others must come before this one.`,
+    actor &&
+      actor.balance < message.value + message.gasLimit * message.gasFeeCap &&
+      "The sender's balance does not cover the value and the highest fee.",
+    message.gasFeeCap <= baseFee && `The fee cap must be above the base fee of ${baseFee} attoFIL.`,
+    message.gasLimit > blockGasLimit && `The gas limit is above a whole block's, ${blockGasLimit}.`,
+  ];
+  return proven(
+    obstacles.filter((sentence) => typeof sentence === 'string'),
+    account.why,
+    market.why,
+  );
 }

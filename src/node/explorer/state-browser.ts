@@ -4,7 +4,14 @@ import { type Cbor, isCid, isList, isMap } from '../../core/cbor.ts';
 import { loadBytes, type Page, takePage } from '../../core/fvm/blocks.ts';
 import { readEvm } from '../../core/fvm/evm.ts';
 import { kamtDiff, type SlotChange } from '../../core/fvm/kamt.ts';
-import { type ActorChange, actorDiff, openState } from '../../core/fvm/state.ts';
+import {
+  type Actor,
+  type ActorChange,
+  actorDiff,
+  actorEntries,
+  openState,
+  readActorType,
+} from '../../core/fvm/state.ts';
 import { type Address, displayAddress } from '../../core/ipc/address.ts';
 import { tryDecodeCbor } from '../../core/ipc/serde.ts';
 import { type BlockGetter, DAG_CBOR } from '../../core/ipld.ts';
@@ -112,4 +119,19 @@ export async function diffStates(
     message: `Both trees were walked by hash, passing over every subtree that the states after blocks ${from} and ${to} share.`,
     facts: { blocks: needed.size },
   });
+}
+
+export interface ActorList extends Page<Actor & { readonly type: string | undefined }> {
+  readonly height: number;
+}
+
+/** Up to `limit` actors of the state after block `height`, by rising id. */
+export async function listActors(chain: Chain, height: number, limit: number): Promise<Proven<ActorList>> {
+  const { value: state, why } = await stateAfter(chain, height);
+  const tree = await state.tree();
+  const { items, complete } = await takePage(actorEntries(tree), limit);
+  const sorted = items.toSorted((a, b) => Number(a.id - b.id));
+  const typed = await Promise.all(sorted.map(async (actor) => ({ ...actor, type: await readActorType(tree, actor) })));
+  const message = 'Hashes lead from that state root to each of these actors.';
+  return proven({ height, items: typed, complete }, why, { check: 'state-path', message });
 }

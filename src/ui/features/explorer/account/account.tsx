@@ -1,0 +1,153 @@
+import type { ReactElement } from 'react';
+import { useParams } from 'wouter';
+import { ethHex } from '../../../../core/bytes.ts';
+import {
+  type Address,
+  addressId,
+  checksumEthAddress,
+  displayAddress,
+  formatAddress,
+  parseAddress,
+  toEthAddress,
+} from '../../../../core/ipc/address.ts';
+import type { Proven } from '../../../../core/verdict.ts';
+import { type Profile, readProfile } from '../../../../node/explorer/accounts.ts';
+import { parseHeight } from '../../../../node/trust.ts';
+import {
+  Amount,
+  BlockLink,
+  Card,
+  Fact,
+  Facts,
+  formatCount,
+  Hash,
+  Page,
+  Stat,
+  Stats,
+  type Tab,
+  Tabs,
+  useChecked,
+  useQueryParam,
+  useSession,
+  VerdictBadge,
+  WhenVerified,
+} from '../../../kit/index.ts';
+import { useLabel } from '../parts/address.tsx';
+import { ParamForm } from '../parts/param-form.tsx';
+import { ContractCode } from './code.tsx';
+import { History } from './history.tsx';
+import { NoteForm } from './note-form.tsx';
+import { Storage } from './storage.tsx';
+
+const TYPES: Readonly<Record<string, string>> = {
+  account: 'Filecoin account',
+  ethaccount: 'Ethereum account',
+  placeholder: 'Placeholder',
+  evm: 'EVM contract',
+  multisig: 'Multisig',
+};
+
+function typeOf({ actor, type, evm }: Profile): { name: string; hint?: string } {
+  if (!actor) return { name: 'None', hint: 'Proven absent from this state' };
+  if (evm?.destroyed) return { name: 'Destroyed contract', hint: 'It has no code or storage any more' };
+  if (type === 'placeholder') return { name: 'Placeholder', hint: 'It has received funds, and sent nothing yet' };
+  return type ? { name: Object.hasOwn(TYPES, type) ? (TYPES[type] as string) : type } : { name: 'Custom actor' };
+}
+
+function Spellings({ address }: { address: Address }): ReactElement {
+  const eth = toEthAddress(address);
+  const isId = addressId(address) !== undefined;
+  return (
+    <>
+      {eth && (
+        <Fact label={isId ? 'Masked id' : 'Ethereum'}>
+          <Hash value={isId ? ethHex(eth) : checksumEthAddress(eth)} full />
+        </Fact>
+      )}
+      <Fact label={isId ? 'Actor id' : 'Filecoin'}>
+        <Hash value={formatAddress(address)} full />
+        {isId ? ' ' : <br />}
+        <span className="muted">
+          <Hash value={formatAddress(address, 't')} full />
+        </span>
+      </Fact>
+    </>
+  );
+}
+
+function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean }): ReactElement {
+  const { height, actor, addresses, evm } = profile.value;
+  const primary =
+    actor?.delegated ?? addresses.find((form) => addressId(form) === undefined) ?? (addresses[0] as Address);
+  const label = useLabel(primary);
+  const type = typeOf(profile.value);
+  const contractTabs: Tab[] = [
+    { id: 'storage', label: 'Storage', content: <Storage profile={profile} address={primary} /> },
+    { id: 'code', label: 'Code', content: <ContractCode profile={profile} address={primary} /> },
+  ];
+  const tabs: Tab[] = [
+    { id: 'history', label: 'History', content: <History addresses={addresses} top={pinned ? height : undefined} /> },
+    ...(evm ? contractTabs : []),
+    { id: 'label', label: evm ? 'Label, ABI' : 'Label', content: <NoteForm address={primary} isContract={!!evm} /> },
+  ];
+  return (
+    <>
+      <Stats>
+        <Stat label="Balance">
+          <span className="wrap">
+            <Amount atto={actor?.balance ?? 0n} />
+          </span>
+        </Stat>
+        <Stat label="Nonce" hint={evm && 'One more than the contracts that it created'}>
+          {formatCount(evm?.nonce ?? actor?.nonce ?? 0)}
+        </Stat>
+        <Stat label="Type" hint={type.hint}>
+          {type.name}
+        </Stat>
+        <Stat label="After block" hint={pinned ? 'A past state' : 'The newest provable state'}>
+          <BlockLink height={height} />
+        </Stat>
+      </Stats>
+      <Card>
+        <Facts>
+          {label && <Fact label="Label">{label}</Fact>}
+          {addresses.map((address) => (
+            <Spellings key={ethHex(address)} address={address} />
+          ))}
+          {actor && (
+            <Fact label="Actor state">
+              <Hash value={actor.head.toString()} to={`/state?height=${height}&actor=f0${actor.id}`} />
+            </Fact>
+          )}
+        </Facts>
+      </Card>
+      <Card>
+        <Tabs label="Details of the account" param="tab" tabs={tabs} />
+      </Card>
+    </>
+  );
+}
+
+export default function AccountView(): ReactElement {
+  const { chain } = useSession();
+  const { address: text = '' } = useParams();
+  const [at] = useQueryParam('height');
+  const profile = useChecked(
+    async () => readProfile(chain, parseAddress(text), at === undefined ? undefined : parseHeight(at)),
+    [chain, text, at],
+    { live: at === undefined },
+  );
+  const value = profile?.verdict === 'verified' ? profile.value : undefined;
+  const address = value ? displayAddress(value.addresses[0] as Address) : text.slice(0, 130);
+  const claim = value && { kind: 'account', args: { address, height: String(value.height) } };
+  return (
+    <Page
+      title={value?.evm ? 'Contract' : 'Account'}
+      badge={<VerdictBadge of={profile} subject={`Account ${address}`} claim={claim} />}
+      lead={<Hash value={address} full />}
+      actions={<ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />}
+    >
+      <WhenVerified of={profile}>{(_, proven) => <Found profile={proven} pinned={at !== undefined} />}</WhenVerified>
+    </Page>
+  );
+}

@@ -1,0 +1,140 @@
+import type { ReactElement } from 'react';
+import type { AbiRegistry } from '../../../../core/abi/registry.ts';
+import { ethHex, upperHex } from '../../../../core/bytes.ts';
+import { formatTime } from '../../../../core/cometbft/time.ts';
+import { addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/ipc/address.ts';
+import { METHOD_INVOKE_CONTRACT, METHOD_SEND, type Message } from '../../../../core/ipc/chain-message.ts';
+import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
+import { describeExitCode } from '../../../../core/ipc/outcome.ts';
+import { settle } from '../../../../core/verdict.ts';
+import type { Chain } from '../../../../node/chain.ts';
+import type { ExportRow } from '../../../../node/explorer/export.ts';
+import { readReceipt } from '../../../../node/explorer/receipts.ts';
+import { displayHash, type Transaction } from '../../../../node/explorer/transactions.ts';
+import {
+  Amount,
+  BlockLink,
+  type Column,
+  formatCount,
+  Hash,
+  Tag,
+  useChecked,
+  useSession,
+  VerdictBadge,
+  VirtualTable,
+} from '../../../kit/index.ts';
+import { useAbis } from './abis.ts';
+import { AddressLink } from './address.tsx';
+import './explorer.css';
+
+/** With the height, the link works against a node that has no index. */
+export const transactionRoute = (transaction: Transaction): string =>
+  `/tx/${displayHash(transaction)}?height=${transaction.height}`;
+
+export const isDeployment = (message: Message): boolean => addressId(message.to) === EAM_ACTOR_ID;
+
+const messageIn = ({ decoded }: Transaction): Message | undefined =>
+  decoded.kind === 'signed' ? decoded.message : undefined;
+
+/** A few words on what a transaction is for. */
+export function actionOf({ decoded }: Transaction, abis: AbiRegistry): string {
+  if (decoded.kind === 'unknown') return 'Unknown variant';
+  if (decoded.kind === 'top-down') return `Parent block ${formatCount(decoded.height)} is final`;
+  const { message } = decoded;
+  if (message.method === METHOD_SEND) return 'Transfer';
+  if (isDeployment(message)) return 'Deploy a contract';
+  const data = message.method === METHOD_INVOKE_CONTRACT ? calldataOf(message) : undefined;
+  if (!data) return `Method ${message.method}`;
+  if (!data.length) return 'Transfer';
+  const call = abis.decodeCall(data, toEthAddress(message.to));
+  return call ? `${call.name}()` : `Call ${ethHex(data.subarray(0, 4))}`;
+}
+
+export function StatusTag({ code }: { code: number }): ReactElement {
+  return <Tag tone={code ? 'bad' : 'good'}>{code ? 'Failed' : 'Success'}</Tag>;
+}
+
+function Status({ transaction }: { transaction: Transaction }): ReactElement {
+  const { chain } = useSession();
+  const { height, index } = transaction;
+  const receipt = useChecked(() => readReceipt(chain, transaction), [chain, height, index]);
+  const claim = { kind: 'transaction', args: { hash: displayHash(transaction), height: String(height) } };
+  return (
+    <span className="nowrap" title={receipt?.verdict === 'verified' ? describeExitCode(receipt.value.code) : undefined}>
+      {receipt?.verdict === 'verified' && <StatusTag code={receipt.value.code} />}{' '}
+      <VerdictBadge of={receipt} subject={`Result of transaction ${index} of block ${height}`} claim={claim} compact />
+    </span>
+  );
+}
+
+interface TransactionTableProps {
+  readonly transactions: readonly Transaction[];
+  /** For a list that spans blocks. */
+  readonly withBlock?: boolean;
+  readonly empty: string;
+}
+
+export function TransactionTable({ transactions, withBlock, empty }: TransactionTableProps): ReactElement {
+  const abis = useAbis();
+  const party = (side: 'from' | 'to', row: Transaction): ReactElement | undefined => {
+    const message = messageIn(row);
+    return message && <AddressLink address={message[side]} copy={false} />;
+  };
+  const columns: Column<Transaction>[] = [
+    withBlock
+      ? { header: 'Block', cell: ({ height }) => <BlockLink height={height} />, wideOnly: true }
+      : { header: 'Index', cell: ({ index }) => index, wideOnly: true },
+    {
+      header: 'Transaction',
+      cell: (row) => (
+        <>
+          <Hash value={displayHash(row)} to={transactionRoute(row)} copy={false} />
+          <div className="wrap muted small">{actionOf(row, abis)}</div>
+        </>
+      ),
+    },
+    { header: 'From', cell: (row) => party('from', row), wideOnly: true },
+    { header: 'To', cell: (row) => party('to', row), wideOnly: true },
+    {
+      header: 'Value',
+      align: 'right',
+      cell: (row) => row.decoded.kind === 'signed' && <Amount atto={row.decoded.message.value} />,
+    },
+    { header: 'Result', align: 'right', cell: (row) => <Status transaction={row} /> },
+  ];
+  return (
+    <VirtualTable
+      label="Transactions"
+      columns={columns}
+      rows={transactions}
+      rowKey={({ height, index }) => `${height}:${index}`}
+      empty={empty}
+    />
+  );
+}
+
+/** A result that cannot be proven is left out, and its row says why. */
+export async function transactionRows(chain: Chain, transactions: readonly Transaction[]): Promise<ExportRow[]> {
+  const rows: ExportRow[] = [];
+  for (const transaction of transactions) {
+    const receipt = await settle(readReceipt(chain, transaction));
+    const result = receipt.verdict === 'verified' ? receipt.value : undefined;
+    const message = messageIn(transaction);
+    rows.push({
+      height: transaction.height,
+      index: transaction.index,
+      time: formatTime(transaction.header.time),
+      hash: upperHex(transaction.hash),
+      ethHash: transaction.eth && ethHex(transaction.eth.hash),
+      kind: transaction.decoded.kind,
+      from: message && displayAddress(message.from),
+      to: message && displayAddress(message.to),
+      nonce: message?.nonce,
+      valueAtto: message?.value,
+      code: result?.code,
+      gasUsed: result?.gasUsed,
+      resultVerdict: receipt.verdict,
+    });
+  }
+  return rows;
+}

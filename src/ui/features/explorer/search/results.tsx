@@ -1,0 +1,70 @@
+import type { ReactElement } from 'react';
+import { Redirect } from 'wouter';
+import { equalBytes } from '../../../../core/bytes.ts';
+import { type Address, delegatedEthAddress, displayAddress } from '../../../../core/ipc/address.ts';
+import type { SubnetId } from '../../../../core/ipc/subnet-id.ts';
+import { failureOf } from '../../../../core/verdict.ts';
+import type { Chain } from '../../../../node/chain.ts';
+import { parseQuery, type Query } from '../../../../node/explorer/query.ts';
+import { findHash } from '../../../../node/explorer/search.ts';
+import { Card, Fact, Facts, Loading, Page, Problem, useAsync, useQueryParam, useSession } from '../../../kit/index.ts';
+import { type Note, useNotes } from '../parts/notes.ts';
+import { ParamForm } from '../parts/param-form.tsx';
+import { transactionRoute } from '../parts/transaction-table.tsx';
+import { accountOfValidator } from '../parts/validator.ts';
+import { SubnetResult } from './subnet.tsx';
+
+/** A CometBFT validator address looks like an Ethereum one, and stands for the account of the same key. */
+async function accountFor(chain: Chain, address: Address, text: string): Promise<Address> {
+  const bytes = delegatedEthAddress(address);
+  if (!bytes || !/^[0-9a-f]{40}$/i.test(text)) return address;
+  try {
+    const { validators } = (await chain.lightBlock((await chain.tip()).value.header.height)).value;
+    return accountOfValidator(validators.find((validator) => equalBytes(validator.address, bytes))) ?? address;
+  } catch (error) {
+    failureOf(error);
+    return address;
+  }
+}
+
+async function resolve(chain: Chain, text: string, notes: readonly Note[]): Promise<string | SubnetId> {
+  const labelled = notes.find(({ label }) => label && label.toLowerCase() === text.toLowerCase());
+  let query: Query;
+  try {
+    query = parseQuery(text);
+  } catch (error) {
+    if (labelled) return `/address/${labelled.address}`;
+    throw error;
+  }
+  if (query.kind === 'height') return `/block/${query.height}`;
+  if (query.kind === 'cid') return `/ipld/${query.cid}`;
+  if (query.kind === 'address') return `/address/${displayAddress(await accountFor(chain, query.address, text))}`;
+  if (query.kind === 'subnet') return query.id;
+  const found = await findHash(chain, query.hash);
+  return 'block' in found ? `/block/${found.block.value.header.height}` : transactionRoute(found.transaction.value);
+}
+
+export default function SearchResults(): ReactElement {
+  const { chain } = useSession();
+  const [text = ''] = useQueryParam('q');
+  const notes = useNotes();
+  const { value, failure } = useAsync(async () => (text ? resolve(chain, text, notes) : ''), [chain, text]);
+  if (value && typeof value === 'string') return <Redirect to={value} replace />;
+  if (typeof value === 'object') return <SubnetResult id={value} />;
+  return (
+    <Page title="Search" lead="A source's answer is only a hint: what it points at is verified before it is shown.">
+      <ParamForm fields={[{ name: 'q', label: 'Look for', mono: true }]} action="Search" />
+      {failure ? <Problem failure={failure} /> : value === undefined && <Loading>Searching…</Loading>}
+      <Card title="What can be found">
+        <Facts>
+          <Fact label="Block">Its height or its hash</Fact>
+          <Fact label="Transaction">Its Ethereum hash or its CometBFT hash</Fact>
+          <Fact label="Account">0x, a masked id, f0 to f4, t0 to t4, a validator's address, or one of your labels</Fact>
+          <Fact label="IPLD block">Its CID</Fact>
+          <Fact label="Subnet">Its id, such as /r314159/t410f…</Fact>
+          <Fact label="Link">Another explorer's link to any of these. It is only read, never opened.</Fact>
+        </Facts>
+      </Card>
+    </Page>
+  );
+}

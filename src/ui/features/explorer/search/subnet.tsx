@@ -1,0 +1,89 @@
+import type { ReactElement } from 'react';
+import { SolidityStorage } from '../../../../core/fvm/solidity.ts';
+import { type Address, toEthAddress } from '../../../../core/ipc/address.ts';
+import { type ChildRecord, OWN_GATEWAY, readChild, readNetworkName } from '../../../../core/ipc/gateway.ts';
+import { equalSubnetIds, formatSubnetId, parentSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
+import { type Proven, proven } from '../../../../core/verdict.ts';
+import type { Chain } from '../../../../node/chain.ts';
+import { newestState } from '../../../../node/reads/state.ts';
+import {
+  Amount,
+  Card,
+  Fact,
+  Facts,
+  Hash,
+  LinkButton,
+  Page,
+  useChecked,
+  useSession,
+  VerdictBadge,
+  WhenVerified,
+} from '../../../kit/index.ts';
+import { AddressLink } from '../parts/address.tsx';
+
+interface Relation {
+  readonly own: SubnetId;
+  readonly sentence: string;
+  readonly child?: ChildRecord;
+}
+
+/** How a subnet stands to this chain, by this chain's own gateway. */
+async function relate(chain: Chain, id: SubnetId): Promise<Proven<Relation>> {
+  const { value: state, why } = await newestState(chain);
+  const gateway = new SolidityStorage((slots) => state.storage(OWN_GATEWAY, slots));
+  const own = await readNetworkName(gateway);
+  const isParentOf = (a: SubnetId, b: SubnetId): boolean => {
+    const parent = parentSubnetId(b);
+    return !!parent && equalSubnetIds(a, parent);
+  };
+  const below = isParentOf(own, id);
+  const child = below && id.route.every(toEthAddress) ? await readChild(gateway, id) : undefined;
+  let sentence = 'It is neither this chain, nor its parent, nor a child of it, so this chain proves nothing about it.';
+  if (equalSubnetIds(own, id)) sentence = 'It is the chain that you are following.';
+  else if (isParentOf(id, own)) sentence = "It is this chain's parent.";
+  else if (below) sentence = child ? 'It is a child of this chain.' : "This chain's gateway has no such child.";
+  const message = `Hashes lead from that state root to the gateway, which names its chain ${formatSubnetId(own)}.`;
+  return proven({ own, sentence, child }, why, { check: 'storage-path', message });
+}
+
+export function SubnetResult({ id }: { id: SubnetId }): ReactElement {
+  const { chain } = useSession();
+  const text = formatSubnetId(id);
+  const relation = useChecked(() => relate(chain, id), [chain, text]);
+  const parent = parentSubnetId(id);
+  const searchFor = (other: SubnetId): ReactElement => (
+    <Hash value={formatSubnetId(other)} to={`/search?${new URLSearchParams({ q: formatSubnetId(other) })}`} full />
+  );
+  return (
+    <Page
+      title="Subnet"
+      lead={<Hash value={text} full />}
+      actions={<LinkButton to="/">Finality and subnet tree</LinkButton>}
+    >
+      <Card title="Seen from this chain" badge={<VerdictBadge of={relation} subject={`Subnet ${text}`} />}>
+        <WhenVerified of={relation}>
+          {({ own, sentence, child }) => (
+            <Facts>
+              <Fact label="Relation">{sentence}</Fact>
+              <Fact label="This chain">{searchFor(own)}</Fact>
+              <Fact label="Its parent">{parent ? searchFor(parent) : 'None: it is a root'}</Fact>
+              {child && (
+                <>
+                  <Fact label="Subnet actor">
+                    <AddressLink address={id.route.at(-1) as Address} full />
+                  </Fact>
+                  <Fact label="Stake">
+                    <Amount atto={child.stake} />
+                  </Fact>
+                  <Fact label="Supply">
+                    <Amount atto={child.circulating} />
+                  </Fact>
+                </>
+              )}
+            </Facts>
+          )}
+        </WhenVerified>
+      </Card>
+    </Page>
+  );
+}

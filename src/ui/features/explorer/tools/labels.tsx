@@ -1,0 +1,73 @@
+import { type ReactElement, useState } from 'react';
+import { displayAddress, parseAddress } from '../../../../core/ipc/address.ts';
+import { InputError } from '../../../../core/verdict.ts';
+import { Button, Card, Form, Hash, Problem, TextField, useAction, VirtualTable } from '../../../kit/index.ts';
+import { ExportButtons } from '../parts/export-buttons.tsx';
+import { MAX_LABEL, type Note, saveNote, useAllNotes, useChainId } from '../parts/notes.ts';
+
+export function Labels(): ReactElement {
+  const notes = useAllNotes();
+  const chainId = useChainId();
+  const [address, setAddress] = useState('');
+  const [label, setLabel] = useState('');
+  const change = useAction((_, work: () => void) => work());
+  const add = (chain: string): void => {
+    const text = displayAddress(parseAddress(address));
+    if (!label.trim()) throw new InputError('The label is empty.');
+    const abi = notes.find((note) => note.chainId === chain && note.address === text)?.abi ?? '';
+    saveNote({ chainId: chain, address: text, label, abi });
+    setAddress('');
+    setLabel('');
+  };
+  const remove = (note: Note): void => change.run(() => saveNote({ ...note, label: '', abi: '' }));
+  return (
+    <Card
+      title="Labels"
+      lead="A label stands in for its address on one chain, and the search box finds it."
+      actions={notes.length > 0 && <ExportButtons name="labels" rows={() => notes.map((note) => ({ ...note }))} />}
+    >
+      {chainId !== undefined && (
+        <Form onSubmit={() => change.run(() => add(chainId))}>
+          <div className="row">
+            <TextField label="Address" value={address} onChange={setAddress} mono />
+            <TextField label="Label" value={label} onChange={setLabel} maxLength={MAX_LABEL} />
+            <Button type="submit">Add label</Button>
+          </div>
+        </Form>
+      )}
+      {change.failure && <Problem failure={change.failure} />}
+      <VirtualTable
+        label="Labels"
+        rows={notes}
+        empty="None yet"
+        height={320}
+        columns={[
+          { header: 'Label', cell: (note) => <span className="wrap">{note.label || `ABI ${note.abi}`}</span> },
+          {
+            header: 'Address',
+            cell: (note) => (
+              <Hash
+                value={note.address}
+                to={note.chainId === chainId ? `/address/${note.address}` : undefined}
+                copy={false}
+              />
+            ),
+          },
+          { header: 'Chain', wideOnly: true, cell: (note) => note.chainId },
+          {
+            header: 'Remove',
+            align: 'right',
+            cell: (note) => (
+              <Button
+                kind="quiet"
+                icon="close"
+                aria-label={`Remove the label of ${note.address}`}
+                onClick={() => remove(note)}
+              />
+            ),
+          },
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,69 @@
+import type { ReactElement } from 'react';
+import { formatDecoded } from '../../../../core/abi/registry.ts';
+import { ethHex } from '../../../../core/bytes.ts';
+import type { Log } from '../../../../core/ipc/logs.ts';
+import type { Hearsay } from '../../../../node/explorer/receipts.ts';
+import type { Transaction } from '../../../../node/explorer/transactions.ts';
+import { Empty, Hash, VerdictBadge } from '../../../kit/index.ts';
+import { useAbis } from '../parts/abis.ts';
+import { AddressLink } from '../parts/address.tsx';
+import { Decoding, RawBytes, Some } from '../parts/decoded.tsx';
+import { ExportButtons } from '../parts/export-buttons.tsx';
+import { NoAbi } from './call.tsx';
+
+function LogEntry({ log, index }: { log: Log; index: number }): ReactElement {
+  const decoded = useAbis().decodeLog(log);
+  return (
+    <li>
+      <div>
+        <span className="muted">Log {index} from</span> <AddressLink eth={log.address} />
+      </div>
+      {decoded ? <Decoding decoded={decoded} /> : log.topics[0] && <NoAbi selector={log.topics[0]} />}
+      <details className="raw" open={!decoded}>
+        <summary>Topics ({log.topics.length})</summary>
+        {log.topics.map(ethHex).map((topic, position) => (
+          <div key={position}>
+            <Hash value={topic} full />
+          </div>
+        ))}
+      </details>
+      {log.data.length > 0 && <RawBytes bytes={log.data} what="data" open={!decoded} />}
+    </li>
+  );
+}
+
+export function Logs({ transaction, hearsay }: { transaction: Transaction; hearsay: Hearsay }): ReactElement {
+  const abis = useAbis();
+  const { height, index } = transaction;
+  const { logs, verdict } = hearsay;
+  const rows = () =>
+    logs.map((log, position) => {
+      const decoded = abis.decodeLog(log);
+      return {
+        index: position,
+        address: ethHex(log.address),
+        topics: log.topics.map(ethHex).join(' '),
+        data: ethHex(log.data),
+        decoded: decoded && formatDecoded(decoded),
+        verdict: verdict.verdict,
+      };
+    });
+  return (
+    <>
+      <div className="row">
+        <VerdictBadge of={verdict} subject="Logs" />
+        <span className="muted small">{verdict.message}</span>
+        <span className="row head-actions">
+          {logs.length > 0 && <ExportButtons name={`logs-${height}-${index}`} rows={rows} />}
+        </span>
+      </div>
+      {logs.length ? (
+        <ul className="entries" aria-label="Logs">
+          <Some of={logs}>{(log, position) => <LogEntry key={position} log={log} index={position} />}</Some>
+        </ul>
+      ) : (
+        <Empty title="No logs" />
+      )}
+    </>
+  );
+}
