@@ -5,7 +5,6 @@ import { asCid, asCount, asList, type Cbor, encodeCbor, unknownFormat } from '..
 import { loadCbor } from '../fvm/blocks.ts';
 import { type BlockGetter, cidOf } from '../ipld.ts';
 
-/** What all blocks of a tipset have in common. */
 export interface FilecoinHeader {
   readonly epoch: number;
   /** Seconds since 1970. */
@@ -14,6 +13,10 @@ export interface FilecoinHeader {
   readonly parentKey: Uint8Array;
   /** Execution is deferred: this is the state after the messages of the tipset before. */
   readonly parentState: CID;
+  /** The AMT of those messages' receipts. */
+  readonly parentReceipts: CID;
+  /** Its own messages: the one field here in which the blocks of a tipset differ. */
+  readonly messages: CID;
 }
 
 /** A tipset's key is the CIDs of its blocks, joined. */
@@ -47,6 +50,8 @@ export function decodeHeader(value: Cbor): FilecoinHeader {
     timestamp: asCount(fields[12], what),
     parentKey: tipsetKey(asList(fields[5], what).map((parent) => asCid(parent, what))),
     parentState: asCid(fields[8], what),
+    parentReceipts: asCid(fields[9], what),
+    messages: asCid(fields[10], what),
   };
 }
 

@@ -1,0 +1,40 @@
+/** The parents that are not CometBFT chains, from the link parameters `parent-f3` and `parent-eth-rpc`. */
+import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
+import { ethereumParent } from '../../../node/filecoin/ethereum-parent.ts';
+import { filecoinParent } from '../../../node/filecoin/filecoin-parent.ts';
+import { lotusSource } from '../../../node/filecoin/lotus-source.ts';
+import type { FilecoinSource } from '../../../node/filecoin/source.ts';
+import type { Parent } from '../../../node/finality/parent.ts';
+import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
+import type { Session } from '../../session/session.ts';
+
+type Surroundings = Pick<Session, 'settings' | 'network' | 'database' | 'events' | 'signal'>;
+
+async function bridgeSources({ network, settings }: Surroundings, name: string): Promise<FilecoinSource[]> {
+  if (!network) return [];
+  const [{ exchangeSource }, { parsePeerAddress }] = await Promise.all([
+    import('../../../node/filecoin/exchange-source.ts'),
+    import('../../../node/p2p/addresses.ts'),
+  ]);
+  return settings.peers.map((peer) => exchangeSource(network.host.libp2p, parsePeerAddress(peer), name));
+}
+
+/** Resolves without waiting for any source. Throws an `InputError` for a parameter that cannot be read. */
+export async function openForeignParent(surroundings: Surroundings): Promise<Parent | undefined> {
+  const { settings, database, events, signal } = surroundings;
+  const root = settings.params.get('parent-f3')?.trim();
+  if (!root) {
+    const rpcs = settings.params.getAll('parent-eth-rpc').filter((url) => url.trim());
+    return rpcs.length ? ethereumParent(rpcs) : undefined;
+  }
+  const trust = parseF3Trust(root);
+  const worker = filecoinWorker(signal);
+  return filecoinParent({
+    trust,
+    sources: [...settings.parentRpcs.map(lotusSource), ...(await bridgeSources(surroundings, trust.network))],
+    checker: (state, certificates) => worker('checkCertificates', state, certificates),
+    store: database,
+    events: events.forChain('parent'),
+    followUntil: signal,
+  });
+}
