@@ -44,25 +44,34 @@ export class StoredJournal implements JournalSink {
   #page = newPage();
   #timer: ReturnType<typeof setTimeout> | undefined;
   #saving = 0;
+  #began = new Date().toISOString();
+  #restored: Promise<void> | undefined;
 
   constructor(database: Database) {
     this.#database = database;
   }
 
-  /** Takes in what was stored before `time`, by earlier visits and by other tabs. */
-  async restore(time: string): Promise<void> {
+  /** Takes in, once, what earlier visits and other tabs stored before this journal began. */
+  restore(): Promise<void> {
+    this.#restored ??= this.#readBack();
+    return this.#restored;
+  }
+
+  async #readBack(): Promise<void> {
     const room = (level: Level): number => KEPT[level] - this.#recent[level].length;
     for (const page of await this.#database.logPages()) {
       const entries = new TextDecoder().decode(page).split('\n').map(parseLine).reverse();
       for (const entry of entries) {
-        if (entry && entry.time < time && room(entry.level) > 0) this.#recent[entry.level].unshift(entry);
+        if (entry && entry.time < this.#began && room(entry.level) > 0) this.#recent[entry.level].unshift(entry);
       }
     }
   }
 
   write(line: string, event: NodeEvent): Promise<void> | undefined {
     const recent = this.#recent[event.level];
-    if (recent.push(toEntry(event)) > KEPT[event.level]) recent.shift();
+    const entry = toEntry(event);
+    if (entry.time < this.#began) this.#began = entry.time;
+    if (recent.push(entry) > KEPT[event.level]) recent.shift();
     if (event.level === 'debug') return undefined;
     if (this.#saving >= MAX_SAVING) throw new Error('The database does not keep up with the journal.');
 

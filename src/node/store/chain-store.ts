@@ -18,6 +18,8 @@ export interface ChainStore {
   putHeaders(records: readonly HeaderRecord[]): Promise<void>;
   /** Whether older history would fit without pruning. Filling in history stops when it would not. */
   hasRoom(): boolean;
+  /** About how many more headers of history would fit. */
+  room(): number;
   /** A few small named values that pruning leaves alone. */
   getMeta(name: string): Promise<Uint8Array | undefined>;
   putMeta(name: string, bytes: Uint8Array): Promise<void>;

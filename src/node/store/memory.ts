@@ -7,6 +7,10 @@ const ENTRY_OVERHEAD_BYTES = 200;
 /** History stops short of the budget, so that each new tip does not prune what was just filled in. */
 export const HISTORY_SHARE = 0.8;
 
+/** How many headers fit in `freeBytes`, if they are like the `count` that take `usedBytes`. */
+export const roomFor = (freeBytes: number, usedBytes: number, count: number): number =>
+  Math.max(0, Math.ceil(freeBytes / (count ? usedBytes / count : ENTRY_OVERHEAD_BYTES)));
+
 /** A store that keeps nothing past the life of the process, and prunes its lowest heights. */
 export function memoryStore(budgetBytes: number = DEFAULT_BUDGET_BYTES): ChainStore {
   const headers = new Map<number, Uint8Array>();
@@ -36,6 +40,7 @@ export function memoryStore(budgetBytes: number = DEFAULT_BUDGET_BYTES): ChainSt
       while (used > budgetBytes && headers.size > 1) remove(heights[0]?.[0] as number);
     },
     hasRoom: () => used < budgetBytes * HISTORY_SHARE,
+    room: () => roomFor(budgetBytes * HISTORY_SHARE - used, used, headers.size),
     getMeta: async (name) => meta.get(name),
     putMeta: async (name, bytes) => void meta.set(name, new Uint8Array(bytes)),
   };

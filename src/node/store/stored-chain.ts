@@ -1,10 +1,10 @@
 import { utf8ToBytes } from '../../core/bytes.ts';
 import type { Cache } from '../caches.ts';
-import type { Ranges } from '../ranges.ts';
+import { countHeights, type Ranges } from '../ranges.ts';
 import type { Catalog } from './catalog.ts';
 import type { ChainStore, HeaderRecord } from './chain-store.ts';
 import { costOf, type Entry, namedSlot, newestFirst, type Slot } from './entries.ts';
-import { HISTORY_SHARE, memoryStore } from './memory.ts';
+import { HISTORY_SHARE, memoryStore, roomFor } from './memory.ts';
 import { heightsOf, toSegments, worthMerging } from './segments.ts';
 
 /** Holds what could not be written, so that the node can go on from its tip. */
@@ -16,6 +16,15 @@ export type SegmentCache = Cache<ReadonlyMap<number, Uint8Array>>;
 /** The entry that says when a root was last opened, and under which label. */
 export const rootSlot = (scope: string): Slot => namedSlot('root', scope, 'label');
 
+/** What follows from one revision of the catalog, worked out when first asked for. */
+interface View {
+  readonly revision: number;
+  /** The newest first. */
+  readonly segments: readonly Entry[];
+  heights?: Ranges;
+  room?: number;
+}
+
 /** One trust root's part of a database. */
 export class StoredChain implements ChainStore {
   readonly #catalog: Catalog;
@@ -25,7 +34,7 @@ export class StoredChain implements ChainStore {
   readonly #spare = memoryStore(SPARE_BYTES);
   readonly #unsavedMeta = new Map<string, Uint8Array>();
   #labelled = false;
-  #view: { revision: number; segments: Entry[]; heights?: Ranges; hasRoom?: boolean } | undefined;
+  #view: View | undefined;
 
   constructor(catalog: Catalog, cache: SegmentCache, scope: string, label: string) {
     this.#catalog = catalog;
@@ -69,13 +78,17 @@ export class StoredChain implements ChainStore {
   }
 
   hasRoom(): boolean {
+    return this.room() > 0;
+  }
+
+  room(): number {
     const view = this.#current();
-    if (view.hasRoom === undefined) {
+    if (view.room === undefined) {
       const idle = this.#catalog.roots().flatMap(({ idle, history }) => (idle ? history : []));
-      const needed = costOf(this.#catalog.entries) - costOf(idle);
-      view.hasRoom = needed < this.#catalog.limit * HISTORY_SHARE && this.#spare.hasRoom();
+      const free = this.#catalog.limit * HISTORY_SHARE - costOf(this.#catalog.entries) + costOf(idle);
+      view.room = this.#spare.hasRoom() ? roomFor(free, costOf(view.segments), countHeights(this.heights())) : 0;
     }
-    return view.hasRoom;
+    return view.room;
   }
 
   getMeta(name: string): Promise<Uint8Array | undefined> {
@@ -92,7 +105,7 @@ export class StoredChain implements ChainStore {
     });
   }
 
-  #current(): { segments: Entry[]; heights?: Ranges; hasRoom?: boolean } {
+  #current(): View {
     const { revision, entries } = this.#catalog;
     if (this.#view?.revision !== revision) {
       const own = [...entries].filter(({ kind, scope }) => kind === 'headers' && scope === this.#scope);

@@ -1,0 +1,41 @@
+/** Feeds a session's events to the journal, the metrics and the sync view. */
+import type { NodeEvent } from '../../../node/events.ts';
+import { journalTo } from '../../../node/journal/journal.ts';
+import { StoredJournal } from '../../../node/journal/stored-journal.ts';
+import { Metrics } from '../../../node/metrics/metrics.ts';
+import type { Session } from '../../session/session.ts';
+import { Activity } from './activity.ts';
+import { perSession } from './observers.ts';
+
+let journal: StoredJournal | undefined;
+
+/** One journal serves all the sessions of a page. */
+export function journalOf({ database }: Session): StoredJournal {
+  if (!journal) {
+    const made = new StoredJournal(database);
+    document.addEventListener('visibilitychange', () => void made.save());
+    journal = made;
+  }
+  return journal;
+}
+
+export const metricsOf: (session: Session) => Metrics = perSession(({ chain, parent, database, subnetId }) => {
+  const metrics = new Metrics({ subnet: chain, parent, database });
+  metrics.subnetId = subnetId;
+  return [metrics, metrics.close];
+});
+
+export const activityOf: (session: Session) => Activity = perSession((session) => {
+  const activity = new Activity(session);
+  return [activity, () => activity.close()];
+});
+
+export function recorderOf(session: Session): (event: NodeEvent) => void {
+  const [metrics, activity] = [metricsOf(session), activityOf(session)];
+  const write = journalTo(journalOf(session), { level: 'debug' }, metrics.tracingError);
+  return (event) => {
+    write(event);
+    metrics.record(event);
+    activity.record(event);
+  };
+}
