@@ -1,6 +1,14 @@
 import type { Command } from 'commander';
 import { TRACER_NAMES } from '../../core/replay/tracers/options.ts';
-import { type ReadingFlags, withExamples, withReadingFlags } from '../flags.ts';
+import {
+  type ReadingFlags,
+  repeatable,
+  withExamples,
+  withListenFlags,
+  withNetworkFlags,
+  withParentFlags,
+  withReadingFlags,
+} from '../flags.ts';
 
 const NETWORK = '--rpc http://127.0.0.1:26657 --trust HEIGHT:HASH';
 
@@ -40,4 +48,15 @@ export function register(program: Command): void {
     ]);
     await runClaim(traceClaim, { tx, tracer: flags.tracer, config: flags.config, height: flags.height }, flags);
   });
+
+  const proxy = program.command('proxy').description('serve an Ethereum JSON-RPC that verifies every answer');
+  withListenFlags(withParentFlags(withNetworkFlags(proxy)), 8546)
+    .option('--allow-unverified', 'answer without proof, and say so in a header, where there would be an error')
+    .option('--allow-origin <origin>', 'let pages of this origin use it, or * for any; repeatable', repeatable)
+    .option('--allow-host <name>', 'also answer to this host name; repeatable', repeatable);
+  withExamples(
+    proxy,
+    `proxy ${NETWORK}`,
+    `proxy ${NETWORK} --parent-rpc http://127.0.0.1:36657 --parent-trust HEIGHT:HASH --port 8555`,
+  ).action(async (flags) => (await import('../proxy/proxy.ts')).proxy(flags));
 }

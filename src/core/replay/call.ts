@@ -1,6 +1,7 @@
 /** `eth_call` on a proven state. No result exists to compare with, so every doubt counts. */
 import { generateAddress } from '@ethereumjs/util';
 import { bigIntToBytes, ethHex, parseHex } from '../bytes.ts';
+import { effectivePremium } from '../ipc/gas-market.ts';
 import type { Frame } from './execution.ts';
 import { BLOCK_GAS_LIMIT, Fevm } from './fevm.ts';
 import { gasDoubt } from './gas-watch.ts';
@@ -35,7 +36,7 @@ export async function runCall(job: CallJob, ledger: Ledger, baseFee: bigint, met
     data,
     value,
     gasLimit: EVM_GAS,
-    gasPrice: baseFee,
+    gasPrice: baseFee + effectivePremium({ ...job, gasLimit: EVM_GAS }, baseFee),
   } as const;
   const { root, gas, doubt } = await new Fevm(ledger, job.block, baseFee, meter).run(world, invocation);
 

@@ -255,7 +255,8 @@ export class Fevm extends RecordingEvm {
     if (!delegatecall) {
       // A contract's call to an id that nobody has succeeds, and moves nothing.
       const mayBeVacant = depth || !invocation.opensAccount;
-      if (mayBeVacant && (await this.#isVacantId(target))) return ended(NO_BYTES, depth ? undefined : RECIPIENT_MISSING);
+      if (mayBeVacant && (await this.#isVacantId(target)))
+        return ended(NO_BYTES, depth ? undefined : RECIPIENT_MISSING);
       if ((await world.account(caller)).balance < value) return ended(NO_BYTES, INSUFFICIENT_BALANCE);
       if (!message.isStatic) await world.transfer(caller, target, value);
     }

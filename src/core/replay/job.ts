@@ -63,6 +63,8 @@ export interface CallJob {
   readonly to: Uint8Array | undefined;
   readonly data: Uint8Array;
   readonly value: bigint;
+  readonly gasFeeCap: bigint;
+  readonly gasPremium: bigint;
 }
 
 export interface CallReport {

@@ -13,6 +13,8 @@ export const Op = {
   BLOBHASH: 0x49,
   BLOBBASEFEE: 0x4a,
   POP: 0x50,
+  MLOAD: 0x51,
+  MSTORE: 0x52,
   SLOAD: 0x54,
   SSTORE: 0x55,
   GAS: 0x5a,

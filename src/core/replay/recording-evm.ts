@@ -25,6 +25,7 @@ import {
   REVERTED,
 } from './execution.ts';
 import { CODE_STORE_OUT_OF_GAS, describeHalt, GAS_OVERFLOW, halt, RETURN_DATA_OUT_OF_BOUNDS } from './halts.ts';
+import { isWordInMemory, WORD_ACCESS } from './memory-words.ts';
 import type { Meter } from './meter.ts';
 import { isCall, isCreate, isLog, Op, STACK_LIMIT, stackUse } from './opcodes.ts';
 
@@ -95,7 +96,7 @@ export class RecordingEvm extends EVM {
       }
       const { fullName: name, feeBigInt: fee, isAsync, dynamicGas } = opcodeInfo;
       const price = dynamicGas ? (state: RunState) => gasHandler(state, fee, this.common) : undefined;
-      const run = (state: RunState) => opHandler(state, this.common);
+      const run = WORD_ACCESS.get(code) ?? ((state: RunState) => opHandler(state, this.common));
       this.#install({ code, name, ...stackUse(code), fee, price, run }, isAsync);
     }
   }
@@ -159,7 +160,7 @@ export class RecordingEvm extends EVM {
     let problem = stackProblem(state, op);
     if (!problem && op.price) {
       try {
-        cost = await op.price(state);
+        if (!isWordInMemory(state, op.code)) cost = await op.price(state);
       } catch (error) {
         if (!(error instanceof EVMError)) throw error;
         problem = this.#pricingProblem(op.code, error);

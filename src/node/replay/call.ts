@@ -13,6 +13,9 @@ export interface CallRequest {
   readonly data?: Uint8Array;
   readonly from?: Address;
   readonly value?: bigint;
+  /** They only decide what GASPRICE gives. No fee is taken. */
+  readonly gasFeeCap?: bigint;
+  readonly gasPremium?: bigint;
   /** The call sees the state after this block, by default the newest that is provable. */
   readonly height?: number;
 }
@@ -33,14 +36,25 @@ export async function callContract(
   request: CallRequest,
   options: ReplayOptions = {},
 ): Promise<Reading<CallResult>> {
-  const { to, data = NO_BYTES, from = SYSTEM_ACTOR, value = 0n } = request;
+  const { to, data = NO_BYTES, from = SYSTEM_ACTOR, value = 0n, gasFeeCap = 0n, gasPremium = 0n } = request;
   if (data.length > MAX_CALL_BYTES) throw new InputError('The call data is larger than the limit of 1 MiB.');
   const state = await (request.height === undefined ? newestState(chain) : stateAfter(chain, request.height));
   const { height, root } = state.value;
   return timed(chain, 'call', height, async () => {
     const header = await chain.header(height);
     const block = blockFieldsOf(header.value);
-    const job = { kind: 'call', limits: limitsOf(options), block, state: root.bytes, from, to, data, value } as const;
+    const job = {
+      kind: 'call',
+      limits: limitsOf(options),
+      block,
+      state: root.bytes,
+      from,
+      to,
+      data,
+      value,
+      gasFeeCap,
+      gasPremium,
+    } as const;
     const { doubt, ...result } = await runJob(chain, job, options);
     if (doubt) return { ...doubt, verdict: 'unverified', value: { ...result, height } };
     return proven({ ...result, height }, header.why, state.why, {

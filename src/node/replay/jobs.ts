@@ -2,11 +2,12 @@
 import { CID } from 'multiformats/cid';
 import { ethHex } from '../../core/bytes.ts';
 import { numericChainId } from '../../core/ipc/eth-transaction.ts';
-import type { BlockFields, Host, Job, Reports, Runner } from '../../core/replay/job.ts';
+import type { BlockFields, Host, Job, Reports } from '../../core/replay/job.ts';
 import { DEFAULT_LIMITS, type Limits } from '../../core/replay/meter.ts';
 import { failureOf, unverified, VerdictError } from '../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../chain.ts';
 import { limiter } from '../timing.ts';
+import { runner } from './runner.ts';
 
 declare module '../events.ts' {
   interface EventMap {
@@ -19,16 +20,6 @@ export interface ReplayOptions {
   readonly limits?: Partial<Limits>;
   /** Hears how many opcodes have run, many times a second. */
   readonly onProgress?: (steps: number) => void;
-}
-
-let runner: Runner = async (job, host) => {
-  const { createRunner } = await import('../../core/replay/run.ts');
-  return createRunner(() => performance.now())(job, host);
-};
-
-/** Until this is called, jobs run on the calling thread and give way every few milliseconds. */
-export function setRunner(other: Runner): void {
-  runner = other;
 }
 
 /** With the limit on each job's memory, this bounds the memory of all. */

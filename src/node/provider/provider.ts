@@ -1,0 +1,103 @@
+/** The EIP-1193 face of the Ethereum API. Everything exported here is public, through `src/index.ts`. */
+import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError } from './errors.ts';
+import type { EthereumApi, Requester } from './ethereum-api.ts';
+
+export interface RequestArguments {
+  readonly method: string;
+  readonly params?: unknown;
+}
+
+export interface ProviderEvents {
+  /** The trust root was fetched and checked. */
+  connect: { readonly chainId: string };
+  /** The provider was closed. */
+  disconnect: ProviderRpcError;
+  /** A new head, for `eth_subscribe`. */
+  message: {
+    readonly type: 'eth_subscription';
+    readonly data: { readonly subscription: string; readonly result: unknown };
+  };
+  /** With `allowUnverified`: the request that is about to be answered has no proof. */
+  unverified: { readonly method: string; readonly reason: string; readonly message: string };
+}
+
+export interface Provider {
+  /** Resolves with a verified result, or rejects with a `ProviderRpcError`. */
+  // biome-ignore lint/suspicious/noExplicitAny: viem and ethers each type the result their own way
+  request(args: RequestArguments): Promise<any>;
+  on<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): Provider;
+  /** Other events of EIP-1193 never happen: the chain is fixed, and there are no accounts. */
+  on(name: string, listener: (...args: never[]) => void): Provider;
+  removeListener(name: string, listener: (...args: never[]) => void): Provider;
+  /** Ends all requests, subscriptions and connections. */
+  close(): Promise<void>;
+}
+
+export interface Connection {
+  readonly api: EthereumApi;
+  close(): Promise<void>;
+}
+
+/** `open` runs at the first request, and again at the next if it failed. */
+export function providerOn(open: () => Promise<Connection>): Provider {
+  const listeners = new Map<string, Set<(event: never) => void>>();
+  const closing = new AbortController();
+  let opening: Promise<Connection & { readonly request: Requester }> | undefined;
+  let connected = false;
+
+  function emit<Name extends keyof ProviderEvents>(name: Name, event: ProviderEvents[Name]): void {
+    for (const listener of [...(listeners.get(name) ?? [])]) {
+      try {
+        listener(event as never);
+      } catch (error) {
+        // A broken listener must not fail the request, nor hide the event from the others.
+        console.error(error);
+      }
+    }
+  }
+
+  async function connect(): Promise<Connection & { readonly request: Requester }> {
+    const connection = await open();
+    const request = connection.api.connect({
+      signal: closing.signal,
+      notify: (data) => emit('message', { type: 'eth_subscription', data }),
+      onUnverified: (method, { reason, message }) => emit('unverified', { method, reason, message }),
+    });
+    return { ...connection, request };
+  }
+
+  const provider: Provider = {
+    async request(args) {
+      if (closing.signal.aborted) throw new ProviderRpcError(DISCONNECTED, 'The provider is closed.');
+      if (typeof args?.method !== 'string')
+        throw new ProviderRpcError(INVALID_REQUEST, 'Call request({method, params}).');
+      opening ??= connect().catch((error) => {
+        opening = undefined;
+        throw toRpcError(error);
+      });
+      const { request } = await opening;
+      if (!connected) {
+        const chainId = (await request('eth_chainId', [])) as string;
+        const first = !connected;
+        connected = true;
+        if (first) emit('connect', { chainId });
+      }
+      return request(args.method, args.params);
+    },
+    on(name: string, listener: (event: never) => void) {
+      listeners.set(name, (listeners.get(name) ?? new Set()).add(listener));
+      return provider;
+    },
+    removeListener(name, listener) {
+      listeners.get(name)?.delete(listener);
+      return provider;
+    },
+    async close() {
+      if (closing.signal.aborted) return;
+      closing.abort();
+      await (await opening?.catch(() => undefined))?.close();
+      emit('disconnect', new ProviderRpcError(DISCONNECTED, 'The provider is closed.'));
+    },
+  };
+  return provider;
+}

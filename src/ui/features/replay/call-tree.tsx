@@ -1,0 +1,196 @@
+import { type ReactElement, useMemo, useState } from 'react';
+import { type AbiRegistry, type Decoded, formatDecoded } from '../../../core/abi/registry.ts';
+import { parseHex } from '../../../core/bytes.ts';
+import { isPrecompile } from '../../../core/replay/precompiles.ts';
+import type { CallFrame, CallLog } from '../../../core/replay/tracers/call.ts';
+import { Amount, formatCount, Notice, Tag } from '../../kit/index.ts';
+import { useAbis } from '../explorer/parts/abis.ts';
+import { AddressLink } from '../explorer/parts/address.tsx';
+import { ChainText, Decoding, RawBytes, Some, Values } from '../explorer/parts/decoded.tsx';
+import { revertPath, stepsOf } from './flows.ts';
+import { binaryLog } from './logs.ts';
+
+/** Deeper calls start folded, unless they lead to the failure. */
+const OPEN_DEPTH = 3;
+
+const ETHEREUM_PRECOMPILES = [
+  'ecrecover',
+  'sha256',
+  'ripemd160',
+  'identity',
+  'modexp',
+  'ecAdd',
+  'ecMul',
+  'ecPairing',
+  'blake2f',
+];
+const FILECOIN_PRECOMPILES = [
+  'resolveAddress',
+  'lookupDelegatedAddress',
+  'callActor',
+  '',
+  'callActorById',
+  'randomness',
+];
+
+const runsFunction = ({ type, to }: CallFrame): boolean => type.endsWith('CALL') && !!to && !isPrecompile(to);
+
+function nameOf(frame: CallFrame, call: Decoded | undefined): string {
+  const { type, to = '0x', input } = frame;
+  if (type === 'SELFDESTRUCT') return 'gets the balance';
+  if (!type.endsWith('CALL')) return 'constructor';
+  if (isPrecompile(to)) {
+    return (
+      (to.startsWith('0xfe') ? FILECOIN_PRECOMPILES : ETHEREUM_PRECOMPILES)[Number.parseInt(to.slice(-2), 16) - 1] ??
+      'precompile'
+    );
+  }
+  return call?.name ?? (input === '0x' ? 'no data' : input.slice(0, 10));
+}
+
+const decodeCall = (abis: AbiRegistry, frame: CallFrame): Decoded | undefined =>
+  runsFunction(frame) ? abis.decodeCall(parseHex(frame.input), parseHex(frame.to ?? '')) : undefined;
+
+function failureText(abis: AbiRegistry, { output, to, error = '' }: CallFrame): string {
+  return (output && abis.decodeRevert(parseHex(output), to && parseHex(to))?.text) || error;
+}
+
+function FrameDetails({ frame, call }: { frame: CallFrame; call: Decoded | undefined }): ReactElement {
+  const abis = useAbis();
+  const output = parseHex(frame.output ?? '');
+  const returned = call && !frame.error ? abis.decodeOutput(call, output) : undefined;
+  const isCreation = frame.type.startsWith('CREATE');
+  return (
+    <div className="call-details">
+      <div>
+        <span className="muted">From</span> <AddressLink eth={frame.from} />
+      </div>
+      {call && <Decoding decoded={call} />}
+      {!!returned?.length && (
+        <div>
+          <strong>returns</strong>
+          <Values values={returned} />
+        </div>
+      )}
+      {frame.input !== '0x' && <RawBytes bytes={parseHex(frame.input)} what={isCreation ? 'init code' : 'input'} />}
+      {output.length > 0 && <RawBytes bytes={output} what={isCreation && !frame.error ? 'code' : 'output'} />}
+    </div>
+  );
+}
+
+function LogRow({ log }: { log: CallLog }): ReactElement {
+  const decoded = useAbis().decodeLog(binaryLog(log));
+  const [open, setOpen] = useState(false);
+  return (
+    <li>
+      <div className="call-row">
+        <Tag tone="info">log</Tag>
+        <AddressLink eth={log.address} copy={false} />
+        <button type="button" className="call-name mono" aria-expanded={open} onClick={() => setOpen(!open)}>
+          {decoded?.name ?? log.topics[0]?.slice(0, 10) ?? 'anonymous'}
+        </button>
+      </div>
+      {open && (
+        <div className="call-details">
+          {decoded && <Decoding decoded={decoded} />}
+          <RawBytes bytes={parseHex(log.topics.map((topic) => topic.slice(2)).join(''))} what="topics" />
+          <RawBytes bytes={parseHex(log.data)} what="data" />
+        </div>
+      )}
+    </li>
+  );
+}
+
+interface FrameProps {
+  readonly frame: CallFrame;
+  readonly depth: number;
+  readonly path: readonly CallFrame[];
+}
+
+function FrameRow({ frame, depth, path }: FrameProps): ReactElement {
+  const abis = useAbis();
+  const call = useMemo(() => decodeCall(abis, frame), [abis, frame]);
+  const steps = useMemo(() => stepsOf(frame), [frame]);
+  const isOrigin = path.at(-1) === frame;
+  const onPath = path[depth] === frame;
+  const [open, setOpen] = useState(isOrigin);
+  const [unfolded, setUnfolded] = useState(onPath || depth < OPEN_DEPTH);
+  const value = frame.type === 'DELEGATECALL' ? 0n : BigInt(frame.value ?? 0);
+  return (
+    <li data-failing={onPath}>
+      <div className="call-row">
+        <Tag>{frame.type.toLowerCase()}</Tag>
+        {frame.to && <AddressLink eth={frame.to} copy={false} />}
+        <button type="button" className="call-name mono" aria-expanded={open} onClick={() => setOpen(!open)}>
+          {nameOf(frame, call)}
+        </button>
+        {call && !open && (
+          <span className="call-args mono muted wide-only">
+            <ChainText>{formatDecoded(call).slice(call.name.length, 200)}</ChainText>
+          </span>
+        )}
+        {value > 0n && <Amount atto={value} />}
+        {frame.error && (
+          <Tag tone={onPath ? 'bad' : 'warn'}>{isOrigin ? 'fails here' : onPath ? 'fails' : 'fails, caught'}</Tag>
+        )}
+        <span className="call-gas muted small nowrap">
+          {formatCount(Number(frame.gasUsed))} {depth ? 'EVM gas' : 'Filecoin gas'}
+        </span>
+      </div>
+      {frame.error && (isOrigin || !onPath) && (
+        <div className="call-error">
+          <ChainText>{failureText(abis, frame).slice(0, 1000)}</ChainText>
+        </div>
+      )}
+      {open && <FrameDetails frame={frame} call={call} />}
+      {steps.length > 0 && !unfolded && (
+        <button type="button" className="call-name small" onClick={() => setUnfolded(true)}>
+          Show what it does ({formatCount(steps.length)})
+        </button>
+      )}
+      {steps.length > 0 && unfolded && (
+        <ul className="calls">
+          <Some of={steps}>
+            {(step, at) =>
+              'topics' in step ? (
+                <LogRow key={at} log={step} />
+              ) : (
+                <FrameRow key={at} frame={step} depth={depth + 1} path={path} />
+              )
+            }
+          </Some>
+        </ul>
+      )}
+    </li>
+  );
+}
+
+export function CallTree({ root }: { root: CallFrame }): ReactElement {
+  const abis = useAbis();
+  const path = useMemo(() => revertPath(root), [root]);
+  const origin = path.at(-1);
+  return (
+    <>
+      {origin && (
+        <Notice
+          tone="warn"
+          title={
+            <>
+              It fails in <span className="mono">{nameOf(origin, decodeCall(abis, origin))}</span>
+              {path.length > 1 && `, at call depth ${path.length - 1}`}
+            </>
+          }
+        >
+          <ChainText>{failureText(abis, origin).slice(0, 1000)}</ChainText>
+        </Notice>
+      )}
+      <ul className="calls" aria-label="Calls">
+        <FrameRow frame={root} depth={0} path={path} />
+      </ul>
+      <p className="small muted">
+        The transaction's own gas is Filecoin's, and proven. Gas of inner calls is counted by Ethereum's prices: use it
+        only to compare them.
+      </p>
+    </>
+  );
+}

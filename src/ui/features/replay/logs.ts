@@ -1,0 +1,26 @@
+import './in-worker.ts';
+import { parseHex } from '../../../core/bytes.ts';
+import type { Log } from '../../../core/ipc/logs.ts';
+import type { EmittedLog } from '../../../core/replay/execution.ts';
+import { type Proven, proven } from '../../../core/verdict.ts';
+import type { Chain } from '../../../node/chain.ts';
+import { requireProven } from '../../../node/finality/reading.ts';
+import { replayTransaction, transactionAt } from '../../../node/replay/replay.ts';
+
+export const binaryLog = ({ address, topics, data }: EmittedLog): Log => ({
+  address: parseHex(address),
+  topics: topics.map((topic) => parseHex(topic)),
+  data: parseHex(data),
+});
+
+/** A transaction's logs, proven by replaying it. */
+export async function provenLogs(
+  chain: Chain,
+  height: number,
+  index: number,
+  signal?: AbortSignal,
+): Promise<Proven<Log[]>> {
+  const transaction = await transactionAt(chain, height, index);
+  const { value, why } = requireProven(await replayTransaction(chain, transaction, [], { signal }));
+  return proven(value.logs.map(binaryLog), why);
+}
