@@ -77,7 +77,12 @@ export async function openNetwork(flags: NetworkFlags, events: EventBus = new Ev
     for (const node of subnetNodes) node.upgrades = plan;
   });
 
-  async function sourcesOf(role: Role, trust: TrustRoot): Promise<Source[]> {
+  async function sourcesOf(role: Role, trust: TrustRoot | string): Promise<Source[]> {
+    if (!rpcs[role].length && !flags.peer?.length && !database) {
+      throw new InputError(
+        `A source is needed for the ${role}: give ${role === 'parent' ? '--parent-rpc' : '--rpc'} URL or --peer MULTIADDR.`,
+      );
+    }
     if (!flags.peer?.length) return rpcs[role];
     const peers = await (await import('../bridge/connect.ts')).connectPeers(flags.peer, trust, events);
     opened.push(peers);
@@ -89,13 +94,10 @@ export async function openNetwork(flags: NetworkFlags, events: EventBus = new Ev
     verifier,
     database,
     trust: { subnet: trustOf('subnet'), parent: trustOf('parent') },
+    checker: settings.checker,
+    sourcesOf: (chainId) => sourcesOf('subnet', chainId),
     async open(role, trust, tap) {
       const sources = await sourcesOf(role, trust);
-      if (!sources.length && !database) {
-        throw new InputError(
-          `A source is needed for the ${role}: give ${role === 'parent' ? '--parent-rpc' : '--rpc'} URL or --peer MULTIADDR.`,
-        );
-      }
       const node = new LightNode({
         ...settings,
         trust,

@@ -19,6 +19,21 @@ function logged(get: Getter, log: Exchange[]): Getter {
   };
 }
 
+/** `SourceSet.ask`, which then shows `hear` the answers of the source that succeeded, and no other's. */
+export async function askTapped<T>(
+  sources: SourceSet,
+  work: Work<T>,
+  hear?: (exchange: Exchange, source: string) => void,
+  candidates?: readonly Standing[],
+): Promise<T> {
+  const { value, log, source } = await sources.ask(async (get, standing) => {
+    const exchanges: Exchange[] = [];
+    return { value: await work(logged(get, exchanges), standing), log: exchanges, source: standing.source.name };
+  }, candidates);
+  for (const exchange of log) hear?.(exchange, source);
+  return value;
+}
+
 /** Asks the sources, keeps what passed, and shows it to the tap. */
 export class Reader {
   readonly cache = new ReplyCache();
@@ -32,16 +47,12 @@ export class Reader {
     this.#tap = tap;
   }
 
-  readonly askSources = async <T>(work: Work<T>, candidates?: readonly Standing[]): Promise<T> => {
-    const { value, log, source } = await this.#sources.ask(async (get, standing) => {
-      const exchanges: Exchange[] = [];
-      return { value: await work(logged(get, exchanges), standing), log: exchanges, source: standing.source.name };
-    }, candidates);
-    for (const exchange of log) {
+  readonly askSources = <T>(work: Work<T>, candidates?: readonly Standing[]): Promise<T> => {
+    const keep = (exchange: Exchange, source: string): void => {
       this.cache.keepBody(exchange, source);
       this.#tap?.(exchange);
-    }
-    return value;
+    };
+    return askTapped(this.#sources, work, keep, candidates);
   };
 
   async ask<T>(work: (get: Getter, sourceName: () => string) => Promise<T>): Promise<T> {

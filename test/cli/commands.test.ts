@@ -118,6 +118,30 @@ test.each([['verify'], ['verify', '--sequential', '--to', '90'], ['block', '57']
   },
 );
 
+describe('evidence of every other kind checks offline too', async () => {
+  const root = await serveRpc(await demoSource('root'));
+  afterAll(root.close);
+  const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
+  const TRANSFER = '0x071a2291f6cee18ac4f5accca18a62258f7729049491a5604ce5e1a671e2c4a9';
+  const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
+  const parentTrust = ['--parent-trust', demoInfo('root').trust, '--now', DEMO_NOW];
+  const pair = ['--subnet', demoInfo('alpha').subnetId, '--parent-rpc', root.url];
+
+  test.each([
+    [['account', TOKEN], offline],
+    [['tx', TRANSFER], offline],
+    [['call', TOKEN, '0x18160ddd'], offline],
+    [['trace', TRANSFER, '--tracer', 'callTracer'], offline],
+    [['message', RELEASE, ...pair], [...offline, ...parentTrust]],
+    [['finality', ...pair], [...offline, ...parentTrust]],
+    [['finality', ...pair], parentTrust],
+  ])('%j', async (args, roots) => {
+    const { json } = await sextant(...args, '--rpc', alpha.url, ...roots, '--export', path('e.car'), '--json');
+    expect(json.verdict).toBe('verified');
+    expect((await sextant('check', path('e.car'), ...roots, '--json')).json).toEqual(json);
+  });
+});
+
 test('a data folder resumes without a trust root or a source, and only under its own root', async () => {
   const stored = ['--data-dir', path('data'), '--now', DEMO_NOW, '--json'];
   const { json } = await sextant('verify', '--to', '100', ...flags, ...stored);

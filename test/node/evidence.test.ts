@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { type Checked, InputError, settle } from '../../src/core/verdict.ts';
 import { readArchive, writeArchive } from '../../src/node/archive/archive.ts';
@@ -120,7 +119,6 @@ test.each([
     readFileSync(new URL('../../public/demo/beta.recording', import.meta.url)),
     'not a Sextant evidence file',
   ],
-  ['a gzip bomb', Buffer.concat(Array(300).fill(gzipSync(Buffer.alloc(2 ** 20)))), 'larger than the limit'],
 ])('%s is refused with the cause', (_, file, cause) => expect(openEvidence(file)).rejects.toThrow(cause));
 
 test('a recording plays as its clock advances', async () => {

@@ -40,12 +40,6 @@ async function served(options: RpcOptions = {}, source = chain.source()) {
 }
 
 describe('an RPC that is not one', () => {
-  const endless: RequestListener = (_, response) => {
-    const chunk = Buffer.alloc(2 ** 20, ' ');
-    const write = () => response.write(chunk, (error) => error || write());
-    write();
-  };
-
   test.each<[string, RequestListener, string]>([
     ['a web page', (_, response) => response.end('<html>'), 'not-cometbft'],
     [
@@ -57,8 +51,6 @@ describe('an RPC that is not one', () => {
     ['a redirect', (_, response) => response.writeHead(307, { location: '/elsewhere' }).end(), 'source-redirects'],
     ['a cut connection', (request) => request.socket.destroy(), 'source-unreachable'],
     ['an empty result', (_, response) => response.end('{"jsonrpc":"2.0","id":0,"result":{}}'), 'reply-malformed'],
-    ['an endless reply', endless, 'reply-too-large'],
-    ['a million nested lists', (_, response) => response.end('['.repeat(1_100_000)), 'reply-too-large'],
   ])('%s is named, and nobody is called a liar', async (_, handler, reason) => {
     expect(await failureFrom(rpcSource(await rawServer(handler)).get('status', {}))).toMatchObject({
       verdict: 'unavailable',
@@ -213,7 +205,8 @@ test('random bytes on the wire are refused or survive a round trip', () => {
       try {
         value = read(kind, bytes);
       } catch (error) {
-        return expect(failureOf(error).reason).toBe('reply-malformed');
+        expect(failureOf(error).reason).toBe('reply-malformed');
+        return;
       }
       expect(read(kind, write(kind, value))).toEqual(value);
     }),

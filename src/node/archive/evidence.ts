@@ -8,6 +8,7 @@ import type { Claim, ClaimArgs, JsonObject } from '../claims/claim.ts';
 import { type Network, type Role, withContext } from '../claims/context.ts';
 import { loadClaim } from '../claims/registry.ts';
 import { LightNode } from '../light-node.ts';
+import type { Source } from '../sources/source.ts';
 import { readArchive, writeArchive } from './archive.ts';
 import { Transcript } from './transcript.ts';
 
@@ -48,7 +49,7 @@ export async function exportEvidence<T extends JsonObject>(
   const chains = new Map<string, Transcript>();
   let sequential = false;
   const watched: Network = {
-    trust: network.trust,
+    ...network,
     async open(role, trust, tap) {
       const node = await network.open(role, trust, tap);
       sequential ||= node.sequential;
@@ -106,17 +107,16 @@ export async function checkEvidence(
   { trust, ...options }: CheckOptions,
 ): Promise<Proven<JsonObject>> {
   const claim = await loadClaim(evidence.kind);
+  const name = 'the evidence file';
+  const sourcesOf = (role: Role): Source[] => [
+    { name, get: (evidence.chains.get(role) ?? new Transcript()).getter('The evidence file') },
+  ];
   const network: Network = {
     trust,
-    async open(role, root) {
-      const get = (evidence.chains.get(role) ?? new Transcript()).getter('The evidence file');
-      return new LightNode({
-        ...options,
-        trust: root,
-        sequential: evidence.sequential,
-        sources: [{ name: 'the evidence file', get }],
-      });
-    },
+    checker: options.checker,
+    sourcesOf: async () => sourcesOf('subnet'),
+    open: async (role, root) =>
+      new LightNode({ ...options, trust: root, sequential: evidence.sequential, sources: sourcesOf(role) }),
   };
   return withContext(network, (context) => claim.prove(context, evidence.args));
 }
@@ -144,6 +144,8 @@ export async function exportFromNodes(
       subnet: await rootFor(nodes.subnet, Number(question.args.height)),
       parent: nodes.parent && (await rootFor(nodes.parent, undefined)),
     },
+    checker: nodes.subnet.checker,
+    sourcesOf: async () => nodes.subnet.sources.list(),
     async open(role, trust, tap) {
       const running = nodes[role] as LightNode;
       const { checker, now, trustingPeriodMs, upgrades } = running;

@@ -14,6 +14,8 @@ export interface ClaimContext {
   readonly hasTrust: boolean;
   /** The parent, from the checker's own trust root. Throws an `InputError` if there is none. */
   parent(): Promise<Chain>;
+  /** The subnet's sources before it has a trust root, for proving one through the parent. */
+  untrusted(chainId: string): Promise<Pick<Chain, 'ask' | 'checker'>>;
   /** The subnet from a trust root that the claim has itself proven, through the parent. */
   chainFrom(trust: Chain['trust']): Promise<Chain>;
 }

@@ -1,7 +1,11 @@
+import type { Checker } from '../../core/checker.ts';
 import { InputError } from '../../core/verdict.ts';
 import type { TrustRoot } from '../chain.ts';
+import { EventBus } from '../events.ts';
 import type { LightNode } from '../light-node.ts';
-import type { Tap } from '../reader.ts';
+import { askTapped, type Tap } from '../reader.ts';
+import type { Source } from '../sources/source.ts';
+import { SourceSet } from '../sources/source-set.ts';
 import { formatTrust } from '../trust.ts';
 import type { ClaimContext } from './claim.ts';
 
@@ -12,6 +16,9 @@ export interface Network {
   readonly trust: { readonly [R in Role]?: TrustRoot };
   /** A node with a tap must start with nothing verified, so that the tap hears all that a checker will need. */
   open(role: Role, trust: TrustRoot, tap?: Tap): Promise<LightNode>;
+  /** The subnet's sources, where only its chain id is known. */
+  sourcesOf(chainId: string): Promise<readonly Source[]>;
+  readonly checker: Checker;
 }
 
 /** Runs `work` with nodes that are opened as it asks for them, and closed after it. */
@@ -32,14 +39,24 @@ export async function withContext<T>(
     nodes.set(key, node);
     return node;
   };
+  const rootless = new SourceSet(new EventBus());
   try {
     return await work({
       hasTrust: network.trust.subnet !== undefined,
       chain: () => open('subnet', network.trust.subnet),
       parent: () => open('parent', network.trust.parent),
+      async untrusted(chainId) {
+        for (const source of await network.sourcesOf(chainId)) rootless.add(source);
+        const log = tapFor?.('subnet');
+        return {
+          checker: network.checker,
+          ask: (ask) => askTapped(rootless, (get, { source }) => ask(get, () => source.name), log),
+        };
+      },
       chainFrom: (trust) => open('subnet', trust),
     });
   } finally {
+    rootless.close();
     await Promise.allSettled([...nodes.values()].map(async (node) => (await node).close()));
   }
 }

@@ -5,6 +5,10 @@ import type { Claim } from './claim.ts';
 const CLAIMS: Readonly<Record<string, () => Promise<Claim>>> = {
   header: async () => (await import('./header.ts')).headerClaim,
   block: async () => (await import('./block.ts')).blockClaim,
+  checkpoint: async () => (await import('./checkpoint.ts')).checkpointClaim,
+  account: async () => (await import('./account.ts')).accountClaim,
+  finality: async () => (await import('./finality.ts')).finalityClaim,
+  message: async () => (await import('./message.ts')).messageClaim,
   transaction: async () => (await import('./transaction.ts')).transactionClaim,
   call: async () => (await import('./call.ts')).callClaim,
   trace: async () => (await import('./trace.ts')).traceClaim,
