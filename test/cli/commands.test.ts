@@ -132,8 +132,14 @@ describe('evidence of every other kind checks offline too', async () => {
     [['tx', TRANSFER], offline],
     [['call', TOKEN, '0x18160ddd'], offline],
     [['trace', TRANSFER, '--tracer', 'callTracer'], offline],
-    [['message', RELEASE, ...pair], [...offline, ...parentTrust]],
-    [['finality', ...pair], [...offline, ...parentTrust]],
+    [
+      ['message', RELEASE, ...pair],
+      [...offline, ...parentTrust],
+    ],
+    [
+      ['finality', ...pair],
+      [...offline, ...parentTrust],
+    ],
     [['finality', ...pair], parentTrust],
   ])('%j', async (args, roots) => {
     const { json } = await sextant(...args, '--rpc', alpha.url, ...roots, '--export', path('e.car'), '--json');

@@ -14,7 +14,8 @@ import { CLI_PATH } from '../support/cli.ts';
 const MIB = 2 ** 20;
 const TRUST = ['--trust', `2:${'AB'.repeat(32)}`];
 /** The heap cap does not count buffers, so the process also reports its peak size. */
-const REPORT_PEAK = 'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
+const REPORT_PEAK =
+  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
 
 const folder = mkdtempSync(join(tmpdir(), 'sextant-limits-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -30,14 +31,26 @@ function capped(...args: string[]) {
 
 function carOf(root: Uint8Array) {
   const block = { cid: cidOf(root), bytes: root };
-  return CarBufferWriter.createWriter(new ArrayBuffer(root.length + 200), { roots: [block.cid] }).write(block).close({ resize: true });
+  return CarBufferWriter.createWriter(new ArrayBuffer(root.length + 200), { roots: [block.cid] })
+    .write(block)
+    .close({ resize: true });
 }
 
 test.each<[string, () => Uint8Array | string, string[], string]>([
   ['a gzip bomb', () => gzipSync(Buffer.alloc(300 * MIB), { level: 1 }), ['check', ...TRUST], 'larger than the limit'],
   ['deep CBOR', () => carOf(new Uint8Array(MIB).fill(0x81)), ['check', ...TRUST], 'nested more than 64'],
-  ['a deep CAR header', () => Buffer.concat([Buffer.from([0x80, 0x80, 0x40]), Buffer.alloc(MIB, 0x81)]), ['check', ...TRUST], 'does not start as a CAR'],
-  ['millions of CAR sections', () => Buffer.concat([carOf(Uint8Array.of(0)), Buffer.from('0401550000'.repeat(3 * MIB), 'hex')]), ['check', ...TRUST], 'more than a million'],
+  [
+    'a deep CAR header',
+    () => Buffer.concat([Buffer.from([0x80, 0x80, 0x40]), Buffer.alloc(MIB, 0x81)]),
+    ['check', ...TRUST],
+    'does not start as a CAR',
+  ],
+  [
+    'millions of CAR sections',
+    () => Buffer.concat([carOf(Uint8Array.of(0)), Buffer.from('0401550000'.repeat(3 * MIB), 'hex')]),
+    ['check', ...TRUST],
+    'more than a million',
+  ],
   ['deep JSON', () => '['.repeat(8 * MIB), ['upgrade', 'list', '--upgrades'], 'nested too deeply'],
   ['a huge JSON file', () => ' '.repeat(33 * MIB), ['upgrade', 'list', '--upgrades'], 'larger than the limit'],
 ])('%s in a file', async (_, content, args, cause) => {
@@ -62,7 +75,12 @@ test.each<[string, RequestListener]>([
 ])('%s from a node', async (_, handler) => {
   const server = createServer(handler);
   await new Promise<void>((ready) => server.listen(0, '127.0.0.1', ready));
-  const { code, message, peakMiB } = await capped('verify', ...TRUST, '--rpc', `127.0.0.1:${(server.address() as AddressInfo).port}`);
+  const { code, message, peakMiB } = await capped(
+    'verify',
+    ...TRUST,
+    '--rpc',
+    `127.0.0.1:${(server.address() as AddressInfo).port}`,
+  );
   server.close().closeAllConnections();
   expect({ code, message }).toEqual({ code: 3, message: expect.stringContaining('reply-too-large') });
   expect(peakMiB).toBeLessThan(512);
