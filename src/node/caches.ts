@@ -7,6 +7,8 @@
 import { LRUCache } from 'lru-cache';
 
 export const DEFAULT_MEMORY_BUDGET = 64 * 2 ** 20;
+/** The least that a user may set: the signature tables of four workers cannot go below 12 MiB. */
+export const MIN_MEMORY_BUDGET = 16 * 2 ** 20;
 
 export interface CacheOptions<V> {
   /** Shown in the memory view. */
@@ -44,7 +46,7 @@ export interface Holder {
   readonly kind: HolderKind;
   read(): Usage;
   /** Asks for a share of the budget. `resize` gets the limit at once, and whenever it changes. */
-  readonly share?: { readonly maxBytes: number; resize(limit: number): void };
+  readonly share?: { readonly minBytes?: number; readonly maxBytes: number; resize(limit: number): void };
 }
 
 export interface HolderReport extends Usage {
@@ -73,12 +75,15 @@ function living(): [Registration, Holder][] {
 function shareOut(): void {
   const holders = living();
   const asked = holders.reduce((sum, [, { share }]) => sum + (share?.maxBytes ?? 0), 0);
-  const fraction = budget / Math.max(asked, DEFAULT_MEMORY_BUDGET);
+  const reserved = holders.reduce((sum, [, { share }]) => sum + (share?.minBytes ?? 0), 0);
+  const fraction = Math.max(0, budget - reserved) / (Math.max(asked, DEFAULT_MEMORY_BUDGET) - reserved);
   for (const [registration, { share }] of holders) {
-    const limit = share && Math.floor(share.maxBytes * fraction);
-    if (limit === undefined || limit === registration.limit) continue;
+    if (!share) continue;
+    const { minBytes = 0, maxBytes } = share;
+    const limit = Math.floor(minBytes + (maxBytes - minBytes) * fraction);
+    if (limit === registration.limit) continue;
     registration.limit = limit;
-    share?.resize(limit);
+    share.resize(limit);
   }
 }
 

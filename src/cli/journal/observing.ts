@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../../core/verdict.ts';
-import { setMemoryBudget } from '../../node/caches.ts';
+import { MIN_MEMORY_BUDGET, setMemoryBudget } from '../../node/caches.ts';
 import type { EventBus } from '../../node/events.ts';
 import { LEVELS } from '../../node/journal/entry.ts';
 import { journalTo } from '../../node/journal/journal.ts';
@@ -24,9 +24,9 @@ function choice<T extends string>(flag: string, text: string, choices: readonly 
   return chosen;
 }
 
-function wholeNumber(flag: string, text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text.trim())) throw new InputError(`${flag} must be a whole number from 1 to 999999.`);
-  return Number(text);
+function wholeNumber(flag: string, text: string, least = 1): number {
+  if (/^\d{1,6}$/.test(text.trim()) && Number(text) >= least) return Number(text);
+  throw new InputError(`${flag} must be a whole number from ${least} to 999999.`);
 }
 
 function names(flag: string, given: readonly string[] = [], form: RegExp, example: string): string[] {
@@ -52,7 +52,8 @@ export function startObserving(flags: JournalFlags, events: EventBus): Observing
     throw new InputError('--log-rotation and --log-keep apply to files: give --log-dir too.');
   }
   if (flags.memoryBudget !== undefined) {
-    setMemoryBudget(wholeNumber('--memory-budget', flags.memoryBudget.replace(/Mi?B\s*$/i, '')) * 2 ** 20);
+    const mebibytes = flags.memoryBudget.replace(/Mi?B\s*$/i, '');
+    setMemoryBudget(wholeNumber('--memory-budget', mebibytes, MIN_MEMORY_BUDGET / 2 ** 20) * 2 ** 20);
   }
 
   const metrics = new Metrics();

@@ -5,6 +5,7 @@
 import { formatSubnetId, parseSubnetId } from '../../core/ipc/subnet-id.ts';
 import { unavailable } from '../../core/verdict.ts';
 import type { MetricSet } from './definitions.ts';
+import { ACQUIRED_BY } from './from-events.ts';
 import type { Metrics } from './metrics.ts';
 import type { Labels } from './registry.ts';
 import type { Sample } from './scrape.ts';
@@ -27,7 +28,7 @@ const FIGURES: readonly Figure[] = [
   {
     metric: 'ipc_topdown_parent_finality_latest_acquired_height',
     label: 'Newest parent block',
-    labels: { source: 'sextant' },
+    labels: ACQUIRED_BY,
   },
   { metric: 'ipc_topdown_parent_finality_voting_quorum_height', label: 'Parent block with a quorum of votes' },
 ];

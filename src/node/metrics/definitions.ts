@@ -41,6 +41,8 @@ const DEFINITIONS = {
   sextant_checkpoint_lag_blocks: ['gauge', 'Blocks that are checkpointed and not yet submitted to the parent.'],
   sextant_parent_finality_lag_blocks: ['gauge', 'Verified parent blocks that are not yet final in the subnet.'],
   sextant_pending_messages: ['gauge', 'Bottom-up messages that are sent and not yet executed on the parent.'],
+  sextant_pending_top_down_messages: ['gauge', 'Top-down messages that are sent and not yet applied in the subnet.'],
+  sextant_signed_power_ratio: ['gauge', 'The share of the power that signs recent blocks.'],
   sextant_diagnosis: ['gauge', 'One while a diagnosis holds, and otherwise zero.'],
   sextant_replay_seconds: ['histogram', 'How long replays took.'],
   sextant_peers: ['gauge', 'Connected libp2p peers.'],

@@ -47,6 +47,7 @@ export class Metrics {
   readonly record = ({ name, data, chain = SUBNET }: NodeEvent): void => {
     try {
       this.#recorders[name]?.(data as never, chain);
+      if (name === 'finality.updated') this.subnetId = data.subnetId ?? this.subnetId;
     } catch {
       this.tracingError(name);
     }
@@ -59,10 +60,8 @@ export class Metrics {
     const { subnet, parent, database } = this.observed;
     const { all } = this;
     for (const metric of [all.sextant_phase, all.sextant_source_received_bytes_total]) metric.clear();
-    all.ipc_consensus_block_committed_height.set(subnet && this.#collectNode(SUBNET, subnet));
-    all.ipc_topdown_parent_finality_latest_acquired_height.set(parent && this.#collectNode(PARENT, parent), {
-      source: 'sextant',
-    });
+    if (subnet) all.ipc_consensus_block_committed_height.set(this.#collectNode(SUBNET, subnet));
+    if (parent) this.#collectNode(PARENT, parent);
     this.#collectMemory();
     const usage = database?.usage();
     all.sextant_storage_bytes.set(usage?.bytes);

@@ -1,13 +1,12 @@
 import { setMemoryBudget, trackMemory } from '../../../node/caches.ts';
+import { trackVerifiers } from '../../../node/metrics/verifiers.ts';
 import type { Database } from '../../../node/store/database.ts';
-import type { CheckerPool, WorkerStats } from '../../../workers/pool.ts';
+import type { CheckerPool } from '../../../workers/pool.ts';
 import { readPreference, writePreference } from '../../frame/preferences.ts';
 
 export const MIB = 2 ** 20;
-export const MEMORY_CHOICES: readonly number[] = [8, 16, 32, 64, 128, 256];
+export const MEMORY_CHOICES: readonly number[] = [16, 32, 64, 128, 256];
 export const STORAGE_CHOICES: readonly number[] = [5, 20, 50, 200, 1000];
-/** Under the default budget, for all workers together. */
-const TABLE_BYTES = 32 * MIB;
 
 function saved(name: string, choices: readonly number[]): number | undefined {
   return choices.find((choice) => String(choice) === readPreference(name));
@@ -41,20 +40,7 @@ export function followSavedBudgets(database: Database): void {
 
 /** Puts the workers' memory in the register, and their signature tables under the budget. */
 export function trackPool(pool: CheckerPool): void {
-  const total = (figure: (worker: WorkerStats) => number): number =>
-    pool.stats().workers.reduce((sum, worker) => sum + figure(worker), 0);
-  trackMemory({ name: 'Verifier', kind: 'wasm', read: () => ({ bytes: total(({ wasmBytes }) => wasmBytes) }) });
-  trackMemory({
-    name: 'Signature tables',
-    kind: 'tables',
-    share: { maxBytes: TABLE_BYTES, resize: (limit) => pool.setTableBudget(limit) },
-    read: () => ({
-      bytes: total(({ tableBytes }) => tableBytes),
-      entries: total(({ tableCount }) => tableCount),
-      hits: total(({ tableHits }) => tableHits),
-      misses: total(({ tableMisses }) => tableMisses),
-    }),
-  });
+  trackVerifiers(pool.stats().size, () => pool.stats().workers, pool.setTableBudget);
   trackMemory({
     name: 'Jobs for workers',
     kind: 'queue',

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { Button, Card, formatBytes, formatDuration, Table } from '../../kit/index.ts';
-import { formatClock } from '../sync/live.ts';
+import { formatClock, sentenceCase } from '../sync/live.ts';
 import { changesBetween, type Sample, sumOf } from './sample.ts';
 import { type Sampler, useMemory } from './sampler.ts';
 
@@ -36,7 +36,7 @@ export function MarksCard({ sampler }: { sampler: Sampler }): ReactElement {
           rowKey={({ name }) => name}
           empty="Nothing changed"
           columns={[
-            { header: 'Part', cell: ({ name }) => name },
+            { header: 'Part', cell: ({ name }) => sentenceCase(name) },
             { header: 'At A', align: 'right', wideOnly: true, cell: ({ before }) => formatBytes(before) },
             { header: 'At B', align: 'right', cell: ({ after }) => formatBytes(after) },
             { header: 'Change', align: 'right', cell: ({ before, after }) => signed(after - before) },

@@ -17,13 +17,14 @@ import {
   useAction,
   useSession,
 } from '../../kit/index.ts';
-import { formatClock } from '../sync/live.ts';
+import { formatClock, formatMebibytes, sentenceCase } from '../sync/live.ts';
 import { chooseMemoryBudget, MEMORY_CHOICES, MIB } from './budgets.ts';
 import { MarksCard, markLines } from './marks-card.tsx';
 import { canMeasureWorkers, heapBytes } from './probes.ts';
 import { CACHES, PAGE_HEAP, type Part, type Sample, sumOf, TABLES, UNCOLLECTED } from './sample.ts';
 import { startSampling, useMemory } from './sampler.ts';
 import { StorageCard } from './storage-card.tsx';
+import './memory.css';
 
 const NOTES: Readonly<Record<string, string>> = {
   [PAGE_HEAP]: 'After the last garbage collection, less the caches.',
@@ -39,10 +40,10 @@ function stackOf(samples: readonly Sample[], partsIn: (sample: Sample) => readon
   return names
     .filter((name) => present.some((part) => part.name === name))
     .map((name) => ({
-      label: name,
+      label: sentenceCase(name),
       kind: 'area',
       color: name === UNCOLLECTED ? 'var(--line-strong)' : undefined,
-      value: (sample) => partsIn(sample).find((part) => part.name === name)?.bytes ?? 0,
+      value: (sample) => (partsIn(sample).find((part) => part.name === name)?.bytes ?? 0) / MIB,
     }));
 }
 
@@ -71,7 +72,7 @@ function HoldersTable(): ReactElement {
           header: 'Name',
           cell: (holder) => (
             <>
-              {holder.name} {isOverLimit(holder) && <Tag tone="bad">over its limit</Tag>}
+              {sentenceCase(holder.name)} {isOverLimit(holder) && <Tag tone="bad">over its limit</Tag>}
             </>
           ),
         },
@@ -111,7 +112,7 @@ export default function MemoryView(): ReactElement {
   const { parts } = samples.at(-1) as Sample;
   const uncollected = parts.find(({ name }) => name === UNCOLLECTED)?.bytes;
   const shared = holders.filter(({ kind }) => kind === 'cache' || kind === 'tables');
-  const overTime = { rows: samples, x: ({ at }: Sample) => at, formatX: formatClock, formatY: formatBytes };
+  const overTime = { rows: samples, x: ({ at }: Sample) => at, formatX: formatClock, formatY: formatMebibytes };
   const refresh = (
     <Button disabled={measure.running} onClick={() => measure.run()}>
       {measure.running ? 'Measuring…' : 'Measure now'}
@@ -173,18 +174,20 @@ export default function MemoryView(): ReactElement {
       <MarksCard sampler={sampler} />
 
       <Card title="Caches and queues" lead="Their bytes are their own estimates. Only the tables are measured.">
-        <SelectField
-          label="Memory budget"
-          hint="Shared among the caches and the signature tables, which shrink at once. Less costs speed."
-          value={String(memoryBudget() / MIB)}
-          options={MEMORY_CHOICES.map((choice) => ({ value: String(choice), label: `${choice} MiB` }))}
-          onChange={(choice) => {
-            chooseMemoryBudget(Number(choice));
-            sampler.sample();
-            // The workers free their tables as soon as they are between jobs.
-            setTimeout(sampler.sample, 500);
-          }}
-        />
+        <div className="budget-field">
+          <SelectField
+            label="Memory budget"
+            hint="Shared among the caches and the signature tables, which shrink at once. Less costs speed."
+            value={String(memoryBudget() / MIB)}
+            options={MEMORY_CHOICES.map((choice) => ({ value: String(choice), label: `${choice} MiB` }))}
+            onChange={(choice) => {
+              chooseMemoryBudget(Number(choice));
+              sampler.sample();
+              // The workers free their tables as soon as they are between jobs.
+              setTimeout(sampler.sample, 500);
+            }}
+          />
+        </div>
         <Chart
           {...overTime}
           label="Each cache and queue, stacked, since the page opened"

@@ -4,7 +4,7 @@ import type { WorkerStats } from '../../../workers/pool.ts';
 import type { WorkerHeap } from './probes.ts';
 
 /** A checker's own heap, where the browser will not measure it. Chromium reports about this much. */
-const WORKER_HEAP_BYTES = 1.5 * 2 ** 20;
+const WORKER_HEAP_BYTES = 0.8 * 2 ** 20;
 
 export const PAGE_HEAP = 'Page heap';
 export const UNCOLLECTED = 'Not yet collected';

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import { Card, Chart, Fact, Facts, formatBytes, SelectField, useSession } from '../../kit/index.ts';
-import { formatClock } from '../sync/live.ts';
+import { formatClock, formatMebibytes } from '../sync/live.ts';
 import { chooseStorageBudget, MIB, STORAGE_CHOICES } from './budgets.ts';
 import { type Sampler, useMemory } from './sampler.ts';
 
@@ -17,17 +17,20 @@ export function StorageCard({ sampler }: { sampler: Sampler }): ReactElement {
       }
     >
       {durable && (
-        <SelectField
-          label="Storage budget"
-          hint="Kept by pruning the oldest headers. They are verified again when they are needed."
-          value={choice}
-          options={STORAGE_CHOICES.map((one) => ({ value: String(one), label: `${one} MiB` }))}
-          onChange={async (chosen) => {
-            setChoice(chosen);
-            await chooseStorageBudget(database, Number(chosen));
-            sampler.sample();
-          }}
-        />
+        <div className="budget-field">
+          {' '}
+          <SelectField
+            label="Storage budget"
+            hint="Kept by pruning the oldest headers. They are verified again when they are needed."
+            value={choice}
+            options={STORAGE_CHOICES.map((one) => ({ value: String(one), label: `${one} MiB` }))}
+            onChange={async (chosen) => {
+              setChoice(chosen);
+              await chooseStorageBudget(database, Number(chosen));
+              sampler.sample();
+            }}
+          />
+        </div>
       )}
       <Chart
         label="Stored bytes against the budget, since the page opened"
@@ -35,9 +38,9 @@ export function StorageCard({ sampler }: { sampler: Sampler }): ReactElement {
         rows={samples}
         x={({ at }) => at}
         formatX={formatClock}
-        formatY={formatBytes}
-        series={[{ label: 'Stored', kind: 'area', value: ({ storedBytes }) => storedBytes }]}
-        marks={[{ y: budgetBytes, label: 'Budget' }]}
+        formatY={formatMebibytes}
+        series={[{ label: 'Stored', kind: 'area', value: ({ storedBytes }) => storedBytes / MIB }]}
+        marks={[{ y: budgetBytes / MIB, label: 'Budget' }]}
       />
       <Facts>
         <Fact label="Stored">

@@ -11,3 +11,8 @@ export function useRedraw(): void {
 
 /** The time of day in UTC. */
 export const formatClock = (ms: number): string => new Date(ms).toISOString().slice(11, 19);
+
+/** Charts take mebibytes, so that their ticks fall on round figures. */
+export const formatMebibytes = (mebibytes: number): string => `${Number(mebibytes.toPrecision(3))} MiB`;
+
+export const sentenceCase = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);

@@ -20,13 +20,11 @@ import type { SessionNode } from '../../session/session.ts';
 import { type Activity, perSecond, sourceKey, type Tick } from './activity.ts';
 import { coverageOf } from './coverage.ts';
 import { JournalCard } from './journal-card.tsx';
-import { formatClock, useRedraw } from './live.ts';
+import { formatClock, sentenceCase, useRedraw } from './live.ts';
 import { RangeBar } from './range-bar.tsx';
 import { activityOf } from './recording.ts';
 
 const STATE_TONES = { untried: 'neutral', ok: 'good', failing: 'warn', refuted: 'bad' } as const;
-
-const titleOf = (label: string): string => label.charAt(0).toUpperCase() + label.slice(1);
 
 function ChainCard({ part, activity }: { part: SessionNode; activity: Activity }): ReactElement {
   const coverage = coverageOf(part);
@@ -36,7 +34,7 @@ function ChainCard({ part, activity }: { part: SessionNode; activity: Activity }
     ? `Arcs are skips: ${jumps.length - halved} held, and ${halved} (dashed) lacked trust and ${halved === 1 ? 'was' : 'were'} halved.`
     : 'No skip has been needed since this page opened.';
   return (
-    <Card title={`${titleOf(part.label)} headers`} lead={lead}>
+    <Card title={`${sentenceCase(part.label)} headers`} lead={lead}>
       {coverage ? <RangeBar coverage={coverage} jumps={jumps} root={part.node.trust.height} /> : <Loading />}
       {jumps.length > 0 && (
         <details>
@@ -156,7 +154,7 @@ export default function SyncView(): ReactElement {
           x={({ after }) => after.at}
           formatX={formatClock}
           series={session.nodes.map(({ label }) => ({
-            label: titleOf(label),
+            label: sentenceCase(label),
             kind: 'area',
             value: ({ before, after }) => Math.round(perSecond(before, after, ({ headers }) => headers[label])),
           }))}
