@@ -2,8 +2,8 @@ import { messageOf } from '../../core/verdict.ts';
 import type { EventBus } from '../../node/events.ts';
 import { type ComparedFigure, compareFigures } from '../../node/metrics/compare.ts';
 import type { Metrics } from '../../node/metrics/metrics.ts';
-import { fetchScrape, type Sample } from '../../node/metrics/scrape.ts';
-import { pause } from '../../node/timing.ts';
+import { fetchScrape } from '../../node/metrics/scrape.ts';
+import { backOff, pause } from '../../node/timing.ts';
 import { plain } from '../output.ts';
 
 declare module '../../node/events.ts' {
@@ -30,34 +30,28 @@ function tableOf(figures: readonly ComparedFigure[]): string {
 /** Scrapes a Fendermint node until `signal` aborts. Returns what writes the comparison out for a person. */
 export function keepComparing(url: URL, metrics: Metrics, events: EventBus, signal: AbortSignal): () => string {
   const { sextant_reported: reported } = metrics.all;
-  let samples: readonly Sample[] | undefined;
-  let problem = `${url.host} has not answered yet.`;
+  let text = `${url.host} has not answered yet.`;
 
   async function scrape(): Promise<void> {
     try {
-      const fresh = await fetchScrape(url);
-      for (const figure of compareFigures(fresh, metrics)) reported.set(figure.reported, { metric: figure.metric });
-      [samples, problem] = [fresh, ''];
+      const figures = compareFigures(await fetchScrape(url), metrics);
+      for (const figure of figures) reported.set(figure.reported, { metric: figure.metric });
+      const when = new Date().toISOString();
+      text = `The word of ${url.host}, which is unverified, beside what was proven at ${when}:\n\n${tableOf(figures)}`;
     } catch (error) {
-      if (messageOf(error) !== problem) events.emit('compare.failed', 'warn', messageOf(error), { host: url.host });
-      [samples, problem] = [undefined, messageOf(error)];
+      const problem = plain(messageOf(error));
+      if (problem !== text) events.emit('compare.failed', 'warn', problem, { host: url.host });
+      text = problem;
       reported.clear();
     }
   }
 
   void (async () => {
-    while (!signal.aborted) {
+    for (let round = 1; !signal.aborted; round++) {
       await scrape();
-      await pause(SCRAPE_MS, signal);
+      // More often at first, while the proven figures are still coming in.
+      await pause(backOff(round, SCRAPE_MS / 16, SCRAPE_MS), signal);
     }
   })();
-
-  return () => {
-    try {
-      if (!samples) return `${plain(problem)}\n`;
-      return `The word of ${url.host}, unverified, beside what is proven:\n\n${tableOf(compareFigures(samples, metrics))}\n`;
-    } catch (error) {
-      return `${plain(messageOf(error))}\n`;
-    }
-  };
+  return () => `${text}\n`;
 }

@@ -1,10 +1,9 @@
-import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
 import { InputError, messageOf } from '../../core/verdict.ts';
 import type { Metrics } from '../../node/metrics/metrics.ts';
 import { CONTENT_TYPE } from '../../node/metrics/registry.ts';
 import type { ListenFlags } from '../flags.ts';
+import { listen } from '../listen.ts';
 
 const MAX_CONNECTIONS = 64;
 const REQUEST_DEADLINE_MS = 10_000;
@@ -18,7 +17,7 @@ export interface MetricsServer {
 /** Serves `/metrics`, and any other pages of plain text by their paths. */
 export async function serveMetrics(
   metrics: Metrics,
-  { host, port }: ListenFlags,
+  address: ListenFlags,
   pages: Readonly<Record<string, () => string>> = {},
 ): Promise<MetricsServer> {
   const routes = new Map(Object.entries({ '/metrics': () => metrics.render(), ...pages }));
@@ -40,12 +39,11 @@ export async function serveMetrics(
     response.writeHead(status, { 'content-type': CONTENT_TYPE, 'x-content-type-options': 'nosniff' }).end(body);
   });
   server.maxConnections = MAX_CONNECTIONS;
-  await once(server.listen(port, host), 'listening').catch((error) => {
-    const cause = error.code === 'EADDRINUSE' ? 'it is in use, so choose another' : messageOf(error);
-    throw new InputError(`Metrics cannot be served on port ${port} of ${host}: ${cause}.`);
+  const origin = await listen(server, address).catch((error) => {
+    throw new InputError(`Metrics cannot be served. ${messageOf(error).replace(' with --port', '')}`);
   });
   return {
-    url: `http://${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/metrics`,
+    url: `${origin}/metrics`,
     close: () => server.close().closeAllConnections(),
   };
 }

@@ -48,6 +48,9 @@ export class Metrics {
     try {
       this.#recorders[name]?.(data as never, chain);
       if (name === 'finality.updated') this.subnetId = data.subnetId ?? this.subnetId;
+      // A bridge has no one subnet: each chain that it verifies is told apart by a label.
+      if (name === 'sync.tip' && !this.observed.subnet)
+        this.all.ipc_consensus_block_committed_height.set(data.height, { chain });
     } catch {
       this.tracingError(name);
     }
@@ -60,7 +63,10 @@ export class Metrics {
     const { subnet, parent, database } = this.observed;
     const { all } = this;
     for (const metric of [all.sextant_phase, all.sextant_source_received_bytes_total]) metric.clear();
-    if (subnet) all.ipc_consensus_block_committed_height.set(this.#collectNode(SUBNET, subnet));
+    if (subnet) {
+      all.ipc_consensus_block_committed_height.clear();
+      all.ipc_consensus_block_committed_height.set(this.#collectNode(SUBNET, subnet));
+    }
     if (parent) this.#collectNode(PARENT, parent);
     this.#collectMemory();
     const usage = database?.usage();
