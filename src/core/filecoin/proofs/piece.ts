@@ -6,7 +6,8 @@ import { create as createDigest } from 'multiformats/hashes/digest';
 import { type BulkHasher, NODE_BYTES } from '../../bulk-hasher.ts';
 import { concatBytes } from '../../bytes.ts';
 import { RAW } from '../../ipld.ts';
-import { InputError } from '../../verdict.ts';
+import { InputError, type Proven, proven, refuted, type Step } from '../../verdict.ts';
+import { cidAt } from '../json-fields.ts';
 
 const UNSEALED_CODEC = 0xf101;
 const TRUNCATED_SHA256 = 0x1012;
@@ -122,4 +123,39 @@ export function readPieceCid(cid: CID, what: string): { root: Uint8Array; padded
     return { root: digest.subarray(-NODE_BYTES), paddedSize: NODE_BYTES * 2 ** (digest[heightAt] as number) };
   }
   throw new InputError(`${what} is not a piece CID, which starts with baga6ea4seaq or bafkzcib.`);
+}
+
+export type PieceReport = {
+  readonly pieceCid: string;
+  readonly pieceCidV2: string;
+  readonly size: number;
+  readonly paddedSize: number;
+};
+
+/** With `expected`, a piece CID of either version, the piece must be that one. */
+export function reportPiece(piece: Piece, expected?: CID): Proven<PieceReport> {
+  const [v1, v2] = [pieceCidV1(piece.root), pieceCidV2(piece)];
+  const { size, paddedSize } = piece;
+  const why: Step[] = [
+    { check: 'piece-tree', message: `All ${size} bytes were padded to ${paddedSize} and hashed to one root.` },
+  ];
+  if (expected) {
+    const actual = `${expected.code === RAW ? v2 : v1}`;
+    if (actual !== `${expected}`) {
+      throw refuted('piece-mismatch', `The file's piece CID is ${actual}, not the one expected.`, {
+        expected: `${expected}`,
+        actual,
+      });
+    }
+    why.push({ check: 'piece-expected', message: 'That is the piece CID that was expected.' });
+  }
+  return proven({ pieceCid: `${v1}`, pieceCidV2: `${v2}`, size, paddedSize }, why);
+}
+
+/** A piece CID as a user types it. */
+export function parsePieceCid(text: string): CID {
+  const what = 'The expected piece CID';
+  const cid = cidAt(text, what);
+  readPieceCid(cid, what);
+  return cid;
 }

@@ -1,0 +1,73 @@
+import { NO_BYTES } from '../../bytes.ts';
+
+/** The data ended inside something. Whoever knows what was being read turns it into a verdict. */
+export class CutOff extends Error {}
+
+/** Reads exact lengths from chunks of any length, holding only the current one. */
+export class ByteReader {
+  /** How many bytes have been read. */
+  position = 0;
+  readonly #chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
+  #chunk: Uint8Array = NO_BYTES;
+  #at = 0;
+
+  constructor(chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array>) {
+    this.#chunks = chunks;
+  }
+
+  async atEnd(): Promise<boolean> {
+    while (this.#at === this.#chunk.length) {
+      const next = await this.#chunks.next();
+      if (next.done) return true;
+      [this.#chunk, this.#at] = [next.value, 0];
+    }
+    return false;
+  }
+
+  #upTo(length: number): Uint8Array {
+    const piece = this.#chunk.subarray(this.#at, this.#at + length);
+    this.#at += piece.length;
+    this.position += piece.length;
+    return piece;
+  }
+
+  /** The next `length` bytes, as they come. */
+  async *pieces(length: number): AsyncGenerator<Uint8Array> {
+    for (const end = this.position + length; this.position < end; ) {
+      if (await this.atEnd()) throw new CutOff();
+      yield this.#upTo(end - this.position);
+    }
+  }
+
+  async take(length: number): Promise<Uint8Array> {
+    if (this.#at + length <= this.#chunk.length) return this.#upTo(length);
+    const [whole, start] = [new Uint8Array(length), this.position];
+    for await (const piece of this.pieces(length)) whole.set(piece, this.position - piece.length - start);
+    return whole;
+  }
+
+  async skip(length: number): Promise<void> {
+    for await (const _ of this.pieces(length));
+  }
+
+  async skipToEnd(): Promise<void> {
+    while (!(await this.atEnd())) this.#upTo(this.#chunk.length);
+  }
+
+  /** Not exact above 2^53, which no length or offset reaches. */
+  async littleEndian(length: number): Promise<number> {
+    return (await this.take(length)).reduceRight((value, byte) => value * 256 + byte, 0);
+  }
+
+  /** Infinity if it runs past eight bytes. */
+  async varint(): Promise<number> {
+    for (let value = 0, shift = 0; shift < 56; shift += 7) {
+      if (this.#at === this.#chunk.length && (await this.atEnd())) throw new CutOff();
+      const byte = this.#chunk[this.#at++] as number;
+      this.position++;
+      value += (byte & 0x7f) * 2 ** shift;
+      if (byte < 0x80) return value;
+    }
+    return Number.POSITIVE_INFINITY;
+  }
+}
