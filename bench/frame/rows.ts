@@ -45,3 +45,12 @@ export function formatTable(rows: readonly Row[]) {
     .map((cells) => `| ${cells.map((cell, i) => cell.padEnd(widths[i]!)).join(' | ')} |`)
     .join('\n');
 }
+
+/** As `bestOf`, for candidates that run elsewhere and report their own time. */
+export async function bestReported(rounds: number, ...candidates: (() => Promise<number>)[]) {
+  const best = candidates.map(() => Number.POSITIVE_INFINITY);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, candidate] of candidates.entries()) best[i] = Math.min(best[i]!, await candidate());
+  }
+  return best as [number, number];
+}

@@ -1,8 +1,8 @@
 /** The hashes that a header commits to, as `types/` of CometBFT computes them. */
 import { ripemd160 } from '@noble/hashes/legacy.js';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { concatBytes, NO_BYTES, utf8ToBytes } from '../bytes.ts';
-import { blockIdProto, proto, timestampProto } from './protobuf.ts';
+import { concatBytes, NO_BYTES } from '../bytes.ts';
+import { blockIdProto, bytesProto, chainIdProto, proto, timestampProto } from './protobuf.ts';
 import { ABSENT, type Commit, type Header, type PublicKey, type TransactionResult, type Validator } from './types.ts';
 
 const LEAF = Uint8Array.of(0);
@@ -23,10 +23,10 @@ export function merkleRoot(leaves: readonly Uint8Array[]): Uint8Array {
 }
 
 export function headerHash(header: Header, rootOf: typeof merkleRoot = merkleRoot): Uint8Array {
-  const wrapped = (bytes: Uint8Array): Uint8Array => proto().bytes(1, bytes).finish();
+  const wrapped = (bytes: Uint8Array): Uint8Array => bytesProto(1, bytes);
   return rootOf([
     proto().integer(1, header.blockVersion).integer(2, header.appVersion).finish(),
-    wrapped(utf8ToBytes(header.chainId)),
+    chainIdProto(1, header.chainId),
     proto().integer(1, header.height).finish(),
     timestampProto(header.time).finish(),
     blockIdProto(header.lastBlockId).finish(),

@@ -1,3 +1,4 @@
+import { NO_BYTES, utf8ToBytes } from '../bytes.ts';
 import type { BlockId, Nanos } from './types.ts';
 
 const NANOS_PER_SECOND = 1_000_000_000n;
@@ -73,8 +74,11 @@ export class ProtoWriter {
     return this;
   }
 
+  /** A view into a buffer that other messages share: hash or copy it, but do not transfer it. */
   finish(): Uint8Array {
-    return new Uint8Array(this.#bytes);
+    const out = allocate(this.#bytes.length);
+    put(out, 0, this.#bytes);
+    return out;
   }
 
   /** These fields between others already written, all behind their length: the form that validators sign. */
@@ -91,6 +95,24 @@ export class ProtoWriter {
 }
 
 export const proto = (): ProtoWriter => new ProtoWriter();
+
+/** The same as `proto().bytes(field, value).finish()`, in one copy where the length takes one byte. */
+export function bytesProto(field: number, value: Uint8Array): Uint8Array {
+  if (value.length === 0 || value.length > 127) return proto().bytes(field, value).finish();
+  const out = allocate(2 + value.length);
+  out[0] = (field << 3) | 2;
+  out[1] = value.length;
+  out.set(value, 2);
+  return out;
+}
+
+let lastChain = { id: '', bytes: NO_BYTES };
+
+/** Encoding text costs more than hashing it, and header after header has the same chain id. */
+export function chainIdProto(field: number, id: string): Uint8Array {
+  if (lastChain.id !== id) lastChain = { id, bytes: utf8ToBytes(id) };
+  return bytesProto(field, lastChain.bytes);
+}
 
 /** Whole seconds, rounded down also before 1970, and the nanoseconds that remain. */
 export function splitTime(time: Nanos): [seconds: number, nanos: number] {

@@ -1,0 +1,50 @@
+import { type Call, inBrowser } from './frame/browser.ts';
+import { chainOf, fileOf } from './frame/chains.ts';
+import { bestReported, figure, perSecond, type Row, skipped } from './frame/rows.ts';
+import { hasGo, startGoLight } from './peers/go-light.ts';
+
+const WIDE = 1024;
+
+async function againstGo(call: Call, validators: number, count: number, goCount: number): Promise<Row> {
+  const what = `Sequential headers, one thread, ${validators} validators`;
+  if (!hasGo()) return skipped(what, 'Go is not installed');
+  const go = startGoLight(chainOf(validators, goCount));
+  const [ours, peer] = await bestReported(12, () => call('sync', `${validators}.chain`, count, 0), go.verify);
+  go.close();
+  const value = peer / goCount / (ours / count);
+  return { what, ours: perSecond(count, ours), against: `Go light ${perSecond(goCount, peer)}`, value, atLeast: 3 };
+}
+
+async function twoWorkers(call: Call, validators: number, count: number): Promise<Row> {
+  const using = (workers: number) => () => call('sync', `${validators}.chain`, count, workers);
+  const [two, one] = await bestReported(10, using(2), using(1));
+  return {
+    what: `Sequential headers, two workers, ${validators} validators`,
+    ours: perSecond(count, two),
+    against: `one worker ${perSecond(count, one)}`,
+    value: one / two,
+    atLeast: 1.6,
+  };
+}
+
+async function longTasks(call: Call): Promise<Row> {
+  const tasks: number[] = await call('longTasks', '100.chain', WIDE);
+  const ours = tasks.length ? `longest ${figure(Math.max(...tasks))} ms` : 'none';
+  return { what: 'Main-thread tasks over 50 ms in catch-up', ours, value: tasks.length, unit: '', atMost: 0 };
+}
+
+export default () =>
+  inBrowser(
+    new URL('page/headers.ts', import.meta.url),
+    { '4.chain': fileOf(4, 4096), '100.chain': fileOf(100, WIDE) },
+    async (call) => {
+      const cold = await longTasks(call);
+      return [
+        await againstGo(call, 4, 2048, 256),
+        await againstGo(call, 100, 128, 16),
+        await twoWorkers(call, 4, 4096),
+        await twoWorkers(call, 100, 512),
+        cold,
+      ];
+    },
+  );

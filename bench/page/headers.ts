@@ -1,0 +1,70 @@
+/** The browser's half of `headers` and `scaling`: the whole light node, with a source that decodes bytes from memory. */
+import { type Checker, localChecker } from '../../src/core/checker.ts';
+import { decode } from '../../src/core/codec.ts';
+import { signedHeaderCodec, validatorsCodec } from '../../src/core/cometbft/codec.ts';
+import { EventBus } from '../../src/node/events.ts';
+import { LightNode } from '../../src/node/light-node.ts';
+import { sourceFrom } from '../../src/node/sources/source.ts';
+import type { ChainStore } from '../../src/node/store/chain-store.ts';
+import { openBrowserDatabase } from '../../src/node/store/indexed-db.ts';
+import { loadVerifier } from '../../src/workers/load-verifier.ts';
+import { createCheckerPool } from '../../src/workers/pool.ts';
+import { type ChainFile, chainFileCodec } from './chain-file.ts';
+
+const chains = new Map<string, ChainFile>();
+const checkers = new Map<number, Checker>();
+
+async function chainNamed(name: string) {
+  if (!chains.has(name)) chains.set(name, decode(chainFileCodec, await (await fetch(name)).bytes()));
+  return chains.get(name)!;
+}
+
+async function follow(chain: ChainFile, count: number, checker: Checker, store?: ChainStore) {
+  const { chainId, headers } = chain;
+  const source = sourceFrom('memory', {
+    status: async () => ({ chainId, height: count + 1, earliest: 1 }),
+    validators: async () => decode(validatorsCodec, chain.validators),
+    signedHeaders: async ({ from, count }) =>
+      headers.slice(from - 1, from - 1 + count).map((bytes) => decode(signedHeaderCodec, bytes)),
+  });
+  const trust = { height: 1, hash: chain.root };
+  const node = new LightNode({ trust, checker, store, sources: [source], now: () => chain.now, sequential: true });
+  const start = performance.now();
+  const tip = await node.tip();
+  const ms = performance.now() - start;
+  const [run] = node.status().verified;
+  if (tip.value.header.height !== count + 1 || run![1] - run![0] !== count) throw new Error('Headers were left out.');
+  await node.close();
+  return ms;
+}
+
+/** The milliseconds that `count` headers take. With no workers, the page's thread does the checks. */
+export async function sync(name: string, count: number, workers: number) {
+  if (!checkers.has(workers)) {
+    checkers.set(workers, workers ? createCheckerPool({ size: workers }) : localChecker(await loadVerifier()));
+  }
+  return follow(await chainNamed(name), count, checkers.get(workers)!);
+}
+
+/** The page's tasks over 50 ms while a new node, with new workers, catches up and stores what it verifies. */
+export async function longTasks(name: string, count: number) {
+  const chain = await chainNamed(name);
+  const database = await openBrowserDatabase({ events: new EventBus() });
+  const store = await database.chain({ height: 1, hash: chain.root }, 'subnet');
+  const nextTask = () => new Promise((resume) => setTimeout(resume, 100));
+  const durations: number[] = [];
+  await nextTask();
+  const observer = new PerformanceObserver((list) => durations.push(...list.getEntries().map((task) => task.duration)));
+  observer.observe({ type: 'longtask' });
+  const pool = createCheckerPool();
+  await follow(chain, count, pool, store);
+  pool.close();
+  await nextTask();
+  const seen = [...durations];
+  // A browser that reports no long task at all would otherwise pass.
+  for (const until = performance.now() + 80; performance.now() < until; );
+  await nextTask();
+  if (durations.length === seen.length) throw new Error('This browser does not report long tasks.');
+  observer.disconnect();
+  return seen;
+}
