@@ -24,8 +24,11 @@ async function follow(chain: ChainFile, count: number, checker: Checker, store?:
   const source = sourceFrom('memory', {
     status: async () => ({ chainId, height: count + 1, earliest: 1 }),
     validators: async () => decode(validatorsCodec, chain.validators),
-    signedHeaders: async ({ from, count }) =>
-      headers.slice(from - 1, from - 1 + count).map((bytes) => decode(signedHeaderCodec, bytes)),
+    async signedHeaders({ from, count }) {
+      // As from a network, each reply arrives in a task of its own.
+      await scheduler.postTask(() => {});
+      return headers.slice(from - 1, from - 1 + count).map((bytes) => decode(signedHeaderCodec, bytes));
+    },
   });
   const trust = { height: 1, hash: chain.root };
   const node = new LightNode({ trust, checker, store, sources: [source], now: () => chain.now, sequential: true });

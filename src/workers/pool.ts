@@ -1,4 +1,5 @@
 import { transfer } from 'comlink';
+import { equalBytes } from '../core/bytes.ts';
 import type { Checker } from '../core/checker.ts';
 import { encode } from '../core/codec.ts';
 import type { SignedHeader, Validator } from '../core/cometbft/types.ts';
@@ -52,6 +53,22 @@ function splitEvenly(headers: readonly SignedHeader[], validators: number): (rea
   return Array.from({ length: jobs }, (_, job) => headers.slice(boundary(job), boundary(job + 1)));
 }
 
+function isSameSet(sent: readonly Validator[] | undefined, validators: readonly Validator[]): boolean {
+  if (sent === validators) return true;
+  return (
+    sent?.length === validators.length &&
+    sent.every(({ address, key, power }, position) => {
+      const other = validators[position] as Validator;
+      return (
+        power === other.power &&
+        key.type === other.key.type &&
+        equalBytes(key.bytes, other.key.bytes) &&
+        equalBytes(address, other.address)
+      );
+    })
+  );
+}
+
 /** What a worker has been told, and the counts that it last reported. */
 interface Knowledge {
   validators?: readonly Validator[];
@@ -60,7 +77,8 @@ interface Knowledge {
 
 export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
   const size = Math.max(1, options.size ?? Math.min(MAX_DEFAULT_SIZE, globalThis.navigator?.hardwareConcurrency ?? 1));
-  const workers = new Map<number, WorkerStats>();
+  const workers = new Map<number, Omit<WorkerStats, 'restarts'>>();
+  const restarts = new Map<number, number>();
   const known = new WeakMap<Member<CheckerService>, Knowledge>();
   let tableBudget = DEFAULT_TABLE_BUDGET;
 
@@ -69,9 +87,9 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
     spawn: options.spawn ?? spawnWorker,
     silenceMs: options.silenceMs ?? 60_000,
     onFailure({ place }) {
+      restarts.set(place, (restarts.get(place) ?? 0) + 1);
       const last = workers.get(place);
-      if (last)
-        workers.set(place, { ...last, restarts: last.restarts + 1, wasmBytes: 0, tableBytes: 0, tableCount: 0 });
+      if (last) workers.set(place, { ...last, wasmBytes: 0, tableBytes: 0, tableCount: 0 });
     },
   });
 
@@ -85,7 +103,6 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
       worker: member.place + 1,
       jobs: (last?.jobs ?? 0) + jobs,
       busyMs: (last?.busyMs ?? 0) + busyMs,
-      restarts: last?.restarts ?? 0,
       wasmSignatures: total('wasmSignatures'),
       tableHits: total('tableHits'),
       tableMisses: total('tableMisses'),
@@ -117,7 +134,7 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
         const reports = await run(({ service }, knowledge) => {
           // Encoded only when its turn comes, which keeps each task on the page short.
           const bytes = encode(headersCodec, part);
-          const changed = knowledge.validators === validators ? undefined : validators;
+          const changed = isSameSet(knowledge.validators, validators) ? undefined : validators;
           knowledge.validators = validators;
           return service.commits(changed, transfer(bytes, [bytes.buffer]));
         });
@@ -128,7 +145,9 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
     appState: (input) => run(({ service }) => service.appState(input)),
     checkpoint: (input) => run(({ service }) => service.checkpoint(input)),
     stats: () => ({
-      workers: [...workers.values()].sort((a, b) => a.worker - b.worker),
+      workers: [...workers]
+        .map(([place, stats]) => ({ ...stats, restarts: restarts.get(place) ?? 0 }))
+        .sort((a, b) => a.worker - b.worker),
       size,
       queued: scheduler.queued,
       queueLimit: MAX_QUEUED_JOBS,
