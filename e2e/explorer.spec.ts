@@ -163,6 +163,7 @@ test('an account shows its forms, history, storage and code at any height', asyn
     [57, 0],
     [50, 0],
     [49, 0],
+    [42, 0],
   ]);
 
   await tab(page, 'Storage');

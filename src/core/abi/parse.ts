@@ -6,6 +6,7 @@ import type { AbiEntry, Parameter } from './entries.ts';
 const MAX_ENTRIES = 10_000;
 const MAX_DEPTH = 16;
 const MAX_PARAMETERS = 1024;
+const MAX_STRUCTS = 200;
 const MAX_SIGNATURE = 8192;
 const NAME = /^[A-Za-z_$][\w$]{0,255}$/;
 const TYPE =
@@ -89,6 +90,23 @@ export function parseAbiEntries(items: readonly unknown[], what: string): AbiEnt
   return items.flatMap((item, i) => parseEntry(item, `${what}, entry ${i + 1}`));
 }
 
+/** The library writes every use of a struct out in full, which a few lines can make astronomically large. */
+function requireSmallStructs(structs: readonly string[], what: string): void {
+  if (structs.length > MAX_STRUCTS) throw new InputError(`${what} has more than ${MAX_STRUCTS} structs.`);
+  const members = new Map<string, string[]>();
+  for (const text of structs) {
+    const [head = '', body = ''] = text.split('{');
+    members.set(head.slice('struct'.length).trim(), body.split(';').flatMap((field) => /[\w$]+/.exec(field) ?? []));
+  }
+  for (const name of members.keys()) {
+    const pending = [name];
+    for (let count = 0; pending.length; count++) {
+      if (count > MAX_PARAMETERS) throw new InputError(`${what}: struct ${name.slice(0, 80)} passes the limit of ${MAX_PARAMETERS} fields.`);
+      pending.push(...(members.get(pending.pop() as string) ?? []));
+    }
+  }
+}
+
 /** Reads Solidity's notation, one declaration a line, as viem and ethers write it. Structs are allowed. */
 export function parseSignatures(lines: readonly string[], what: string): AbiEntry[] {
   requireFew(lines, what);
@@ -99,6 +117,7 @@ export function parseSignatures(lines: readonly string[], what: string): AbiEntr
   if (long) throw new InputError(`${long.place} is longer than ${MAX_SIGNATURE} characters.`);
   const isStruct = (text: string): boolean => text.startsWith('struct ');
   const structs = declarations.map(({ text }) => text).filter(isStruct);
+  requireSmallStructs(structs, what);
   const named = declarations.filter(({ text }) => !isStruct(text));
   const parse = (texts: readonly string[]): readonly unknown[] => Abi.from([...structs, ...texts] as string[]);
   if (!named.length) return [];

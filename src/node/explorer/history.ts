@@ -1,9 +1,10 @@
 /** The transactions from and to an address. Calls that contracts make are in no block, and so not here. */
 import { equalBytes } from '../../core/bytes.ts';
-import { type Address, formatAddress } from '../../core/ipc/address.ts';
-import { type Failure, failureOf, type Proven, proven } from '../../core/verdict.ts';
+import { type Address, addressId, EAM_ACTOR_ID, formatAddress, fromEthAddress } from '../../core/ipc/address.ts';
+import { type Failure, failureOf, type Proven, proven, settle, unwrap } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import type { Range } from '../ranges.ts';
+import { readReceipt } from './receipts.ts';
 import { readTransactions, type Transaction } from './transactions.ts';
 
 export interface History {
@@ -28,13 +29,15 @@ const newestFirst = (a: Proven<Transaction>, b: Proven<Transaction>): number =>
 export class HistoryScan {
   readonly #chain: Chain;
   readonly #addresses: readonly Address[];
+  readonly #isContract: boolean;
   readonly #found = new Map<number, Proven<Transaction>[]>();
   #count = 0;
   #range: Range | undefined;
   #stopped: Failure | undefined;
 
   /** `addresses` are the forms of one account, since a message may name it by any. */
-  constructor(chain: Chain, addresses: readonly Address[]) {
+  constructor(chain: Chain, addresses: readonly Address[], isContract = false) {
+    this.#isContract = isContract;
     this.#chain = chain;
     this.#addresses = addresses;
   }
@@ -83,14 +86,24 @@ export class HistoryScan {
     if (height >= low - 1 && height <= high + 1) this.#range = [Math.min(low, height), Math.max(high, height)];
   }
 
+  async #involves(transaction: Transaction): Promise<boolean> {
+    if (transaction.decoded.kind !== 'signed') return false;
+    const { from, to } = transaction.decoded.message;
+    const isOwn = (address: Address): boolean => this.#addresses.some((form) => equalBytes(form, address));
+    if (isOwn(from) || isOwn(to)) return true;
+    if (!this.#isContract || addressId(to) !== EAM_ACTOR_ID) return false;
+    // A deployment names its contract only in its result. The contract is older than the newest block.
+    const receipt = await settle(readReceipt(this.#chain, transaction));
+    if (receipt.verdict !== 'verified' && receipt.reason === 'awaiting-next-block') return false;
+    const { created } = unwrap(receipt).value;
+    return created !== undefined && isOwn(fromEthAddress(created.address));
+  }
+
   async #read(height: number): Promise<void> {
     if (this.#found.has(height)) return;
     const { value, why } = await readTransactions(this.#chain, height);
-    const involved = value.filter(
-      ({ decoded }) =>
-        decoded.kind === 'signed' &&
-        this.#addresses.some((form) => equalBytes(form, decoded.message.from) || equalBytes(form, decoded.message.to)),
-    );
+    const verdicts = await Promise.all(value.map((transaction) => this.#involves(transaction)));
+    const involved = value.filter((_, index) => verdicts[index]);
     if (!involved.length || this.#found.has(height)) return;
     this.#found.set(
       height,

@@ -33,6 +33,7 @@ import {
   WhenVerified,
 } from '../../../kit/index.ts';
 import { useLabel } from '../parts/address.tsx';
+import { inCard } from '../parts/checked.tsx';
 import { ParamForm } from '../parts/param-form.tsx';
 import { ContractCode } from './code.tsx';
 import { History } from './history.tsx';
@@ -77,8 +78,9 @@ function Spellings({ address }: { address: Address }): ReactElement {
 
 function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean }): ReactElement {
   const { height, actor, addresses, evm } = profile.value;
-  const primary =
-    actor?.delegated ?? addresses.find((form) => addressId(form) === undefined) ?? (addresses[0] as Address);
+  const forms = addresses.toSorted((a, b) => (b[0] as number) - (a[0] as number));
+  // Protocols rise from f0 to f4, so the first is the one that people know it by.
+  const primary = forms[0] as Address;
   const label = useLabel(primary);
   const type = typeOf(profile.value);
   const contractTabs: Tab[] = [
@@ -86,7 +88,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
     { id: 'code', label: 'Code', content: <ContractCode profile={profile} address={primary} /> },
   ];
   const tabs: Tab[] = [
-    { id: 'history', label: 'History', content: <History addresses={addresses} top={pinned ? height : undefined} /> },
+    { id: 'history', label: 'History', content: <History isContract={!!evm} addresses={addresses} top={pinned ? height : undefined} /> },
     ...(evm ? contractTabs : []),
     { id: 'label', label: evm ? 'Label, ABI' : 'Label', content: <NoteForm address={primary} isContract={!!evm} /> },
   ];
@@ -111,7 +113,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
       <Card>
         <Facts>
           {label && <Fact label="Label">{label}</Fact>}
-          {addresses.map((address) => (
+          {forms.map((address) => (
             <Spellings key={ethHex(address)} address={address} />
           ))}
           {actor && (
@@ -121,9 +123,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           )}
         </Facts>
       </Card>
-      <Card>
-        <Tabs label="Details of the account" param="tab" tabs={tabs} />
-      </Card>
+      <Tabs label="Details of the account" param="tab" tabs={tabs.map(inCard)} />
     </>
   );
 }
@@ -145,8 +145,8 @@ export default function AccountView(): ReactElement {
       title={value?.evm ? 'Contract' : 'Account'}
       badge={<VerdictBadge of={profile} subject={`Account ${address}`} claim={claim} />}
       lead={<Hash value={address} full />}
-      actions={<ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />}
     >
+<ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />
       <WhenVerified of={profile}>{(_, proven) => <Found profile={proven} pinned={at !== undefined} />}</WhenVerified>
     </Page>
   );

@@ -11,13 +11,14 @@ const MORE_BLOCKS = 1000;
 
 interface HistoryProps {
   readonly addresses: readonly Address[];
+  readonly isContract: boolean;
   /** The newest block to include. Without it the list follows the tip. */
   readonly top: number | undefined;
 }
 
-function Scan({ addresses, top }: HistoryProps): ReactElement {
+function Scan({ addresses, isContract, top }: HistoryProps): ReactElement {
   const { chain } = useSession();
-  const [scan] = useState(() => new HistoryScan(chain, addresses));
+  const [scan] = useState(() => new HistoryScan(chain, addresses, isContract));
   const [floor, setFloor] = useState<number>();
   const [version, redraw] = useReducer((count: number) => count + 1, 0);
   const newest = async (): Promise<number> => top ?? (await chain.tip()).value.header.height;
@@ -67,12 +68,12 @@ function Scan({ addresses, top }: HistoryProps): ReactElement {
       {busy && !rows.length ? (
         <Loading>Reading blocks…</Loading>
       ) : (
-        <TransactionTable transactions={rows} withBlock empty="No transactions in the blocks that were read" />
+        <TransactionTable transactions={rows} own={addresses} empty="No transactions in the blocks that were read" />
       )}
     </>
   );
 }
 
 export function History(props: HistoryProps): ReactElement {
-  return <Scan key={`${props.addresses.map(ethHex)} ${props.top}`} {...props} />;
+  return <Scan key={`${props.addresses.map(ethHex)} ${props.isContract} ${props.top}`} {...props} />;
 }

@@ -33,6 +33,13 @@ import { percent } from '../parts/percent.ts';
 import { TransactionTable, transactionRows } from '../parts/transaction-table.tsx';
 import { accountOfValidator } from '../parts/validator.ts';
 
+/** A source can leave votes out, so fewer than all is only a lower bound. */
+function describeSigners({ commit, validators, signedPower, totalPower }: VerifiedLightBlock): string {
+  const count = commit.votes.filter(({ flag }) => flag === FOR_BLOCK).length;
+  const share = `At least ${count} of ${validators.length} validators, with ${percent(signedPower, totalPower)} of the power`;
+  return `${count < validators.length ? share : `Every validator (${count})`}, in round ${commit.round}`;
+}
+
 function Proposer({ header, block }: { header: Header; block: VerifiedLightBlock | undefined }): ReactElement {
   const account = accountOfValidator(
     block?.validators.find(({ address }) => equalBytes(address, header.proposerAddress)),
@@ -90,9 +97,7 @@ function Summary({ head }: { head: Proven<VerifiedHeader> }): ReactElement {
           <Proposer header={header} block={signed?.verdict === 'verified' ? signed.value : undefined} />
         </Fact>
         <CheckedFact label="Signed by" of={signed}>
-          {({ commit, validators, signedPower, totalPower }) =>
-            `At least ${commit.votes.filter(({ flag }) => flag === FOR_BLOCK).length} of ${validators.length} validators, with ${percent(signedPower, totalPower)} of the power, in round ${commit.round}`
-          }
+          {describeSigners}
         </CheckedFact>
         <CheckedFact label="Gas used" of={gas}>
           {({ gasUsed, market }) => `${formatCount(gasUsed)} (${percent(gasUsed, market.blockGasLimit)} of the limit)`}

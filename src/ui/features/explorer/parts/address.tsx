@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react';
 import { parseHex } from '../../../../core/bytes.ts';
 import { type Address, displayAddress, fromEthAddress } from '../../../../core/ipc/address.ts';
+import { formatSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { Hash } from '../../../kit/index.ts';
 import { useNote } from './notes.ts';
 
@@ -48,4 +49,9 @@ export function AddressLink({ full, copy, height, ...given }: AddressLinkProps):
       <Hash value={text} to={to} copy={copy} full /> {label && <span className="muted">{label}</span>}
     </>
   );
+}
+
+export function SubnetLink({ id }: { id: SubnetId }): ReactElement {
+  const text = formatSubnetId(id);
+  return <Hash value={text} to={`/search?${new URLSearchParams({ q: text })}`} full />;
 }

@@ -12,7 +12,7 @@ interface CborTreeProps {
 }
 
 function Node({ value, routeOf }: Required<CborTreeProps>): ReactNode {
-  if (isCid(value)) return <Hash value={value.toString()} to={routeOf(value)} full />;
+  if (isCid(value)) return <Hash value={value.toString()} to={routeOf(value)} />;
   if (value instanceof Uint8Array) return <LongText text={ethHex(value)} what="bytes" />;
   if (typeof value === 'string') return <LongText text={JSON.stringify(value)} what="text" />;
   if (!isList(value) && !isMap(value)) return <span className="mono">{String(value)}</span>;

@@ -1,6 +1,6 @@
 import type { ReactElement, ReactNode } from 'react';
 import type { Checked } from '../../../../core/verdict.ts';
-import { type ClaimRef, Fact, VerdictBadge } from '../../../kit/index.ts';
+import { Card, type ClaimRef, Fact, type Tab, VerdictBadge } from '../../../kit/index.ts';
 
 interface CheckedFactProps<T> {
   readonly label: string;
@@ -19,3 +19,5 @@ export function CheckedFact<T>({ label, of, claim, children }: CheckedFactProps<
     </Fact>
   );
 }
+
+export const inCard = (tab: Tab): Tab => ({ ...tab, content: <Card>{tab.content}</Card> });

@@ -3,7 +3,8 @@ import type { Decoded } from '../../../../core/abi/registry.ts';
 import type { AbiValue } from '../../../../core/abi/values.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import { Button, Code, CopyButton, formatCount, formatUnits, plural } from '../../../kit/index.ts';
-import { AddressLink } from './address.tsx';
+import { ipcAddressIn, subnetIdIn } from '../../../../core/abi/ipc-values.ts';
+import { AddressLink, SubnetLink } from './address.tsx';
 import './explorer.css';
 
 const SHOWN_ITEMS = 50;
@@ -85,6 +86,13 @@ export function Some<T>({
   );
 }
 
+function Group({ value }: { value: Extract<AbiValue, { items: unknown }> }): ReactElement {
+  const [address, subnet] = [ipcAddressIn(value), subnetIdIn(value)];
+  if (address) return <AddressLink address={address} full />;
+  if (subnet) return <SubnetLink id={subnet} />;
+  return value.items.length ? <Values values={value.items} /> : <span className="muted">empty</span>;
+}
+
 export function Values({ values }: { values: readonly AbiValue[] }): ReactElement | null {
   if (!values.length) return null;
   return (
@@ -95,10 +103,8 @@ export function Values({ values }: { values: readonly AbiValue[] }): ReactElemen
             <span className="tree-key">
               {value.name || index} <span className="muted small">{value.type}</span>
             </span>{' '}
-            {!('items' in value) && <Leaf value={value} />}
-            {'items' in value &&
-              (value.items.length ? <Values values={value.items} /> : <span className="muted">empty</span>)}
-          </li>
+            {'items' in value ? <Group value={value} /> : <Leaf value={value} />}
+</li>
         )}
       </Some>
     </ul>

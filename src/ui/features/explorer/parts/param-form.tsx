@@ -2,6 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { useLocation } from 'wouter';
 import { useViewSearch } from '../../../frame/location.ts';
 import { Button, Form, TextField } from '../../../kit/index.ts';
+import './explorer.css';
 
 export interface ParamField {
   readonly name: string;
@@ -33,7 +34,7 @@ export function ParamForm({ fields, action, clears = [] }: ParamFormProps): Reac
   };
   return (
     <Form onSubmit={submit}>
-      <div className="row">
+      <div className="row param-form">
         {fields.map(({ name, ...field }) => (
           <TextField
             key={name}

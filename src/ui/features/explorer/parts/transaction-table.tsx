@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import type { AbiRegistry } from '../../../../core/abi/registry.ts';
-import { ethHex, upperHex } from '../../../../core/bytes.ts';
+import { equalBytes, ethHex, upperHex } from '../../../../core/bytes.ts';
 import { formatTime } from '../../../../core/cometbft/time.ts';
-import { addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/ipc/address.ts';
+import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/ipc/address.ts';
 import { METHOD_INVOKE_CONTRACT, METHOD_SEND, type Message } from '../../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { describeExitCode } from '../../../../core/ipc/outcome.ts';
@@ -50,6 +50,12 @@ export function actionOf({ decoded }: Transaction, abis: AbiRegistry): string {
   return call ? `${call.name}()` : `Call ${ethHex(data.subarray(0, 4))}`;
 }
 
+function directionOf(transaction: Transaction, own: readonly Address[]): string {
+  const message = messageIn(transaction);
+  const [sent, received] = [message?.from, message?.to].map((party) => own.some((form) => party && equalBytes(form, party)));
+  return sent ? (received ? 'To itself' : 'Out') : 'In';
+}
+
 export function StatusTag({ code }: { code: number }): ReactElement {
   return <Tag tone={code ? 'bad' : 'good'}>{code ? 'Failed' : 'Success'}</Tag>;
 }
@@ -69,19 +75,19 @@ function Status({ transaction }: { transaction: Transaction }): ReactElement {
 
 interface TransactionTableProps {
   readonly transactions: readonly Transaction[];
-  /** For a list that spans blocks. */
-  readonly withBlock?: boolean;
+  /** The forms of the account whose history this is. */
+  readonly own?: readonly Address[];
   readonly empty: string;
 }
 
-export function TransactionTable({ transactions, withBlock, empty }: TransactionTableProps): ReactElement {
+export function TransactionTable({ transactions, own, empty }: TransactionTableProps): ReactElement {
   const abis = useAbis();
   const party = (side: 'from' | 'to', row: Transaction): ReactElement | undefined => {
     const message = messageIn(row);
     return message && <AddressLink address={message[side]} copy={false} />;
   };
   const columns: Column<Transaction>[] = [
-    withBlock
+    own
       ? { header: 'Block', cell: ({ height }) => <BlockLink height={height} />, wideOnly: true }
       : { header: 'Index', cell: ({ index }) => index, wideOnly: true },
     {
@@ -89,7 +95,7 @@ export function TransactionTable({ transactions, withBlock, empty }: Transaction
       cell: (row) => (
         <>
           <Hash value={displayHash(row)} to={transactionRoute(row)} copy={false} />
-          <div className="wrap muted small">{actionOf(row, abis)}</div>
+          <div className="wrap muted small">{own && `${directionOf(row, own)} · `}{actionOf(row, abis)}</div>
         </>
       ),
     },

@@ -19,7 +19,7 @@ import {
   VerdictBadge,
   WhenVerified,
 } from '../../../kit/index.ts';
-import { AddressLink } from '../parts/address.tsx';
+import { AddressLink, SubnetLink } from '../parts/address.tsx';
 
 interface Relation {
   readonly own: SubnetId;
@@ -51,9 +51,6 @@ export function SubnetResult({ id }: { id: SubnetId }): ReactElement {
   const text = formatSubnetId(id);
   const relation = useChecked(() => relate(chain, id), [chain, text]);
   const parent = parentSubnetId(id);
-  const searchFor = (other: SubnetId): ReactElement => (
-    <Hash value={formatSubnetId(other)} to={`/search?${new URLSearchParams({ q: formatSubnetId(other) })}`} full />
-  );
   return (
     <Page
       title="Subnet"
@@ -65,8 +62,8 @@ export function SubnetResult({ id }: { id: SubnetId }): ReactElement {
           {({ own, sentence, child }) => (
             <Facts>
               <Fact label="Relation">{sentence}</Fact>
-              <Fact label="This chain">{searchFor(own)}</Fact>
-              <Fact label="Its parent">{parent ? searchFor(parent) : 'None: it is a root'}</Fact>
+              <Fact label="This chain"><SubnetLink id={own} /></Fact>
+              <Fact label="Its parent">{parent ? <SubnetLink id={parent} /> : 'None: it is a root'}</Fact>
               {child && (
                 <>
                   <Fact label="Subnet actor">

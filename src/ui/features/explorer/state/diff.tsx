@@ -93,8 +93,7 @@ function Change({ change, from, to }: { change: StateChange; from: number; to: n
           height={300}
           columns={[
             { header: 'Slot', cell: ({ slot }) => <Word value={slot} /> },
-            { header: 'Before', align: 'right', cell: (slot) => <Word value={slot.before} /> },
-            { header: 'After', align: 'right', cell: (slot) => <Word value={slot.after} /> },
+            { header: 'Change', align: 'right', cell: (slot) => (<><Word value={slot.before} /> → <Word value={slot.after} /></>) },
           ]}
         />
       )}

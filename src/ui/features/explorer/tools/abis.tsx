@@ -15,6 +15,7 @@ import {
   TextField,
   toFailure,
   useAction,
+  useOptionalSession,
   VirtualTable,
 } from '../../../kit/index.ts';
 import { addAbis, removeAbi, useAddedAbis } from '../parts/abis.ts';
@@ -33,7 +34,10 @@ const COLUMNS: readonly Column<ContractAbi>[] = [
 
 type Reader = () => Promise<ContractAbi[]> | ContractAbi[];
 
+const readDemoAbis: Reader = async () => parseAbiFile((await import('./demo-contracts.json?raw')).default, 'The demo');
+
 function AddAbis(): ReactElement {
+  const isDemo = useOptionalSession()?.demo !== undefined;
   const [name, setName] = useState('');
   const [text, setText] = useState('');
   // One bad file among several must not lose the others.
@@ -58,6 +62,11 @@ function AddAbis(): ReactElement {
         multiple
         onFiles={(files) => add.run(files.map((file) => async () => parseAbiFile(await readDropped(file), file.name)))}
       />
+      {isDemo && (
+        <div>
+          <Button onClick={() => add.run([readDemoAbis])}>Add those of the demo's contracts</Button>
+        </div>
+      )}
       <details className="raw">
         <summary>Or paste one</summary>
         <Form onSubmit={() => add.run([() => parseAbiFile(text, name.trim() || 'Pasted ABI')])}>

@@ -3,6 +3,7 @@ import { rawEthTransaction } from '../../../../core/ipc/eth-transaction.ts';
 import type { readReceipt } from '../../../../node/explorer/receipts.ts';
 import type { Transaction } from '../../../../node/explorer/transactions.ts';
 import { Loading, type Outcome, Problem, type Tab, VerdictBadge } from '../../../kit/index.ts';
+import { inCard } from '../parts/checked.tsx';
 import { ChainText, RawBytes } from '../parts/decoded.tsx';
 import { CborBytes, Input, Output } from './call.tsx';
 import { Fee } from './fee.tsx';
@@ -43,7 +44,7 @@ export function detailTabs(transaction: Transaction, { value, failure }: Outcome
       </>
     ),
   };
-  if (decoded.kind !== 'signed') return [raw, logs];
+  if (decoded.kind !== 'signed') return [raw, logs].map(inCard);
   const { message } = decoded;
   const call = (
     <>
@@ -67,5 +68,5 @@ export function detailTabs(transaction: Transaction, { value, failure }: Outcome
       content: withReceipt((receipt) => <Fee height={height} message={message} receipt={receipt} />),
     },
     raw,
-  ];
+  ].map(inCard);
 }

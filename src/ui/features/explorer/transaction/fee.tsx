@@ -12,10 +12,20 @@ interface FeeProps {
   readonly receipt: Proven<Receipt>;
 }
 
-function Share({ label, atto, children }: { label: string; atto: bigint; children?: string }): ReactElement {
+/** All in one unit, so that the parts can be added up by eye. */
+function Share({ label, atto, children }: { label: string; atto: bigint; children: string }): ReactElement {
   return (
     <Fact label={label}>
-      <Amount atto={atto} /> <span className="muted small">{children}</span>
+      <Amount atto={atto} unit="nanoFIL" />
+      <div className="muted small">{children}</div>
+    </Fact>
+  );
+}
+
+function Price({ label, atto }: { label: string; atto: bigint }): ReactElement {
+  return (
+    <Fact label={label}>
+      <Amount atto={atto} unit="attoFIL" /> <span className="muted small">a unit</span>
     </Fact>
   );
 }
@@ -24,28 +34,28 @@ export function Fee({ height, message, receipt }: FeeProps): ReactElement {
   const { chain } = useSession();
   const fee = useChecked(() => readFee(chain, height, message, receipt), [chain, receipt]);
   return (
-    <div className="columns">
+    <div className="columns top-aligned">
       <Facts>
         <CheckedFact label="Fee paid" of={fee}>
           {({ total }) => (
             <strong>
-              <Amount atto={total} />
+              <Amount atto={total} unit="nanoFIL" />
             </strong>
           )}
         </CheckedFact>
         {fee?.verdict === 'verified' && (
           <>
             <Share label="Burnt" atto={fee.value.baseFeeBurn}>
-              the base fee on the gas used
+              The base fee on the gas used
             </Share>
             <Share label="Overestimation" atto={fee.value.overestimationBurn}>
-              burnt, for a limit far above the gas used
+              Burnt, for a limit far above the gas used
             </Share>
             <Share label="Tip" atto={fee.value.tip}>
-              to the proposer, on the whole limit
+              To the proposer, on the whole limit
             </Share>
             <Share label="Refunded" atto={fee.value.refund}>
-              of the limit times the cap
+              The rest of the limit times the cap
             </Share>
           </>
         )}
@@ -55,9 +65,9 @@ export function Fee({ height, message, receipt }: FeeProps): ReactElement {
           {({ gasUsed }) => `${formatCount(gasUsed)} (${percent(gasUsed, message.gasLimit)} of the limit)`}
         </CheckedFact>
         <Fact label="Gas limit">{formatCount(message.gasLimit)}</Fact>
-        {fee?.verdict === 'verified' && <Share label="Base fee" atto={fee.value.baseFee} />}
-        <Share label="Fee cap" atto={message.gasFeeCap} />
-        <Share label="Premium" atto={message.gasPremium} />
+        {fee?.verdict === 'verified' && <Price label="Base fee" atto={fee.value.baseFee} />}
+        <Price label="Fee cap" atto={message.gasFeeCap} />
+        <Price label="Premium" atto={message.gasPremium} />
       </Facts>
     </div>
   );

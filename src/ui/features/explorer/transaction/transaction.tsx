@@ -95,10 +95,8 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
           </Fact>
         </Facts>
       </Card>
-      <Card>
-        <Tabs label="Details of the transaction" param="tab" tabs={detailTabs(transaction, outcome)} />
-      </Card>
       <Slot name="transaction" height={height} index={index} hash={displayHash(transaction)} />
+<Tabs label="Details of the transaction" param="tab" tabs={detailTabs(transaction, outcome)} />
     </>
   );
 }
