@@ -124,7 +124,10 @@ test('a block leads to its transactions, which decode with an added ABI', async 
   await goTo(page, `/tx/${TX.tokenTransfer}`);
   await tab(page, 'Logs');
   await expect(page.getByRole('list', { name: 'Logs' })).toContainText(/Transfer.*<i>Ada.*5000000000000000000000/);
+  await expect(page.getByRole('button', { name: 'Verified: Logs' })).toBeVisible();
   await shoot(page, 'logs');
+  await tab(page, 'Replay');
+  await shoot(page, 'replay');
   await tab(page, 'Fee');
   await expect(fact(page, 'Gas used')).toContainText('5,280,297');
   await expect(fact(page, 'Fee paid').locator('[data-verdict=verified]')).toBeVisible();
@@ -136,16 +139,21 @@ test('a block leads to its transactions, which decode with an added ABI', async 
   await shoot(page, 'raw');
 });
 
-test('a source that alters a result is refuted, and its outcome is not shown', async ({ page, demoRpc }) => {
+test('a source that alters a result or a log is refuted, and its version is not shown', async ({ page, demoRpc }) => {
   const { link } = await demoRpc('alpha', {
     tamper: (method, _params, result) => {
       if (method === 'block_results' && result.height === '68') result.txs_results[0].code = 0;
+      if (method === 'block_results' && result.height === '49')
+        result.txs_results[1].events[0].attributes.at(-1).value = 'ff'.repeat(32);
       return result;
     },
   });
   await page.goto(linkTo(link, `/tx/${TX.htmlReason}`));
   await expect(fact(page, 'Result').locator('[data-verdict=refuted]')).toBeVisible();
   await expect(fact(page, 'Result')).not.toContainText('Success');
+  await goTo(page, `/tx/${TX.tokenTransfer}?tab=logs`);
+  await expect(page.getByRole('button', { name: 'Refuted: Logs' })).toBeVisible();
+  await expect(page.getByRole('list', { name: 'Logs' })).toHaveCount(0);
 });
 
 test('an account shows its forms, history, storage and code at any height', async ({ page }) => {
@@ -174,6 +182,8 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await expect(fact(page, 'With 18 decimals')).toHaveText('1,000,000');
   await shoot(page, 'storage');
   await expectAccessible(page);
+  await tab(page, 'Read');
+  await shoot(page, 'read');
   await tab(page, 'Code');
   await expect(fact(page, 'Looks like')).toContainText('ERC-20');
   await shoot(page, 'code');

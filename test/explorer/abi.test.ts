@@ -14,7 +14,8 @@ import { lacksShared, sharedPath } from '../support/shared.ts';
 import { ADA, SAMPLE_ABI, savedForms, TOKEN } from './support.ts';
 
 const seed = 7;
-const words = (...values: (number | bigint)[]) => concatBytes(...values.map((value) => bigIntToBytes(BigInt(value), 32)));
+const words = (...values: (number | bigint)[]) =>
+  concatBytes(...values.map((value) => bigIntToBytes(BigInt(value), 32)));
 const types = (list: string) => parseSignatures([`function f(${list})`], 'test')[0].inputs;
 const plain = (value: AbiValue): unknown => ('items' in value ? value.items.map(plain) : value.value);
 const hex = (min: number, max = min) => fc.uint8Array({ minLength: min, maxLength: max }).map(ethHex);
@@ -48,7 +49,11 @@ const { typed } = fc.letrec<{ typed: { parameter: any; values: fc.Arbitrary<unkn
 
 describe('ABI values', () => {
   test('what viem encodes decodes to the same, and damage never throws', () => {
-    const cases = fc.tuple(typed, typed).chain((pair) => fc.tuple(fc.constant(pair.map(({ parameter }) => parameter)), fc.tuple(pair[0].values, pair[1].values)));
+    const cases = fc
+      .tuple(typed, typed)
+      .chain((pair) =>
+        fc.tuple(fc.constant(pair.map(({ parameter }) => parameter)), fc.tuple(pair[0].values, pair[1].values)),
+      );
     fc.assert(
       fc.property(cases, fc.nat(), fc.nat(255), ([parameters, values], at, byte) => {
         const data = parseHex(encodeAbiParameters(parameters, values));
@@ -71,14 +76,19 @@ describe('ABI values', () => {
 
   test('overlapping offsets and huge lengths cannot multiply the work', () => {
     const count = 2000;
-    const overlapping = concatBytes(words(32, count, ...new Array(count).fill(32 * count), 100_000), new Uint8Array(100_000));
+    const overlapping = concatBytes(
+      words(32, count, ...new Array(count).fill(32 * count), 100_000),
+      new Uint8Array(100_000),
+    );
     expect(decodeValues(types('bytes[]'), overlapping)).toBeUndefined();
     expect(decodeValues(types('uint256[]'), words(32, 2n ** 255n))).toBeUndefined();
     expect(decodeValues(types('uint256[999999999][999999999]'), words(1))).toBeUndefined();
   });
 
   test('a string that is not UTF-8 shows as bytes', () => {
-    expect(decodeValues(types('string'), words(32, 1, 0xffn << 248n))).toMatchObject([{ kind: 'bytes', value: '0xff' }]);
+    expect(decodeValues(types('string'), words(32, 1, 0xffn << 248n))).toMatchObject([
+      { kind: 'bytes', value: '0xff' },
+    ]);
   });
 });
 
@@ -94,7 +104,9 @@ describe('the registry', () => {
     const abi = parseAbi(['event Transfer(address indexed a, address indexed b, uint256 indexed c)']);
     const topics = encodeEventTopics({ abi, args: { a: ADA, b: TOKEN, c: 5n } });
     expect(builtIn.decodeLog(log(topics))!.abi).toBe('ERC-721');
-    expect(formatDecoded(builtIn.decodeLog(log(topics.slice(0, 3), words(5)))!)).toBe(`Transfer(from: ${ADA}, to: ${TOKEN}, value: 5)`);
+    expect(formatDecoded(builtIn.decodeLog(log(topics.slice(0, 3), words(5)))!)).toBe(
+      `Transfer(from: ${ADA}, to: ${TOKEN}, value: 5)`,
+    );
     expect(builtIn.decodeLog(log(topics.slice(0, 2), words(5)))).toBeUndefined();
   });
 
@@ -105,7 +117,13 @@ describe('the registry', () => {
       entries: parseSignatures(['function transfer(address a, uint256 b)'], name),
     });
     const tied = parseAbiFile(
-      JSON.stringify({ address: TOKEN, abi: [...abi('', []).entries, { type: 'event', name: 'Quiet', anonymous: true, inputs: [{ name: 'tag', type: 'string', indexed: true }] }] }),
+      JSON.stringify({
+        address: TOKEN,
+        abi: [
+          ...abi('', []).entries,
+          { type: 'event', name: 'Quiet', anonymous: true, inputs: [{ name: 'tag', type: 'string', indexed: true }] },
+        ],
+      }),
       'Tied.json',
     );
     const registry = new AbiRegistry([abi('First', []), ...tied]);
@@ -127,7 +145,9 @@ describe('the registry', () => {
     const { entries } = BUILT_IN_ABIS.find(({ name }) => name === 'IPC')!;
     expect(entries).toEqual(parseSignatures(lines, 'IPC'));
     const functions = (parseAbi(lines) as any[]).filter(({ type }) => type === 'function');
-    expect(entries.filter(({ type }) => type === 'function').map(selectorOf)).toEqual(functions.map((item) => toFunctionSelector(item)));
+    expect(entries.filter(({ type }) => type === 'function').map(selectorOf)).toEqual(
+      functions.map((item) => toFunctionSelector(item)),
+    );
   });
 });
 
@@ -143,42 +163,70 @@ describe('ABI files', () => {
   test.each(
     Object.entries({
       Hardhat: { _format: 'hh-sol-artifact-1', contractName: 'Token', abi, bytecode: '0x', linkReferences: {} },
-      Foundry: { abi, bytecode: { object: '0x' }, metadata: { settings: { compilationTarget: { 'src/T.sol': 'Token' } } } },
+      Foundry: {
+        abi,
+        bytecode: { object: '0x' },
+        metadata: { settings: { compilationTarget: { 'src/T.sol': 'Token' } } },
+      },
       'solc --combined-json': { contracts: { 'src/T.sol:Token': { abi: JSON.stringify(abi) } }, version: '0.8.23' },
-      'build info': { input: {}, output: { contracts: { 'src/T.sol': { Token: { abi }, Library: { abi: [] } } }, errors: [] } },
+      'build info': {
+        input: {},
+        output: { contracts: { 'src/T.sol': { Token: { abi }, Library: { abi: [] } } }, errors: [] },
+      },
       map: { Token: abi, networks: ['a'] },
     }),
-  )('%s', (_, artifact) => expect(parseAbiFile(JSON.stringify(artifact), 'out/x.json')).toEqual([{ name: 'Token', entries }]));
+  )('%s', (_, artifact) =>
+    expect(parseAbiFile(JSON.stringify(artifact), 'out/x.json')).toEqual([{ name: 'Token', entries }]),
+  );
 
   test('declarations, and what early compilers wrote', () => {
     const [declared] = parseAbiFile('// mine\r\n\r\nfunction count() view returns (uint);\r\n', 'C:\\abi\\Counter.txt');
-    const [early] = parseAbiFile('[{"name":"count","constant":true,"inputs":[],"outputs":[{"type":"uint"}]}]', 'Counter.abi');
+    const [early] = parseAbiFile(
+      '[{"name":"count","constant":true,"inputs":[],"outputs":[{"type":"uint"}]}]',
+      'Counter.abi',
+    );
     expect(declared).toEqual(early);
     expect(early.entries[0]).toMatchObject({ stateMutability: 'view', outputs: [{ type: 'uint256' }] });
   });
 
-  const nested = (depth: number): object => (depth ? { type: 'tuple', components: [nested(depth - 1)] } : { type: 'bool' });
+  const nested = (depth: number): object =>
+    depth ? { type: 'tuple', components: [nested(depth - 1)] } : { type: 'bool' };
   test.each([
     ['', 'a.json is empty.'],
     ['[\n  {"type": "function"\n  "name": "f"}]', /a.json is not valid JSON: .* line 3, column 3/],
     ['{"bytecode": "0x"}', 'a.json holds no function, event or error'],
     ['{"abi": 3}', 'has an "abi" that is not a list'],
-    ['[{"type":"receive"},{"name":"f","inputs":[{"type":"uint257"}]}]', 'a.json, entry 2 (f), inputs[0] has "uint257" as its type'],
-    ['{"T":[{"type":"event","name":"E","inputs":[{"type":"tuple"}]}]}', 'a.json, T, entry 1 (E), inputs[0] is a tuple without components'],
+    [
+      '[{"type":"receive"},{"name":"f","inputs":[{"type":"uint257"}]}]',
+      'a.json, entry 2 (f), inputs[0] has "uint257" as its type',
+    ],
+    [
+      '{"T":[{"type":"event","name":"E","inputs":[{"type":"tuple"}]}]}',
+      'a.json, T, entry 1 (E), inputs[0] is a tuple without components',
+    ],
     ['function a()\nfunction b(uint', 'a.json, line 2 is not a Solidity declaration'],
     [JSON.stringify([{ name: 'f', inputs: [nested(20)] }]), 'nested deeper than 16 levels'],
     ['['.repeat(100_000), 'nested too deeply'],
-  ])('a broken one names the cause and the place (%#)', (text, cause) => expect(() => parseAbiFile(text, 'a.json')).toThrow(cause));
+  ])('a broken one names the cause and the place (%#)', (text, cause) =>
+    expect(() => parseAbiFile(text, 'a.json')).toThrow(cause),
+  );
 
   test('structs that double at each level are refused before they are built', () => {
     const lines = Array.from({ length: 40 }, (_, i) => `struct S${i + 1} { S${i} a; S${i} b; }`);
-    expect(() => parseSignatures(['struct S0 { bool x; }', ...lines, 'function f(S40 s)'], 'a')).toThrow(/limit of 1024/);
+    expect(() => parseSignatures(['struct S0 { bool x; }', ...lines, 'function f(S40 s)'], 'a')).toThrow(
+      /limit of 1024/,
+    );
   });
 
   test('any JSON is read or clearly refused', () => {
     const key = fc.constantFrom('abi', 'type', 'name', 'inputs', 'components', 'contracts', 'metadata', 'result');
     const { json } = fc.letrec((tie) => ({
-      json: fc.oneof({ maxDepth: 5 }, fc.constantFrom(null, 1, 'f', 'tuple', 'event', 'uint8[2]'), fc.array(tie('json'), { maxLength: 2 }), fc.dictionary(key, tie('json'))),
+      json: fc.oneof(
+        { maxDepth: 5 },
+        fc.constantFrom(null, 1, 'f', 'tuple', 'event', 'uint8[2]'),
+        fc.array(tie('json'), { maxLength: 2 }),
+        fc.dictionary(key, tie('json')),
+      ),
     }));
     fc.assert(
       fc.property(json, (value) => {

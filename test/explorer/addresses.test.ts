@@ -3,7 +3,14 @@ import fc from 'fast-check';
 import { getAddress } from 'viem';
 import { describe, expect, test } from 'vitest';
 import { ethHex, upperHex } from '../../src/core/bytes.ts';
-import { checksumEthAddress, displayAddress, formatAddress, idAddress, isAddress, parseAddress } from '../../src/core/ipc/address.ts';
+import {
+  checksumEthAddress,
+  displayAddress,
+  formatAddress,
+  idAddress,
+  isAddress,
+  parseAddress,
+} from '../../src/core/ipc/address.ts';
 import { identify } from '../../src/core/ipc/keys.ts';
 import { formatSubnetId, parseSubnetId } from '../../src/core/ipc/subnet-id.ts';
 import { InputError } from '../../src/core/verdict.ts';
@@ -22,7 +29,9 @@ const anyAddress = fc.oneof(
   u64.map(idAddress),
   fc.tuple(fc.constantFrom(1, 2), sized(20)).map(([protocol, payload]) => Uint8Array.of(protocol, ...payload)),
   sized(48).map((payload) => Uint8Array.of(3, ...payload)),
-  fc.tuple(u64, fc.uint8Array({ maxLength: 54 })).map(([id, sub]) => Uint8Array.of(4, ...idAddress(id).subarray(1), ...sub)),
+  fc
+    .tuple(u64, fc.uint8Array({ maxLength: 54 }))
+    .map(([id, sub]) => Uint8Array.of(4, ...idAddress(id).subarray(1), ...sub)),
 );
 
 describe('addresses', () => {
@@ -39,9 +48,13 @@ describe('addresses', () => {
   });
 
   test('Ethereum forms', () => {
-    for (const form of [ADA, ADA.slice(2), ADA.toUpperCase(), getAddress(ADA)]) expect(formatAddress(parseAddress(form))).toBe(ADA_F410);
+    for (const form of [ADA, ADA.slice(2), ADA.toUpperCase(), getAddress(ADA)])
+      expect(formatAddress(parseAddress(form))).toBe(ADA_F410);
     expect(displayAddress(parseAddress('0xff00000000000000000000000000000000000079'))).toBe('f0121');
-    fc.assert(fc.property(sized(20), (eth) => checksumEthAddress(eth) === getAddress(ethHex(eth))), { seed });
+    fc.assert(
+      fc.property(sized(20), (eth) => checksumEthAddress(eth) === getAddress(ethHex(eth))),
+      { seed },
+    );
   });
 
   test.each([
@@ -55,7 +68,15 @@ describe('addresses', () => {
   ])('%j is refused', (text, cause) => expect(() => parseAddress(text)).toThrow(cause));
 
   test('an id has one binary form', () => {
-    expect([[0, 0x80, 0], [0, 0x80], [0, 1, 1], [0, ...new Array(9).fill(0xff), 2], [5, 1]].some((b) => isAddress(Uint8Array.from(b)))).toBe(false);
+    expect(
+      [
+        [0, 0x80, 0],
+        [0, 0x80],
+        [0, 1, 1],
+        [0, ...new Array(9).fill(0xff), 2],
+        [5, 1],
+      ].some((b) => isAddress(Uint8Array.from(b))),
+    ).toBe(false);
   });
 
   test('subnet ids', () => {
@@ -154,14 +175,36 @@ describe('the search box', () => {
 });
 
 test('amounts are exact', () => {
-  expect(['', '1', '.5', ' 1 000.000000000000000001 FIL', '2.'].map(parseTokens)).toEqual([0n, 10n ** 18n, 5n * 10n ** 17n, 10n ** 21n + 1n, 2n * 10n ** 18n]);
-  for (const text of ['1,5', '-1', '1e3', '.', '0.0000000000000000001']) expect(() => parseTokens(text)).toThrow(InputError);
+  expect(['', '1', '.5', ' 1 000.000000000000000001 FIL', '2.'].map(parseTokens)).toEqual([
+    0n,
+    10n ** 18n,
+    5n * 10n ** 17n,
+    10n ** 21n + 1n,
+    2n * 10n ** 18n,
+  ]);
+  for (const text of ['1,5', '-1', '1e3', '.', '0.0000000000000000001'])
+    expect(() => parseTokens(text)).toThrow(InputError);
 });
 
 test('whatever is typed is read or clearly refused', () => {
-  const samples = [ADA, ADA_F410, STATE_ROOT, TX.legacy, '/r1/f01', `https://a.example/tx/${TX.legacy}`, `1[${ADA}]["a"].data+3`, ethHex(PUBLIC_KEY), '1.5'];
+  const samples = [
+    ADA,
+    ADA_F410,
+    STATE_ROOT,
+    TX.legacy,
+    '/r1/f01',
+    `https://a.example/tx/${TX.legacy}`,
+    `1[${ADA}]["a"].data+3`,
+    ethHex(PUBLIC_KEY),
+    '1.5',
+  ];
   const mutated = fc
-    .tuple(fc.constantFrom(...samples), fc.nat(70), fc.nat(4), fc.string({ maxLength: 4, unit: fc.constantFrom(...'0123456789abfx%[]"/.+-= é') }))
+    .tuple(
+      fc.constantFrom(...samples),
+      fc.nat(70),
+      fc.nat(4),
+      fc.string({ maxLength: 4, unit: fc.constantFrom(...'0123456789abfx%[]"/.+-= é') }),
+    )
     .map(([text, at, cut, inserted]) => text.slice(0, at) + inserted + text.slice(at + cut));
   fc.assert(
     fc.property(fc.oneof(fc.string({ unit: 'binary' }), mutated), (text) => {

@@ -4,7 +4,13 @@ import { describe, expect, test } from 'vitest';
 import { bytesToBigInt, ethHex, parseHex } from '../../src/core/bytes.ts';
 import { asBigInt, decodeCbor } from '../../src/core/cbor.ts';
 import { formatAddress, fromEthAddress, parseAddress, toEthAddress } from '../../src/core/ipc/address.ts';
-import { decodeChainMessage, encodeChainMessage, type Message, messageCid, messageFromCbor } from '../../src/core/ipc/chain-message.ts';
+import {
+  decodeChainMessage,
+  encodeChainMessage,
+  type Message,
+  messageCid,
+  messageFromCbor,
+} from '../../src/core/ipc/chain-message.ts';
 import type { Genesis } from '../../src/core/ipc/genesis.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
 import { checkSender } from '../../src/core/ipc/sender.ts';
@@ -18,9 +24,12 @@ const cbor = (name: string): any => decodeCbor(parseHex(text(`${name}.cbor`)), n
 
 const list = (items: Iterable<any>, write: (item: any) => string = String) => `[${[...items].map(write).join(', ')}]`;
 const struct = (name: string, fields: object) =>
-  `${name} { ${Object.entries(fields).map(([key, value]) => `${key}: ${value}`).join(', ')} }`;
+  `${name} { ${Object.entries(fields)
+    .map(([key, value]) => `${key}: ${value}`)
+    .join(', ')} }`;
 const address = (value: Uint8Array) => `Address("${formatAddress(value)}")`;
-const subnet = (root: unknown, route: readonly Uint8Array[]) => struct('SubnetID', { root, children: list(route, address) });
+const subnet = (root: unknown, route: readonly Uint8Array[]) =>
+  struct('SubnetID', { root, children: list(route, address) });
 const signature = (type: string, value: Uint8Array) => struct('Signature', { sig_type: type, bytes: list(value) });
 
 function tokens(atto: bigint) {
@@ -50,7 +59,8 @@ function coordinate(value: Uint8Array) {
 
 function genesis(g: Genesis) {
   const signer = (value: Uint8Array) => `SignerAddr(${address(value)})`;
-  const key = (k: Uint8Array) => struct('Affine', { x: coordinate(k.subarray(1, 33)), y: coordinate(k.subarray(33)), infinity: false });
+  const key = (k: Uint8Array) =>
+    struct('Affine', { x: coordinate(k.subarray(1, 33)), y: coordinate(k.subarray(33)), infinity: false });
   const meta = (a: any) =>
     a.type === 'account'
       ? `Account(${struct('Account', { owner: signer(a.owner) })})`
@@ -69,7 +79,10 @@ function genesis(g: Genesis) {
     base_fee: tokens(g.baseFee),
     power_scale: g.powerScale,
     validators: list(g.validators, (v) =>
-      struct('Validator', { public_key: `ValidatorKey(PublicKey(${key(v.publicKey)}))`, power: `Collateral(${tokens(v.collateral)})` }),
+      struct('Validator', {
+        public_key: `ValidatorKey(PublicKey(${key(v.publicKey)}))`,
+        power: `Collateral(${tokens(v.collateral)})`,
+      }),
     ),
     accounts: list(g.accounts, (a) => struct('Actor', { meta: meta(a), balance: tokens(a.balance) })),
     eam_permission_mode: g.deployers ? 'AllowList' : 'Unrestricted',
@@ -107,7 +120,7 @@ describe.skipIf(lacksShared('data/ipc-golden'))("IPC's golden files", () => {
       signature: signature(signed.signature.type.toUpperCase(), signed.signature.bytes),
     };
     expect(`Signed(${struct('SignedMessage', fields)})`).toBe(text('message/chain/signed.txt'));
-    expect(encodeChainMessage(signed)).toEqual(parseHex(text('message/chain/signed.cbor')));
+    expect(ethHex(encodeChainMessage(signed))).toBe(`0x${text('message/chain/signed.cbor')}`);
   });
 
   test('a top-down finality', () => {
@@ -120,7 +133,9 @@ describe.skipIf(lacksShared('data/ipc-golden'))("IPC's golden files", () => {
   test('retired variants are unknown, and keep all their content as CBOR', () => {
     const exec = chainMessage('ipc_bottom_up_exec');
     expect(exec).toMatchObject({ kind: 'unknown', variant: 'Ipc.BottomUpExec' });
-    expect(`Ipc(BottomUpExec(${certified(exec.cbor.Ipc.BottomUpExec)}))`).toBe(text('message/chain/ipc_bottom_up_exec.txt'));
+    expect(`Ipc(BottomUpExec(${certified(exec.cbor.Ipc.BottomUpExec)}))`).toBe(
+      text('message/chain/ipc_bottom_up_exec.txt'),
+    );
 
     const resolve = chainMessage('ipc_bottom_up_resolve');
     expect(resolve).toMatchObject({ kind: 'unknown', variant: 'Ipc.BottomUpResolve' });
@@ -133,9 +148,9 @@ describe.skipIf(lacksShared('data/ipc-golden'))("IPC's golden files", () => {
       gas_fee_cap: tokens(asBigInt(m.gas_fee_cap, '')),
       gas_premium: tokens(asBigInt(m.gas_premium, '')),
     });
-    expect(`Ipc(BottomUpResolve(${struct('SignedRelayedMessage', { message: relayed, signature: typedSignature(signed) })}))`).toBe(
-      text('message/chain/ipc_bottom_up_resolve.txt'),
-    );
+    expect(
+      `Ipc(BottomUpResolve(${struct('SignedRelayedMessage', { message: relayed, signature: typedSignature(signed) })}))`,
+    ).toBe(text('message/chain/ipc_bottom_up_resolve.txt'));
   });
 
   test('an FVM message and its CID', () => {
@@ -151,12 +166,15 @@ describe.skipIf(lacksShared('data/ipc-golden'))("IPC's golden files", () => {
 
   test('chain ids, f410 addresses and subnet id hashes', () => {
     const vectors = sharedJson('data/ipc-golden/vectors.json');
-    expect(vectors.chainId.map(({ name }: any) => String(chainIdOfName(name)))).toEqual(vectors.chainId.map((v: any) => v.chainId));
+    expect(vectors.chainId.map(({ name }: any) => String(chainIdOfName(name)))).toEqual(
+      vectors.chainId.map((v: any) => v.chainId),
+    );
     for (const { address, eth } of vectors.f410) {
       expect(formatAddress(fromEthAddress(parseHex(eth)))).toBe(address);
       expect(ethHex(toEthAddress(parseAddress(address))!)).toBe(eth);
     }
-    for (const { root, route, hash } of vectors.subnetIdHash) expect(ethHex(subnetIdHash({ root: BigInt(root), route }))).toBe(hash);
+    for (const { root, route, hash } of vectors.subnetIdHash)
+      expect(ethHex(subnetIdHash({ root: BigInt(root), route }))).toBe(hash);
   });
 
   test("an Ethereum transaction's hash is not CometBFT's, and a legacy one is valid for its chain", () => {

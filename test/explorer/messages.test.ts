@@ -5,7 +5,12 @@ import { keccak256 } from 'viem';
 import { describe, expect, test } from 'vitest';
 import { bigIntToBytes, concatBytes, ethHex, parseHex } from '../../src/core/bytes.ts';
 import { idAddress, parseAddress, secp256k1Address } from '../../src/core/ipc/address.ts';
-import { decodeChainMessage, encodeChainMessage, messageCid, type SignedMessage } from '../../src/core/ipc/chain-message.ts';
+import {
+  decodeChainMessage,
+  encodeChainMessage,
+  messageCid,
+  type SignedMessage,
+} from '../../src/core/ipc/chain-message.ts';
 import { ethTransactionOf, rawEthTransaction } from '../../src/core/ipc/eth-transaction.ts';
 import { logsOf } from '../../src/core/ipc/logs.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
@@ -25,7 +30,12 @@ function signedAsFilecoin(origin: SignedMessage['origin'], changes: object): Sig
   const message = { ...typed.message, ...changes };
   const digest = blake2b256(concatBytes(messageCid(message).bytes, bigIntToBytes(4101n, 8)));
   const recovered = secp256k1.sign(digest, SECRET, { prehash: false, format: 'recovered' });
-  return { kind: 'signed', origin, message, signature: { type: 'secp256k1', bytes: Uint8Array.of(...recovered.subarray(1), recovered[0]) } };
+  return {
+    kind: 'signed',
+    origin,
+    message,
+    signature: { type: 'secp256k1', bytes: Uint8Array.of(...recovered.subarray(1), recovered[0]) },
+  };
 }
 
 const messages = {
@@ -37,7 +47,8 @@ const messages = {
 
 describe.each(Object.entries(messages))("the sender's signature, %s", (_, signed) => {
   const changed = (changes: object) => ({ ...signed, message: { ...signed.message, ...changes } });
-  const reason = async (message: SignedMessage, chainId = '4101') => (await failureFrom(() => checkSender(message, chainId))).reason;
+  const reason = async (message: SignedMessage, chainId = '4101') =>
+    (await failureFrom(() => checkSender(message, chainId))).reason;
 
   test('holds', () => expect(checkSender(signed, '4101').publicKey).toEqual(PUBLIC_KEY));
 
@@ -53,17 +64,28 @@ describe.each(Object.entries(messages))("the sender's signature, %s", (_, signed
       ...(signed.origin === 'EthereumLegacy' ? [] : [{ gasPremium: m.gasPremium + 1n }]),
     ];
     for (const change of changes) expect(await reason(changed(change))).toBe('sender-signature-invalid');
-    for (const bytes of [flipped(signature.bytes, 0), flipped(signature.bytes, 40), flipped(signature.bytes), signature.bytes.subarray(1)]) {
+    for (const bytes of [
+      flipped(signature.bytes, 0),
+      flipped(signature.bytes, 40),
+      flipped(signature.bytes),
+      signature.bytes.subarray(1),
+    ]) {
       expect(await reason({ ...signed, signature: { ...signature, bytes } })).toBe('sender-signature-invalid');
     }
     expect(await reason(signed, '4102')).toBe('sender-signature-invalid');
-    expect(await reason({ ...signed, origin: signed.origin === 'Fvm' ? 'EthereumEIP1559' : 'Fvm' })).toBe('sender-signature-invalid');
-    expect(await reason(changed({ method: 2n }))).toBe(ethTransactionOf(signed, 4101n) ? 'sender-method-invalid' : 'sender-signature-invalid');
+    expect(await reason({ ...signed, origin: signed.origin === 'Fvm' ? 'EthereumEIP1559' : 'Fvm' })).toBe(
+      'sender-signature-invalid',
+    );
+    expect(await reason(changed({ method: 2n }))).toBe(
+      ethTransactionOf(signed, 4101n) ? 'sender-method-invalid' : 'sender-signature-invalid',
+    );
   });
 
   test('is unverified where it cannot be checked', async () => {
     expect(await reason(signed, 'cosmoshub-4')).toBe('chain-id-not-numeric');
-    expect(await reason({ ...signed, signature: { ...signed.signature, type: 'bls' } })).toBe('sender-signature-unsupported');
+    expect(await reason({ ...signed, signature: { ...signed.signature, type: 'bls' } })).toBe(
+      'sender-signature-unsupported',
+    );
   });
 });
 
@@ -108,7 +130,7 @@ describe('raw Ethereum transactions', () => {
 
   test('a signed chain message is sent as it is', () => {
     const bytes = encodeChainMessage(messages.fvm);
-    expect(prepareTransaction(Buffer.from(bytes).toString('base64'), '4101').bytes).toEqual(bytes);
+    expect(prepareTransaction(Buffer.from(bytes).toString('base64'), '4101').bytes).toEqual(Uint8Array.from(bytes));
   });
 });
 
@@ -155,7 +177,10 @@ describe('any bytes in a block', () => {
   });
 
   test('deep nesting and newer variants are unknown', () => {
-    expect(decodeChainMessage(new Uint8Array(100_000).fill(0x81))).toMatchObject({ kind: 'unknown', problem: expect.stringContaining('nested') });
+    expect(decodeChainMessage(new Uint8Array(100_000).fill(0x81))).toMatchObject({
+      kind: 'unknown',
+      problem: expect.stringContaining('nested'),
+    });
     expect(decodeChainMessage(encode({ Ipc: { TopDownWithProof: [1] } }))).toMatchObject({
       kind: 'unknown',
       variant: 'Ipc.TopDownWithProof',
@@ -165,11 +190,19 @@ describe('any bytes in a block', () => {
 });
 
 test('logs come from well-formed events only', () => {
-  const event = (type: string, fields: object) => ({ type, attributes: Object.entries(fields).map(([key, value]) => ({ key, value })) });
+  const event = (type: string, fields: object) => ({
+    type,
+    attributes: Object.entries(fields).map(([key, value]) => ({ key, value })),
+  });
   const topic = 'ab'.repeat(32);
   expect(
     logsOf([
-      event('event', { 'emitter.id': '121', 'emitter.deleg': 't410fybll5pua333ul5bgh2nqpw236jjvrftktstiskq', t1: topic, d: '01' }),
+      event('event', {
+        'emitter.id': '121',
+        'emitter.deleg': 't410fybll5pua333ul5bgh2nqpw236jjvrftktstiskq',
+        t1: topic,
+        d: '01',
+      }),
       event('event', { 'emitter.id': '7' }),
       event('event', { 'emitter.id': '7', t2: topic }),
       event('event', { 'emitter.id': '7', t1: 'zz' }),

@@ -37,7 +37,11 @@ const lying = (changes: Parameters<typeof tampered>[1], ...others: (typeof hones
 const transfer = parseHex(TX.tokenTransfer);
 
 function nodeOver(transactions: Uint8Array[], changes: object = {}) {
-  const chain = generateChain({ height: 4, chainId: '4101', transactions: (height) => (height === 3 ? transactions : []) });
+  const chain = generateChain({
+    height: 4,
+    chainId: '4101',
+    transactions: (height) => (height === 3 ? transactions : []),
+  });
   const source = chain.source();
   const get = async (kind: any, params: any) => (changes as any)[kind] ?? source.get(kind, params);
   return new LightNode({ trust: chain.trust(2), checker: testChecker, now: chain.now, sources: [{ ...source, get }] });
@@ -51,24 +55,35 @@ describe("a source's answer to a search", () => {
     expect(await failureFrom(findTransaction(await lying(changes), transfer))).toMatchObject(blamed);
     expect(await failureFrom(findHash(await lying(changes), hash))).toMatchObject(blamed);
     expect((await findTransaction(await lying(changes, honest), transfer)).value.height).toBe(49);
-    expect(await findHash(await lying(changes, honest), hash)).toMatchObject({ block: { value: { header: { height: 57 } } } });
+    expect(await findHash(await lying(changes, honest), hash)).toMatchObject({
+      block: { value: { header: { height: 57 } } },
+    });
   });
 
   test('cannot move a transaction within its block, nor place it beyond the tip', async () => {
     const moved = await lying({ findTransaction: () => ({ height: 49, index: 0 }) });
     expect((await findTransaction(moved, transfer)).value.index).toBe(1);
     const beyond = await lying({ findTransaction: () => ({ height: 9999, index: 0 }) });
-    expect(await failureFrom(findTransaction(beyond, transfer))).toMatchObject({ verdict: 'unavailable', reason: 'height-not-reached' });
+    expect(await failureFrom(findTransaction(beyond, transfer))).toMatchObject({
+      verdict: 'unavailable',
+      reason: 'height-not-reached',
+    });
   });
 
   test('is not refuted where it names a variant that Sextant cannot hash', async () => {
     const node = nodeOver([encode({ Newer: 1 })], { findTransaction: { height: 3, index: 0 } });
-    expect(await failureFrom(findTransaction(node, transfer))).toMatchObject({ verdict: 'unverified', reason: 'transaction-unknown-variant' });
+    expect(await failureFrom(findTransaction(node, transfer))).toMatchObject({
+      verdict: 'unverified',
+      reason: 'transaction-unknown-variant',
+    });
   });
 
   test("is not needed for a recent transaction, or a wallet's hash of a legacy one", async () => {
     const hash = parseHex(TX.legacyByWallet);
-    expect(await failureFrom(findTransaction(alpha, hash, { recent: 5 }))).toMatchObject({ verdict: 'unavailable', reason: 'not-found' });
+    expect(await failureFrom(findTransaction(alpha, hash, { recent: 5 }))).toMatchObject({
+      verdict: 'unavailable',
+      reason: 'not-found',
+    });
     expect((await findTransaction(alpha, hash, { recent: 300 })).value.height).toBe(48);
     expect((await findTransaction(alpha, hash, { height: 48 })).value.index).toBe(1);
   });
@@ -78,17 +93,28 @@ describe('a transaction', () => {
   test('whose bytes or result were altered is refuted', async () => {
     const bytes = await lying({ transactions: (list) => list.map((one) => flipped(one)) });
     expect((await failureFrom(findTransaction(bytes, transfer))).reason).toBe('transactions-hash-mismatch');
-    const result = await lying({ results: (given) => ({ ...given, transactions: given.transactions.map((one) => ({ ...one, gasUsed: 1n })) }) });
+    const result = await lying({
+      results: (given) => ({ ...given, transactions: given.transactions.map((one) => ({ ...one, gasUsed: 1n })) }),
+    });
     const { value } = await findTransaction(result, transfer);
     expect((await failureFrom(readReceipt(result, value))).reason).toBe('results-hash-mismatch');
   });
 
   test("keeps a source's logs and words out of what is verified", async () => {
-    const node = await lying({ results: (given) => ({ ...given, transactions: given.transactions.map((one) => ({ ...one, info: 'forged', events: [] })) }) });
+    const node = await lying({
+      results: (given) => ({
+        ...given,
+        transactions: given.transactions.map((one) => ({ ...one, info: 'forged', events: [] })),
+      }),
+    });
     const { value } = await findTransaction(node, transfer);
     const [forged, real] = [await readReceipt(node, value), await readReceipt(alpha, value)];
     expect(forged.value).toEqual(real.value);
-    expect(forged.hearsay).toMatchObject({ info: 'forged', logs: [], verdict: { verdict: 'unverified', source: 'liar' } });
+    expect(forged.hearsay).toMatchObject({
+      info: 'forged',
+      logs: [],
+      verdict: { verdict: 'unverified', source: 'liar' },
+    });
   });
 
   test("with a bad signature is in its block, but is not its sender's", async () => {
@@ -103,8 +129,10 @@ describe('a transaction', () => {
       const { message } = transaction.decoded as any;
       const { height } = transaction;
       const fee = (await readFee(alpha, height, message, await readReceipt(alpha, transaction))).value;
-      const balance = async (address: Uint8Array, at: number) => (await readAccount(alpha, address, { height: at })).value.actor!.balance;
-      const moved = async (address: Uint8Array) => (await balance(address, height)) - (await balance(address, height - 1));
+      const balance = async (address: Uint8Array, at: number) =>
+        (await readAccount(alpha, address, { height: at })).value.actor!.balance;
+      const moved = async (address: Uint8Array) =>
+        (await balance(address, height)) - (await balance(address, height - 1));
       expect(await moved(message.from)).toBe(-fee.total);
       expect(await moved(idAddress(99))).toBe(fee.baseFeeBurn + fee.overestimationBurn);
     }
@@ -127,9 +155,19 @@ describe('a transaction', () => {
     const tx = (...args: string[]) => sextant('tx', ...args, '--rpc', server.url, ...trust);
 
     const { json } = await tx(TX.deployToken, '--json', '--export', evidence);
-    expect(json).toMatchObject({ verdict: 'verified', height: 42, from: OWNER, signature: 'valid', code: 0, gasUsed: '22834727', contractAddress: TOKEN });
+    expect(json).toMatchObject({
+      verdict: 'verified',
+      height: 42,
+      from: OWNER,
+      signature: 'valid',
+      code: 0,
+      gasUsed: '22834727',
+      contractAddress: TOKEN,
+    });
     expect((await sextant('check', evidence, ...trust, '--json')).json).toMatchObject(json);
-    expect((await tx(TX.customError, '--abi', abi)).stdout).toMatch(/reverted[\s\S]*reason +Short\(has: \d+, needs: \d+\)/);
+    expect((await tx(TX.customError, '--abi', abi)).stdout).toMatch(
+      /reverted[\s\S]*reason +Short\(has: \d+, needs: \d+\)/,
+    );
     expect([(await tx('ab'.repeat(32))).code, (await tx('abc')).code]).toEqual([3, 2]);
   });
 });
@@ -140,8 +178,14 @@ describe('an account', () => {
     expect(profile.value.addresses.map(displayAddress)).toEqual(['f0121', TOKEN]);
     expect(profile.value.type).toBe('evm');
     const code = (await readContractCode(alpha, profile)).value;
-    expect(new AbiRegistry().abisOf(parseHex(TOKEN), code).map(({ name }) => name)).toEqual(['ERC-20', 'ERC-20 metadata']);
-    expect((await listStorage(alpha, profile, 1)).value).toEqual({ items: [{ slot: 2n, value: 10n ** 24n }], complete: false });
+    expect(new AbiRegistry().abisOf(parseHex(TOKEN), code).map(({ name }) => name)).toEqual([
+      'ERC-20',
+      'ERC-20 metadata',
+    ]);
+    expect((await listStorage(alpha, profile, 1)).value).toEqual({
+      items: [{ slot: 2n, value: 10n ** 24n }],
+      complete: false,
+    });
     expect((await readProfile(alpha, parseAddress(TOKEN), 41)).value.actor).toBeUndefined();
   });
 
@@ -159,13 +203,22 @@ describe('an account', () => {
 
   test('has a history that is complete within its stated range, whatever the index says', async () => {
     const heights = (scan: HistoryScan) => scan.history.transactions.map(({ value }) => value.height);
-    const node = await lying({ findByAddress: () => [{ height: 49, index: 0 }, { height: 51, index: 1 }, { height: 9999, index: 0 }] });
+    const node = await lying({
+      findByAddress: () => [
+        { height: 49, index: 0 },
+        { height: 51, index: 1 },
+        { height: 9999, index: 0 },
+      ],
+    });
     const scan = new HistoryScan(node, [parseAddress(TOKEN)], true);
     await scan.followHints(264);
     expect([heights(scan), scan.history.range]).toEqual([[49], undefined]);
     await scan.cover(55, 60);
     await scan.cover(40, 70);
-    expect([heights(scan), scan.history.range]).toEqual([[69, 57, 50, 49, 42], [40, 70]]);
+    expect([heights(scan), scan.history.range]).toEqual([
+      [69, 57, 50, 49, 42],
+      [40, 70],
+    ]);
   });
 
   test('has a history that stops at a block which no source has', async () => {
@@ -196,10 +249,13 @@ describe('the state', () => {
     expect(source.asked.filter(({ kind }) => kind === 'ipld').length).toBeLessThan(25);
     const actors = async (height: number) => (await listActors(alpha, height, 1000)).value.items;
     const [before, after] = [await actors(73), await actors(74)];
-    const changed = after.filter((actor, i) => !actor.head.equals(before[i].head) || actor.balance !== before[i].balance);
+    const changed = after.filter(
+      (actor, i) => !actor.head.equals(before[i].head) || actor.balance !== before[i].balance,
+    );
     expect(value.items.map(({ id }) => id)).toEqual(changed.map(({ id }) => id));
 
-    const router = async (limit: number) => (await diffStates(alpha, 72, 73, limit)).value.items.find(({ id }) => id === 125n)!.slots!;
+    const router = async (limit: number) =>
+      (await diffStates(alpha, 72, 73, limit)).value.items.find(({ id }) => id === 125n)!.slots!;
     expect((await router(1000)).items.filter((slot) => slot.after === 0n)).toHaveLength(250);
     expect((await router(100)).complete).toBe(false);
   });
@@ -216,13 +272,21 @@ describe('the gas market', () => {
 
   test('splits a fee under a tight cap, and takes none from a message that never ran', () => {
     const bid = { gasLimit: 150n, gasFeeCap: 12n, gasPremium: 5n };
-    expect(splitFee(bid, 100n, 10n)).toMatchObject({ baseFeeBurn: 1000n, overestimationBurn: 200n, tip: 300n, refund: 300n });
+    expect(splitFee(bid, 100n, 10n)).toMatchObject({
+      baseFeeBurn: 1000n,
+      overestimationBurn: 200n,
+      tip: 300n,
+      refund: 300n,
+    });
     expect(splitFee(bid, 110n, 20n)).toMatchObject({ baseFeeBurn: 1320n, tip: 0n });
     expect(splitFee(bid, 0n, 10n).total).toBe(0n);
   });
 
   test('suggests fees from premiums weighed by gas', () => {
-    const paid = [{ premium: 50n, gasUsed: 20n }, { premium: 3n, gasUsed: 80n }];
+    const paid = [
+      { premium: 50n, gasUsed: 20n },
+      { premium: 3n, gasUsed: 80n },
+    ];
     expect([0, 80, 81, 100].map((percentile) => premiumAt(paid, percentile))).toEqual([3n, 3n, 50n, 50n]);
     expect(suggestFees(market, paid).map(({ gasPremium }) => gasPremium)).toEqual([3n, 3n, 50n]);
     expect(suggestFees(market, [])[0]).toMatchObject({ gasPremium: 1n, gasFeeCap: 1013n });
@@ -231,10 +295,18 @@ describe('the gas market', () => {
 
 describe('sending', () => {
   test("a node's refusal is only its word, and proven state says what is wrong", async () => {
-    const outgoing = prepareTransaction(ethHex(await signRaw({ maxFeePerGas: 7n, maxPriorityFeePerGas: 1n, nonce: 2 })), '4101');
+    const outgoing = prepareTransaction(
+      ethHex(await signRaw({ maxFeePerGas: 7n, maxPriorityFeePerGas: 1n, nonce: 2 })),
+      '4101',
+    );
     const node = nodeOver([], { broadcastTransaction: { code: 1, log: 'no such actor' } });
-    expect(await broadcast(node, outgoing)).toMatchObject({ accepted: false, answer: { verdict: 'unverified', reason: 'broadcast-refused' } });
-    expect((await findObstacles(alpha, outgoing.signed.message)).value.join(' ')).toMatch(/no account.*next nonce is 0.*above the base fee of 7/);
+    expect(await broadcast(node, outgoing)).toMatchObject({
+      accepted: false,
+      answer: { verdict: 'unverified', reason: 'broadcast-refused' },
+    });
+    expect((await findObstacles(alpha, outgoing.signed.message)).value.join(' ')).toMatch(
+      /no account.*next nonce is 0.*above the base fee of 7/,
+    );
   });
 
   test('a wallet on another chain, or a declined request, sends nothing', async () => {

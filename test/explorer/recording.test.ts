@@ -47,48 +47,55 @@ describe.each(['root', 'alpha', 'beta'] as const)('%s', async (name) => {
     }
   });
 
-  test.skipIf(lacksShared('data/network'))('the listed transactions agree with their receipts, by either hash', { timeout: 60_000 }, async () => {
-    const listed = sharedJson('data/network/manifest.json').transactions.filter((entry: any) => entry.chain === name);
-    const receipts = new Map(recorded(name, 'eth_getTransactionReceipt').map(({ params, result }) => [params[0], result]));
-    expect(listed.length).toBeGreaterThan(1);
-    for (const { hash, height, index, status, what } of listed) {
-      const { value: transaction } = await findTransaction(chain, parseHex(hash));
-      expect(transaction).toMatchObject({ height, index });
-      expect((await findTransaction(chain, transaction.hash)).value).toMatchObject({ height, index });
+  test.skipIf(lacksShared('data/network'))(
+    'the listed transactions agree with their receipts, by either hash',
+    { timeout: 60_000 },
+    async () => {
+      const listed = sharedJson('data/network/manifest.json').transactions.filter((entry: any) => entry.chain === name);
+      const receipts = new Map(
+        recorded(name, 'eth_getTransactionReceipt').map(({ params, result }) => [params[0], result]),
+      );
+      expect(listed.length).toBeGreaterThan(1);
+      for (const { hash, height, index, status, what } of listed) {
+        const { value: transaction } = await findTransaction(chain, parseHex(hash));
+        expect(transaction).toMatchObject({ height, index });
+        expect((await findTransaction(chain, transaction.hash)).value).toMatchObject({ height, index });
 
-      const wanted = receipts.get(hash);
-      const receipt = await readReceipt(chain, transaction);
-      const { code, gasUsed, created, output } = receipt.value;
-      const { message } = transaction.decoded as any;
-      const fee = (await readFee(chain, height, message, receipt)).value;
-      expect(
-        {
-          from: displayAddress(message.from),
-          status: code ? 'reverted' : 'success',
-          ok: code === 0,
-          gasUsed,
-          created: created ? ethHex(created.address) : null,
-          logs: receipt.hearsay.logs.map((log) => [ethHex(log.address), log.topics.map(ethHex), ethHex(log.data)]),
-        },
-        what,
-      ).toEqual({
-        from: wanted.from,
-        status,
-        ok: wanted.status === '0x1',
-        gasUsed: BigInt(wanted.gasUsed),
-        created: wanted.contractAddress,
-        logs: wanted.logs.map((log: any) => [log.address, log.topics, log.data]),
-      });
-      expect(fee.effectiveGasPrice, what).toBe(BigInt(wanted.effectiveGasPrice));
+        const wanted = receipts.get(hash);
+        const receipt = await readReceipt(chain, transaction);
+        const { code, gasUsed, created, output } = receipt.value;
+        const { message } = transaction.decoded as any;
+        const fee = (await readFee(chain, height, message, receipt)).value;
+        expect(
+          {
+            from: displayAddress(message.from),
+            status: code ? 'reverted' : 'success',
+            ok: code === 0,
+            gasUsed,
+            created: created ? ethHex(created.address) : null,
+            logs: receipt.hearsay.logs.map((log) => [ethHex(log.address), log.topics.map(ethHex), ethHex(log.data)]),
+          },
+          what,
+        ).toEqual({
+          from: wanted.from,
+          status,
+          ok: wanted.status === '0x1',
+          gasUsed: BigInt(wanted.gasUsed),
+          created: wanted.contractAddress,
+          logs: wanted.logs.map((log: any) => [log.address, log.topics, log.data]),
+        });
+        expect(fee.effectiveGasPrice, what).toBe(BigInt(wanted.effectiveGasPrice));
 
-      const { to, data } = transaction.eth!;
-      if (to && data.length) {
-        const call = abis.decodeCall(data, to);
-        expect(call, what).toBeDefined();
-        if (!code) expect(abis.decodeOutput(call!, output!), what).toBeDefined();
+        const { to, data } = transaction.eth!;
+        if (to && data.length) {
+          const call = abis.decodeCall(data, to);
+          expect(call, what).toBeDefined();
+          if (!code) expect(abis.decodeOutput(call!, output!), what).toBeDefined();
+        }
+        if (code === 33) expect(abis.decodeRevert(output!), what).toBeDefined();
+        for (const log of receipt.hearsay.logs)
+          expect(abis.decodeLog(log), `${what}: ${ethHex(log.topics[0])}`).toBeDefined();
       }
-      if (code === 33) expect(abis.decodeRevert(output!), what).toBeDefined();
-      for (const log of receipt.hearsay.logs) expect(abis.decodeLog(log), `${what}: ${ethHex(log.topics[0])}`).toBeDefined();
-    }
-  });
+    },
+  );
 });

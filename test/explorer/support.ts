@@ -26,7 +26,10 @@ export const TX = {
 /** Alpha's state root after block 49. */
 export const STATE_ROOT = 'bafy2bzaced3i3rq5uzrdpqpehjj2nu3p6mvdejgaidizhu3q3vdvaw3pgv4j6';
 
-export const SAMPLE_ABI = readFileSync(new URL('../../src/ui/features/explorer/tools/demo-contracts.json', import.meta.url), 'utf8');
+export const SAMPLE_ABI = readFileSync(
+  new URL('../../src/ui/features/explorer/tools/demo-contracts.json', import.meta.url),
+  'utf8',
+);
 
 export const SECRET = sha256(utf8ToBytes('explorer tests'));
 export const PUBLIC_KEY = secp256k1.getPublicKey(SECRET, false);

@@ -7,6 +7,12 @@ const SIGNATURES: Readonly<Record<string, string>> = {
     error Error(string reason)
     error Panic(uint256 code)`,
   IPC: IPC_SIGNATURES,
+  // IPC's diamonds index neither owner, unlike ERC-173.
+  'IPC diamond': `
+    struct FacetCut { address facetAddress; uint8 action; bytes4[] functionSelectors; }
+    function diamondCut(FacetCut[] cuts, address init, bytes data)
+    event DiamondCut(FacetCut[] cuts, address init, bytes data)
+    event OwnershipTransferred(address oldOwner, address newOwner)`,
   'ERC-20': `
     function totalSupply() view returns (uint256)
     function balanceOf(address owner) view returns (uint256)

@@ -1,8 +1,9 @@
 /** IPC's contracts pass addresses and subnet ids as structs that no person can read. */
+
+import { parseHex } from '../bytes.ts';
 import type { Address } from '../ipc/address.ts';
 import { addressOf } from '../ipc/envelope.ts';
 import { type SubnetId, subnetIdFromEth } from '../ipc/subnet-id.ts';
-import { parseHex } from '../bytes.ts';
 import type { AbiValue } from './values.ts';
 
 function pair(value: AbiValue, fields: string): readonly (AbiValue | undefined)[] {
@@ -21,5 +22,8 @@ export function ipcAddressIn(value: AbiValue): Address | undefined {
 export function subnetIdIn(value: AbiValue): SubnetId | undefined {
   const [root, route] = pair(value, 'uint64 root, address[] route');
   if (root?.kind !== 'integer' || route?.kind !== 'array') return undefined;
-  return subnetIdFromEth(root.value, route.items.flatMap((level) => (level.kind === 'address' ? [parseHex(level.value)] : [])));
+  return subnetIdFromEth(
+    root.value,
+    route.items.flatMap((level) => (level.kind === 'address' ? [parseHex(level.value)] : [])),
+  );
 }

@@ -96,12 +96,16 @@ function requireSmallStructs(structs: readonly string[], what: string): void {
   const members = new Map<string, string[]>();
   for (const text of structs) {
     const [head = '', body = ''] = text.split('{');
-    members.set(head.slice('struct'.length).trim(), body.split(';').flatMap((field) => /[\w$]+/.exec(field) ?? []));
+    members.set(
+      head.slice('struct'.length).trim(),
+      body.split(';').flatMap((field) => /[\w$]+/.exec(field) ?? []),
+    );
   }
   for (const name of members.keys()) {
     const pending = [name];
     for (let count = 0; pending.length; count++) {
-      if (count > MAX_PARAMETERS) throw new InputError(`${what}: struct ${name.slice(0, 80)} passes the limit of ${MAX_PARAMETERS} fields.`);
+      if (count > MAX_PARAMETERS)
+        throw new InputError(`${what}: struct ${name.slice(0, 80)} passes the limit of ${MAX_PARAMETERS} fields.`);
       pending.push(...(members.get(pending.pop() as string) ?? []));
     }
   }

@@ -28,14 +28,13 @@ export interface Hearsay {
   readonly verdict: Failure;
 }
 
+export type FullReceipt = Proven<Receipt> & { readonly hearsay: Hearsay };
+
 export interface Fee extends FeeSplit {
   readonly baseFee: bigint;
 }
 
-export async function readReceipt(
-  chain: Chain,
-  { height, index, decoded }: Transaction,
-): Promise<Proven<Receipt> & { readonly hearsay: Hearsay }> {
+export async function readReceipt(chain: Chain, { height, index, decoded }: Transaction): Promise<FullReceipt> {
   const { value, why } = await readResults(chain, height);
   const result = value.transactions[index];
   if (!result)

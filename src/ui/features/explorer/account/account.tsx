@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { lazy, type ReactElement, Suspense } from 'react';
 import { useParams } from 'wouter';
 import { ethHex } from '../../../../core/bytes.ts';
 import {
@@ -21,6 +21,7 @@ import {
   Facts,
   formatCount,
   Hash,
+  Loading,
   Page,
   Stat,
   Stats,
@@ -39,6 +40,8 @@ import { ContractCode } from './code.tsx';
 import { History } from './history.tsx';
 import { NoteForm } from './note-form.tsx';
 import { Storage } from './storage.tsx';
+
+const ReadContract = lazy(async () => ({ default: (await import('../../replay/ReadContract.tsx')).ReadContract }));
 
 const TYPES: Readonly<Record<string, string>> = {
   account: 'Filecoin account',
@@ -83,12 +86,23 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
   const primary = forms[0] as Address;
   const label = useLabel(primary);
   const type = typeOf(profile.value);
+  const eth = toEthAddress(primary);
+  const reader = eth && (
+    <Suspense fallback={<Loading />}>
+      <ReadContract address={ethHex(eth)} height={pinned ? height : undefined} />
+    </Suspense>
+  );
   const contractTabs: Tab[] = [
+    { id: 'read', label: 'Read', content: reader },
     { id: 'storage', label: 'Storage', content: <Storage profile={profile} address={primary} /> },
     { id: 'code', label: 'Code', content: <ContractCode profile={profile} address={primary} /> },
   ];
   const tabs: Tab[] = [
-    { id: 'history', label: 'History', content: <History isContract={!!evm} addresses={addresses} top={pinned ? height : undefined} /> },
+    {
+      id: 'history',
+      label: 'History',
+      content: <History isContract={!!evm} addresses={addresses} top={pinned ? height : undefined} />,
+    },
     ...(evm ? contractTabs : []),
     { id: 'label', label: evm ? 'Label, ABI' : 'Label', content: <NoteForm address={primary} isContract={!!evm} /> },
   ];
@@ -123,7 +137,11 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           )}
         </Facts>
       </Card>
-      <Tabs label="Details of the account" param="tab" tabs={tabs.map(inCard)} />
+      <Tabs
+        label="Details of the account"
+        param="tab"
+        tabs={tabs.map((tab) => (tab.id === 'read' ? tab : inCard(tab)))}
+      />
     </>
   );
 }
@@ -146,7 +164,7 @@ export default function AccountView(): ReactElement {
       badge={<VerdictBadge of={profile} subject={`Account ${address}`} claim={claim} />}
       lead={<Hash value={address} full />}
     >
-<ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />
+      <ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />
       <WhenVerified of={profile}>{(_, proven) => <Found profile={proven} pinned={at !== undefined} />}</WhenVerified>
     </Page>
   );

@@ -1,9 +1,9 @@
 import { type ReactElement, type ReactNode, useState } from 'react';
+import { ipcAddressIn, subnetIdIn } from '../../../../core/abi/ipc-values.ts';
 import type { Decoded } from '../../../../core/abi/registry.ts';
 import type { AbiValue } from '../../../../core/abi/values.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import { Button, Code, CopyButton, formatCount, formatUnits, plural } from '../../../kit/index.ts';
-import { ipcAddressIn, subnetIdIn } from '../../../../core/abi/ipc-values.ts';
 import { AddressLink, SubnetLink } from './address.tsx';
 import './explorer.css';
 
@@ -104,7 +104,7 @@ export function Values({ values }: { values: readonly AbiValue[] }): ReactElemen
               {value.name || index} <span className="muted small">{value.type}</span>
             </span>{' '}
             {'items' in value ? <Group value={value} /> : <Leaf value={value} />}
-</li>
+          </li>
         )}
       </Some>
     </ul>

@@ -52,7 +52,9 @@ export function actionOf({ decoded }: Transaction, abis: AbiRegistry): string {
 
 function directionOf(transaction: Transaction, own: readonly Address[]): string {
   const message = messageIn(transaction);
-  const [sent, received] = [message?.from, message?.to].map((party) => own.some((form) => party && equalBytes(form, party)));
+  const [sent, received] = [message?.from, message?.to].map((party) =>
+    own.some((form) => party && equalBytes(form, party)),
+  );
   return sent ? (received ? 'To itself' : 'Out') : 'In';
 }
 
@@ -95,7 +97,10 @@ export function TransactionTable({ transactions, own, empty }: TransactionTableP
       cell: (row) => (
         <>
           <Hash value={displayHash(row)} to={transactionRoute(row)} copy={false} />
-          <div className="wrap muted small">{own && `${directionOf(row, own)} · `}{actionOf(row, abis)}</div>
+          <div className="wrap muted small">
+            {own && `${directionOf(row, own)} · `}
+            {actionOf(row, abis)}
+          </div>
         </>
       ),
     },

@@ -62,7 +62,9 @@ export function SubnetResult({ id }: { id: SubnetId }): ReactElement {
           {({ own, sentence, child }) => (
             <Facts>
               <Fact label="Relation">{sentence}</Fact>
-              <Fact label="This chain"><SubnetLink id={own} /></Fact>
+              <Fact label="This chain">
+                <SubnetLink id={own} />
+              </Fact>
               <Fact label="Its parent">{parent ? <SubnetLink id={parent} /> : 'None: it is a root'}</Fact>
               {child && (
                 <>

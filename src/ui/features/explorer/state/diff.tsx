@@ -93,7 +93,15 @@ function Change({ change, from, to }: { change: StateChange; from: number; to: n
           height={300}
           columns={[
             { header: 'Slot', cell: ({ slot }) => <Word value={slot} /> },
-            { header: 'Change', align: 'right', cell: (slot) => (<><Word value={slot.before} /> → <Word value={slot.after} /></>) },
+            {
+              header: 'Change',
+              align: 'right',
+              cell: (slot) => (
+                <>
+                  <Word value={slot.before} /> → <Word value={slot.after} />
+                </>
+              ),
+            },
           ]}
         />
       )}

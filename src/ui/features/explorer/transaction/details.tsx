@@ -1,6 +1,6 @@
-import type { ReactElement, ReactNode } from 'react';
+import { lazy, type ReactElement, type ReactNode, Suspense } from 'react';
 import { rawEthTransaction } from '../../../../core/ipc/eth-transaction.ts';
-import type { readReceipt } from '../../../../node/explorer/receipts.ts';
+import type { FullReceipt } from '../../../../node/explorer/receipts.ts';
 import type { Transaction } from '../../../../node/explorer/transactions.ts';
 import { Loading, type Outcome, Problem, type Tab, VerdictBadge } from '../../../kit/index.ts';
 import { inCard } from '../parts/checked.tsx';
@@ -9,7 +9,7 @@ import { CborBytes, Input, Output } from './call.tsx';
 import { Fee } from './fee.tsx';
 import { Logs } from './logs.tsx';
 
-type FullReceipt = Awaited<ReturnType<typeof readReceipt>>;
+const TracePanel = lazy(async () => ({ default: (await import('../../replay/TracePanel.tsx')).TracePanel }));
 
 function NodeMessage({ hearsay }: FullReceipt): ReactElement | null {
   if (!hearsay.info) return null;
@@ -26,13 +26,13 @@ function NodeMessage({ hearsay }: FullReceipt): ReactElement | null {
 }
 
 export function detailTabs(transaction: Transaction, { value, failure }: Outcome<FullReceipt>): Tab[] {
-  const { decoded, height, bytes, eth } = transaction;
+  const { decoded, height, index, bytes, eth } = transaction;
   const withReceipt = (draw: (receipt: FullReceipt) => ReactNode): ReactNode =>
     value ? draw(value) : failure ? <Problem failure={failure} /> : <Loading />;
   const logs: Tab = {
     id: 'logs',
     label: 'Logs',
-    content: withReceipt(({ hearsay }) => <Logs transaction={transaction} hearsay={hearsay} />),
+    content: withReceipt((receipt) => <Logs transaction={transaction} receipt={receipt} />),
   };
   const raw: Tab = {
     id: 'raw',
@@ -59,14 +59,17 @@ export function detailTabs(transaction: Transaction, { value, failure }: Outcome
       ))}
     </>
   );
+  const fee = withReceipt((receipt) => <Fee height={height} message={message} receipt={receipt} />);
+  const replay = (
+    <Suspense fallback={<Loading />}>
+      <TracePanel height={height} index={index} />
+    </Suspense>
+  );
   return [
-    { id: 'call', label: 'Call', content: call },
-    logs,
-    {
-      id: 'fee',
-      label: 'Fee',
-      content: withReceipt((receipt) => <Fee height={height} message={message} receipt={receipt} />),
-    },
-    raw,
-  ].map(inCard);
+    inCard({ id: 'call', label: 'Call', content: call }),
+    inCard(logs),
+    { id: 'replay', label: 'Replay', content: replay },
+    inCard({ id: 'fee', label: 'Fee', content: fee }),
+    inCard(raw),
+  ];
 }

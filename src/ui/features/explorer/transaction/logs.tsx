@@ -2,9 +2,11 @@ import type { ReactElement } from 'react';
 import { formatDecoded } from '../../../../core/abi/registry.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import type { Log } from '../../../../core/ipc/logs.ts';
-import type { Hearsay } from '../../../../node/explorer/receipts.ts';
+import { type Checked, proven } from '../../../../core/verdict.ts';
+import type { Chain } from '../../../../node/chain.ts';
+import type { FullReceipt } from '../../../../node/explorer/receipts.ts';
 import type { Transaction } from '../../../../node/explorer/transactions.ts';
-import { Empty, Hash, VerdictBadge } from '../../../kit/index.ts';
+import { Empty, Hash, useChecked, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
 import { AddressLink } from '../parts/address.tsx';
 import { Decoding, RawBytes, Some } from '../parts/decoded.tsx';
@@ -32,10 +34,34 @@ function LogEntry({ log, index }: { log: Log; index: number }): ReactElement {
   );
 }
 
-export function Logs({ transaction, hearsay }: { transaction: Transaction; hearsay: Hearsay }): ReactElement {
+interface LogsProps {
+  readonly transaction: Transaction;
+  readonly receipt: FullReceipt;
+}
+
+async function proveLogs(
+  chain: Chain,
+  { transaction, receipt }: LogsProps,
+  signal: AbortSignal,
+): Promise<Checked<Log[]>> {
+  if (transaction.decoded.kind !== 'signed') return receipt.hearsay.verdict;
+  if (receipt.value.code) {
+    const message = 'The transaction failed, and the Filecoin VM drops the events of a message that fails.';
+    return proven([], receipt.why, { check: 'failed-no-events', message });
+  }
+  const { provenLogs } = await import('../../replay/logs.ts');
+  return provenLogs(chain, transaction.height, transaction.index, signal);
+}
+
+/** The source's logs show at once, as unverified, and give way to those of a replay that agrees with the chain. */
+export function Logs({ transaction, receipt }: LogsProps): ReactElement {
+  const { chain } = useSession();
   const abis = useAbis();
   const { height, index } = transaction;
-  const { logs, verdict } = hearsay;
+  const { hearsay } = receipt;
+  const proof = useChecked((signal) => proveLogs(chain, { transaction, receipt }, signal), [chain, receipt]);
+  const verdict = proof?.verdict === 'verified' || proof?.verdict === 'refuted' ? proof : hearsay.verdict;
+  const logs = verdict.verdict === 'verified' ? verdict.value : verdict.verdict === 'refuted' ? [] : hearsay.logs;
   const rows = () =>
     logs.map((log, position) => {
       const decoded = abis.decodeLog(log);
@@ -52,7 +78,11 @@ export function Logs({ transaction, hearsay }: { transaction: Transaction; hears
     <>
       <div className="row">
         <VerdictBadge of={verdict} subject="Logs" />
-        <span className="muted small">{verdict.message}</span>
+        <span className="muted small" data-loading={proof ? undefined : true}>
+          {verdict.verdict === 'verified' ? verdict.why.at(-1)?.message : verdict.message}{' '}
+          {!proof && 'Replaying the transaction to prove them…'}
+          {proof && proof !== verdict && proof.verdict !== 'verified' && proof.message}
+        </span>
         <span className="row head-actions">
           {logs.length > 0 && <ExportButtons name={`logs-${height}-${index}`} rows={rows} />}
         </span>
@@ -62,7 +92,7 @@ export function Logs({ transaction, hearsay }: { transaction: Transaction; hears
           <Some of={logs}>{(log, position) => <LogEntry key={position} log={log} index={position} />}</Some>
         </ul>
       ) : (
-        <Empty title="No logs" />
+        verdict.verdict !== 'refuted' && <Empty title="No logs" />
       )}
     </>
   );

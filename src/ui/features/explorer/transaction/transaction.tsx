@@ -96,7 +96,7 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
         </Facts>
       </Card>
       <Slot name="transaction" height={height} index={index} hash={displayHash(transaction)} />
-<Tabs label="Details of the transaction" param="tab" tabs={detailTabs(transaction, outcome)} />
+      <Tabs label="Details of the transaction" param="tab" tabs={detailTabs(transaction, outcome)} />
     </>
   );
 }
