@@ -36,7 +36,7 @@ test.each(['lunatic', 'equivocation', 'amnesia'] as const)(
     expect(value.ConflictingBlock.signed_header.commit.block_id.hash).toBe(upperHex(other.hash(37)));
     expect(value.CommonHeight).toBe(attack === 'lunatic' ? '36' : '37');
     expect(value.ByzantineValidators.map(({ address }: any) => address)).toEqual(
-      { lunatic: addressesOf(0, 1, 2), equivocation: addressesOf(1, 2), amnesia: [] }[attack],
+      { lunatic: addressesOf(0, 1, 2), equivocation: addressesOf(1, 2), amnesia: addressesOf(1, 2) }[attack],
     );
     expect(value.conflicting_block).toEqual(value.ConflictingBlock);
 

@@ -26,12 +26,10 @@ export function signersOfBoth(a: LightBlock, b: LightBlock): Validator[] {
 export function attackEvidenceJson(conflicting: LightBlock, other: LightBlock, common: LightBlock): string {
   const attack = classifyAttack(conflicting, other);
   const base = attack === 'lunatic' ? common : other;
-  // In an amnesia attack, signing in two rounds is no fault by itself.
-  const culprits = {
-    lunatic: signersAmong(common.validators, conflicting),
-    equivocation: signersOfBoth(conflicting, other),
-    amnesia: [],
-  }[attack];
+  // Signing in two rounds is no fault by itself, and CometBFT expects amnesia evidence to name nobody. But a node that
+  // takes such evidence then rejects its own blocks for good. With the signers listed, it refuses the evidence instead.
+  const culprits =
+    attack === 'lunatic' ? signersAmong(common.validators, conflicting) : signersOfBoth(conflicting, other);
   const { validators, header } = conflicting;
   const proposer =
     validators.find(({ address }) => equalBytes(address, header.proposerAddress)) ?? (validators[0] as Validator);
@@ -41,7 +39,6 @@ export function attackEvidenceJson(conflicting: LightBlock, other: LightBlock, c
       validator_set: { validators: validators.map(validatorJson), proposer: validatorJson(proposer) },
     },
     CommonHeight: String(base.header.height),
-    // Never null: a node takes amnesia evidence in that form, proposes it, and then rejects its own blocks for good.
     ByzantineValidators: culprits
       .toSorted((a, b) => Number(b.power - a.power) || compareBytes(a.address, b.address))
       .map(validatorJson),

@@ -17,7 +17,7 @@ export function broadcastEvidence(fork: Fork | undefined, sources: SourceSet): P
       if (fork?.attack === 'amnesia') {
         throw unavailable(
           'evidence-unusable',
-          "An amnesia attack names no culprit, and CometBFT takes no such evidence: give the file to the subnet's operators.",
+          "An amnesia attack proves no one validator at fault, and CometBFT cannot act on its evidence: give the file to the subnet's operators.",
         );
       }
       if (!standing) throw unavailable('no-sources', `${source} is no longer connected.`);
