@@ -1,4 +1,5 @@
-import { type Call, inBrowser } from './frame/browser.ts';
+import type { Page } from '@playwright/test';
+import { type Call, inBrowser, mainThreadTasks } from './frame/browser.ts';
 import { chainOf, fileOf } from './frame/chains.ts';
 import { bestReported, figure, perSecond, type Row, skipped } from './frame/rows.ts';
 import { hasGo, startGoLight } from './peers/go-light.ts';
@@ -27,18 +28,25 @@ async function twoWorkers(call: Call, validators: number, count: number): Promis
   };
 }
 
-async function longTasks(call: Call): Promise<Row> {
-  const tasks: number[] = await call('longTasks', '100.chain', WIDE);
-  const ours = tasks.length ? `longest ${figure(Math.max(...tasks))} ms` : 'none';
-  return { what: 'Main-thread tasks over 50 ms in catch-up', ours, value: tasks.length, unit: '', atMost: 0 };
+/** Judged by processor time: with fewer cores than threads, a short task can be made to wait. */
+async function longTasks(call: Call, page: Page): Promise<Row> {
+  const tasks = await mainThreadTasks(page, () => call('catchUp', '100.chain', WIDE));
+  const longest = (kind: 'cpuMs' | 'clockMs') => figure(Math.max(...tasks.map((task) => task[kind])));
+  return {
+    what: 'Main-thread tasks over 50 ms in catch-up',
+    ours: `longest ${longest('cpuMs')} ms of work, ${longest('clockMs')} ms by the clock`,
+    value: tasks.filter(({ cpuMs }) => cpuMs > 50).length,
+    unit: '',
+    atMost: 0,
+  };
 }
 
 export default () =>
   inBrowser(
     new URL('page/headers.ts', import.meta.url),
     { '4.chain': fileOf(4, 4096), '100.chain': fileOf(100, WIDE) },
-    async (call) => {
-      const cold = await longTasks(call);
+    async (call, page) => {
+      const cold = await longTasks(call, page);
       return [
         await againstGo(call, 4, 2048, 256),
         await againstGo(call, 100, 128, 16),

@@ -62,15 +62,32 @@ export const callerFor =
   (name, ...args) =>
     page.evaluate(async ([url, name, args]) => (await import(url))[name](...args), ['/entry.js', name, args] as const);
 
-export async function inBrowser<T>(entry: URL, files: Record<string, Uint8Array>, work: (call: Call) => Promise<T>) {
+export async function inBrowser<T>(
+  entry: URL,
+  files: Record<string, Uint8Array>,
+  work: (call: Call, page: Page) => Promise<T>,
+) {
   const served = await serveModule(entry, files);
   const browser = await launchBrowser();
   try {
     const page = await browser.newPage();
     await page.goto(served.url);
-    return await work(callerFor(page));
+    return await work(callerFor(page), page);
   } finally {
     await browser.close();
     served.close();
   }
+}
+
+/** The tasks of the page's main thread during `work`, in milliseconds on the clock and on the processor. */
+export async function mainThreadTasks(page: Page, work: () => Promise<unknown>) {
+  const browser = page.context().browser()!;
+  await browser.startTracing(page, { categories: ['toplevel', '__metadata'] });
+  await work();
+  const events: any[] = JSON.parse((await browser.stopTracing()).toString()).traceEvents;
+  const threadOf = ({ pid, tid }: any) => `${pid} ${tid}`;
+  const main = new Set(events.filter(({ args }) => args?.name === 'CrRendererMain').map(threadOf));
+  const tasks = events.filter((event) => event.name.endsWith('::RunTask') && event.tdur && main.has(threadOf(event)));
+  if (!tasks.length) throw new Error('The trace holds no task of the main thread.');
+  return tasks.map(({ dur, tdur }) => ({ clockMs: dur / 1000, cpuMs: tdur / 1000 }));
 }

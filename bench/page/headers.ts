@@ -49,25 +49,11 @@ export async function sync(name: string, count: number, workers: number) {
   return follow(await chainNamed(name), count, checkers.get(workers)!);
 }
 
-/** The page's tasks over 50 ms while a new node, with new workers, catches up and stores what it verifies. */
-export async function longTasks(name: string, count: number) {
+/** A new node, with new workers, catches up and stores what it verifies. */
+export async function catchUp(name: string, count: number) {
   const chain = await chainNamed(name);
   const database = await openBrowserDatabase({ events: new EventBus() });
-  const store = await database.chain({ height: 1, hash: chain.root }, 'subnet');
-  const nextTask = () => new Promise((resume) => setTimeout(resume, 100));
-  const durations: number[] = [];
-  await nextTask();
-  const observer = new PerformanceObserver((list) => durations.push(...list.getEntries().map((task) => task.duration)));
-  observer.observe({ type: 'longtask' });
   const pool = createCheckerPool();
-  await follow(chain, count, pool, store);
+  await follow(chain, count, pool, await database.chain({ height: 1, hash: chain.root }, 'subnet'));
   pool.close();
-  await nextTask();
-  const seen = [...durations];
-  // A browser that reports no long task at all would otherwise pass.
-  for (const until = performance.now() + 80; performance.now() < until; );
-  await nextTask();
-  if (durations.length === seen.length) throw new Error('This browser does not report long tasks.');
-  observer.disconnect();
-  return seen;
 }

@@ -2,7 +2,7 @@
 import { ripemd160 } from '@noble/hashes/legacy.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes, NO_BYTES } from '../bytes.ts';
-import { blockIdProto, bytesProto, chainIdProto, proto, timestampProto } from './protobuf.ts';
+import { blockIdProto, bytesProto, chainIdBytes, proto, timestampProto } from './protobuf.ts';
 import { ABSENT, type Commit, type Header, type PublicKey, type TransactionResult, type Validator } from './types.ts';
 
 const LEAF = Uint8Array.of(0);
@@ -26,7 +26,7 @@ export function headerHash(header: Header, rootOf: typeof merkleRoot = merkleRoo
   const wrapped = (bytes: Uint8Array): Uint8Array => bytesProto(1, bytes);
   return rootOf([
     proto().integer(1, header.blockVersion).integer(2, header.appVersion).finish(),
-    chainIdProto(1, header.chainId),
+    wrapped(chainIdBytes(header.chainId)),
     proto().integer(1, header.height).finish(),
     timestampProto(header.time).finish(),
     blockIdProto(header.lastBlockId).finish(),

@@ -109,15 +109,15 @@ export function bytesProto(field: number, value: Uint8Array): Uint8Array {
 let lastChain = { id: '', bytes: NO_BYTES };
 
 /** Encoding text costs more than hashing it, and header after header has the same chain id. */
-export function chainIdProto(field: number, id: string): Uint8Array {
+export function chainIdBytes(id: string): Uint8Array {
   if (lastChain.id !== id) lastChain = { id, bytes: utf8ToBytes(id) };
-  return bytesProto(field, lastChain.bytes);
+  return lastChain.bytes;
 }
 
 /** Whole seconds, rounded down also before 1970, and the nanoseconds that remain. */
 export function splitTime(time: Nanos): [seconds: number, nanos: number] {
-  const nanos = ((time % NANOS_PER_SECOND) + NANOS_PER_SECOND) % NANOS_PER_SECOND;
-  return [Number((time - nanos) / NANOS_PER_SECOND), Number(nanos)];
+  const [seconds, nanos] = [Number(time / NANOS_PER_SECOND), Number(time % NANOS_PER_SECOND)];
+  return nanos < 0 ? [seconds - 1, nanos + 1e9] : [seconds, nanos];
 }
 
 export function timestampProto(time: Nanos): ProtoWriter {

@@ -1,5 +1,5 @@
 /** What a validator signs: CometBFT's `CanonicalVote` behind its length. */
-import { blockIdProto, chainIdProto, proto, timestampProto } from './protobuf.ts';
+import { blockIdProto, bytesProto, chainIdBytes, proto, timestampProto } from './protobuf.ts';
 import { type Commit, FOR_BLOCK, type Vote } from './types.ts';
 
 const PRECOMMIT = 2;
@@ -9,7 +9,7 @@ export function signBytesOf(chainId: string, commit: Commit): (vote: Vote) => Ui
   const start = proto().integer(1, PRECOMMIT).fixed64(2, commit.height).fixed64(3, commit.round);
   const forNil = start.finish();
   const forBlock = start.message(4, blockIdProto(commit.blockId)).finish();
-  const end = chainIdProto(6, chainId);
+  const end = bytesProto(6, chainIdBytes(chainId));
   return ({ flag, time }) =>
     proto()
       .message(5, timestampProto(time))

@@ -1,0 +1,94 @@
+// Checks the built page against its size budgets, by opening the demo in Chromium as `npm start` does.
+import { spawn } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { chromium } from '@playwright/test';
+import { ensureBrowser } from './ensure-browser.mjs';
+
+/** In kB of gzip. */
+export const BUDGETS = { firstPaint: 120, firstHeader: 320 };
+const PATIENCE_MS = 120_000;
+const QUIET_MS = 2000;
+
+const dist = new URL('../dist/', import.meta.url);
+
+function weigh(names) {
+  const files = [...new Set(names)]
+    .filter((name) => existsSync(new URL(name, dist)))
+    .map((name) => ({ name, kB: gzipSync(readFileSync(new URL(name, dist))).length / 1000 }))
+    .sort((a, b) => b.kB - a.kB);
+  return { files, kB: files.reduce((sum, { kB }) => sum + kB, 0) };
+}
+
+/** The page's frame is drawn from what `index.html` itself names. */
+function namedByIndex() {
+  const tags = readFileSync(new URL('index.html', dist), 'utf8').matchAll(/(?:src|href)="\.\/([^"]+\.(?:js|css))"/g);
+  return ['index.html', ...[...tags].map(([, name]) => name)];
+}
+
+async function addressOf(server) {
+  for await (const line of createInterface(server.stdout)) {
+    const address = / at (http:\S+)$/.exec(line)?.[1];
+    if (address) return address;
+  }
+  throw new Error('"sextant serve" ended before it was ready.');
+}
+
+/**
+ * No header can be verified without the WASM module. So that file is held back until the page asks
+ * for nothing more, which finds the most that a slow link could load first. From then on no file is
+ * served, and the tip must still appear: that shows that nothing needed was left out.
+ */
+async function loadedBeforeFirstHeader(browser, address) {
+  const context = await browser.newContext({ serviceWorkers: 'block' });
+  const names = ['index.html'];
+  let timer;
+  let isQuiet = false;
+  const quiet = Promise.withResolvers();
+  await context.route(`${address}**`, async (route) => {
+    const name = new URL(route.request().url()).pathname.slice(1);
+    if (!name || !existsSync(new URL(name, dist))) return route.continue();
+    if (isQuiet && !names.includes(name)) return;
+    names.push(name);
+    clearTimeout(timer);
+    if (names.some((seen) => seen.endsWith('.wasm'))) timer = setTimeout(quiet.resolve, QUIET_MS);
+    if (name.endsWith('.wasm')) isQuiet = await quiet.promise.then(() => true);
+    await route.continue();
+  });
+  const page = await context.newPage();
+  await page.goto(address);
+  await page.getByTestId('tip').waitFor({ state: 'attached', timeout: PATIENCE_MS });
+  if (!isQuiet) throw new Error('The page showed a tip before it had the WASM verifier.');
+  return names;
+}
+
+export async function measureSizes() {
+  if (!existsSync(new URL('index.html', dist))) throw new Error('There is no built page: run "npx vite build" first.');
+  const main = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));
+  const browser = await chromium.launch({ executablePath: ensureBrowser() });
+  const server = spawn(process.execPath, [main, 'serve', '--port', '0'], { stdio: ['ignore', 'pipe', 'inherit'] });
+  try {
+    const names = await loadedBeforeFirstHeader(browser, await addressOf(server));
+    return { firstPaint: weigh(namedByIndex()), firstHeader: weigh(names) };
+  } finally {
+    server.kill();
+    await browser.close();
+  }
+}
+
+if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
+  const sizes = await measureSizes();
+  for (const [stage, label] of Object.entries({
+    firstPaint: 'first paint',
+    firstHeader: 'the first verified header',
+  })) {
+    const { kB, files } = sizes[stage];
+    const isOver = kB > BUDGETS[stage];
+    console.log(`Before ${label}: ${kB.toFixed(1)} kB of gzip, ${isOver ? 'OVER' : 'within'} ${BUDGETS[stage]} kB.`);
+    if (isOver) process.exitCode = 1;
+    if (!isOver && !process.argv.includes('--files')) continue;
+    for (const file of files) console.log(`${file.kB.toFixed(1).padStart(8)} ${file.name}`);
+  }
+}
