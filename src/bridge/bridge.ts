@@ -1,15 +1,35 @@
 import './runtime.ts';
-import { isIPv6 } from 'node:net';
+import { InputError } from '../core/verdict.ts';
 import { EventBus } from '../node/events.ts';
-import { startNetwork } from '../node/p2p/network.ts';
+import { parseMultiaddr, transportOf } from '../node/p2p/addresses.ts';
+import { MAX_CHAINS } from '../node/p2p/frames.ts';
+import { type Network, startNetwork } from '../node/p2p/network.ts';
 import type { Source } from '../node/sources/source.ts';
+import { Heads, type Verification, verifyingNodes } from './heads.ts';
+import { loadKey } from './identity.ts';
+import { listen, startRelay } from './listen.ts';
+import type { Resolver } from './resolver/resolver.ts';
 import { groupByChain, ServedChain } from './served-chain.ts';
+
+export const DEFAULT_MAX_CLIENTS = 2000;
 
 export interface BridgeOptions {
   /** Sources that serve the same chain stand in for each other. */
   readonly chains: readonly Source[];
   readonly host?: string;
   readonly port?: number;
+  /** Also listens on webrtc-direct. */
+  readonly webrtc?: boolean;
+  /** Keeps the bridge's identity and certificate. */
+  readonly dataDir?: string;
+  /** The multiaddrs by which others reach it, where those differ from the ones it listens on. */
+  readonly announce?: readonly string[];
+  /** Other bridges, with which it shares gossip and Kademlia. */
+  readonly peers?: readonly string[];
+  /** Fendermint nodes whose own swarm it joins. */
+  readonly resolvers?: readonly string[];
+  readonly verify?: Verification;
+  readonly maxClients?: number;
   /** How often a source is asked for its tip, and so how stale the tip that clients get may be. */
   readonly pollMs?: number;
   readonly events?: EventBus;
@@ -18,36 +38,66 @@ export interface BridgeOptions {
 export interface Bridge {
   /** WebSocket first. */
   readonly addresses: readonly string[];
+  /** The ids of the chains that it serves. */
+  readonly chains: readonly string[];
+  readonly network: Network;
   close(): Promise<void>;
 }
 
+/** Serves chains to browsers and commands over libp2p. They trust it no more than any other peer. */
 export async function startBridge(options: BridgeOptions): Promise<Bridge> {
-  const { host = '127.0.0.1', port = 0, pollMs = 500, events = new EventBus() } = options;
-  const closing = new AbortController();
+  const { host = '127.0.0.1', port = 0, webrtc = false, dataDir, peers = [], resolvers = [] } = options;
+  const { maxClients = DEFAULT_MAX_CLIENTS, pollMs = 500, events = new EventBus() } = options;
+  const announce = options.announce?.map((text) => parseMultiaddr(text, '/dns/bridge.example/tcp/443/tls/ws'));
   const groups = await groupByChain(options.chains);
+  if (groups.size > MAX_CHAINS) throw new InputError(`A bridge serves at most ${MAX_CHAINS} chains.`);
   const network = await startNetwork({
-    peers: [],
+    peers,
     events,
+    server: true,
+    uploadLimit: Number.POSITIVE_INFINITY,
     config: {
-      addresses: { listen: [`/${isIPv6(host) ? 'ip6' : 'ip4'}/${host}/tcp/${port}/ws`] },
-      connectionManager: { inboundConnectionThreshold: 200, maxIncomingPendingConnections: 256 },
+      privateKey: await loadKey(dataDir),
+      addresses: { announce: announce?.map(String) },
+      // The default of 5 connections a second from one host would turn away those behind a proxy.
+      connectionManager: {
+        maxConnections: maxClients,
+        inboundConnectionThreshold: 200,
+        maxIncomingPendingConnections: 256,
+        inboundUpgradeTimeout: 20_000,
+      },
     },
   });
-  for (const [id, sources] of groups) {
-    const chain = new ServedChain(id, sources, pollMs, events, closing.signal);
-    network.responder.serve(id, chain.upstream.get);
-    void chain.follow(async (height) => {
-      for (const link of network.peers.all()) {
-        if (link.follows.has(id)) link.notify({ type: 'head', chain: id, height });
-      }
-    });
+
+  let resolver: Resolver | undefined;
+  const close = async (): Promise<void> => void (await Promise.all([network.close(), resolver?.close()]));
+  try {
+    const { gossip } = await network.swarm();
+    await startRelay(network.host, maxClients);
+    const heads: Heads[] = [];
+    if (resolvers.length) {
+      const { joinResolver } = await import('./resolver/resolver.ts');
+      const validators = (): ReturnType<Heads['validators']> => heads.flatMap((chain) => chain.validators());
+      resolver = await joinResolver({ addresses: resolvers, events, pages: gossip, validators });
+    }
+    const serving = { pollMs, events, closing: network.closing, spareBlocks: resolver?.blocks };
+    const chains = [...groups].map(([id, sources]) => new ServedChain(id, sources, serving));
+    const nodes = await verifyingNodes(chains, options.verify ?? { roots: [] }, network);
+    for (const chain of chains) {
+      heads.push(new Heads(chain, nodes.get(chain)));
+      network.responder.serve(chain.id, chain.upstream.get);
+    }
+    for (const chain of heads) void chain.relay(network, gossip);
+    network.peers.greetAll();
+    await listen(network, { host, port, webrtc, dataDir });
+  } catch (error) {
+    await close();
+    throw error;
   }
-  network.peers.greetAll();
-  return {
-    addresses: network.host.libp2p.getMultiaddrs().map(String),
-    async close() {
-      closing.abort();
-      await network.close();
-    },
-  };
+
+  const all = network.host.libp2p.getMultiaddrs();
+  const addresses = all.toSorted(
+    (a, b) => Number(transportOf(b) === 'WebSocket') - Number(transportOf(a) === 'WebSocket'),
+  );
+  return { addresses: addresses.map(String), chains: [...groups.keys()], network, close };
 }

@@ -15,7 +15,7 @@ export async function connectPeers(
   trust: TrustRoot,
   events?: EventBus,
 ): Promise<PeerSources> {
-  const network = await startNetwork({ peers, events });
+  const network = await startNetwork({ peers, events, uploadLimit: 0 });
   const sources: Source[] = [];
   network.supply(trust, { add: (source) => void sources.push(source), remove: () => {} });
   return { sources: [...sources], close: () => network.close() };

@@ -1,7 +1,8 @@
 import { failureOf, InputError, unavailable, VerdictError } from '../core/verdict.ts';
 import type { EventBus } from '../node/events.ts';
-import { pause, until } from '../node/p2p/pacing.ts';
+import { until } from '../node/p2p/pacing.ts';
 import { type Getter, LACKS, type Source } from '../node/sources/source.ts';
+import { Alarm, limiter, pause } from '../node/timing.ts';
 import { Upstream } from './upstream.ts';
 
 /** A node answers queries one at a time, so more than a few in flight only lengthen its queue. */
@@ -19,8 +20,8 @@ declare module '../node/events.ts' {
 
 /** Asks the sources of one chain in turn, a few requests at a time. */
 function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortSignal): Getter {
-  const waiting: (() => void)[] = [];
-  let inFlight = 0;
+  const limited = limiter(MAX_IN_FLIGHT);
+  let open = 0;
   let preferred = 0;
 
   const askOne = (source: Source): Getter => {
@@ -30,7 +31,7 @@ function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortS
       let outcome = 'ok';
       try {
         return await until(source.get(kind, params, signal), signal, () =>
-          unavailable('timeout', "The bridge's node did not answer in time."),
+          unavailable('source-timeout', "The bridge's node did not answer in time."),
         );
       } catch (error) {
         outcome = failureOf(error).reason;
@@ -42,29 +43,35 @@ function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortS
     };
   };
 
-  return async (kind, params) => {
-    if (inFlight < MAX_IN_FLIGHT) inFlight++;
-    else if (waiting.length < MAX_WAITING) await new Promise<void>((resolve) => waiting.push(resolve));
-    else throw unavailable('peer-busy', "Too many requests are waiting for the bridge's node.");
-    try {
-      let first: unknown;
-      for (let tried = 0, start = preferred; tried < sources.length && !closing.aborted; tried++) {
-        const position = (start + tried) % sources.length;
-        try {
-          return await askOne(sources[position] as Source)(kind, params);
-        } catch (error) {
-          first ??= error;
-          if (!LACKS.has(failureOf(error).reason) && position === preferred)
-            preferred = (position + 1) % sources.length;
-        }
+  const askAll: Getter = async (kind, params) => {
+    let first: unknown;
+    for (let tried = 0, start = preferred; tried < sources.length && !closing.aborted; tried++) {
+      const position = (start + tried) % sources.length;
+      try {
+        return await askOne(sources[position] as Source)(kind, params);
+      } catch (error) {
+        first ??= error;
+        if (!LACKS.has(failureOf(error).reason) && position === preferred) preferred = (position + 1) % sources.length;
       }
-      throw first ?? unavailable('peer-disconnected', 'The bridge is closing.');
-    } finally {
-      const next = waiting.shift();
-      if (next) next();
-      else inFlight--;
     }
+    throw first ?? unavailable('source-unreachable', 'The bridge is closing.');
   };
+
+  return async (kind, params) => {
+    // The tip never waits behind other requests, and only one request for it is ever open.
+    if (kind === 'status') return askAll(kind, params);
+    if (open >= MAX_WAITING) throw unavailable('peer-busy', "Too many requests are waiting for the bridge's node.");
+    open++;
+    return limited(() => askAll(kind, params)).finally(() => open--);
+  };
+}
+
+export interface ServingOptions {
+  readonly pollMs: number;
+  readonly events: EventBus;
+  readonly closing: AbortSignal;
+  /** Asked for an IPLD block that the chain's own sources do not give. */
+  readonly spareBlocks?: Source;
 }
 
 /** One chain that the bridge serves: its sources behind one cache, and its tip. */
@@ -76,29 +83,34 @@ export class ServedChain {
   readonly #events: EventBus;
   readonly #closing: AbortSignal;
 
-  constructor(id: string, sources: readonly Source[], pollMs: number, events: EventBus, closing: AbortSignal) {
+  constructor(id: string, sources: readonly Source[], { pollMs, events, closing, spareBlocks }: ServingOptions) {
     this.id = id;
     this.sources = sources;
     this.#pollMs = pollMs;
     this.#events = events;
     this.#closing = closing;
-    this.upstream = new Upstream(askInTurn(sources, events, closing), pollMs);
+    const ask = askInTurn(sources, events, closing);
+    const withSpare: Getter = (kind, params) =>
+      ask(kind, params).catch((error) => {
+        if (kind !== 'ipld' || !spareBlocks) throw error;
+        return spareBlocks.get(kind, params, closing).catch(() => Promise.reject(error));
+      });
+    this.upstream = new Upstream(withSpare, pollMs);
     closing.addEventListener('abort', () => this.upstream.close());
   }
 
   /** Calls `onHead` whenever the tip has changed, until the bridge closes. */
   async follow(onHead: (height: number) => Promise<void>): Promise<void> {
-    let wake = new AbortController();
-    this.#closing.addEventListener('abort', () => wake.abort());
+    const alarm = new Alarm();
+    this.#closing.addEventListener('abort', () => alarm.ring());
     for (const source of this.sources) {
       source.watchHeads?.(() => {
         this.upstream.outdate();
-        wake.abort();
+        alarm.ring();
       }, this.#closing);
     }
     let failing = false;
     for (let tip = 0; !this.#closing.aborted; ) {
-      wake = new AbortController();
       try {
         const { height } = await this.upstream.get('status', {});
         if (height !== tip) {
@@ -116,7 +128,7 @@ export class ServedChain {
         failing = true;
       }
       await pause(MIN_HEAD_GAP_MS, this.#closing);
-      await pause(this.#pollMs - MIN_HEAD_GAP_MS + 2, wake.signal);
+      await alarm.sleep(this.#pollMs - MIN_HEAD_GAP_MS + 2);
     }
   }
 }

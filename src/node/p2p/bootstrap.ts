@@ -1,8 +1,8 @@
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { unavailable } from '../../core/verdict.ts';
+import { backOff, pause } from '../timing.ts';
 import { nameOf, peerOf } from './addresses.ts';
 import type { Link } from './link.ts';
-import { backOffMs, pause } from './pacing.ts';
 import type { Peers } from './peers.ts';
 
 /** A link that ends sooner than this counts as a failed attempt, so that a flapping peer is not hammered. */
@@ -55,7 +55,9 @@ export class BootstrapPeer {
       if (link) await this.#lost(link.peer);
       if (Date.now() - since > STABLE_MS) failures = 0;
       const bannedMs = (this.#peers.reputation.banOf(this.peer ?? '')?.until ?? 0) - Date.now();
-      await pause(Math.max(bannedMs, backOffMs(failures)), signal);
+      // The jitter keeps the clients of a restarted bridge from returning all at once.
+      const waitMs = backOff(failures + 1, 500, 30_000) * (0.5 + Math.random() / 2);
+      await pause(Math.max(bannedMs, waitMs), signal);
       if (signal.aborted) return;
       this.#attempt = this.#dial(signal);
     }

@@ -30,7 +30,7 @@ export class ChainFinder {
     const chains = link.chains ?? [];
     if (!this.chainId) await this.#search(link);
     const { chainId } = this;
-    const served = `The peer serves ${chains.length ? `chain ${printable(chains.join(', '))}` : 'no chain'}`;
+    const served = `The peer serves ${chains.length ? `chain${chains.length > 1 ? 's' : ''} ${printable(chains.join(', '))}` : 'no chain'}`;
     if (chainId) {
       if (chains.includes(chainId)) return { link, chain: chainId, certain: true };
       throw unavailable('chain-not-served', `${served}, not chain ${chainId}.`);

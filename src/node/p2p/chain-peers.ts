@@ -4,23 +4,23 @@ import type { Source } from '../sources/source.ts';
 import type { BootstrapPeer } from './bootstrap.ts';
 import type { ChainFinder } from './chain-finder.ts';
 import type { Link } from './link.ts';
+import type { Network } from './network.ts';
 import { PeerSource } from './peer-source.ts';
-import type { Peers } from './peers.ts';
 
 /** Beyond the peers that the user named. Each source is also a witness, which costs a request a block. */
 const MAX_FOUND_SOURCES = 6;
 
-export interface SourceSet {
+export interface SourceList {
   add(source: Source): void;
   remove(source: Source): void;
 }
 
 interface ChainPeersOptions {
-  readonly peers: Peers;
+  readonly network: Network;
   readonly bootstrap: readonly BootstrapPeer[];
   readonly finder: ChainFinder;
   readonly otherFinders: () => readonly ChainFinder[];
-  readonly sources: SourceSet;
+  readonly sources: SourceList;
 }
 
 /** Keeps a source for each peer of one chain: always for a named peer, and while connected for any other. */
@@ -32,15 +32,15 @@ export class ChainPeers {
   readonly #stopListening: () => void;
 
   constructor(options: ChainPeersOptions) {
-    const { peers, bootstrap, finder, otherFinders, sources } = options;
+    const { network, bootstrap, finder, otherFinders, sources } = options;
     this.#options = options;
     this.finder = finder;
     for (const named of bootstrap) {
-      const source = new PeerSource(named.name, peers, async () => finder.route(await named.link(), otherFinders()));
+      const source = new PeerSource(named.name, network, async () => finder.route(await named.link(), otherFinders()));
       this.#named.set(named, source);
       sources.add(source);
     }
-    this.#stopListening = peers.listen({
+    this.#stopListening = network.peers.listen({
       onHello: () => this.refresh(),
       onClose: () => this.refresh(),
       onHead: (link, chain, height) => {
@@ -49,18 +49,27 @@ export class ChainPeers {
     });
   }
 
+  namedSource(peer: string): PeerSource | undefined {
+    return [...this.#named].find(([bootstrap]) => bootstrap.peer === peer)?.[1];
+  }
+
+  isServedBy(peer: string): boolean {
+    const { chainId } = this.finder;
+    return !chainId || (this.#options.network.peers.get(peer)?.chains?.includes(chainId) ?? true);
+  }
+
   announce(peer: string, height: number, signed?: SignedHeader): void {
-    const named = [...this.#named].find(([bootstrap]) => bootstrap.peer === peer)?.[1];
-    (named ?? this.#found.get(peer))?.announce(height, signed);
+    (this.namedSource(peer) ?? this.#found.get(peer))?.announce(height, signed);
   }
 
   /** Brings the sources in line with the peers that are connected now. */
   refresh(): void {
-    const { peers, sources, finder } = this.#options;
+    const { network, sources, finder } = this.#options;
+    const { peers } = network;
     const { chainId: chain } = finder;
     if (!chain) return;
     const wanted = (link: Link | undefined): link is Link =>
-      Boolean(link?.chains?.includes(chain)) && ![...this.#named.keys()].some(({ peer }) => peer === link?.peer);
+      Boolean(link?.chains?.includes(chain)) && !network.isNamed(link?.peer as string);
     for (const [peer, source] of this.#found) {
       if (wanted(peers.get(peer))) continue;
       this.#found.delete(peer);
@@ -68,9 +77,9 @@ export class ChainPeers {
     }
     for (const { peer } of peers.all().filter(wanted)) {
       if (this.#found.has(peer) || this.#found.size >= MAX_FOUND_SOURCES) continue;
-      const source = new PeerSource(`/p2p/${peer}`, peers, async () => {
+      const source = new PeerSource(`/p2p/${peer}`, network, async () => {
         const link = peers.get(peer);
-        if (!link) throw unavailable('peer-disconnected', 'The peer is no longer connected.');
+        if (!link) throw unavailable('source-unreachable', 'The peer is no longer connected.');
         return { link, chain, certain: true };
       });
       this.#found.set(peer, source);

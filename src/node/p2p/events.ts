@@ -10,7 +10,6 @@ declare module '../events.ts' {
     'peer.served': { kind: string; bytes: number; outcome: string };
     /** `outcome` is `accept`, `ignore` or `reject`. */
     'gossip.checked': { topic: string; peer: string; outcome: string };
-    'network.joined': { peer: string };
     'network.failed': { part: string; cause: string };
   }
 }

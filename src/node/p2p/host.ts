@@ -8,6 +8,9 @@ import { webSockets } from '@libp2p/websockets';
 import { yamux } from '@libp2p/yamux';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p, type Libp2pOptions } from 'libp2p';
+import { waitAtMost } from '../timing.ts';
+
+const STOP_MS = 5000;
 
 export type TransportFactory = NonNullable<Libp2pOptions['transports']>[number];
 export type Components = Parameters<TransportFactory>[0];
@@ -15,8 +18,9 @@ export type Components = Parameters<TransportFactory>[0];
 export interface Host {
   readonly libp2p: Libp2p;
   readonly components: Components;
-  /** Starts a service, which then stops with the node. */
+  /** Starts a service, which then stops with the node. A name that is taken gives the earlier one. */
   install<T>(name: string, factory: (components: Components) => T): Promise<T>;
+  stop(): Promise<void>;
   addTransport(name: string, factory: TransportFactory): Promise<void>;
 }
 
@@ -53,11 +57,17 @@ export async function createHost({ mayDial, isBanned, config }: HostOptions): Pr
   });
   const { components } = libp2p.services.access;
 
+  let stopping = false;
+  let starting: Promise<unknown> = Promise.resolve();
+
   async function install<T>(name: string, factory: (components: Components) => T): Promise<T> {
-    if (libp2p.status !== 'started') throw new Error('The network has been closed.');
+    if (stopping) throw new Error('The network has been closed.');
+    if (name in components.components) return components[name];
     const service = factory(components);
     components[name] = service;
-    await start(service);
+    const started = start(service);
+    starting = Promise.allSettled([starting, started]);
+    await started;
     return service;
   }
 
@@ -65,6 +75,15 @@ export async function createHost({ mayDial, isBanned, config }: HostOptions): Pr
     libp2p,
     components,
     install,
-    addTransport: async (name, factory) => components.transportManager.add(await install(name, factory)),
+    async stop() {
+      stopping = true;
+      // A service that finished starting after the stop would never stop.
+      await starting;
+      // libp2p waits on timers that do not keep Node running, and for peers that may never answer.
+      await waitAtMost(STOP_MS, Promise.resolve(libp2p.stop()));
+    },
+    async addTransport(name, factory) {
+      if (!(name in components.components)) components.transportManager.add(await install(name, factory));
+    },
   };
 }

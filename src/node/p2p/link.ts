@@ -1,5 +1,6 @@
 import type { Connection, Stream } from '@libp2p/interface';
 import { messageOf, unavailable, VerdictError } from '../../core/verdict.ts';
+import { pause } from '../timing.ts';
 import {
   encodeFrame,
   type Frame,
@@ -8,7 +9,7 @@ import {
   MAX_REPLY_BYTES,
   MAX_REQUEST_BYTES,
 } from './frames.ts';
-import { Allowance, pause } from './pacing.ts';
+import { Allowance } from './pacing.ts';
 
 /** The most requests that a peer may have unanswered. A well-behaved one queues the rest itself. */
 export const MAX_OPEN_REQUESTS = 32;
@@ -38,7 +39,7 @@ interface Call {
   sentAt?: number;
 }
 
-export const cancelled = (): VerdictError => unavailable('timeout', 'The peer did not answer in time.');
+export const cancelled = (): VerdictError => unavailable('source-timeout', 'The peer did not answer in time.');
 
 /** A peer's words, fit for a terminal or a log. */
 export const printable = (text: string): string => text.replace(/\p{C}/gu, ' ').slice(0, MAX_MESSAGE_LENGTH);
@@ -129,7 +130,7 @@ export class Link {
   }
 
   #gone(): VerdictError {
-    return unavailable('peer-disconnected', `The peer is no longer connected: ${this.closedBecause}.`);
+    return unavailable('source-unreachable', `The peer is no longer connected: ${this.closedBecause}.`);
   }
 
   #send(frame: Frame): void {
@@ -224,7 +225,8 @@ export class Link {
     const { id } = request;
     this.#answering++;
     this.usedAt = Date.now();
-    await pause(this.#requests.spend());
+    const wait = this.#requests.spend();
+    if (wait) await pause(wait);
     let frame: Frame;
     try {
       if (this.closedBecause) return;

@@ -35,23 +35,16 @@ export class Allowance {
   }
 }
 
-/** Resolves after `ms`, or as soon as `signal` aborts. */
-export function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  if (ms <= 0 || signal?.aborted) return Promise.resolve();
-  return new Promise((resolve) => {
-    const finish = (): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', finish);
-      resolve();
-    };
-    const timer = setTimeout(finish, ms);
-    signal?.addEventListener('abort', finish);
-  });
-}
-
-/** Doubles from half a second to half a minute. The jitter keeps a crowd from returning all at once. */
-export function backOffMs(failures: number): number {
-  return Math.min(30_000, 500 * 2 ** failures) * (0.5 + Math.random() / 2);
+/** Runs `load` at the first call, and again only if that failed. */
+export function once<T>(load: () => Promise<T>): () => Promise<T> {
+  let loading: Promise<T> | undefined;
+  return () => {
+    loading ??= load().catch((error) => {
+      loading = undefined;
+      throw error;
+    });
+    return loading;
+  };
 }
 
 /** Stops waiting for `work` when `signal` aborts. The work itself goes on, since others may share it. */

@@ -1,12 +1,15 @@
+import { CID } from 'multiformats/cid';
 import type { SignedHeader } from '../../core/cometbft/types.ts';
-import type { Failure } from '../../core/verdict.ts';
-import type { Params, Reply, RequestKind, Source } from '../sources/source.ts';
+import { type Failure, failureOf } from '../../core/verdict.ts';
+import { LACKS, type Params, type Reply, type RequestKind, type Source } from '../sources/source.ts';
 import { decodeReply, encodeParams } from '../sources/wire.ts';
 import { cancelled, type Link } from './link.ts';
+import type { Network } from './network.ts';
 import { until } from './pacing.ts';
-import type { Peers } from './peers.ts';
 
-const TIMEOUT_PENALTY = 2;
+const FAILURE_PENALTY = 2;
+/** Failing costs a peer its good standing, but never gets it banned. */
+const LOWEST_FOR_FAILING = -50;
 
 /** Where one chain is to be had from one peer. */
 export interface Route {
@@ -28,17 +31,17 @@ export async function askPeer<K extends RequestKind>(
 /** One chain of one peer, as a source. It outlives the connections that it uses. */
 export class PeerSource implements Source {
   readonly name: string;
-  /** The route of the latest request. */
-  route: Route | undefined;
-  readonly #peers: Peers;
+  readonly #network: Network;
   readonly #locate: () => Promise<Route>;
   readonly #watchers = new Set<(height: number) => void>();
   #gossiped: SignedHeader | undefined;
+  /** Of the latest request. */
+  #route: Route | undefined;
   #bytes = 0;
 
-  constructor(name: string, peers: Peers, locate: () => Promise<Route>) {
+  constructor(name: string, network: Network, locate: () => Promise<Route>) {
     this.name = name;
-    this.#peers = peers;
+    this.#network = network;
     this.#locate = locate;
   }
 
@@ -46,21 +49,14 @@ export class PeerSource implements Source {
     if (kind === 'signedHeaders' && (params as Params<'signedHeaders'>).from === this.#gossiped?.header.height) {
       return [this.#gossiped] as readonly SignedHeader[] as Reply<K>;
     }
-    const route = await until(this.#locate(), signal, cancelled);
-    this.route = route;
-    const { link, chain } = route;
     try {
-      const body = await link.request(chain, kind, encodeParams(kind, params), signal);
-      this.#bytes += body.length;
-      const reply = decodeReply(kind, body);
-      this.#peers.reputation.adjust(link.peer, 1);
-      return reply;
+      return await this.#ask(kind, params, signal);
     } catch (error) {
-      // It loses its good standing, but is never banned for being slow.
-      if (signal?.aborted && this.#peers.reputation.score(link.peer) > -50) {
-        this.#peers.reputation.adjust(link.peer, -TIMEOUT_PENALTY);
-      }
-      throw error;
+      const chain = this.#route?.chain;
+      if (kind !== 'ipld' || !chain || signal?.aborted || LACKS.has(failureOf(error).reason)) throw error;
+      // A block proves itself, so any provider of the chain can stand in for a peer that has failed.
+      const block = this.#network.resolve(CID.decode((params as Params<'ipld'>).cid), chain, signal);
+      return block.catch(() => Promise.reject(error)) as Promise<Reply<K>>;
     }
   };
 
@@ -78,10 +74,27 @@ export class PeerSource implements Source {
 
   onRefuted(failure: Failure): void {
     this.#gossiped = undefined;
-    if (this.route?.certain) this.#peers.ban(this.route.link.peer, failure.message);
+    if (this.#route?.certain) this.#network.condemn(this.#route.link.peer, failure.message);
   }
 
   bytesReceived(): number {
     return this.#bytes;
+  }
+
+  async #ask<K extends RequestKind>(kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> {
+    this.#route = await until(this.#locate(), signal, cancelled);
+    const { link, chain } = this.#route;
+    const { reputation } = this.#network.peers;
+    try {
+      const body = await link.request(chain, kind, encodeParams(kind, params), signal);
+      this.#bytes += body.length;
+      const reply = decodeReply(kind, body);
+      if (kind !== 'status') reputation.adjust(link.peer, 1);
+      return reply;
+    } catch (error) {
+      const failed = !LACKS.has(failureOf(error).reason);
+      if (failed && reputation.score(link.peer) > LOWEST_FOR_FAILING) reputation.adjust(link.peer, -FAILURE_PENALTY);
+      throw error;
+    }
   }
 }

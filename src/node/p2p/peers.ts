@@ -11,6 +11,7 @@ import { Link, type LinkHandler, printable } from './link.ts';
 import { until } from './pacing.ts';
 import type { Reputation } from './reputation.ts';
 import type { Responder } from './responder.ts';
+import type { Transports } from './transports.ts';
 
 const DIAL_MS = 15_000;
 const CLOSE_MS = 2000;
@@ -34,8 +35,7 @@ interface PeersOptions {
   readonly events: EventBus;
   readonly reputation: Reputation;
   readonly responder: Responder;
-  /** Loads the transport that an address needs. */
-  prepare(address: Multiaddr): Promise<void>;
+  readonly transports: Transports;
 }
 
 /** The peers that speak our protocol, with one link to each. */
@@ -46,6 +46,7 @@ export class Peers {
   readonly #listeners = new Set<PeerListener>();
   readonly #failures = new LRUCache<string, DialFailure>({ max: MAX_DIAL_FAILURES });
   readonly #handler: LinkHandler;
+  #closed = false;
 
   constructor(options: PeersOptions) {
     this.#options = options;
@@ -89,13 +90,20 @@ export class Peers {
     for (const link of this.#links.values()) link.notify({ type: 'hello', chains: this.#options.responder.chains() });
   }
 
-  /** Resolves once the peer has said hello, and otherwise rejects with `peer-unreachable`. */
+  /** Tells the peers that follow a chain of its new height, but for those that gossip has reached. */
+  announce(chain: string, height: number, reached?: ReadonlySet<string>): void {
+    for (const link of this.#links.values()) {
+      if (link.follows.has(chain) && !reached?.has(link.peer)) link.notify({ type: 'head', chain, height });
+    }
+  }
+
+  /** Resolves once the peer has said hello, and otherwise rejects with `source-unreachable`. */
   async dial(address: Multiaddr, signal: AbortSignal): Promise<Link> {
-    const { host, events, prepare } = this.#options;
+    const { host, events, transports } = this.#options;
     const name = nameOf(address);
     const deadline = AbortSignal.any([signal, AbortSignal.timeout(DIAL_MS)]);
     try {
-      await prepare(address);
+      await transports.prepare(address);
       const link = this.#links.get(peerOf(address) ?? '') ?? (await this.#open(host, address, deadline));
       await this.#greeting(link.peer, deadline);
       this.#failures.delete(name);
@@ -107,7 +115,7 @@ export class Peers {
         this.#failures.set(name, { address: name, cause, at: Date.now() });
         events.emit('peer.dial-failed', 'warn', message, { address: name, cause });
       }
-      throw unavailable('peer-unreachable', message);
+      throw unavailable('source-unreachable', message);
     }
   }
 
@@ -130,6 +138,12 @@ export class Peers {
       // Aborting would leave a WebSocket open: libp2p closes it with a code that WebSockets refuse.
       connection.close({ signal: AbortSignal.timeout(CLOSE_MS) }).catch((error) => connection.abort(error));
     }
+  }
+
+  /** Ends every link, and leaves the connections for libp2p to close as it stops. */
+  close(): void {
+    this.#closed = true;
+    for (const link of this.all()) link.close('this node is closing');
   }
 
   async #open(host: Host, address: Multiaddr, signal: AbortSignal): Promise<Link> {
@@ -166,7 +180,8 @@ export class Peers {
     const earlier = this.#links.get(peer);
     // When two peers dial each other at once, both keep the stream that the lower id opened.
     const lower = host.libp2p.peerId.toString() < peer;
-    if (this.reputation.banOf(peer) || (earlier && earlier.outbound !== outbound && earlier.outbound === lower)) {
+    const outranked = earlier && earlier.outbound !== outbound && earlier.outbound === lower;
+    if (this.#closed || outranked || this.reputation.banOf(peer)) {
       link.close('it is not wanted');
       return earlier ?? link;
     }
@@ -184,7 +199,7 @@ export class Peers {
       this.#links.delete(peer);
       this.#options.events.emit('peer.disconnected', 'info', `Peer ${peer} is gone: ${cause}.`, { peer, cause });
       // A connection whose stream has failed would fail the next stream too.
-      this.hangUp(peer, cause);
+      if (!this.#closed) this.hangUp(peer, cause);
     }
     this.#tell((listener) => listener.onClose?.(link));
   }

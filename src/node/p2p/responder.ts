@@ -6,9 +6,10 @@ import type { EventBus } from '../events.ts';
 import type { Getter, Reply, RequestKind } from '../sources/source.ts';
 import { decodeParams, encodeReply, isRequestKind } from '../sources/wire.ts';
 import './events.ts';
+import { pause } from '../timing.ts';
 import type { Frame } from './frames.ts';
 import type { Link } from './link.ts';
-import { Allowance, Flights, pause, until } from './pacing.ts';
+import { Allowance, Flights, until } from './pacing.ts';
 
 /** Below the silence after which the asking side takes this one for frozen. */
 const ANSWER_MS = 20_000;
@@ -28,7 +29,7 @@ async function encodedAnswer(get: Getter, kind: RequestKind, params: Uint8Array)
   const timer = setTimeout(() => late.abort(), ANSWER_MS);
   try {
     const reply = await until(get(kind, decodeParams(kind, params), late.signal), late.signal, () =>
-      unavailable('timeout', 'Its own source did not answer in time.'),
+      unavailable('source-timeout', 'Its own source did not answer in time.'),
     );
     return kind === 'signedHeaders'
       ? encodeSignedHeaders(reply as Reply<'signedHeaders'>)
@@ -77,13 +78,12 @@ export class Responder {
     };
   }
 
-  /** Waits until `bytes` fit the upload limit, or refuses if that would take long. */
+  /** Waits until `bytes` fit the upload limit. */
   async charge(bytes: number): Promise<void> {
-    this.#requireRoom();
     const wait = this.#upload?.debtMs() ?? 0;
     this.#upload?.spend(bytes);
     this.bytesServed += bytes;
-    await pause(wait);
+    if (wait) await pause(wait);
   }
 
   async answer({ chain, kind, params }: Frame<'request'>, link: Link): Promise<Uint8Array> {
@@ -95,6 +95,7 @@ export class Responder {
       this.#requireRoom();
       const key = `${kind} ${upperHex(params.length > 64 ? sha256(params) : params)} ${params.length} ${chain}`;
       const reply = await this.#flights.join(key, () => encodedAnswer(get, kind, params));
+      this.#requireRoom();
       await this.charge(reply.length);
       this.#report(kind, reply.length, 'ok');
       return reply;

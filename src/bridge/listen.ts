@@ -1,0 +1,72 @@
+import { lookup } from 'node:dns/promises';
+import { circuitRelayServer } from '@libp2p/circuit-relay-v2';
+import { multiaddr } from '@multiformats/multiaddr';
+import { InputError, messageOf } from '../core/verdict.ts';
+import type { Host } from '../node/p2p/host.ts';
+import type { Network } from '../node/p2p/network.ts';
+import { loadCertificate } from './identity.ts';
+
+/** A peer that reconnects at once finds its record still there. */
+const FORGET_MS = 5000;
+
+export interface ListenOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly webrtc: boolean;
+  readonly dataDir: string | undefined;
+}
+
+/** Lets tabs reach each other for the WebRTC handshake. libp2p cuts a relayed connection at 128 KiB. */
+export async function startRelay({ libp2p, install }: Host, maxClients: number): Promise<void> {
+  const relay = await install('relayServer', circuitRelayServer({ reservations: { maxReservations: maxClients } }));
+  // libp2p keeps a reservation for two hours and a peer's record for six, and every tab is a new peer.
+  libp2p.addEventListener('peer:disconnect', ({ detail: peer }) => {
+    relay.reservations.delete(peer);
+    setTimeout(() => {
+      if (libp2p.status === 'started' && !libp2p.getConnections(peer).length)
+        libp2p.peerStore.delete(peer).catch(() => {});
+    }, FORGET_MS).unref();
+  });
+}
+
+async function listenOn({ components }: Host, address: string, what: string): Promise<void> {
+  try {
+    await components.transportManager.listen([multiaddr(address)]);
+  } catch (error) {
+    const message = messageOf(error);
+    const cause = /EADDRINUSE|already/.test(message)
+      ? 'it is in use, so choose another with --port'
+      : /EACCES/.test(message)
+        ? 'permission is denied'
+        : /EADDRNOTAVAIL/.test(message)
+          ? 'this machine has no such address'
+          : (/^ +\/\S+: (.*)$/m.exec(message)?.[1] ?? message);
+    throw new InputError(`The bridge cannot listen on ${what}: ${cause}.`);
+  }
+}
+
+/** Listens on WebSocket, and on webrtc-direct at the UDP port of the same number. */
+export async function listen(network: Network, { host, port, webrtc, dataDir }: ListenOptions): Promise<void> {
+  const { components, addTransport } = network.host;
+  const { address, family } = await lookup(host.trim().replace(/^\[|\]$/g, '')).catch(() => {
+    throw new InputError(`The bridge cannot listen on ${JSON.stringify(host)}: it is no address of this machine.`);
+  });
+  const place = `/ip${family}/${address}`;
+  await listenOn(network.host, `${place}/tcp/${port}/ws`, `port ${port} of ${host}`);
+
+  const direct = webrtc
+    ? await import('@libp2p/webrtc').catch((error) => {
+        const data = { part: 'webrtc-direct', cause: messageOf(error) };
+        network.events.emit('network.failed', 'warn', `Only WebSocket is offered: WebRTC cannot load here.`, data);
+      })
+    : undefined;
+  if (direct) {
+    const certificate = await loadCertificate(dataDir, components);
+    await addTransport('webrtc-direct', direct.webRTCDirect({ certificate, rtcConfiguration: { iceServers: [] } }));
+    await listenOn(network.host, `${place}/udp/${port}/webrtc-direct`, `UDP port ${port} of ${host}`);
+  }
+  // libp2p names a public address to nobody until something has confirmed it.
+  for (const own of components.transportManager.getAddrs()) {
+    components.addressManager.confirmObservedAddr(own, { type: 'transport' });
+  }
+}

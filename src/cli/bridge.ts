@@ -1,0 +1,95 @@
+import { basename } from 'node:path';
+import { startBridge } from '../bridge/bridge.ts';
+import { InputError } from '../core/verdict.ts';
+import { openRecording, recordingSource } from '../node/archive/recording.ts';
+import { parseDuration, parseInstant } from '../node/durations.ts';
+import { EventBus } from '../node/events.ts';
+import { rpcSource } from '../node/sources/rpc/source.ts';
+import type { Source } from '../node/sources/source.ts';
+import { parseTrust } from '../node/trust.ts';
+import { readUserFile } from './files.ts';
+import type { ListenFlags } from './flags.ts';
+import type { JournalFlags } from './journal/flags.ts';
+import { startObserving } from './journal/observing.ts';
+import { serveMetrics } from './metrics/server.ts';
+import { print, warn } from './output.ts';
+
+const MAX_RECORDING_BYTES = 256 * 2 ** 20;
+const MAX_PORT = 65_535;
+
+interface BridgeFlags extends ListenFlags, JournalFlags {
+  readonly rpc?: readonly string[];
+  readonly recording?: readonly string[];
+  readonly webrtc: boolean;
+  readonly announce?: readonly string[];
+  readonly dataDir?: string;
+  readonly maxClients?: string;
+  readonly peer?: readonly string[];
+  readonly resolver?: readonly string[];
+  readonly trust?: readonly string[];
+  readonly trustingPeriod?: string;
+  readonly now?: string;
+  readonly metricsPort?: string;
+  readonly metricsHost: string;
+}
+
+function wholeNumber(flag: string, text: string | undefined, least: number, most: number): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new InputError(`${flag} must be a whole number from ${least} to ${most}.`);
+}
+
+async function sourcesOf({ rpc = [], recording = [] }: BridgeFlags): Promise<Source[]> {
+  if (!rpc.length && !recording.length) throw new InputError('Give what to serve: --rpc URL or --recording FILE.');
+  const recordings = recording.map(async (path) =>
+    recordingSource(await openRecording(await readUserFile(path, MAX_RECORDING_BYTES), path), { name: basename(path) }),
+  );
+  return [...rpc.map((url) => rpcSource(url)), ...(await Promise.all(recordings))];
+}
+
+export async function bridge(flags: BridgeFlags): Promise<void> {
+  const { host, port, webrtc, dataDir, announce, trustingPeriod } = flags;
+  const metricsPort =
+    wholeNumber('--metrics-port', flags.metricsPort, 0, MAX_PORT) ?? (port && (port + 1) % (MAX_PORT + 1));
+  const maxClients = wholeNumber('--max-clients', flags.maxClients, 1, 1_000_000);
+  const pinned = flags.now === undefined ? undefined : parseInstant(flags.now, '--now');
+  const verify = {
+    roots: (flags.trust ?? []).map((text) => parseTrust(text)),
+    now: pinned === undefined ? undefined : () => pinned,
+    trustingPeriodMs: trustingPeriod === undefined ? undefined : parseDuration(trustingPeriod, '--trusting-period'),
+  };
+  const chains = await sourcesOf(flags);
+
+  const events = new EventBus();
+  const opened: { close(): unknown }[] = [];
+  const close = async (): Promise<void> => {
+    for (const part of opened.splice(0).reverse()) await part.close();
+  };
+  try {
+    const observing = startObserving(flags, events);
+    opened.push(observing);
+    const settings = {
+      host,
+      port,
+      webrtc,
+      dataDir,
+      announce,
+      maxClients,
+      peers: flags.peer,
+      resolvers: flags.resolver,
+    };
+    const running = await startBridge({ ...settings, chains, verify, events });
+    opened.push(running);
+    const metrics = await serveMetrics(observing.metrics, { host: flags.metricsHost, port: metricsPort });
+    opened.push(metrics);
+    print(`Serving chain${running.chains.length > 1 ? 's' : ''} ${running.chains.join(', ')} at:`);
+    for (const address of running.addresses) print(address);
+    print(`Metrics: ${metrics.url}`);
+    if (dataDir === undefined) warn('note: These addresses change at each start. --data-dir keeps them.');
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  // The handlers run once, so a second signal ends a shutdown that hangs.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void close().finally(() => process.exit()));
+}
