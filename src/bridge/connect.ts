@@ -9,14 +9,14 @@ export interface PeerSources {
   close(): Promise<void>;
 }
 
-/** A source for each `--peer`, on the chain that holds `trust`. A failed dial shows when it is asked. */
+/** A source for each `--peer`, on the chain with that trust root or id. A failed dial shows when it is asked. */
 export async function connectPeers(
   peers: readonly string[],
-  trust: TrustRoot,
+  chain: TrustRoot | string,
   events?: EventBus,
 ): Promise<PeerSources> {
   const network = await startNetwork({ peers, events, uploadLimit: 0 });
   const sources: Source[] = [];
-  network.supply(trust, { add: (source) => void sources.push(source), remove: () => {} });
+  network.supply(chain, { add: (source) => void sources.push(source), remove: () => {} });
   return { sources: [...sources], close: () => network.close() };
 }

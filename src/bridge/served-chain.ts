@@ -1,4 +1,4 @@
-import { failureOf, InputError, unavailable, VerdictError } from '../core/verdict.ts';
+import { failureOf, unavailable, VerdictError } from '../core/verdict.ts';
 import type { EventBus } from '../node/events.ts';
 import { until } from '../node/p2p/pacing.ts';
 import { type Getter, LACKS, type Source } from '../node/sources/source.ts';
@@ -135,7 +135,6 @@ export class ServedChain {
 
 /** Sources by the chain that they say they serve. The first of a chain is preferred. */
 export async function groupByChain(sources: readonly Source[]): Promise<Map<string, Source[]>> {
-  if (!sources.length) throw new InputError('A bridge needs something to serve.');
   const groups = new Map<string, Source[]>();
   const ids = await Promise.all(
     sources.map(async (source) => {

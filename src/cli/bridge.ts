@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { startBridge } from '../bridge/bridge.ts';
+import type { FilecoinBridgeFlags } from '../bridge/filecoin.ts';
 import { InputError } from '../core/verdict.ts';
 import { openRecording, recordingSource } from '../node/archive/recording.ts';
 import { parseDuration, parseInstant } from '../node/durations.ts';
@@ -17,7 +18,7 @@ import { print, warn } from './output.ts';
 const MAX_RECORDING_BYTES = 256 * 2 ** 20;
 const MAX_PORT = 65_535;
 
-interface BridgeFlags extends ListenFlags, JournalFlags {
+interface BridgeFlags extends ListenFlags, JournalFlags, FilecoinBridgeFlags {
   readonly rpc?: readonly string[];
   readonly recording?: readonly string[];
   readonly webrtc: boolean;
@@ -40,7 +41,6 @@ function wholeNumber(flag: string, text: string | undefined, least: number, most
 }
 
 async function sourcesOf({ rpc = [], recording = [] }: BridgeFlags): Promise<Source[]> {
-  if (!rpc.length && !recording.length) throw new InputError('Give what to serve: --rpc URL or --recording FILE.');
   const recordings = recording.map(async (path) =>
     recordingSource(await openRecording(await readUserFile(path, MAX_RECORDING_BYTES), path), { name: basename(path) }),
   );
@@ -59,6 +59,8 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
     trustingPeriodMs: trustingPeriod === undefined ? undefined : parseDuration(trustingPeriod, '--trusting-period'),
   };
   const chains = await sourcesOf(flags);
+  const servesFilecoin = Boolean(flags.f3Network ?? flags.filecoinRpc ?? flags.f3Peer);
+  if (!chains.length && !servesFilecoin) throw new InputError('Give what to serve: --rpc URL or --recording FILE.');
 
   const events = new EventBus();
   const opened: { close(): unknown }[] = [];
@@ -80,9 +82,17 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
     };
     const running = await startBridge({ ...settings, chains, verify, events });
     opened.push(running);
+    if (servesFilecoin) {
+      const { mountFilecoin } = await import('../bridge/filecoin.ts');
+      opened.push(await mountFilecoin(running.network.host.libp2p, flags));
+    }
     const metrics = await serveMetrics(observing.metrics, { host: flags.metricsHost, port: metricsPort });
     opened.push(metrics);
-    print(`Serving chain${running.chains.length > 1 ? 's' : ''} ${running.chains.join(', ')} at:`);
+    const served = [
+      ...running.chains.map((id) => `chain ${id}`),
+      ...(servesFilecoin ? [`Filecoin ${flags.f3Network}`] : []),
+    ];
+    print(`Serving ${served.join(', ')} at:`);
     for (const address of running.addresses) print(address);
     print(`Metrics: ${metrics.url}`);
     if (dataDir === undefined) warn('note: These addresses change at each start. --data-dir keeps them.');

@@ -24,7 +24,7 @@ export async function askBitswap(
     await framed.write(concatBytes(Uint8Array.of(want === 'have' ? HAVE : BLOCK), cid.bytes), { signal });
     const reply = (await framed.read({ signal })).subarray();
     await stream.close({ signal }).catch(() => {});
-    if (reply[0] === BLOCK) return reply.subarray(1);
+    if (reply[0] === BLOCK) return new Uint8Array(reply.subarray(1));
     if (reply.length === 1 && (reply[0] === HAVE || reply[0] === DONT_HAVE)) return reply[0] === HAVE;
     throw malformed('it is no bitswap reply');
   } catch (error) {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withFilecoinBridgeFlags } from '../filecoin/flags.ts';
 import { repeatable, withExamples, withListenFlags } from '../flags.ts';
 import { withJournalFlags } from '../journal/flags.ts';
 
@@ -27,7 +28,7 @@ export function register(program: Command): void {
     .option('--metrics-port <port>', 'the port of /metrics; 0 picks a free one (default: the one after --port)')
     .option('--metrics-host <address>', 'the address of /metrics', '127.0.0.1');
   withExamples(
-    withJournalFlags(bridge),
+    withJournalFlags(withFilecoinBridgeFlags(bridge)),
     'bridge --rpc http://127.0.0.1:26657',
     'bridge --rpc http://127.0.0.1:26657 --host 0.0.0.0 --data-dir ./bridge --trust HEIGHT:HASH',
     'bridge --recording alpha.recording --recording root.recording --port 0',

@@ -9,14 +9,15 @@ import { askPeer, type Route } from './peer-source.ts';
 
 /** Finds which of a peer's chains a trust root belongs to, since a user gives no chain id. */
 export class ChainFinder {
-  readonly #trust: TrustRoot;
+  readonly #trust: TrustRoot | undefined;
   readonly #known: () => string | undefined;
   readonly #searches = new Flights<void>();
   #found: string | undefined;
 
-  /** `known` gives the chain id once it has been verified by other means. */
-  constructor(trust: TrustRoot, known: () => string | undefined) {
-    this.#trust = trust;
+  /** `chain` is a trust root or a chain id. `known` gives the id once it has been verified by other means. */
+  constructor(chain: TrustRoot | string, known: () => string | undefined) {
+    if (typeof chain === 'string') this.#found = chain;
+    else this.#trust = chain;
     this.#known = known;
   }
 
@@ -41,7 +42,7 @@ export class ChainFinder {
       // The node then checks the header itself, and says exactly what is wrong with it.
       if (others.every((other) => other.chainId !== only)) return { link, chain: only, certain: false };
     }
-    const { height, hash } = this.#trust;
+    const { height, hash } = this.#trust as TrustRoot;
     throw unavailable(
       'chain-not-served',
       `${served}, and has no block ${height} with the trusted hash ${upperHex(hash)}: check the trust root.`,
@@ -49,7 +50,7 @@ export class ChainFinder {
   }
 
   #search(link: Link): Promise<void> {
-    const { height, hash } = this.#trust;
+    const { height, hash } = this.#trust as TrustRoot;
     const chains = link.chains ?? [];
     return this.#searches.join(link.peer, async () => {
       const asks = chains.map(async (chain) => {

@@ -21,6 +21,7 @@ interface ChainPeersOptions {
   readonly finder: ChainFinder;
   readonly otherFinders: () => readonly ChainFinder[];
   readonly sources: SourceList;
+  onClose(): void;
 }
 
 /** Keeps a source for each peer of one chain: always for a named peer, and while connected for any other. */
@@ -89,6 +90,7 @@ export class ChainPeers {
 
   close(): void {
     this.#stopListening();
+    this.#options.onClose();
     for (const source of [...this.#named.values(), ...this.#found.values()]) this.#options.sources.remove(source);
     this.#found.clear();
   }

@@ -111,14 +111,15 @@ export class Network {
     this.peers.greetAll();
   }
 
-  /** Keeps `sources` supplied with the peers of the chain that holds `trust`. */
-  supply(trust: TrustRoot, sources: SourceList, node?: LightNode): ChainPeers {
+  /** Keeps `sources` supplied with the peers of a chain, given by its trust root or its id, until `close`. */
+  supply(wanted: TrustRoot | string, sources: SourceList, node?: LightNode): ChainPeers {
     const chain: ChainPeers = new ChainPeers({
       network: this,
       bootstrap: this.#bootstrap,
-      finder: new ChainFinder(trust, () => node?.status().chainId),
+      finder: new ChainFinder(wanted, () => node?.status().chainId),
       otherFinders: () => [...this.#chains.keys()].filter((other) => other !== chain).map(({ finder }) => finder),
       sources,
+      onClose: () => this.#chains.delete(chain),
     });
     this.#chains.set(chain, node);
     return chain;
@@ -139,7 +140,6 @@ export class Network {
     return () => {
       unwatch();
       detached.abort();
-      this.#chains.delete(chain);
       chain.close();
     };
   }
