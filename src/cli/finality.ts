@@ -15,12 +15,13 @@ import { parseQuery, Tracker } from '../node/finality/tracker.ts';
 import { trustFromSources } from '../node/finality/tree.ts';
 import { LightNode } from '../node/light-node.ts';
 import { rpcSource } from '../node/sources/rpc/source.ts';
+import { type ForeignParentFlags, hasForeignParent } from './filecoin/flags.ts';
 import type { ReadingFlags } from './flags.ts';
 import { trustSettings } from './network.ts';
 import { Exit, print, printFailure, report, warn } from './output.ts';
 import { runClaim, withNetwork } from './reading.ts';
 
-interface PairFlags extends ReadingFlags {
+interface PairFlags extends ReadingFlags, ForeignParentFlags {
   readonly subnet?: string;
   readonly siblingRpc?: readonly string[];
 }
@@ -38,10 +39,22 @@ async function runReading<T extends JsonObject>(
   flags: PairFlags,
   read: (pair: Pair) => Promise<Reading<T>>,
 ): Promise<void> {
+  if (flags.export !== undefined && hasForeignParent(flags)) {
+    throw new InputError('--export needs a CometBFT parent: an evidence file holds no Filecoin or Ethereum data.');
+  }
   if (flags.export !== undefined) return runClaim(claim, args, flags);
-  const outcome = await withNetwork(flags, (network) =>
-    withContext(network, async (context) => proven(await read(await openPair(context, args)))),
-  );
+  const outcome = await withNetwork(flags, async (network) => {
+    const foreign = hasForeignParent(flags)
+      ? await (await import('./filecoin/parent.ts')).openForeignParent(flags, network)
+      : undefined;
+    try {
+      return proven(
+        await withContext(network, async (context) => read(await openPair(context, args, foreign?.parent))),
+      );
+    } finally {
+      await foreign?.close();
+    }
+  });
   const reading = outcome.verdict === 'verified' ? outcome.value : outcome;
   if (reading.verdict === 'verified' || !('value' in reading)) return report(reading, claim.describe, flags);
   const { value, ...failure } = reading as Exclude<Reading<T>, { verdict: 'verified' }>;

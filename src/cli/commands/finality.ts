@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withForeignParentFlags } from '../filecoin/flags.ts';
 import { repeatable, withExamples, withParentFlags, withReadingFlags } from '../flags.ts';
 
 const SUBNET = '--rpc http://127.0.0.1:26657';
@@ -8,7 +9,7 @@ const PARENT = '--parent-rpc http://127.0.0.1:36657 --parent-trust HEIGHT:HASH';
 const work = (): Promise<typeof import('../finality.ts')> => import('../finality.ts');
 
 const withPairFlags = (command: Command): Command =>
-  withParentFlags(withReadingFlags(command)).option(
+  withForeignParentFlags(withParentFlags(withReadingFlags(command))).option(
     '--subnet <id>',
     "the subnet's id; with it, the parent's trust root is enough",
   );

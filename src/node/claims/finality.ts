@@ -23,9 +23,7 @@ export async function openPair(context: ClaimContext, { subnet }: ClaimArgs, for
   if (!id && !context.hasTrust)
     throw new InputError('Name the subnet with --subnet ID, or give its own trust root with --trust.');
   const parent = foreign ?? fendermintParent(await context.parent());
-  // Only `ask` of this node is used, and that believes nothing, so its root does not matter.
-  const untrusted = (): Promise<Chain> => context.chainFrom({ height: 1, hash: new Uint8Array(32) });
-  const root = id && !context.hasTrust ? await trustFromParent(parent, id, await untrusted()) : undefined;
+  const root = id && !context.hasTrust ? await trustFromParent(parent, id, context.untrusted) : undefined;
   const chain = await (root ? context.chainFrom(root.value) : context.chain());
   const rooted = root?.why ?? [];
   requireSubnetId((await readSubnet(chain)).value.id, id);

@@ -18,6 +18,7 @@ import { figuresOf, type Link } from './link.ts';
 import { executedUpTo, type OnParent, readOnParent } from './on-parent.ts';
 import { timeOf } from './pace.ts';
 import type { Parent } from './parent.ts';
+import { stageOf } from './pending-changes.ts';
 import { ifAvailable } from './reading.ts';
 import { readSigning } from './signing.ts';
 import { readSubnet } from './subnet.ts';
@@ -87,8 +88,7 @@ async function change(link: Link, pace: Pace): Promise<Diagnosis | undefined> {
   const { start, next } = link.onParent.value.changes;
   if (start >= next) return undefined;
   const then = await earlier(link, patience(pace).change, pace);
-  const own = link.subnet.value.changes;
-  const stage = own.start > start ? 'applied' : own.next > start ? 'subnet' : 'parent';
+  const stage = stageOf(start, link.subnet.value.changes);
   return diagnoseChange(
     { number: start, changes: next - start, overdue: (then?.changes.next ?? 0) > start, stage },
     pace,

@@ -30,9 +30,10 @@ async function executed(chain: Chain, height: number) {
   return proven(transactions, block.why, results.why);
 }
 
-function adapt(chain: Chain): Parent {
+function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
   return {
     kind: 'cometbft',
+    status: () => chain.status?.(),
     head: async () => blockOf(await chain.tip()),
     block: async (height) => blockOf(await chain.header(height)),
     async finalHeight() {
@@ -56,8 +57,8 @@ function adapt(chain: Chain): Parent {
         logsOf(result?.events ?? []).map((log) => (decoded.kind === 'signed' ? { ...log, transaction: hash } : log)),
       );
     },
-    async findTransaction(hash) {
-      const { height, bytes, decoded, header } = (await findTransaction(chain, hash)).value;
+    async findTransaction(hash, known) {
+      const { height, bytes, decoded, header } = (await findTransaction(chain, hash, { height: known })).value;
       return { height, hash: hashOf(bytes, decoded, header.chainId) };
     },
     async findByAddress(address) {

@@ -50,6 +50,7 @@ export interface FollowFinalityOptions extends Watched {
 
 /** A halt, and a parent that is no light node, announce nothing. */
 const POLL_MS = 5000;
+const START_MS = 10_000;
 /** After a jump, only this many of the checkpoints in between are announced. */
 const MAX_CHECKPOINTS_ANNOUNCED = 4;
 
@@ -126,6 +127,14 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
       announced = height;
     }
   }
+
+  // Until both nodes have left their trust roots, a report would describe the distant past.
+  const catchingUp = (): boolean =>
+    [chain.status?.(), options.parent?.status?.()].some(
+      (status) => status?.phase === 'starting' || status?.phase === 'syncing',
+    );
+  for (const deadline = Date.now() + START_MS; catchingUp() && Date.now() < deadline && !signal.aborted; )
+    await alarm.sleep(restMs);
 
   while (!signal.aborted) {
     try {

@@ -203,7 +203,7 @@ class Walk {
       });
       return undefined;
     }
-    const height = await subnetHeightOf(link, nonces.value.to);
+    const height = await subnetHeightOf(link, 'appliedDown', nonces.value.to);
     const counted = derive(undefined, [link.onParent, nonces], {
       check: 'top-down-applied',
       message: `The subnet has applied ${appliedDown} top-down messages in order, and so all that parent block ${at} sent.`,

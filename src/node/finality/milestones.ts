@@ -40,15 +40,17 @@ export async function parentHeightOf(link: Link, milestone: Milestone, of: numbe
   return (await ifAvailable(remember(link.parent, key, search)))?.height;
 }
 
-/** The subnet block after which `count` top-down messages had been applied. */
-export async function subnetHeightOf({ chain, subnet }: Link, count: number): Promise<number | undefined> {
-  if (subnet.value.appliedDown < count) return undefined;
+/** The subnet block after which a counter had reached `count`. It must lie above `floor`, and at or below `top`. */
+export async function subnetHeightOf(
+  { chain, subnet }: Link,
+  counter: 'appliedDown' | 'sentUp',
+  count: number,
+  { floor = 0, top = subnet.value.height } = {},
+): Promise<number | undefined> {
+  if (subnet.value[counter] < count) return undefined;
+  const holds = async (at: number): Promise<boolean> => (await readSubnet(chain, at)).value[counter] >= count;
   const search = async (): Promise<{ height: number | undefined }> => ({
-    height: await firstHeight(
-      0,
-      subnet.value.height,
-      async (at) => (await readSubnet(chain, at)).value.appliedDown >= count,
-    ),
+    height: await firstHeight(Math.max(0, floor), Math.min(top, subnet.value.height), holds),
   });
-  return (await ifAvailable(remember(chain, `applied ${count}`, search)))?.height;
+  return (await ifAvailable(remember(chain, `${counter} ${count}`, search)))?.height;
 }

@@ -7,6 +7,7 @@
 import type { Hex } from '../../core/bytes.ts';
 import type { Address } from '../../core/ipc/address.ts';
 import type { Log } from '../../core/ipc/logs.ts';
+import type { NodeStatus } from '../status.ts';
 import type { Reading } from './reading.ts';
 
 export interface ParentBlock {
@@ -62,7 +63,9 @@ export interface Parent {
   /** A hint: the block's logs, in order. */
   logs(height: number): Promise<readonly ParentLog[]>;
   /** A hint: the height of a transaction, and the hash that `calls` gives it. Rejects with `not-found`. */
-  findTransaction(hash: Uint8Array): Promise<{ readonly height: number; readonly hash: Hex }>;
+  findTransaction(hash: Uint8Array, height?: number): Promise<{ readonly height: number; readonly hash: Hex }>;
   /** A hint: the heights of recent transactions from or to an address, newest first. */
   findByAddress?(address: Address): Promise<readonly number[]>;
+  /** Where a light node follows it, which can tell a halt from silent sources. */
+  status?(): NodeStatus | undefined;
 }

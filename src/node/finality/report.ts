@@ -1,7 +1,7 @@
 /** Everything that is known of a subnet's finality at one moment. Each part fails apart from the others. */
 import { type Diagnosis, diagnoseConflict, diagnoseHalt, isHalted, type Pace } from '../../core/ipc/diagnosis.ts';
 import type { SubnetId } from '../../core/ipc/subnet-id.ts';
-import { type Checked, type Failure, settle } from '../../core/verdict.ts';
+import { type Checked, type Failure, failureOf, settle } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import type { NodeStatus } from '../status.ts';
 import { checkSigning, diagnoseLink } from './diagnose.ts';
@@ -40,22 +40,27 @@ const ROOT_CHAIN: Failure = {
   message: 'This is a root chain: it has no parent, and a committed block is final.',
 };
 
-function halts({ chain }: Watched, pace: Pace | undefined, parentHead: Reading<ParentBlock> | undefined): Diagnosis[] {
-  const { phase, tip, blockIntervalMs = 1000 } = chain.status?.() ?? {};
-  const now = chain.now();
-  const own =
-    phase === 'halted' &&
-    tip &&
-    diagnoseHalt('subnet', { height: tip.height, ageMs: now - tip.time, intervalMs: blockIntervalMs });
-  // Measured against the subnet's newest block, a sleeping tab or a wrong clock raises nothing.
-  const above = pace &&
-    tip &&
-    parentHead && {
-      height: parentHead.value.height,
-      ageMs: tip.time - parentHead.value.time,
-      intervalMs: pace.parentMs,
-    };
-  return [own, above && isHalted(above) && diagnoseHalt('parent', above)].flatMap((one) => one || []);
+function haltOf(which: 'subnet' | 'parent', status: NodeStatus | undefined, now: number): Diagnosis[] {
+  const { phase, tip, blockIntervalMs: intervalMs = 0 } = status ?? {};
+  return phase === 'halted' && tip
+    ? [diagnoseHalt(which, { height: tip.height, ageMs: now - tip.time, intervalMs })]
+    : [];
+}
+
+/** For a parent that no light node follows. Measured against the subnet's newest block, a sleeping tab raises nothing. */
+function standstillOf(head: ParentBlock, subnetTime: number, pace: Pace): Diagnosis[] {
+  const liveness = { height: head.height, ageMs: subnetTime - head.time, intervalMs: pace.parentMs };
+  return isHalted(liveness) ? [diagnoseHalt('parent', liveness)] : [];
+}
+
+/** An extra must not take the figures down with it. A source that lied has been told on by now. */
+async function extra<T>(work: Promise<T> | undefined | false): Promise<T | undefined> {
+  try {
+    return work ? await work : undefined;
+  } catch (error) {
+    failureOf(error);
+    return undefined;
+  }
 }
 
 export async function readReport(watched: Watched): Promise<FinalityReport> {
@@ -72,18 +77,20 @@ export async function readReport(watched: Watched): Promise<FinalityReport> {
   const linked = 'subnet' in link ? link : undefined;
   const subnet = linked?.subnet ?? own;
 
-  // The extras must not take the figures down with them. A source that lied has been told on by now.
-  const extra = <T>(work: Promise<T> | undefined | false): Promise<T | undefined> =>
-    work
-      ? orFailure(work.then((value) => [value])).then((outcome) => (Array.isArray(outcome) ? outcome[0] : undefined))
-      : Promise.resolve(undefined);
   const [pace, signing, parentHead, parentFinal] = await Promise.all([
     extra(subnet.verdict === 'verified' && readPace(chain, subnet.value.period, linked?.parent)),
     extra(hasValue(tip) && checkSigning(chain, tip.value.height)),
     extra(linked?.parent.head()),
     extra(linked && parentFinalOf(linked)),
   ]);
-  const halted = halts(watched, pace, parentHead);
+  const parentStatus = parent?.status?.();
+  const halted = [
+    ...haltOf('subnet', chain.status?.(), chain.now()),
+    ...haltOf('parent', parentStatus, chain.now()),
+    ...(!parentStatus && parentHead && pace && hasValue(tip)
+      ? standstillOf(parentHead.value, tip.value.time, pace)
+      : []),
+  ];
   const diagnoses = [...halted];
   if (
     'reason' in link &&
@@ -92,9 +99,8 @@ export async function readReport(watched: Watched): Promise<FinalityReport> {
   ) {
     diagnoses.push(diagnoseConflict(link.reason, link.message));
   }
-  // Where the parent stands still, the relayer and top-down finality are not to blame.
-  if (linked && pace && !halted.some(({ code }) => code === 'parent-halted'))
-    diagnoses.push(...((await extra(diagnoseLink(linked, pace))) ?? []));
+  // Where either chain stands still, the relayer and top-down finality are not to blame.
+  if (linked && pace && !halted.length) diagnoses.push(...((await extra(diagnoseLink(linked, pace))) ?? []));
   if (signing?.diagnosis) diagnoses.push(signing.diagnosis);
   diagnoses.sort((a, b) => a.severity.localeCompare(b.severity));
   return { tip, subnet, link, parentHead, parentFinal, pace, signedShare: signing?.share, diagnoses };

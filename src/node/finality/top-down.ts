@@ -10,7 +10,7 @@ import { compareParentHash, type Link } from './link.ts';
 import { readOnParent, subnetActorOf } from './on-parent.ts';
 import type { Parent, ParentBlock } from './parent.ts';
 import { derive, ifAvailable, type Reading } from './reading.ts';
-import { firstHeight } from './search.ts';
+import { blocksSendingDown } from './recent.ts';
 import { type Sent, sentDown } from './sent.ts';
 import { readSubnet } from './subnet.ts';
 
@@ -92,18 +92,11 @@ export async function readCovered(
   { previous, block, nonces, numbers }: TopDownStep,
 ): Promise<Covered> {
   const { id } = onParent.value;
-  const messages: Sent[] = [];
-  const countAfter = async (at: number): Promise<number> => (await readOnParent(parent, id, at)).value.sentDown;
-  for (
-    let [count, top, opened] = [nonces.to, block.height, 0];
-    count > nonces.from && opened < MAX_BLOCKS_LISTED;
-    opened++
-  ) {
-    const at = await firstHeight(previous, top, async (height) => (await countAfter(height)) >= count);
-    if (at === undefined) break;
-    messages.unshift(...(await sentDown(parent, id, at)));
-    [count, top] = [await countAfter(at - 1), at - 1];
-  }
+  const heights =
+    nonces.to > nonces.from
+      ? await blocksSendingDown(parent, id, { floor: previous, top: block.height }, MAX_BLOCKS_LISTED)
+      : [];
+  const messages = (await Promise.all(heights.reverse().map((height) => sentDown(parent, id, height)))).flat();
   // The parent forgets a change only once a later checkpoint has confirmed it.
   const state = await parent.stateAfter(block.height);
   const changes = await readChanges(subnetActorOf(state.value, id), numbers.from, numbers.to);

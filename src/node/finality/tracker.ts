@@ -1,25 +1,29 @@
 /** From a transaction hash or an address to the cross-subnet messages behind it. */
-import { equalBytes, ethHex, parseHex } from '../../core/bytes.ts';
+import { equalBytes, ethHex, NO_BYTES, parseHex } from '../../core/bytes.ts';
 import { type Address, parseAddress } from '../../core/ipc/address.ts';
-import { addressOf, RESULT } from '../../core/ipc/envelope.ts';
-import { OWN_GATEWAY } from '../../core/ipc/gateway.ts';
+import { addressOf, type Envelope, RESULT } from '../../core/ipc/envelope.ts';
+
 import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../core/ipc/subnet-id.ts';
 import { failureOf, unavailable } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
-import { newestState } from '../reads/state.ts';
+
 import { limiter } from '../timing.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { follow, type Journey, type Territory } from './journey.ts';
 import { type Link, readLink } from './link.ts';
 import { gatewayAddressOf } from './on-parent.ts';
+import { timeOf } from './pace.ts';
 import type { Parent } from './parent.ts';
 import { ifAvailable } from './reading.ts';
+import { blocksSendingDown, blocksSendingUp } from './recent.ts';
 import { type Sent, sentDown, sentUp } from './sent.ts';
 import { listSubnets } from './tree.ts';
 
-/** The most messages that one search follows, and the most blocks of each chain that it opens for an address. */
-export const MAX_JOURNEYS = 20;
-export const MAX_BLOCKS_SEARCHED = 30;
+/** The most messages that one search follows. */
+const MAX_JOURNEYS = 20;
+/** The most parent blocks that are opened for recent messages: those that its states show, and those that an index names. */
+const MAX_BLOCKS_SEARCHED = 8;
+const MAX_BLOCKS_FROM_INDEX = 30;
 
 export interface Reach {
   readonly chain: Chain;
@@ -95,13 +99,17 @@ export class Tracker implements Territory {
   }
 
   /** The messages that a transaction of the subnet, its parent or a sibling sent. Finding none proves nothing. */
-  async transaction(hash: Uint8Array): Promise<Journey[]> {
+  async transaction(hash: Uint8Array, heightInSubnet?: number): Promise<Journey[]> {
     const { chain } = await this.#home;
     const lookIn = async (
       place: Parent | undefined,
       sentIn: (height: number) => Promise<Sent[]>,
     ): Promise<Sent[] | undefined> => {
-      const found = place && (await ifAvailable(place.findTransaction(hash)));
+      const found =
+        place &&
+        (await ifAvailable(
+          place.findTransaction(hash, place === fendermintParent(chain) ? heightInSubnet : undefined),
+        ));
       return found && (await sentIn(found.height)).filter(({ transaction }) => transaction?.value === found.hash);
     };
     let sent =
@@ -122,45 +130,40 @@ export class Tracker implements Territory {
     return this.#followAll(sent);
   }
 
-  /**
-   * Recent messages between the subnet and the rest, newest first: all, or those from or to `address`.
-   * They are found through the sources' indexes, so the list may lack some.
-   */
+  /** Recent transfers and calls between the subnet and the rest, newest first: all, or those from or to `address`. */
   async recent(address?: Address): Promise<Journey[]> {
-    const { chain, subnet, onParent } = await this.#home;
-    const ownGateway = (await (await newestState(chain)).value.actor(OWN_GATEWAY))?.delegated ?? OWN_GATEWAY;
-    const search = async (place: Parent, gateway: Address, sentIn: (height: number) => Promise<Sent[]>) => {
-      // A recipient appears in no index, so the gateway's own transactions are searched as well.
-      const lists = await Promise.all(
-        (address ? [address, gateway] : [gateway]).map(
-          (one) => place.findByAddress && ifAvailable(place.findByAddress(one)),
-        ),
-      );
-      const heights = new Set(lists.flatMap((list) => list?.slice(0, MAX_BLOCKS_SEARCHED) ?? []));
-      const few = limiter(4);
-      const blocks = [...heights].map((height) =>
+    const home = await this.#home;
+    const { id, genesisEpoch, height: top } = home.onParent.value;
+    const wanted = ({ kind, from, to }: Envelope): boolean =>
+      kind !== RESULT &&
+      (!address || [from, to].some(({ rawAddress }) => equalBytes(addressOf(rawAddress) ?? NO_BYTES, address)));
+    // Going down there is no queue to read. The parent's index reaches further back than a search of its states.
+    const indexed = [address, gatewayAddressOf(home.onParent.value)].map(async (one) => {
+      const heights = one && this.parent.findByAddress && (await ifAvailable(this.parent.findByAddress(one)));
+      return heights?.slice(0, MAX_BLOCKS_FROM_INDEX) ?? [];
+    });
+    const [up, ...down] = await Promise.all([
+      blocksSendingUp(home, wanted, MAX_JOURNEYS),
+      ifAvailable(blocksSendingDown(this.parent, id, { floor: genesisEpoch, top }, MAX_BLOCKS_SEARCHED)),
+      ...indexed,
+    ]);
+    const few = limiter(4);
+    const open = (place: Parent, heights: readonly number[], sentIn: (height: number) => Promise<Sent[]>) =>
+      [...new Set(heights)].map((height) =>
         few(async () => ({
-          time: (await ifAvailable(place.block(height)))?.value?.time ?? 0,
+          time: (await timeOf(place, height)) ?? 0,
           sent: (await ifAvailable(sentIn(height))) ?? [],
         })),
       );
-      return Promise.all(blocks);
-    };
     const blocks = await Promise.all([
-      search(fendermintParent(chain), ownGateway, (height) => sentUp(chain, height)),
-      search(this.parent, gatewayAddressOf(onParent.value), (height) => this.#sentDownTo([subnet.value.id], height)),
+      ...open(fendermintParent(home.chain), up, (height) => sentUp(home.chain, height)),
+      ...open(
+        this.parent,
+        down.flatMap((heights) => heights ?? []),
+        (height) => sentDown(this.parent, id, height),
+      ),
     ]);
-    const concerns = ({ envelope: { value } }: Sent): boolean =>
-      value.kind !== RESULT &&
-      (!address ||
-        [value.from, value.to].some(({ rawAddress }) =>
-          equalBytes(addressOf(rawAddress) ?? new Uint8Array(), address),
-        ));
-    return this.#followAll(
-      blocks
-        .flat()
-        .sort((a, b) => b.time - a.time)
-        .flatMap(({ sent }) => sent.filter(concerns)),
-    );
+    const newestFirst = blocks.sort((a, b) => b.time - a.time).flatMap(({ sent }) => sent.toReversed());
+    return this.#followAll(newestFirst.filter(({ envelope }) => wanted(envelope.value)));
   }
 }

@@ -52,7 +52,7 @@ export async function listSubnets(parent: Parent, gateway: Address = OWN_GATEWAY
 export async function trustFromParent(
   parent: Parent,
   id: SubnetId,
-  untrusted: Pick<Chain, 'ask' | 'checker'>,
+  sourcesOf: (chainId: string) => Promise<Pick<Chain, 'ask' | 'checker'>>,
 ): Promise<Proven<TrustRoot>> {
   const side = requireProven(await readOnParent(parent, id));
   const { recorded, chainId, height: parentHeight } = side.value;
@@ -60,6 +60,7 @@ export async function trustFromParent(
   const [set, held] = await Promise.all([readConfirmedSet(actor), readHeldAppHash(actor, recorded)]);
   const powers = new Map(set.active.map(({ address, power }) => [address, power]));
   const height = recorded + 2;
+  const untrusted = await sourcesOf(chainId);
 
   const { hash, signedPower } = await untrusted.ask(async (get) => {
     const signed = await getSignedHeader(get, height);
@@ -122,10 +123,10 @@ export async function trustFromSources(
   const set = new SourceSet(new EventBus());
   for (const source of sources) set.add(source);
   try {
-    return await trustFromParent(parent, id, {
+    return await trustFromParent(parent, id, async () => ({
       checker,
       ask: (work) => set.ask((get, { source }) => work(get, () => source.name)),
-    });
+    }));
   } finally {
     set.close();
   }

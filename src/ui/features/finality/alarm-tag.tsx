@@ -1,0 +1,24 @@
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { Icon, plural } from '../../kit/index.ts';
+import { useReport } from './report-store.ts';
+import './alarm-tag.css';
+
+/** Leads to the diagnoses from any view. */
+export default function AlarmTag(): ReactNode {
+  const diagnoses = useReport()?.diagnoses ?? [];
+  if (!diagnoses[0]) return null;
+  const titles = diagnoses.map(({ title }) => title).join('. ');
+  return (
+    <Link
+      href="/"
+      className="badge alarm-tag"
+      data-tone={diagnoses[0].severity === 'alarm' ? 'bad' : 'warn'}
+      title={titles}
+      aria-label={`${plural(diagnoses.length, 'problem')}: ${titles}`}
+    >
+      <Icon name="warning" />
+      {plural(diagnoses.length, 'problem')}
+    </Link>
+  );
+}

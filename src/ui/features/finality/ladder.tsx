@@ -1,0 +1,80 @@
+import type { ReactElement } from 'react';
+import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
+import type { Rung, RungName } from '../../../node/finality/ladder.ts';
+import { Age, BlockLink, formatCount, formatDuration, useNow, useSession, VerdictBadge } from '../../kit/index.ts';
+import { chainName } from './network.ts';
+import { useReport } from './report-store.ts';
+import './ladder.css';
+
+const LABELS: Readonly<Record<RungName, string>> = {
+  committed: 'Committed',
+  checkpointed: 'Checkpointed',
+  submitted: 'Submitted',
+  recorded: 'Recorded',
+  executed: 'Executed',
+  'parent-final': 'Parent-final',
+  sent: 'Sent',
+  applied: 'Applied',
+  answered: 'Answered',
+  onward: 'Onward',
+};
+
+function Estimate({ expectedAt }: { expectedAt: number }): ReactElement {
+  const left = Math.round((expectedAt - useNow()) / 1000) * 1000;
+  if (left > 0) return <>in about {formatDuration(left)}</>;
+  return <>{left > -10_000 ? 'due now' : `overdue by ${formatDuration(-left)}`}</>;
+}
+
+function Place({ chain, height }: { chain: string; height: number }): ReactElement {
+  const session = useSession();
+  const subnet = useReport()?.subnet;
+  const isHome = !chain || (subnet?.verdict === 'verified' && formatSubnetId(subnet.value.id) === chain);
+  return (
+    <span title={chain}>
+      {chain ? chainName(session, chain) : 'block'} {isHome ? <BlockLink height={height} /> : formatCount(height)}
+    </span>
+  );
+}
+
+/** Rungs in order, each with its verdict, or with when it is expected. */
+export function Ladder({ label, rungs }: { label: string; rungs: readonly Rung[] }): ReactElement {
+  const next = rungs.find((rung) => rung.state !== 'reached');
+  return (
+    <ol className="ladder" aria-label={label}>
+      {rungs.map((rung) => (
+        <li
+          key={`${rung.name} ${rung.chain}`}
+          data-rung={rung.name}
+          data-state={rung.state}
+          data-next={rung === next}
+          aria-current={rung === next ? 'step' : undefined}
+        >
+          {rung.state === 'waiting' ? (
+            <span className="rung-ring" />
+          ) : (
+            <VerdictBadge of={rung.evidence} subject={LABELS[rung.name]} compact />
+          )}
+          <strong>{LABELS[rung.name]}</strong>
+          {rung.state === 'reached' && rung.height !== undefined && (
+            <span className="small">
+              <Place chain={rung.chain} height={rung.height} />
+            </span>
+          )}
+          {rung.state === 'reached' && rung.time !== undefined && (
+            <span className="small">
+              <Age time={rung.time} />
+            </span>
+          )}
+          {rung.state === 'waiting' && rung === next && rung.expectedAt !== undefined && (
+            <span className="small">
+              <Estimate expectedAt={rung.expectedAt} />
+            </span>
+          )}
+          <span className="small muted">
+            {rung.state === 'reached' || rung === next ? rung.text : rung.state === 'waiting' ? 'Not yet.' : 'Unknown.'}
+          </span>
+        </li>
+      ))}
+    </ol>
+  );
+}

@@ -1,0 +1,237 @@
+/** The parent above and the subnet below, on one time axis, with what passes between them. */
+import { type ReactElement, useEffect, useRef, useState } from 'react';
+import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
+import type { FinalityReport } from '../../../node/finality/report.ts';
+import type { CheckpointTrip, Timeline } from '../../../node/finality/timeline.ts';
+import { formatCount, formatDuration, plural, useNow, useSession } from '../../kit/index.ts';
+import { chainName } from './network.ts';
+
+const HEIGHT = 236;
+const PARENT_Y = 40;
+const SUBNET_Y = 176;
+/** Half the height of a block. */
+const BLOCK = 9;
+const MIN_BLOCK_PITCH = 13;
+const RIGHT = 30;
+const NARROW = 480;
+const TICKS_MS = [10, 15, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 43_200, 86_400].map((seconds) => seconds * 1000);
+
+function useWidth(): [React.RefObject<HTMLDivElement | null>, number] {
+  const box = useRef<HTMLDivElement>(null);
+  const [width, setWidth] = useState(0);
+  useEffect(() => {
+    const observer = new ResizeObserver(([entry]) => setWidth(entry?.contentRect.width ?? 0));
+    if (box.current) observer.observe(box.current);
+    return () => observer.disconnect();
+  }, []);
+  return [box, width];
+}
+
+/** A curve that leaves and arrives upright. */
+const curve = (x1: number, y1: number, x2: number, y2: number): string =>
+  `M${x1},${y1}C${x1},${(y1 + y2) / 2} ${x2},${(y1 + y2) / 2} ${x2},${y2}`;
+
+function Trip({
+  trip,
+  x,
+  linked,
+}: {
+  trip: CheckpointTrip;
+  x: (time: number) => number;
+  linked: boolean;
+}): ReactElement {
+  const { height, time, messages, submitted, landed } = trip;
+  const [from, top, bottom] = [x(time), PARENT_Y + BLOCK + 3, SUBNET_Y - BLOCK - 3];
+  const to = landed ? x(landed.time) : from;
+  const middle = (top + bottom) / 2;
+  const fate = submitted
+    ? `submitted${landed ? ` in parent block ${landed.height}` : ''}`
+    : linked
+      ? 'waiting for a relayer'
+      : 'made';
+  const label = `Checkpoint ${height}${messages ? ` with ${plural(messages, 'message')}` : ''}, ${fate}`;
+  const text = `${formatCount(height)}${messages ? ` · ${messages} msg` : ''}`;
+  const [pill, centre] = [14 + 6.4 * text.length, submitted ? (from + to) / 2 : from];
+  return (
+    <a
+      href={`#/checkpoint/${height}`}
+      className="trip"
+      data-submitted={submitted}
+      data-checkpoint={height}
+      aria-label={label}
+    >
+      <title>{label}</title>
+      <path className="trip-line" d={submitted ? curve(from, bottom, to, top + 7) : `M${from},${bottom}V${middle}`} />
+      {submitted && <path className="trip-head" d={`M${to},${top}l5,9h-10z`} />}
+      <rect className="trip-pill" x={centre - pill / 2} y={middle - 12} width={pill} height={24} rx={12} />
+      <text x={centre} y={middle + 4} textAnchor="middle">
+        {text}
+      </text>
+    </a>
+  );
+}
+
+function Legend({ linked, hasNull, hasLoose }: { linked: boolean; hasNull: boolean; hasLoose: boolean }): ReactElement {
+  const entries: [string, string, boolean][] = [
+    ['final', 'parent-final', linked],
+    ['checkpointed', 'checkpointed', true],
+    ['committed', 'committed', true],
+    ['taken', 'parent block that is final in the subnet', linked],
+    ['loose', 'parent block that is not proven final', hasLoose],
+    ['null', 'null round', hasNull],
+  ];
+  return (
+    <div className="row chart-legend">
+      {entries
+        .filter(([, , shown]) => shown)
+        .map(([rung, label]) => (
+          <span key={rung} className="nowrap">
+            <span className="swatch block-mark" data-rung={rung} />
+            {label}
+          </span>
+        ))}
+    </div>
+  );
+}
+
+function Drawing({
+  timeline,
+  report,
+  width,
+}: {
+  timeline: Timeline;
+  report: FinalityReport;
+  width: number;
+}): ReactElement {
+  const session = useSession();
+  const now = useNow();
+  const { subnet, link, parentFinal } = report;
+  const own = subnet.verdict === 'verified' ? subnet.value : undefined;
+  const linked = 'subnet' in link;
+  const blocks = timeline.blocks.slice(-Math.floor(width / MIN_BLOCK_PITCH));
+  const [first, tip, head] = [blocks[0], blocks.at(-1), timeline.rounds.at(-1)];
+  const end = Math.max(tip?.time ?? now, head?.time ?? 0);
+  const start = Math.min(first?.time ?? end, end - 12 * timeline.pace.subnetMs);
+  const x = (time: number): number =>
+    Math.round(10 * (6 + ((time - start) / (end - start)) * (width - RIGHT - 6))) / 10;
+  const rounds = timeline.rounds.filter(({ time }) => time >= start);
+  const pitch = (some: readonly { time: number }[]): number =>
+    (x(some.at(-1)?.time ?? end) - x(some[0]?.time ?? start)) / Math.max(1, some.length - 1);
+  const [subnetBar, parentBar] = [blocks, rounds].map((some) =>
+    Math.max(2, Math.min(12, (pitch(some) || 18) * 0.6)),
+  ) as [number, number];
+  const tickMs = TICKS_MS.find((ms) => (ms / (end - start)) * width > 110) ?? end - start;
+  const ticks = Array.from({ length: Math.floor((end - start) / tickMs) }, (_, i) => (i + 1) * tickMs).filter(
+    (ago) => x(end - ago) > 30,
+  );
+  const rungOf = (height: number): string =>
+    height <= (parentFinal?.value ?? 0) ? 'final' : height <= (own?.checkpointed ?? 0) ? 'checkpointed' : 'committed';
+  const taken = Math.max(own?.parentFinality ?? 0, ...blocks.map(({ final }) => final?.height ?? 0));
+  const parentId = own && parentSubnetId(own.id);
+  const [top, bottom] = [PARENT_Y + BLOCK + 2, SUBNET_Y - BLOCK - 2];
+
+  return (
+    // biome-ignore lint/a11y/useSemanticElements: a drawing with links in it is no fieldset
+    <svg
+      className="lanes"
+      width={width}
+      height={HEIGHT}
+      role="group"
+      aria-label="The parent's and the subnet's recent blocks, with the checkpoints between them"
+    >
+      {[PARENT_Y, SUBNET_Y].map((y) => (
+        <rect key={y} className="lane" y={y - BLOCK - 5} width={width} height={2 * BLOCK + 10} rx={6} />
+      ))}
+      <text y={PARENT_Y - 22} className="lane-name">
+        Parent <tspan className="lane-id">{parentId && chainName(session, parentId)}</tspan>
+      </text>
+      <text y={SUBNET_Y + 31} className="lane-name">
+        Subnet <tspan className="lane-id">{own && chainName(session, own.id)}</tspan>
+      </text>
+      <text x={width} y={PARENT_Y - 22} textAnchor="end" className="lane-id">
+        {taken > 0 && `${formatCount(taken)} is final in the subnet`}
+        {head && width > NARROW && ` · newest ${formatCount(head.height)}`}
+      </text>
+      <text x={width} y={SUBNET_Y + 31} textAnchor="end" className="lane-id">
+        {tip && (width > NARROW || session.demo) && `newest ${formatCount(tip.height)}`}
+      </text>
+      {!linked && (
+        <text x={width / 2} y={PARENT_Y + 4} textAnchor="middle" className="lane-id">
+          not connected
+        </text>
+      )}
+      {ticks.map((ago) => (
+        <text key={ago} x={x(end - ago)} y={HEIGHT - 4} textAnchor="middle" className="lane-id">
+          −{formatDuration(ago)}
+        </text>
+      ))}
+
+      {blocks.map(({ height, time, final }) => {
+        if (!final) return null;
+        const to = x(time);
+        return (
+          <g key={height} className="descent" data-descent={height}>
+            <path
+              d={
+                final.time === undefined
+                  ? `M${to},${bottom - 22}V${bottom - 4}`
+                  : curve(x(final.time), top, to, bottom - 4)
+              }
+            />
+            <path className="descent-head" d={`M${to},${bottom}l3,-5h-6z`} />
+          </g>
+        );
+      })}
+      {rounds.map(({ height, time, isNull, proven }) => (
+        <rect
+          key={height}
+          className="block-mark"
+          data-rung={isNull ? 'null' : !proven ? 'loose' : height <= taken ? 'taken' : 'above'}
+          x={x(time) - parentBar / 2}
+          y={PARENT_Y - (isNull ? 2 : BLOCK)}
+          width={parentBar}
+          height={isNull ? 4 : 2 * BLOCK}
+          rx={2}
+        >
+          <title>{`Parent ${isNull ? 'null round' : 'block'} ${height}${height <= taken && !isNull ? ', final in the subnet' : ''}`}</title>
+        </rect>
+      ))}
+      {blocks.map(({ height, time, final }) => (
+        <rect
+          key={height}
+          className="block-mark"
+          data-rung={rungOf(height)}
+          x={x(time) - subnetBar / 2}
+          y={SUBNET_Y - BLOCK}
+          width={subnetBar}
+          height={2 * BLOCK}
+          rx={2}
+        >
+          <title>{`Block ${height}${final ? `, which takes parent block ${final.height} as final` : ''}`}</title>
+        </rect>
+      ))}
+      {timeline.checkpoints
+        .filter(({ time, landed }) => x((time + (landed?.time ?? time)) / 2) > 24)
+        .map((trip) => (
+          <Trip key={trip.height} trip={trip} x={x} linked={linked} />
+        ))}
+    </svg>
+  );
+}
+
+export function Lanes(props: { timeline: Timeline; report: FinalityReport }): ReactElement {
+  const [box, width] = useWidth();
+  const { rounds } = props.timeline;
+  return (
+    <div>
+      <div ref={box} style={{ height: HEIGHT }} className="lanes-box">
+        {width > 0 && <Drawing {...props} width={width} />}
+      </div>
+      <Legend
+        linked={'subnet' in props.report.link}
+        hasNull={rounds.some(({ isNull }) => isNull)}
+        hasLoose={rounds.some(({ proven }) => !proven)}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,117 @@
+import type { ReactElement } from 'react';
+import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
+import { fendermintParent } from '../../../node/finality/fendermint-parent.ts';
+import { gatewayAddressOf, type OnParent } from '../../../node/finality/on-parent.ts';
+import { ifAvailable, type Reading } from '../../../node/finality/reading.ts';
+import { listSubnets, type SubnetList } from '../../../node/finality/tree.ts';
+import {
+  Amount,
+  Card,
+  formatCount,
+  Hash,
+  Loading,
+  Problem,
+  plural,
+  Tag,
+  useAsync,
+  useSession,
+  VerdictBadge,
+} from '../../kit/index.ts';
+import type { Session } from '../../session/session.ts';
+import { queryOf } from '../../session/settings.ts';
+import { chainName, linkOf } from './network.ts';
+
+interface Tree {
+  readonly top: Reading<SubnetList>;
+  /** The subnets of the one that is shown, where that is not the top. */
+  readonly below?: Reading<SubnetList>;
+}
+
+async function readTree(session: Session, home: SubnetId): Promise<Tree> {
+  const own = (): Promise<Reading<SubnetList>> => listSubnets(fendermintParent(session.chain));
+  if (!home.route.length) return { top: await own() };
+  const { parent, onParent } = await linkOf(session);
+  const [top, below] = await Promise.all([listSubnets(parent, gatewayAddressOf(onParent.value)), ifAvailable(own())]);
+  return { top, below };
+}
+
+/** A link that follows another subnet from the trust root of its parent. Peers may serve it; an RPC must be added. */
+function addressOf(session: Session, id: SubnetId, isChild: boolean): string {
+  const name = session.demo?.programme.chains.find(({ subnetId }) => subnetId === formatSubnetId(id))?.name;
+  if (name) return `?demo=${encodeURIComponent(name)}#/`;
+  const params = new URLSearchParams({ subnet: formatSubnetId(id) });
+  for (const [key, value] of session.params) {
+    if (['peer', 'now', 'trusting-period'].includes(key) || (!isChild && key.startsWith('parent-')))
+      params.append(key, value);
+    else if (isChild && (key === 'rpc' || key === 'trust')) params.append(`parent-${key}`, value);
+  }
+  return `?${queryOf(params)}#/`;
+}
+
+function Branch({ side, home, below }: { side: OnParent; home: SubnetId; below?: SubnetList }): ReactElement {
+  const session = useSession();
+  const isHome = equalSubnetIds(side.id, home);
+  const id = formatSubnetId(side.id);
+  return (
+    <li data-subnet={id}>
+      <div className="row">
+        <strong>
+          <Hash value={id} to={`/subnet${id}`} label={chainName(session, id)} />
+        </strong>
+        {isHome ? (
+          <Tag tone="info">shown here</Tag>
+        ) : (
+          <a href={addressOf(session, side.id, side.id.route.length > home.route.length)}>Follow it</a>
+        )}
+        {side.killed && <Tag tone="bad">killed</Tag>}
+      </div>
+      <p className="small muted">
+        {side.submitted ? `Submitted up to ${formatCount(side.submitted)}` : 'No checkpoint yet'}, period{' '}
+        {formatCount(side.period)} · <Amount atto={side.circulating} /> inside · <Amount atto={side.stake} /> staked
+      </p>
+      {isHome && below && <Branches list={below} home={home} />}
+    </li>
+  );
+}
+
+function Branches({
+  list: { subnets, total },
+  home,
+  below,
+}: {
+  list: SubnetList;
+  home: SubnetId;
+  below?: SubnetList;
+}): ReactElement | null {
+  if (!total) return null;
+  return (
+    <ul className="tree">
+      {subnets.map((side) => (
+        <Branch key={formatSubnetId(side.id)} side={side} home={home} below={below} />
+      ))}
+      {total > subnets.length && <li className="muted">and {plural(total - subnets.length, 'more subnet')}</li>}
+    </ul>
+  );
+}
+
+export function SubnetTree({ home }: { home: SubnetId }): ReactElement {
+  const session = useSession();
+  const { value: tree, failure } = useAsync(() => readTree(session, home), [session], { live: true });
+  return (
+    <Card
+      title="The tree of subnets"
+      lead="From the gateway's state. A parent's trust root also vouches for each of its subnets."
+      badge={<VerdictBadge of={failure ?? tree?.top} subject="The list of subnets" compact />}
+    >
+      {failure && <Problem failure={failure} />}
+      {!failure && !tree && <Loading />}
+      {tree && (
+        <div>
+          <strong>{chainName(session, tree.top.value.parentId)}</strong>
+          {!tree.top.value.total && <span className="muted"> has no subnets.</span>}
+          <Branches list={tree.top.value} home={home} below={tree.below?.value} />
+        </div>
+      )}
+    </Card>
+  );
+}

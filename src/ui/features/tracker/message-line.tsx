@@ -1,0 +1,40 @@
+import type { ReactElement } from 'react';
+import { Link } from 'wouter';
+import { describeParty, type IpcAddress, kindName, RESULT } from '../../../core/ipc/envelope.ts';
+import type { Sent } from '../../../node/finality/sent.ts';
+import { Amount, Hash, useSession, VerdictBadge } from '../../kit/index.ts';
+import { chainName } from '../finality/network.ts';
+
+export function Party({ of }: { of: IpcAddress }): ReactElement {
+  const { subnet, address } = describeParty(of);
+  return (
+    <span className="nowrap">
+      <Hash value={address} copy={false} />{' '}
+      <span className="muted" title={subnet}>
+        on {chainName(useSession(), subnet)}
+      </span>
+    </span>
+  );
+}
+
+/** What a message carries, from whom and to whom. */
+export function MessageLine({
+  sent: { envelope, transaction },
+  linked,
+}: {
+  sent: Sent;
+  linked?: boolean;
+}): ReactElement {
+  const { value, from, to } = envelope.value;
+  return (
+    <div className="row">
+      <VerdictBadge of={envelope} subject="What the message holds" compact />
+      <span>
+        A {kindName(envelope.value)} with <Amount atto={value} /> from <Party of={from} /> to <Party of={to} />
+      </span>
+      {linked && transaction && envelope.value.kind !== RESULT && (
+        <Link href={`/messages?q=${transaction.value}`}>Track</Link>
+      )}
+    </div>
+  );
+}

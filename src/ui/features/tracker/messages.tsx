@@ -1,0 +1,119 @@
+import type { ReactElement } from 'react';
+import { Link } from 'wouter';
+import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
+import type { Journey } from '../../../node/finality/journey.ts';
+import { parseQuery } from '../../../node/finality/tracker.ts';
+import {
+  Age,
+  Amount,
+  Card,
+  type Column,
+  Empty,
+  Hash,
+  Loading,
+  Page,
+  Table,
+  useAsync,
+  useQueryParam,
+  useSession,
+  VerdictBadge,
+} from '../../kit/index.ts';
+import type { Session } from '../../session/session.ts';
+import { Diagnoses } from '../finality/diagnoses.tsx';
+import { MissingParent } from '../finality/missing-parent.tsx';
+import { chainName } from '../finality/network.ts';
+import { useReport } from '../finality/report-store.ts';
+import { JourneyCard, JourneyTag } from './journey-card.tsx';
+import { TrackForm } from './track-form.tsx';
+import { trackerOf } from './tracker-of.ts';
+
+const columnsFor = (session: Session): Column<Journey>[] => [
+  {
+    header: 'Message',
+    cell: ({ sent: { envelope, transaction } }) => {
+      const [from, to] = [envelope.value.from, envelope.value.to].map((party) =>
+        chainName(session, describeParty(party).subnet),
+      );
+      const text = `${kindName(envelope.value)}, ${from} → ${to}`;
+      return transaction ? <Link href={`/messages?q=${transaction.value}`}>{text}</Link> : text;
+    },
+  },
+  {
+    header: 'Recipient',
+    wideOnly: true,
+    cell: ({ sent }) => <Hash value={describeParty(sent.envelope.value.to).address} />,
+  },
+  { header: 'Value', align: 'right', cell: ({ sent }) => <Amount atto={sent.envelope.value.value} /> },
+  {
+    header: 'Sent',
+    wideOnly: true,
+    cell: ({ hops: [first] }) => first?.state === 'reached' && first.time && <Age time={first.time} />,
+  },
+  {
+    header: 'State',
+    cell: (journey) => (
+      <span className="row">
+        <VerdictBadge of={journey.arrived ?? journey.sent.envelope} subject="The message" compact />
+        <JourneyTag journey={journey} />
+      </span>
+    ),
+  },
+];
+
+function Found({ text }: { text: string | undefined }): ReactElement {
+  const session = useSession();
+  const report = useReport();
+  const { value: journeys, failure } = useAsync(
+    async () => {
+      const query = text === undefined ? undefined : parseQuery(text);
+      return query ? trackerOf(session).search(query) : trackerOf(session).recent();
+    },
+    [session, text],
+    { live: true },
+  );
+  if (failure)
+    return (
+      <MissingParent
+        failure={failure}
+        id={report?.subnet.verdict === 'verified' ? report.subnet.value.id : undefined}
+      />
+    );
+  if (!journeys) return <Loading>Following the messages…</Loading>;
+  const waiting = journeys.some(({ state }) => state === 'travelling' || state === 'returning');
+  return (
+    <>
+      {waiting && report && report.diagnoses.length > 0 && <Diagnoses report={report} />}
+      {text === undefined ? (
+        <Card
+          title="Recent transfers and calls"
+          lead="The newest that enter or leave this subnet. Search by hash for an older one."
+        >
+          <Table
+            label="Recent messages"
+            columns={columnsFor(session)}
+            rows={journeys}
+            empty="No source shows a recent message"
+          />
+        </Card>
+      ) : (
+        journeys.map((journey, index) => <JourneyCard key={index} journey={journey} />)
+      )}
+      {text !== undefined && !journeys.length && (
+        <Empty title="No source shows a recent message from or to that address">
+          Only recent blocks are searched, so this does not prove that there is none. A transaction hash is a surer
+          start.
+        </Empty>
+      )}
+    </>
+  );
+}
+
+export default function Messages(): ReactElement {
+  const [text] = useQueryParam('q');
+  return (
+    <Page title="Messages" lead="Follow a fund, a release or a cross-subnet call, hop by hop.">
+      <TrackForm key={text} initial={text} />
+      <Found text={text} />
+    </Page>
+  );
+}

@@ -1,0 +1,108 @@
+import type { ReactElement } from 'react';
+import { type Proven, proven, unavailable } from '../../../core/verdict.ts';
+import type { Chain } from '../../../node/chain.ts';
+import { ifAvailable } from '../../../node/finality/reading.ts';
+import { readSigning, type Signing } from '../../../node/finality/signing.ts';
+import { limiter } from '../../../node/timing.ts';
+import {
+  Card,
+  Chart,
+  formatCount,
+  Page,
+  useChecked,
+  useHeightPage,
+  useQueryParam,
+  useSession,
+  useTipHeight,
+  VerdictBadge,
+  WhenVerified,
+} from '../../kit/index.ts';
+import { Diagnoses } from '../finality/diagnoses.tsx';
+import { useReport } from '../finality/report-store.ts';
+import { PendingChanges } from './pending-changes.tsx';
+
+import { PowerChart } from './power-chart.tsx';
+import { SigningTable } from './signing-table.tsx';
+
+const PAGE = 40;
+
+/** The blocks at `heights`, oldest first. Those whose votes no source has are left out. */
+async function readBlocks(chain: Chain, heights: readonly number[]): Promise<Proven<Signing[]>> {
+  const few = limiter(8);
+  const found = (
+    await Promise.all(heights.map((height) => few(() => ifAvailable(readSigning(chain, height)))))
+  ).flatMap((block) => block ?? []);
+  const newest = found[0] ?? (heights[0] ? await readSigning(chain, heights[0]) : undefined);
+  if (!newest)
+    throw unavailable('height-not-reached', 'The votes on a block are proven by the next one, and there is none yet.');
+  return proven(found.map(({ value }) => value).reverse(), newest.why, {
+    check: 'each-commit',
+    message: `The same was checked for each of the ${found.length} blocks shown.`,
+  });
+}
+
+export default function Validators(): ReactElement {
+  const { chain } = useSession();
+  const report = useReport();
+  const { heights, pager } = useHeightPage(Math.max(0, (useTipHeight() ?? 0) - 1), PAGE);
+  const [from] = useQueryParam('from');
+  const blocks = useChecked(
+    async () => {
+      // The page's heights follow the tip, and reading them here keeps the table up meanwhile.
+      const top = Math.min(
+        Number(from) >= 1 ? Math.floor(Number(from)) : Infinity,
+        (await chain.tip()).value.header.height - 1,
+      );
+      return readBlocks(
+        chain,
+        Array.from({ length: Math.min(PAGE, top) }, (_, i) => top - i),
+      );
+    },
+    [chain, from],
+    { live: true },
+  );
+  const diagnoses =
+    report?.diagnoses.filter(({ code }) => code === 'signing-power-low' || code === 'validator-change-waiting') ?? [];
+  return (
+    <Page title="Validators">
+      {report && diagnoses.length > 0 && <Diagnoses report={{ ...report, diagnoses }} />}
+      <Card
+        title="Who signed"
+        lead={
+          heights[0] &&
+          `Blocks ${formatCount(heights.at(-1) ?? 0)} to ${formatCount(heights[0])}, by the votes that the chain kept. A vote that came late counts as missed.`
+        }
+        badge={<VerdictBadge of={blocks} subject="The votes" compact />}
+        actions={pager}
+      >
+        <WhenVerified of={blocks}>{(value) => <SigningTable blocks={value} />}</WhenVerified>
+      </Card>
+      <div className="columns">
+        <Card title="Signing power">
+          <WhenVerified of={blocks}>
+            {(value) => (
+              <Chart
+                label="The share of the power that signed each block"
+                rows={value}
+                x={({ height }) => height}
+                series={[
+                  {
+                    label: 'Signed',
+                    kind: 'step',
+                    color: 'var(--series-3)',
+                    value: ({ signedPower, totalPower }) => Number((1000n * signedPower) / totalPower) / 10,
+                  },
+                ]}
+                formatY={(y) => `${y}%`}
+                marks={[{ y: 200 / 3, label: 'halts at 2/3' }]}
+                height={200}
+              />
+            )}
+          </WhenVerified>
+        </Card>
+        <PowerChart />
+      </div>
+      {report?.subnet.verdict === 'verified' && report.subnet.value.id.route.length > 0 && <PendingChanges />}
+    </Page>
+  );
+}
