@@ -21,6 +21,8 @@ export default defineConfig({
       executablePath: ensureBrowser(),
       args: [
         '--allow-loopback-in-peer-connection',
+        // Drawing through a software GPU is slow. WebGPU still gets its software adapter.
+        '--disable-gpu',
         '--enable-unsafe-webgpu',
         '--enable-blink-features=ForceEagerMeasureMemory',
       ],

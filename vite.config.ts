@@ -1,4 +1,7 @@
-import { defineConfig, type Plugin } from 'vite';
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { defineConfig, type Plugin, transformWithOxc } from 'vite';
 
 /** Sources are the user's choice, so connections stay open to any host. Code comes from the page's own files alone. */
 const POLICY = [
@@ -21,11 +24,34 @@ const securityPolicy: Plugin = {
     html.replace('<meta name="viewport"', `<meta http-equiv="Content-Security-Policy" content="${POLICY}" />\n    $&`),
 };
 
+/** Writes the service worker last, with the list of every other file of the build. */
+const offlineCopy: Plugin = {
+  name: 'offline-copy',
+  apply: 'build',
+  async writeBundle({ dir = 'dist' }) {
+    const paths = readdirSync(dir, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile() && entry.name !== 'service-worker.js')
+      .map((entry) => join(entry.parentPath, entry.name))
+      .sort();
+    const digest = paths.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256'));
+    // Some hosts redirect `index.html` to its folder, and a redirected answer cannot open a page.
+    const files = paths.map((path) =>
+      relative(dir, path)
+        .replaceAll(sep, '/')
+        .replace(/^index\.html$/, ''),
+    );
+    const source = readFileSync(new URL('src/ui/service-worker.ts', import.meta.url), 'utf8');
+    const { code } = await transformWithOxc(source, 'service-worker.ts');
+    const build = JSON.stringify({ id: digest.digest('hex').slice(0, 16), files });
+    writeFileSync(join(dir, 'service-worker.js'), `const BUILD = ${build};\n${code.replace('export {};', '')}`);
+  },
+};
+
 export default defineConfig({
   // Relative addresses let one build run under any base path.
   base: './',
   cacheDir: '.cache/vite',
-  plugins: [securityPolicy],
+  plugins: [securityPolicy, offlineCopy],
   worker: { format: 'es' },
   build: { target: 'es2023', assetsInlineLimit: 0, reportCompressedSize: false, chunkSizeWarningLimit: 1024 },
 });

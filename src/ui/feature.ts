@@ -31,7 +31,7 @@ export interface NavEntry {
 export interface SlotProps {
   /** In the top bar, while a session runs. */
   header: object;
-  /** Above every view, while a session runs. It should draw nothing unless something needs attention. */
+  /** Above every view that needs a network. It should draw nothing unless something needs attention. */
   banner: object;
   /** Cards at the end of the overview. */
   overview: object;

@@ -6,17 +6,13 @@ import { InputError } from '../../core/verdict.ts';
 import type { Broadcast, HostConfig } from '../../node/demo/host-config.ts';
 import { openDemo } from '../../node/demo/programme.ts';
 import type { Source } from '../../node/sources/source.ts';
+import type { ListenFlags } from '../flags.ts';
 import { type JsonRoute, PAGE_FOLDER } from './site.ts';
 
-export interface Host {
+interface Host {
   readonly routes: ReadonlyMap<string, JsonRoute>;
   addresses(): readonly string[];
   close(): Promise<void>;
-}
-
-export interface BridgePlace {
-  readonly host: string;
-  readonly port: number;
 }
 
 /** The bridge's WebSocket, under the name by which the page reached this machine. */
@@ -30,7 +26,7 @@ function peersFor({ addresses }: Bridge, hostname: string): string[] {
 }
 
 /** The RPCs' own addresses, which may hold credentials, never reach the page. */
-export async function hostLive(chains: readonly Source[], link: URLSearchParams, place: BridgePlace): Promise<Host> {
+export async function hostLive(chains: readonly Source[], link: URLSearchParams, place: ListenFlags): Promise<Host> {
   const bridge = chains.length ? await startBridge({ chains, ...place }) : undefined;
   const config: JsonRoute = ({ hostname }): HostConfig => {
     const params = new URLSearchParams(link);
@@ -44,7 +40,7 @@ export async function hostLive(chains: readonly Source[], link: URLSearchParams,
   };
 }
 
-export async function hostDemo(place: BridgePlace, onNewBridge: (addresses: readonly string[]) => void): Promise<Host> {
+export async function hostDemo(place: ListenFlags, onNewBridge: (addresses: readonly string[]) => void): Promise<Host> {
   const { programme, player, source } = await openDemo((file) => readFile(join(PAGE_FOLDER, 'demo', file)));
   const open = (): Promise<Bridge> =>
     startBridge({ chains: programme.chains.map(({ name }) => source(name)), ...place });

@@ -6,8 +6,8 @@ import { formatTrust } from '../../node/trust.ts';
 import type { ListenFlags, NetworkFlags } from '../flags.ts';
 import { openNetwork, trustSettings } from '../network.ts';
 import { print, printFailure } from '../output.ts';
-import { type Host, hostDemo, hostLive } from './hosts.ts';
-import { requirePage, type Site, startSite } from './site.ts';
+import { hostDemo, hostLive } from './hosts.ts';
+import { requirePage, startSite } from './site.ts';
 
 interface ServeFlags extends NetworkFlags, ListenFlags {
   readonly subnet?: string;
@@ -50,17 +50,6 @@ async function warnOfBadRoot(flags: ServeFlags): Promise<void> {
   }
 }
 
-async function listen({ host, port, portIsDefault }: ServeFlags, { routes }: Host): Promise<Site> {
-  try {
-    return await startSite(host, port, routes);
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === 'EADDRINUSE' && portIsDefault) return startSite(host, 0, routes);
-    const cause = code === 'EADDRINUSE' ? 'it is in use, so give another --port' : message;
-    throw new InputError(`Port ${port} of ${host} cannot be opened: ${cause}.`);
-  }
-}
-
 function printBridge(addresses: readonly string[]): void {
   for (const address of addresses) print(`Bridge: ${address}`);
 }
@@ -73,10 +62,12 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const host = await (link
     ? hostLive([...(rpc ?? []), ...(parentRpc ?? [])].map(rpcSource), link, place)
     : hostDemo(place, printBridge));
-  const site = await listen(flags, host).catch(async (error) => {
-    await host.close();
-    throw error;
-  });
+  const site = await startSite(flags, host.routes)
+    .catch((error) => (flags.portIsDefault ? startSite(place, host.routes) : Promise.reject(error)))
+    .catch(async (error) => {
+      await host.close();
+      throw error;
+    });
   for (const signal of ['SIGINT', 'SIGTERM']) {
     process.once(signal, () => void Promise.allSettled([site.close(), host.close()]).then(() => process.exit()));
   }

@@ -2,11 +2,12 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import sirv from 'sirv';
 import { InputError, messageOf } from '../../core/verdict.ts';
+import type { ListenFlags } from '../flags.ts';
+import { listen } from '../listen.ts';
 
 export const PAGE_FOLDER = fileURLToPath(new URL('../../../dist', import.meta.url));
 
@@ -61,7 +62,7 @@ async function answer(route: JsonRoute, request: IncomingMessage, response: Serv
   }
 }
 
-export async function startSite(host: string, port: number, routes: ReadonlyMap<string, JsonRoute>): Promise<Site> {
+export async function startSite(place: ListenFlags, routes: ReadonlyMap<string, JsonRoute>): Promise<Site> {
   const files = sirv(PAGE_FOLDER, {
     // Looks at the disk for each request, so that a rebuild under a running server does no harm.
     dev: true,
@@ -76,10 +77,8 @@ export async function startSite(host: string, port: number, routes: ReadonlyMap<
     if (route) void answer(route, request, response);
     else files(request, response);
   });
-  await once(server.listen(port, host), 'listening');
-  const shownHost = /^(0\.0\.0\.0|::)$/.test(host) ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
   return {
-    url: `http://${shownHost}:${(server.address() as AddressInfo).port}/`,
+    url: `${await listen(server, place)}/`,
     async close() {
       server.close().closeAllConnections();
       await once(server, 'close');

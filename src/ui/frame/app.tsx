@@ -1,5 +1,5 @@
 import { lazy, type ReactElement, useEffect, useRef } from 'react';
-import { Redirect, Route, Router, Switch, useLocation } from 'wouter';
+import { matchRoute, Redirect, Route, Router, Switch, useLocation, useRouter } from 'wouter';
 import type { NodeStatus } from '../../node/status.ts';
 import type { FeatureRoute } from '../feature.ts';
 import { Button, LinkButton } from '../kit/button.tsx';
@@ -22,15 +22,20 @@ const ROUTES = FEATURES.flatMap((feature) => feature.routes ?? []);
 
 const isForked = (status: NodeStatus | undefined): boolean => status?.phase === 'forked';
 
+/** Changes when verdicts that were given no longer hold: with a new session, and when a fork is seen. */
+const useEpoch = (): string =>
+  useSessionStore(({ session, status, parentStatus }) =>
+    [session?.id, isForked(status), isForked(parentStatus)].join(),
+  );
+
 function View({ route }: { route: FeatureRoute }): ReactElement {
   const session = useOptionalSession();
   const obstacle = useSessionStore((state) => state.obstacle);
-  // A fork takes back verdicts that were given before it was seen, so the view asks for them again.
-  const forks = useSessionStore(({ status, parentStatus }) => [status, parentStatus].map(isForked).join());
+  const epoch = useEpoch();
   const Content = viewOf(route.view);
   if (route.standalone) return <Content />;
   if (obstacle) return <ObstacleView obstacle={obstacle} />;
-  return session ? <Content key={`${session.id} ${forks}`} /> : <Loading>Starting the light node…</Loading>;
+  return session ? <Content key={epoch} /> : <Loading>Starting the light node…</Loading>;
 }
 
 function Frame(): ReactElement {
@@ -38,13 +43,17 @@ function Frame(): ReactElement {
   const session = useOptionalSession();
   const { question } = useQuestion();
   const main = useRef<HTMLElement>(null);
+  const { parser } = useRouter();
+  const isStandalone = ROUTES.find((route) => matchRoute(parser, route.path, path)[0])?.standalone;
   const shownPath = useRef(path);
+
+  const epoch = useEpoch();
+  useEffect(() => useQuestion.setState({ question: undefined }), [path, epoch]);
 
   // A new view starts as a new document would: at the top, with the keyboard at its start.
   useEffect(() => {
     if (shownPath.current === path) return;
     shownPath.current = path;
-    useQuestion.setState({ question: undefined });
     window.scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });
   }, [path]);
@@ -58,7 +67,7 @@ function Frame(): ReactElement {
       <div>
         <TopBar />
         <main className="main" tabIndex={-1} ref={main}>
-          {session && <Slot name="banner" />}
+          {session && !isStandalone && <Slot name="banner" />}
           <Boundary key={path} fallback={<Loading>Loading…</Loading>}>
             <Switch>
               {ROUTES.map((route) => (

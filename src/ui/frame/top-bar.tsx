@@ -17,6 +17,7 @@ export function TopBar(): ReactElement {
         <div className="readout">
           <Link href="/networks" className="readout-link readout-network" title="Switch networks">
             {session ? (session.settings.name ?? `Chain ${chainId ?? '…'}`) : 'Networks'}
+            {session?.demo && <span className="muted"> demo</span>}
           </Link>
           {session && (
             <Link href="/overview" className="readout-link" data-testid="phase" data-phase={phase}>

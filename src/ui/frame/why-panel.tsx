@@ -6,7 +6,7 @@ import { Problem } from '../kit/states.tsx';
 import { StepFacts, Steps } from '../kit/steps.tsx';
 import { type Question, useQuestion, VERDICTS } from '../kit/verdict.tsx';
 
-export default function WhyPanel({ of, subject, claim }: Question): ReactElement {
+export default function WhyPanel({ of, subject, claim, exportNow }: Question): ReactElement {
   const { label, meaning } = VERDICTS[of.verdict];
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents: a modal dialog closes on Escape by itself
@@ -35,9 +35,9 @@ export default function WhyPanel({ of, subject, claim }: Question): ReactElement
         </div>
         {of.verdict === 'verified' ? (
           <>
+            {claim && <EvidenceActions claim={claim} exportNow={exportNow} />}
             <Steps why={of.why} />
             <RootOrigin why={of.why} />
-            {claim && <EvidenceActions claim={claim} />}
           </>
         ) : (
           <>

@@ -17,10 +17,12 @@ interface NoticeProps {
   readonly icon?: IconName;
   readonly title?: ReactNode;
   readonly actions?: ReactNode;
+  /** At its right edge, such as a button that closes it. */
+  readonly aside?: ReactNode;
   readonly children?: ReactNode;
 }
 
-export function Notice({ tone = 'info', icon, title, actions, children }: NoticeProps): ReactElement {
+export function Notice({ tone = 'info', icon, title, actions, aside, children }: NoticeProps): ReactElement {
   return (
     <div className="notice" data-tone={tone} role={tone === 'bad' ? 'alert' : 'status'}>
       <Icon name={icon ?? NOTICE_ICONS[tone]} />
@@ -29,6 +31,7 @@ export function Notice({ tone = 'info', icon, title, actions, children }: Notice
         {children && <div>{children}</div>}
         {actions && <div className="row">{actions}</div>}
       </div>
+      {aside}
     </div>
   );
 }

@@ -27,12 +27,14 @@ export interface Question {
   readonly subject?: string;
   /** The claim that proves the same thing. With it the panel offers the evidence as a file. */
   readonly claim?: ClaimRef;
+  /** Starts the export as the panel opens. */
+  readonly exportNow?: boolean;
 }
 
 /** The verdict that the "why" panel is open on. */
 export const useQuestion = create<{ question?: Question }>(() => ({}));
 
-interface BadgeProps extends Omit<Question, 'of'> {
+interface BadgeProps extends Omit<Question, 'of' | 'exportNow'> {
   /** `undefined` while the check runs. */
   readonly of: Judged | undefined;
   /** Shows the mark alone, for tables and running text. */
@@ -49,7 +51,8 @@ export function VerdictBadge({ of, subject, claim, compact = false }: BadgeProps
     );
   }
   const { label, tone } = VERDICTS[of.verdict];
-  return (
+  const ask = (exportNow: boolean): void => useQuestion.setState({ question: { of, subject, claim, exportNow } });
+  const badge = (
     <button
       type="button"
       className="badge"
@@ -59,10 +62,25 @@ export function VerdictBadge({ of, subject, claim, compact = false }: BadgeProps
       aria-haspopup="dialog"
       aria-label={subject ? `${label}: ${subject}` : label}
       title={`${label}. Click to see why.`}
-      onClick={() => useQuestion.setState({ question: { of, subject, claim } })}
+      onClick={() => ask(false)}
     >
       <Icon name={of.verdict} />
       {!compact && label}
     </button>
+  );
+  if (compact || !claim || of.verdict !== 'verified') return badge;
+  return (
+    <span className="badge-group">
+      {badge}
+      <button
+        type="button"
+        className="icon-button"
+        aria-label="Save the proof as a file"
+        title="Export evidence"
+        onClick={() => ask(true)}
+      >
+        <Icon name="download" />
+      </button>
+    </span>
   );
 }

@@ -11,6 +11,7 @@ import { openBrowserDatabase } from '../../node/store/indexed-db.ts';
 import { memoryStore } from '../../node/store/memory.ts';
 import { formatTrust, parseTrust } from '../../node/trust.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
+import { savedStorageBudget } from '../features/memory/budgets.ts';
 import { FEATURES } from '../frame/features.ts';
 import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';
@@ -43,7 +44,8 @@ let sessions = 0;
 
 /** These outlive a session. */
 export const sharedPool = (): CheckerPool => (pool ??= createCheckerPool());
-export const sharedDatabase = (): Promise<Database> => (database ??= openBrowserDatabase({ events }));
+export const sharedDatabase = (): Promise<Database> =>
+  (database ??= openBrowserDatabase({ events, budgetBytes: savedStorageBudget() }));
 
 function clockOf({ demo, settings: { pinnedTime } }: Plan): Clock {
   if (demo) return demo.player.now;
@@ -101,12 +103,8 @@ function guardAdmission({ chain, signal }: Session, admit: (chainId: string) => 
   const stops = [chain.watchStatus(check), chain.events.on('sync.verified', check)];
 }
 
-/** Ends the session that runs, and starts another. */
-export async function runSession(plan: Plan): Promise<void> {
+async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   const { settings, demo } = plan;
-  running?.abort();
-  const stop = new AbortController();
-  running = stop;
   const { signal } = stop;
   const onEnd = (work: () => unknown): void => (signal.aborted ? void work() : signal.addEventListener('abort', work));
   const now = clockOf(plan);
@@ -132,7 +130,6 @@ export async function runSession(plan: Plan): Promise<void> {
       events: events.forChain(label),
     });
     const detach = network?.attach(node);
-    node.follow();
     started.push(node);
     onEnd(() => {
       detach?.();
@@ -155,30 +152,56 @@ export async function runSession(plan: Plan): Promise<void> {
       sourcesOf(settings.parentRpcs, demoChain(subnetId)?.parent),
       await storeOf(parentTrust, 'parent'),
     );
-  const trust = settings.trust as TrustRoot;
-  const store = await storeOf(trust, 'subnet');
+  const parentView =
+    settings.parentF3 || settings.parentEthRpcs.length
+      ? await (await import('../features/f3/open-parent.ts')).openForeignParent({
+          settings,
+          network,
+          database: db,
+          events,
+          signal,
+        })
+      : undefined;
+  const above = parent?.node ?? parentView;
+  const derived =
+    !settings.trust && above && subnetId
+      ? await (await import('./parent-root.ts')).rootFromParent({
+          parent: above,
+          subnetId,
+          sources: sourcesOf(settings.rpcs),
+          network,
+          checker: sharedPool(),
+        })
+      : undefined;
+  const trust = derived?.value ?? (settings.trust as TrustRoot);
+  // The parent vouches for a newer block at each load, so nothing would resume from a store.
+  const store = derived ? memoryStore() : await storeOf(trust, 'subnet');
   const subnet = start('subnet', trust, sourcesOf(settings.rpcs, demoChain(subnetId)?.name), store);
   if (signal.aborted) return;
+  for (const node of started) node.follow();
 
   const relatives = new Map<string, LightNode>();
   const session: Session = {
     id: ++sessions,
     chain: subnet.node,
     parent: parent?.node,
+    parentView,
     nodes: parent ? [subnet, parent] : [subnet],
     relative(id) {
       const other = demoChain(id);
       if (id === subnetId) return subnet.node;
       if (!other || other.name === demoChain(subnetId)?.parent) return other && parent?.node;
-      if (!relatives.has(id)) {
-        relatives.set(id, start(other.name, parseTrust(other.trust), sourcesOf([], other.name), memoryStore()).node);
-      }
-      return relatives.get(id);
+      const node =
+        relatives.get(id) ?? start(other.name, parseTrust(other.trust), sourcesOf([], other.name), memoryStore()).node;
+      relatives.set(id, node);
+      node.follow();
+      return node;
     },
     subnetId,
     settings,
     params: settings.params,
-    origin: plan.origin,
+    origin: derived ? { kind: 'parent' } : plan.origin,
+    derivation: derived?.why,
     parentOrigin: plan.parentOrigin ?? plan.origin,
     events,
     pool: sharedPool(),
@@ -194,4 +217,18 @@ export async function runSession(plan: Plan): Promise<void> {
   window.addEventListener('pagehide', (event) => event.persisted || stop.abort(), { signal });
   useSessionStore.setState({ session, status: subnet.node.status(), parentStatus: parent?.node.status() });
   for (const { onSession } of FEATURES) (async () => onSession?.(session))().catch(console.error);
+}
+
+/** Ends the session that runs, and starts another. */
+export async function runSession(plan: Plan): Promise<void> {
+  running?.abort();
+  const stop = new AbortController();
+  running = stop;
+  try {
+    await openSession(plan, stop);
+  } catch (error) {
+    if (stop.signal.aborted) return;
+    stop.abort();
+    throw error;
+  }
 }

@@ -1,15 +1,14 @@
 /** The networks that this browser remembers, and the rule that a link never silently replaces one. */
 import { parseEndpoint } from '../../node/sources/rpc/endpoint.ts';
-import { formatTrust } from '../../node/trust.ts';
 import { readPreference, writePreference } from '../frame/preferences.ts';
-import { anchorOf, parseSettings, type Settings } from './settings.ts';
+import { anchorOf, parentRootOf, parseSettings, type Settings } from './settings.ts';
 
 const KEY = 'networks.v1';
 const MAX_NETWORKS = 50;
 
 /** Where a trust root came from. */
 export interface Origin {
-  readonly kind: 'link' | 'pasted' | 'fetched' | 'host' | 'demo';
+  readonly kind: 'link' | 'pasted' | 'fetched' | 'host' | 'demo' | 'parent';
   readonly at?: number;
   /** For a fetched root, the sources that agreed on it. */
   readonly sources?: readonly string[];
@@ -18,6 +17,8 @@ export interface Origin {
 export interface SavedNetwork {
   readonly settings: Settings;
   readonly origin: Origin;
+  /** Where it differs from `origin`. */
+  readonly parentOrigin?: Origin;
   /** Known once the root has been verified. */
   readonly chainId?: string;
 }
@@ -43,6 +44,9 @@ function revive(stored: Stored): SavedNetwork | undefined {
   }
 }
 
+export const nameOf = ({ settings, chainId }: Pick<SavedNetwork, 'settings' | 'chainId'>): string =>
+  settings.name ?? (chainId ? `Chain ${chainId}` : 'Unnamed network');
+
 /** The most recently used comes first. */
 export const savedNetworks = (): SavedNetwork[] => readStored().flatMap((stored) => revive(stored) ?? []);
 
@@ -56,8 +60,11 @@ function storedWithout(...networks: readonly (SavedNetwork | undefined)[]): Stor
 
 /** Returns false where the browser keeps nothing, or the list is full. */
 export function saveNetwork(network: SavedNetwork, replaced?: SavedNetwork): boolean {
-  const { settings, origin, chainId } = network;
-  const list = [{ query: settings.params.toString(), origin, chainId }, ...storedWithout(network, replaced)];
+  const { settings, origin, parentOrigin, chainId } = network;
+  const list = [
+    { query: settings.params.toString(), origin, parentOrigin, chainId },
+    ...storedWithout(network, replaced),
+  ];
   return list.length <= MAX_NETWORKS && writePreference(KEY, JSON.stringify(list));
 }
 
@@ -65,8 +72,10 @@ export function forgetNetwork(network: SavedNetwork): void {
   writePreference(KEY, JSON.stringify(storedWithout(network)));
 }
 
-export const findSaved = (settings: Settings, saved = savedNetworks()): SavedNetwork | undefined =>
-  saved.find((network) => anchorOf(network.settings) === anchorOf(settings));
+export const findSaved = (
+  settings: Settings,
+  saved: readonly SavedNetwork[] = savedNetworks(),
+): SavedNetwork | undefined => saved.find((network) => anchorOf(network.settings) === anchorOf(settings));
 
 const sourcesOf = ({ rpcs, peers }: Settings): string[] => [...rpcs.map((rpc) => parseEndpoint(rpc).name), ...peers];
 
@@ -87,12 +96,12 @@ function bendsRules(link: Settings, saved: Settings): boolean {
 
 /** The saved network that `link` would override. `chainId` is that of the link's root, once it is known. */
 export function conflictOf(link: Settings, saved: readonly SavedNetwork[], chainId?: string): Conflict | undefined {
-  const same = findSaved(link, [...saved]);
+  const same = findSaved(link, saved);
   if (!same) {
     const rival = saved.find((one) => (chainId && one.chainId === chainId) || sharesSource(link, one.settings));
     return rival && { saved: rival, about: 'root' };
   }
-  const [given, kept] = [link, same.settings].map(({ parentTrust }) => parentTrust && formatTrust(parentTrust));
+  const [given, kept] = [link, same.settings].map(parentRootOf);
   if (given && kept && given !== kept) return { saved: same, about: 'parent-root' };
   return bendsRules(link, same.settings) ? { saved: same, about: 'rules' } : undefined;
 }

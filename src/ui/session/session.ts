@@ -1,5 +1,7 @@
+import type { Step } from '../../core/verdict.ts';
 import type { Clock } from '../../node/chain.ts';
 import type { EventBus } from '../../node/events.ts';
+import type { Parent } from '../../node/finality/parent.ts';
 import type { LightNode } from '../../node/light-node.ts';
 import type { Network } from '../../node/p2p/network.ts';
 import type { ChainStore } from '../../node/store/chain-store.ts';
@@ -23,6 +25,8 @@ export interface Session {
   readonly chain: LightNode;
   /** The parent, where it is a CometBFT chain that the user gave a trust root for. */
   readonly parent?: LightNode;
+  /** The parent, where it is Filecoin or a plain Ethereum RPC. */
+  readonly parentView?: Parent;
   /** The subnet, then the parent. */
   readonly nodes: readonly SessionNode[];
   /** Another subnet of the tree, where the session has a trust root for it. Its node starts at the first call. */
@@ -34,6 +38,8 @@ export interface Session {
   readonly params: URLSearchParams;
   readonly origin: Origin;
   readonly parentOrigin: Origin;
+  /** Where the parent vouches for the subnet: the checks that lead from its root to the subnet's. */
+  readonly derivation?: readonly Step[];
   /** The events of every chain, and of storage. */
   readonly events: EventBus;
   readonly pool: CheckerPool;

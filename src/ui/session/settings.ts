@@ -8,6 +8,8 @@ import { formatTrust, parseTrust } from '../../node/trust.ts';
 const MAX_SOURCES = 16;
 const MAX_NAME_LENGTH = 60;
 
+const PARENT_KINDS = ['parent-trust', 'parent-f3', 'parent-eth-rpc'];
+
 export interface Settings {
   /** All of them, with those that features define. */
   readonly params: URLSearchParams;
@@ -17,6 +19,10 @@ export interface Settings {
   /** They may serve the subnet, the parent or both. */
   readonly peers: readonly string[];
   readonly parentTrust?: TrustRoot;
+  /** An F3 trust root, where the parent is Filecoin. */
+  readonly parentF3?: string;
+  /** Ethereum RPCs of a parent that nothing proves. */
+  readonly parentEthRpcs: readonly string[];
   readonly parentRpcs: readonly string[];
   readonly subnetId?: string;
   readonly pinnedTime?: number;
@@ -39,6 +45,9 @@ export function parseSettings(query: string | URLSearchParams): Settings {
   const endpoints = (name: string): string[] => [
     ...new Map(many(name).map((address) => [parseEndpoint(address).name, address])).values(),
   ];
+  if (PARENT_KINDS.filter((name) => params.get(name)?.trim()).length > 1) {
+    throw new InputError(`A network has one parent, so give only one of ${PARENT_KINDS.join(', ')}.`);
+  }
   return {
     params,
     name: one('name', (text) => text.slice(0, MAX_NAME_LENGTH)),
@@ -46,6 +55,8 @@ export function parseSettings(query: string | URLSearchParams): Settings {
     rpcs: endpoints('rpc'),
     peers: many('peer'),
     parentTrust: one('parent-trust', parseTrust),
+    parentF3: one('parent-f3', String),
+    parentEthRpcs: endpoints('parent-eth-rpc'),
     parentRpcs: endpoints('parent-rpc'),
     subnetId: one('subnet', String),
     pinnedTime: one('now', (text) => parseInstant(text, 'The time in "now"')),
@@ -55,14 +66,22 @@ export function parseSettings(query: string | URLSearchParams): Settings {
 
 /** Whether the parameters speak of a network at all. Others, such as a tracker's, do not count. */
 export const namesNetwork = (params: URLSearchParams): boolean =>
-  ['trust', 'rpc', 'peer', 'parent-trust', 'parent-rpc'].some((name) => params.has(name));
+  ['trust', 'rpc', 'peer', 'parent-rpc', ...PARENT_KINDS].some((name) => params.has(name));
+
+export const parentRootOf = ({ parentTrust, parentF3 }: Settings): string | undefined =>
+  parentTrust ? formatTrust(parentTrust) : parentF3;
 
 /** What everything in the network is verified from: its own root, or its parent's root and its id. */
-export function anchorOf({ trust, parentTrust, subnetId }: Settings): string | undefined {
-  if (trust) return formatTrust(trust);
-  return parentTrust && subnetId && `${formatTrust(parentTrust)} ${subnetId}`;
+export function anchorOf(settings: Settings): string | undefined {
+  if (settings.trust) return formatTrust(settings.trust);
+  const parentRoot = parentRootOf(settings);
+  return parentRoot && settings.subnetId && `${parentRoot} ${settings.subnetId}`;
 }
 
 /** Colons and slashes may stand as they are in a query, and keep a link readable. */
 export const queryOf = (params: URLSearchParams): string =>
   params.toString().replaceAll('%3A', ':').replaceAll('%2F', '/');
+
+/** An address of this page that another person can open. */
+export const linkOf = (params: URLSearchParams, view = ''): string =>
+  `${location.origin}${location.pathname}${params.size ? '?' : ''}${queryOf(params)}${view && `#${view}`}`;

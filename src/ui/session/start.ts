@@ -3,8 +3,10 @@ import { InputError } from '../../core/verdict.ts';
 import type { HostConfig } from '../../node/demo/host-config.ts';
 import { startOf, timeOfBlock } from '../../node/demo/timeline.ts';
 import { parseHeight } from '../../node/trust.ts';
+import { catchDroppedFiles } from '../features/evidence/dropped.ts';
 import { toFailure } from '../kit/hooks.ts';
 import { followHost, playInPage } from './demo-link.ts';
+import { keepForOffline } from './offline.ts';
 import { runSession } from './run.ts';
 import {
   type Conflict,
@@ -15,7 +17,7 @@ import {
   saveNetwork,
   sharesSource,
 } from './saved-networks.ts';
-import { anchorOf, namesNetwork, parseSettings, queryOf, type Settings } from './settings.ts';
+import { anchorOf, namesNetwork, parentRootOf, parseSettings, queryOf, type Settings } from './settings.ts';
 import { NOT_STARTED, type Obstacle, useSessionStore } from './store.ts';
 
 const HOST_DEADLINE_MS = 10_000;
@@ -38,7 +40,8 @@ async function readHostConfig(): Promise<Partial<HostConfig>> {
 }
 
 async function startDemo(params: URLSearchParams, host: Partial<HostConfig>): Promise<void> {
-  const whole = await (host.programme ? followHost(host.programme) : playInPage());
+  // An installed page may remember a host that is no longer there.
+  const whole = await (host.programme ? followHost(host.programme).catch(playInPage) : playInPage());
   const { chains, subnet } = whole.programme;
   const name = params.get('demo') || subnet;
   const chain = chains.find((one) => one.name === name);
@@ -74,7 +77,7 @@ async function startDemo(params: URLSearchParams, host: Partial<HostConfig>): Pr
 
 /** Opens a link's network without saving it, or anything that is verified from it. */
 export function openOnce(settings: Settings): void {
-  useSessionStore.setState({ obstacle: undefined });
+  useSessionStore.setState({ obstacle: undefined, newFromLink: true });
   runSession({ settings, origin: { kind: 'link', at: Date.now() }, durable: false }).catch(fail);
 }
 
@@ -89,7 +92,7 @@ async function startLink(settings: Settings): Promise<void> {
   await runSession({
     settings: { ...settings, name: saved?.settings.name ?? settings.name },
     origin,
-    parentOrigin: saved?.settings.parentTrust ? origin : fromLink,
+    parentOrigin: saved && parentRootOf(saved.settings) ? (saved.parentOrigin ?? origin) : fromLink,
     durable: true,
     admit(chainId) {
       const late = conflictOf(settings, savedNetworks(), chainId);
@@ -131,4 +134,11 @@ async function choose(): Promise<void> {
   return startLink(settings);
 }
 
-export const startPage = (): Promise<void> => choose().catch(fail);
+export async function startPage(): Promise<void> {
+  keepForOffline();
+  catchDroppedFiles();
+  await choose().catch(fail);
+  // Going back or forward can reach an address of another network without loading the page.
+  const shown = location.search;
+  window.addEventListener('popstate', () => location.search === shown || location.reload());
+}

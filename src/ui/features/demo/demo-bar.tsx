@@ -40,7 +40,7 @@ function Controls({ demo }: { demo: DemoLink }): ReactElement {
       <section className="demo-bar" aria-label="Demo player">
         <p className="demo-says small">
           <Tag tone="warn">Recording</Tag>{' '}
-          {ended ? <strong>The recording has ended.</strong> : 'A real subnet, checked as it replays.'}{' '}
+          {ended ? <strong>The recording has ended.</strong> : 'Checked as it replays.'}{' '}
           <span className="muted mono nowrap">{formatTime(shown).slice(11)}</span>
         </p>
         <Button

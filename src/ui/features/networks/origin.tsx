@@ -12,6 +12,7 @@ export function describeOrigin({ kind, at, sources = [] }: Origin): string {
     pasted: `You entered it${when}.`,
     fetched: `You confirmed it${when}, on the word of ${sources.join(' and ')}.`,
     host: 'It came from the server of this page.',
+    parent: "It was proven from the parent's state, so it rests on the parent's root.",
     demo: 'It came with the demo recording.',
   };
   return sentences[kind] ?? 'Its origin is not known.';
@@ -29,7 +30,7 @@ export function RootOrigin({ why }: { why: readonly Step[] }): ReactElement[] {
     origin &&
     why.some(({ check, facts }) => check === 'trust-root' && facts?.hash === upperHex(trust.hash)) ? (
       <p key={name} className="small muted">
-        {name} is taken on trust. {describeOrigin(origin)}
+        {name} is {origin.kind === 'parent' ? 'not your own' : 'taken on trust'}. {describeOrigin(origin)}
       </p>
     ) : (
       []

@@ -12,6 +12,7 @@ import {
   plural,
   useSession,
   useStatus,
+  VerdictBadge,
 } from '../../kit/index.ts';
 import type { Origin } from '../../session/saved-networks.ts';
 import { describeOrigin } from '../networks/origin.tsx';
@@ -26,7 +27,7 @@ function Root({ trust, origin }: { trust: TrustRoot; origin: Origin }): ReactEle
 }
 
 export function TrustCard(): ReactElement {
-  const { chain, parent, origin, parentOrigin, pool, subnetId } = useSession();
+  const { chain, parent, origin, parentOrigin, derivation, pool, subnetId, settings } = useSession();
   const { trustedUntil } = useStatus();
   const { workers } = pool.stats();
   const signatures = workers.reduce((sum, worker) => sum + worker.wasmSignatures, 0);
@@ -35,10 +36,17 @@ export function TrustCard(): ReactElement {
       <Facts>
         <Fact label="Trust root">
           <Root trust={chain.trust} origin={origin} />
+          {derivation && <VerdictBadge of={{ verdict: 'verified', why: derivation }} subject="The subnet's root" />}
         </Fact>
         {parent && (
           <Fact label="Parent's root">
             <Root trust={parent.trust} origin={parentOrigin} />
+          </Fact>
+        )}
+        {settings.parentF3 && (
+          <Fact label="Parent's F3 root">
+            <Hash value={settings.parentF3} full />
+            <p className="small muted">{describeOrigin(parentOrigin)}</p>
           </Fact>
         )}
         {subnetId && (

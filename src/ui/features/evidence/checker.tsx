@@ -1,0 +1,112 @@
+import { type ReactElement, useState } from 'react';
+import { checkEvidence, type Evidence } from '../../../node/archive/evidence.ts';
+import type { Role } from '../../../node/claims/context.ts';
+import { loadClaim } from '../../../node/claims/registry.ts';
+import { parseInstant } from '../../../node/durations.ts';
+import { parseTrust } from '../../../node/trust.ts';
+import {
+  Button,
+  Card,
+  Code,
+  Form,
+  formatTime,
+  Loading,
+  Notice,
+  Problem,
+  Steps,
+  Tabs,
+  TextField,
+  useAction,
+  VerdictBadge,
+} from '../../kit/index.ts';
+import { sharedPool } from '../../session/run.ts';
+import { RootChoice } from './root-choice.tsx';
+
+const ROLES: readonly Role[] = ['subnet', 'parent'];
+
+interface CheckerProps {
+  readonly evidence: Evidence;
+  /** A time that came with the file's link. Like its root, it is only offered. */
+  readonly suggestedTime?: string;
+}
+
+export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement {
+  const [given, setGiven] = useState({ subnet: '', parent: '', asOf: '' });
+  const check = useAction(async (_, { asOf, ...roots }: typeof given) => {
+    const trust = Object.fromEntries(
+      ROLES.flatMap((role) => (roots[role].trim() ? [[role, parseTrust(roots[role])]] : [])),
+    );
+    const time = asOf.trim() ? parseInstant(asOf, 'The time to check as of') : undefined;
+    const now = time === undefined ? Date.now : () => time;
+    const result = await checkEvidence(evidence, { trust, now, checker: sharedPool() });
+    return { result, time, lines: (await loadClaim(evidence.kind)).describe(result.value) };
+  });
+  // A verdict belongs to the roots and the time that it was reached with.
+  const change = (name: keyof typeof given) => (value: string) => {
+    check.cancel();
+    setGiven({ ...given, [name]: value });
+  };
+  const checkAsOf = (asOf: string): void => {
+    setGiven({ ...given, asOf });
+    check.run({ ...given, asOf });
+  };
+  const { value, failure, running } = check;
+  const isAboutTime = failure && /expired|future/.test(failure.reason);
+  const retry = isAboutTime && suggestedTime && given.asOf !== suggestedTime && (
+    <Button onClick={() => checkAsOf(suggestedTime)}>Check as of {suggestedTime.slice(0, 30)}</Button>
+  );
+
+  return (
+    <>
+      <Card title="Trust" lead="A file's own trust root is never believed. Give yours, or confirm the file's.">
+        <Form onSubmit={() => check.run(given)}>
+          {ROLES.map((role) => {
+            const stated = evidence.statedTrust[role];
+            return (
+              stated && (
+                <RootChoice key={role} chain={role} stated={stated} value={given[role]} onChange={change(role)} />
+              )
+            );
+          })}
+          <TextField
+            label="Check as of"
+            placeholder="Now"
+            hint="For an old file whose root has expired, a time such as 2026-12-21T16:16:00Z. Validators who have since left could have forged it."
+            value={given.asOf}
+            onChange={change('asOf')}
+          />
+          <div>
+            <Button type="submit" kind="primary">
+              Check the evidence
+            </Button>
+          </div>
+        </Form>
+      </Card>
+      {(running || value || failure) && (
+        <Card title="Result" badge={value && <VerdictBadge of={value.result} subject="The file's claim" />}>
+          {running && <Loading />}
+          {failure && <Problem failure={failure} actions={retry} />}
+          {value && (
+            <>
+              <Notice tone="good" icon="verified" title={value.lines[0]}>
+                Checked with no network, {value.time === undefined ? 'as of now' : `as of ${formatTime(value.time)}`}.
+              </Notice>
+              <Tabs
+                label="The result"
+                tabs={[
+                  { id: 'summary', label: 'Summary', content: <Code what="summary">{value.lines.join('\n')}</Code> },
+                  { id: 'why', label: 'Why', content: <Steps why={value.result.why} /> },
+                  {
+                    id: 'json',
+                    label: 'JSON',
+                    content: <Code what="JSON">{JSON.stringify(value.result.value, null, 2)}</Code>,
+                  },
+                ]}
+              />
+            </>
+          )}
+        </Card>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,83 @@
+import { type ComponentProps, type ReactElement, useEffect, useState } from 'react';
+import { formatTrust } from '../../../node/trust.ts';
+import {
+  Button,
+  formatDuration,
+  formatTime,
+  Hash,
+  Notice,
+  useParentStatus,
+  useSession,
+  useStatus,
+} from '../../kit/index.ts';
+import { parentRootOf } from '../../session/settings.ts';
+import { useSessionStore } from '../../session/store.ts';
+import { Trouble } from './trouble.tsx';
+
+const MAX_LIARS_SHOWN = 3;
+
+function Dismissible(props: ComponentProps<typeof Notice>): ReactElement | undefined {
+  const [dismissed, setDismissed] = useState(false);
+  const close = <Button kind="quiet" icon="close" aria-label="Dismiss" onClick={() => setDismissed(true)} />;
+  return dismissed ? undefined : <Notice {...props} aside={close} />;
+}
+
+function StorageProblems(): ReactElement[] {
+  const { database, events } = useSession();
+  const [problems, setProblems] = useState(() => database.usage().problems);
+  useEffect(() => {
+    const read = (): void => setProblems(database.usage().problems);
+    read();
+    return events.on('storage.problem', read);
+  }, [database, events]);
+  return problems.map(({ reason, message }) => (
+    <Dismissible key={reason} tone="warn">
+      <strong>Storage.</strong> {message}
+    </Dismissible>
+  ));
+}
+
+function LinkRoot(): ReactElement | undefined {
+  const { settings } = useSession();
+  if (!useSessionStore((state) => state.newFromLink)) return undefined;
+  const root = settings.trust ? formatTrust(settings.trust) : (parentRootOf(settings) ?? '');
+  return (
+    <Dismissible>
+      <strong>The trust root came from this link:</strong> <Hash value={root} />
+      {settings.trustingPeriodMs && `, with a trusting period of ${formatDuration(settings.trustingPeriodMs)}`}. What is
+      verified here is only as good as the link.
+    </Dismissible>
+  );
+}
+
+export default function Banners(): ReactElement {
+  const { chain, parent, settings } = useSession();
+  const status = useStatus();
+  const parentStatus = useParentStatus();
+  // Where the chain is stuck on a liar, `Trouble` names it already.
+  const liars = [status, parentStatus]
+    .flatMap((one) => (one && one.phase !== 'failed' ? one.sources : []))
+    .filter(({ state }) => state === 'refuted');
+  return (
+    <>
+      <Trouble name="subnet" node={chain} status={status} rpcs={settings.rpcs} />
+      {parent && parentStatus && (
+        <Trouble name="parent" node={parent} status={parentStatus} rpcs={settings.parentRpcs} />
+      )}
+      {[...new Map(liars.map((liar) => [liar.name, liar])).values()]
+        .slice(0, MAX_LIARS_SHOWN)
+        .map(({ name, problem }) => (
+          <Dismissible key={name} tone="warn" icon="refuted">
+            <strong>{name} gave false data.</strong> {problem?.message}
+          </Dismissible>
+        ))}
+      <LinkRoot />
+      {settings.pinnedTime !== undefined && (
+        <Notice tone="neutral">
+          The clock is pinned at {formatTime(settings.pinnedTime)}. Ages and the expiry of trust are judged as of then.
+        </Notice>
+      )}
+      <StorageProblems />
+    </>
+  );
+}

@@ -1,0 +1,73 @@
+import { lazy, type ReactElement, Suspense, useState } from 'react';
+import { useLocation } from 'wouter';
+import type { LightNode } from '../../../node/light-node.ts';
+import type { NodeStatus, Phase } from '../../../node/status.ts';
+import { PHASES } from '../../frame/phases.ts';
+import { Age, Button, Card, LinkButton, Notice, useSession, VerdictBadge } from '../../kit/index.ts';
+import { findSaved } from '../../session/saved-networks.ts';
+import { editRoute } from '../networks/open.ts';
+
+const Checklist = lazy(async () => ({ default: (await import('../networks/checklist.tsx')).Checklist }));
+
+const TITLES: Partial<Record<Phase, (chain: string) => string>> = {
+  halted: (chain) => `The ${chain} has halted`,
+  silent: (chain) => `No source of the ${chain} answers`,
+  frozen: (chain) => `The ${chain} is frozen for an upgrade`,
+  expired: (chain) => `Trust in the ${chain} has expired`,
+  forked: (chain) => `The ${chain} has forked`,
+  failed: (chain) => `The ${chain} cannot be verified`,
+};
+
+interface TroubleProps {
+  readonly name: 'subnet' | 'parent';
+  readonly node: LightNode;
+  readonly status: NodeStatus;
+  readonly rpcs: readonly string[];
+}
+
+/** Says why a chain is not being followed, and offers the way on. */
+export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElement | undefined {
+  const { settings, demo } = useSession();
+  const [path] = useLocation();
+  const [checks, setChecks] = useState(0);
+  const { phase, problem, tip, chainId } = status;
+  const title = TITLES[phase]?.(name);
+  if (!title || !problem || (phase === 'forked' && path === '/fork')) return undefined;
+
+  const disconnected = phase === 'silent' || phase === 'failed';
+  // Someone who never got through needs the checklist at once. Someone who did may only be offline.
+  const showsChecklist = disconnected && (checks > 0 || !tip);
+  const edit = editRoute(findSaved(settings));
+  const retry = (): void => {
+    node.wake();
+    setChecks(checks + 1);
+  };
+  const actions = !demo && (disconnected || phase === 'expired' || phase === 'forked') && (
+    <>
+      {phase === 'forked' && <LinkButton to="/fork">See both branches</LinkButton>}
+      {phase === 'expired' && <LinkButton to={edit}>Give a new trust root</LinkButton>}
+      {disconnected && <Button onClick={retry}>{rpcs.length ? 'Check the connection' : 'Try again'}</Button>}
+      {disconnected && <LinkButton to={edit}>Change this network</LinkButton>}
+    </>
+  );
+  return (
+    <>
+      <Notice tone={PHASES[phase].tone} title={title} actions={actions}>
+        {problem.message} {problem.verdict === 'refuted' && <VerdictBadge of={problem} subject={problem.source} />}
+        {tip && phase !== 'forked' && (
+          <p>
+            The newest verified block was made <Age time={tip.time} />.
+          </p>
+        )}
+      </Notice>
+      {showsChecklist &&
+        rpcs.map((rpc) => (
+          <Card key={`${rpc} ${checks}`}>
+            <Suspense>
+              <Checklist target={{ rpc, trust: node.trust, chainId }} />
+            </Suspense>
+          </Card>
+        ))}
+    </>
+  );
+}
