@@ -59,7 +59,7 @@ test('a link never silently replaces a saved root', async ({ page, rpc }) => {
   const forged = chainOf('shared-id', { height: 15, validators: () => [7, 8, 9] });
   const [honest, attacker] = [await rpc(real.source()), await rpc(forged.source())];
   await page.goto(linkTo({ rpc: honest.url, trust: real.trust(2) }));
-  await expect(page.getByText('The trust root came from this link')).toBeVisible();
+  await expect(page.getByText('A trust root came from this link')).toBeVisible();
 
   const forgedLink = linkTo({ rpc: attacker.url, trust: forged.trust(2) });
   await page.goto(forgedLink);

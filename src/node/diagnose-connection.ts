@@ -14,12 +14,13 @@ import { formatTrust } from './trust.ts';
 const DEADLINE_MS = 8000;
 const ETHEREUM_PORT = '8545';
 
+/** In the order in which they are tried. */
 export const CHECKS = {
-  'mixed-content': 'The browser may call this address',
-  reachable: 'Something answers there',
-  cors: 'It lets this page read its answers (CORS)',
-  cometbft: "It is CometBFT's RPC",
-  chain: 'It serves the chain of the trust root',
+  'mixed-content': { passed: 'The browser may call this address', failed: 'The browser may not call this address' },
+  reachable: { passed: 'Something answers there', failed: 'Nothing answers there' },
+  cors: { passed: 'It lets this page read its answers', failed: 'It does not let this page read its answers' },
+  cometbft: { passed: "It is CometBFT's RPC", failed: "It does not answer as CometBFT's RPC" },
+  chain: { passed: 'It serves the chain of the trust root', failed: 'It does not have the trust root' },
 } as const;
 
 export type CheckName = keyof typeof CHECKS;
@@ -51,17 +52,20 @@ type Fault = Diagnosis['failed'];
 /** Browsers treat these hosts as secure even over plain HTTP. */
 const isLoopback = ({ hostname }: URL): boolean => /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 
+/** A link can supply the address, and the user may paste these lines into a shell. */
+const shellWord = (text: string): string => (/^[\w:/.-]+$/.test(text) ? text : `'${text.replaceAll("'", '%27')}'`);
+
 function bridgeFix({ name }: Endpoint, trust: TrustRoot | undefined): Fix {
   return {
     advice: 'Or leave the node as it is, and run a bridge. This command starts one, with the page:',
-    line: `sextant serve --rpc ${name} --trust ${trust ? formatTrust(trust) : 'HEIGHT:HASH'}`,
+    line: `sextant serve --rpc ${shellWord(name)} --trust ${trust ? formatTrust(trust) : 'HEIGHT:HASH'}`,
   };
 }
 
 function portFix({ url }: Endpoint): Fix {
   return {
     advice: "Give CometBFT's RPC port. It is 26657 by default, and 8545 is the Ethereum API, which proves nothing.",
-    line: `${url.protocol}//${url.hostname}:26657`,
+    line: url.port === '26657' ? undefined : `${url.protocol}//${url.hostname}:26657`,
   };
 }
 
@@ -83,7 +87,10 @@ async function unreachable(endpoint: Endpoint, { origin, trust }: Circumstances,
         ? `Nothing answered within ${DEADLINE_MS / 1000} seconds: the host is down or overloaded, or a firewall drops the request.`
         : 'No connection could be made: the node is down, the host or port is wrong, or the browser refuses the certificate or the network.',
       fixes: [
-        { advice: 'See whether the node answers from this machine:', line: `curl ${endpoint.name}/status` },
+        {
+          advice: 'See whether the node answers from this machine:',
+          line: `curl ${shellWord(`${endpoint.name}/status`)}`,
+        },
         {
           advice: 'CometBFT listens only on its own machine, unless [rpc] in its config.toml says otherwise:',
           line: 'laddr = "tcp://0.0.0.0:26657"',

@@ -13,10 +13,13 @@ export const PAGE_FOLDER = fileURLToPath(new URL('../../../dist', import.meta.ur
 
 const MAX_BODY_BYTES = 1024;
 
-/** Isolation is optional. With it the browser tells the memory view what the workers use. */
+/**
+ * Isolation is optional: with it the browser tells the memory view what the workers use. The stricter
+ * `require-corp` would block the probe by which the checklist tells a CORS refusal from a dead host.
+ */
 const HEADERS = {
   'cross-origin-opener-policy': 'same-origin',
-  'cross-origin-embedder-policy': 'require-corp',
+  'cross-origin-embedder-policy': 'credentialless',
   'content-security-policy': "frame-ancestors 'none'",
   'x-content-type-options': 'nosniff',
 };

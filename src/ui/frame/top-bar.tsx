@@ -16,7 +16,7 @@ export function TopBar(): ReactElement {
       <div className="top-row">
         <div className="readout">
           <Link href="/networks" className="readout-link readout-network" title="Switch networks">
-            {session ? (session.settings.name ?? `Chain ${chainId ?? '…'}`) : 'Networks'}
+            {session ? (session.settings.name ?? (chainId ? `Chain ${chainId}` : 'New network')) : 'No network'}
             {session?.demo && <span className="muted"> demo</span>}
           </Link>
           {session && (

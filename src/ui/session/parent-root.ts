@@ -12,9 +12,6 @@ import type { Network } from '../../node/p2p/network.ts';
 import type { Source } from '../../node/sources/source.ts';
 import { SourceSet } from '../../node/sources/source-set.ts';
 
-/** Peers are told apart by the chain id, which the parent proves, so this root is never looked for. */
-const NO_ROOT: TrustRoot = { height: 1, hash: new Uint8Array(32) };
-
 interface Request {
   /** A node must not be following yet, so that it first catches up with its tip. */
   readonly parent: LightNode | Parent;
@@ -30,7 +27,7 @@ export async function rootFromParent(request: Request): Promise<Proven<TrustRoot
   const parent = request.parent instanceof LightNode ? fendermintParent(request.parent) : request.parent;
   const { chainId } = (await readOnParent(parent, id)).value;
   const fromPeers = new SourceSet(new EventBus());
-  const peers = request.network?.supply(NO_ROOT, fromPeers, () => chainId);
+  const peers = request.network?.supply(chainId, fromPeers);
   try {
     return await trustFromSources(parent, id, [...request.sources, ...fromPeers.list()], request.checker);
   } finally {

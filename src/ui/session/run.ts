@@ -12,6 +12,7 @@ import { memoryStore } from '../../node/store/memory.ts';
 import { formatTrust, parseTrust } from '../../node/trust.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from '../features/memory/budgets.ts';
+import { networkPreferences } from '../features/network/preferences.ts';
 import { FEATURES } from '../frame/features.ts';
 import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';
@@ -112,7 +113,9 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   const peers = demo?.peers() ?? settings.peers;
   const [db, network] = await Promise.all([
     sharedDatabase(),
-    peers.length ? import('../../node/p2p/network.ts').then((p2p) => p2p.startNetwork({ peers, events })) : undefined,
+    peers.length
+      ? import('../../node/p2p/network.ts').then((p2p) => p2p.startNetwork({ peers, events, ...networkPreferences() }))
+      : undefined,
   ]);
   onEnd(() => network?.close());
 

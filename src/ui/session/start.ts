@@ -2,7 +2,7 @@
 import { InputError } from '../../core/verdict.ts';
 import type { HostConfig } from '../../node/demo/host-config.ts';
 import { startOf, timeOfBlock } from '../../node/demo/timeline.ts';
-import { parseHeight } from '../../node/trust.ts';
+import { formatTrust, parseHeight } from '../../node/trust.ts';
 import { catchDroppedFiles } from '../features/evidence/dropped.ts';
 import { toFailure } from '../kit/hooks.ts';
 import { followHost, playInPage } from './demo-link.ts';
@@ -75,9 +75,12 @@ async function startDemo(params: URLSearchParams, host: Partial<HostConfig>): Pr
   follow();
 }
 
+const rootsOf = (settings: Settings): string[] =>
+  [settings.trust && formatTrust(settings.trust), parentRootOf(settings)].flatMap((root) => root ?? []);
+
 /** Opens a link's network without saving it, or anything that is verified from it. */
 export function openOnce(settings: Settings): void {
-  useSessionStore.setState({ obstacle: undefined, newFromLink: true });
+  useSessionStore.setState({ obstacle: undefined, newRoots: rootsOf(settings) });
   runSession({ settings, origin: { kind: 'link', at: Date.now() }, durable: false }).catch(fail);
 }
 
@@ -98,7 +101,8 @@ async function startLink(settings: Settings): Promise<void> {
       const late = conflictOf(settings, savedNetworks(), chainId);
       if (late) refuse(late);
       else saveNetwork({ settings, origin, ...findSaved(settings), chainId });
-      if (!late && !saved) useSessionStore.setState({ newFromLink: true });
+      const known = saved ? rootsOf(saved.settings) : [];
+      useSessionStore.setState({ newRoots: rootsOf(settings).filter((root) => !known.includes(root)) });
       return !late;
     },
   });

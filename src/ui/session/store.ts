@@ -16,8 +16,8 @@ export type Obstacle =
 export interface SessionState {
   readonly session?: Session;
   readonly obstacle?: Obstacle;
-  /** A link has just brought a trust root that this browser did not know. */
-  readonly newFromLink?: boolean;
+  /** The trust roots that a link has just brought, and that this browser did not know. */
+  readonly newRoots?: readonly string[];
   readonly status: NodeStatus;
   readonly parentStatus?: NodeStatus;
 }

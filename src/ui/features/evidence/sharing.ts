@@ -2,6 +2,7 @@
 import { InputError } from '../../../core/verdict.ts';
 import type { Session } from '../../session/session.ts';
 import { linkOf } from '../../session/settings.ts';
+import { networkPreferences } from '../network/preferences.ts';
 
 /** The link names no trust root: its reader must bring one, or confirm the file's. */
 export async function shareFile(
@@ -15,14 +16,14 @@ export async function shareFile(
     );
   }
   const query = new URLSearchParams({ cid: await network.share(file), ...(asOf && { 'as-of': asOf }) });
-  for (const peer of [...(demo?.peers() ?? settings.peers), ...network.addresses()]) query.append('peer', peer);
+  for (const peer of demo?.peers() ?? settings.peers) query.append('peer', peer);
   return linkOf(new URLSearchParams(), `/evidence?${query.toString().replaceAll('%2F', '/')}`);
 }
 
 export async function fetchFile(cid: string, peers: readonly string[], signal: AbortSignal): Promise<Uint8Array> {
   if (!peers.length) throw new InputError('The link names a file, but no peer to get it from.');
   const { startNetwork } = await import('../../../node/p2p/network.ts');
-  const network = await startNetwork({ peers });
+  const network = await startNetwork({ peers, ...networkPreferences() });
   try {
     return await network.fetchShared(cid, signal);
   } finally {

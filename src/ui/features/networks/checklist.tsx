@@ -12,19 +12,16 @@ function Findings({ source, passed, failed }: Diagnosis): ReactElement {
         {passed.map((check) => (
           <li key={check} data-tone="good">
             <Icon name="check" />
-            <p>
-              <span className="visually-hidden">Passed: </span>
-              {CHECKS[check]}
-            </p>
+            <p>{CHECKS[check].passed}</p>
           </li>
         ))}
         {failed && (
           <li data-tone="bad" data-failed={failed.check}>
             <Icon name="close" />
-            <strong>Failed: {CHECKS[failed.check]}</strong>
+            <strong>{CHECKS[failed.check].failed}</strong>
             <p>{failed.message}</p>
             {failed.fixes.map(({ advice, line }) => (
-              <div key={advice}>
+              <div key={advice} className="fix">
                 <p className="muted">{advice}</p>
                 {line && <Code what="line">{line}</Code>}
               </div>

@@ -49,7 +49,7 @@ export function ConflictView({
   };
   return (
     <Page title={TITLES[about]}>
-      <Notice tone="warn" title={`Nothing has been changed in ${nameOf(saved)}`}>
+      <Notice tone="warn" title={`The saved network “${nameOf(saved)}” is unchanged`}>
         Whoever chooses the trust root chooses what looks verified. Take the link's only if you trust its sender as much
         as the source of the one that you have.
       </Notice>

@@ -45,7 +45,7 @@ function Saved({ session }: { session: Session | undefined }): ReactElement {
       header: 'Network',
       cell: (network) => (
         <>
-          <strong>{nameOf(network)}</strong> {network === open && !session?.demo && <Tag tone="info">Open</Tag>}
+          <strong>{nameOf(network)}</strong> {network === open && !session?.demo && <Tag tone="info">Current</Tag>}
           <CopyButton text={linkOf(network.settings.params)} what={`a link to ${nameOf(network)}`} />
         </>
       ),

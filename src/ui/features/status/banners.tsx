@@ -1,5 +1,4 @@
 import { type ComponentProps, type ReactElement, useEffect, useState } from 'react';
-import { formatTrust } from '../../../node/trust.ts';
 import {
   Button,
   formatDuration,
@@ -10,7 +9,6 @@ import {
   useSession,
   useStatus,
 } from '../../kit/index.ts';
-import { parentRootOf } from '../../session/settings.ts';
 import { useSessionStore } from '../../session/store.ts';
 import { Trouble } from './trouble.tsx';
 
@@ -37,15 +35,18 @@ function StorageProblems(): ReactElement[] {
   ));
 }
 
-function LinkRoot(): ReactElement | undefined {
-  const { settings } = useSession();
-  if (!useSessionStore((state) => state.newFromLink)) return undefined;
-  const root = settings.trust ? formatTrust(settings.trust) : (parentRootOf(settings) ?? '');
+function LinkRoots(): ReactElement | undefined {
+  const { trustingPeriodMs } = useSession().settings;
+  const roots = useSessionStore((state) => state.newRoots);
+  if (!roots?.length) return undefined;
   return (
     <Dismissible>
-      <strong>The trust root came from this link:</strong> <Hash value={root} />
-      {settings.trustingPeriodMs && `, with a trusting period of ${formatDuration(settings.trustingPeriodMs)}`}. What is
-      verified here is only as good as the link.
+      <strong>{roots.length > 1 ? 'The trust roots' : 'A trust root'} came from this link</strong>
+      {trustingPeriodMs && `, with a trusting period of ${formatDuration(trustingPeriodMs)}`}. What is verified here is
+      only as good as the link.{' '}
+      {roots.map((root) => (
+        <Hash key={root} value={root} />
+      ))}
     </Dismissible>
   );
 }
@@ -71,7 +72,7 @@ export default function Banners(): ReactElement {
             <strong>{name} gave false data.</strong> {problem?.message}
           </Dismissible>
         ))}
-      <LinkRoot />
+      <LinkRoots />
       {settings.pinnedTime !== undefined && (
         <Notice tone="neutral">
           The clock is pinned at {formatTime(settings.pinnedTime)}. Ages and the expiry of trust are judged as of then.
