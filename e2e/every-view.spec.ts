@@ -62,12 +62,14 @@ async function expectKeyboardUse(page: Page) {
 test('every view works at 360 px and by keyboard, and axe finds nothing serious in either theme', async ({ page }) => {
   test.setTimeout(30_000 * patterns.length);
   expect(patterns).toContain('/tx/:hash');
-  await openDemo(page, '/overview');
+  await openDemo(page, '/nowhere');
   const faults: string[] = [];
   for (const pattern of patterns) {
     try {
+      await page.getByRole('searchbox').focus();
       await goTo(page, fill(pattern));
-      await page.evaluate(() => new Promise(requestAnimationFrame));
+      // A new view takes the keyboard to its start.
+      await expect(page.locator('main')).toBeFocused();
       await expect(page.locator('main h1')).toBeVisible();
       await settled(page);
       await expect(page.locator('main')).not.toContainText(/No such page|Sextant failed/);

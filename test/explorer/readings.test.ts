@@ -8,6 +8,7 @@ import { AbiRegistry } from '../../src/core/abi/registry.ts';
 import { ethHex, parseHex } from '../../src/core/bytes.ts';
 import { transactionHash } from '../../src/core/cometbft/hashes.ts';
 import { displayAddress, idAddress, parseAddress } from '../../src/core/ipc/address.ts';
+import { encodeChainMessage } from '../../src/core/ipc/chain-message.ts';
 import { nextBaseFee, premiumAt, splitFee, suggestFees } from '../../src/core/ipc/gas-market.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
 import { unavailable } from '../../src/core/verdict.ts';
@@ -121,6 +122,19 @@ describe('a transaction', () => {
     const forged = flipped(fromRawEthTransaction(await signRaw()).bytes);
     const found = await findTransaction(nodeOver([forged]), transactionHash(forged), { height: 3 });
     expect(judgeSender(found)).toMatchObject({ verdict: 'refuted', reason: 'sender-signature-invalid' });
+  });
+
+  test('is not found in a copy that has its Ethereum hash but names another sender or method', async () => {
+    const { bytes, signed, eth } = fromRawEthTransaction(await signRaw());
+    const copies = [{ from: parseAddress(OWNER) }, { method: 0n }].map((change) =>
+      encodeChainMessage({ ...signed, message: { ...signed.message, ...change } }),
+    );
+    const hint = { findTransaction: { height: 3, index: 0 } };
+    expect((await failureFrom(findTransaction(nodeOver(copies, hint), eth.hash))).reason).toBe('search-hint-false');
+    expect((await failureFrom(findTransaction(nodeOver(copies), eth.hash, { height: 3 }))).message).toContain(
+      'invalid signature',
+    );
+    expect((await findTransaction(nodeOver([...copies, bytes], hint), eth.hash)).value.index).toBe(2);
   });
 
   test('paid the fee by which the proven balances moved', async () => {

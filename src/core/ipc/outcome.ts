@@ -47,6 +47,14 @@ const EXIT_CODES: Readonly<Record<number, string>> = {
 
 export const describeExitCode = (code: number): string => EXIT_CODES[code] ?? `exit code ${code}`;
 
+/**
+ * The VM turned the message away before running it, so its nonce is not spent. A proposer can put
+ * one transaction in several blocks, so this result does not say that it never ran.
+ */
+export const wasTurnedAway = (code: number, gasUsed: bigint): boolean => code !== EXIT_OK && gasUsed === 0n;
+
+export const TURNED_AWAY = 'It did not run in this block. The same transaction may have run in another.';
+
 /** What an EVM call returned or reverted with. Nothing if the data is not a CBOR byte string. */
 export function returnDataOf(data: Uint8Array): Uint8Array | undefined {
   if (!data.length) return NO_BYTES;

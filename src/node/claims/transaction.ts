@@ -3,7 +3,7 @@ import { ethHex, parseHex, upperHex } from '../../core/bytes.ts';
 import { formatTime } from '../../core/cometbft/time.ts';
 import { displayAddress } from '../../core/ipc/address.ts';
 import type { ChainMessage } from '../../core/ipc/chain-message.ts';
-import { describeExitCode } from '../../core/ipc/outcome.ts';
+import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../core/ipc/outcome.ts';
 import { formatCbor } from '../../core/ipc/serde.ts';
 import { proven } from '../../core/verdict.ts';
 import { judgeSender, readReceipt } from '../explorer/receipts.ts';
@@ -96,6 +96,7 @@ export function describeTransaction(result: TransactionResult, abis: AbiRegistry
     reason: revert?.text,
     output: !revert && output.length > 0 && result.output,
     'gas used': result.gasUsed,
+    note: wasTurnedAway(result.code, BigInt(result.gasUsed)) && TURNED_AWAY,
   };
   const cut = (text: string): string => (text.length > MAX_LINE ? `${text.slice(0, MAX_LINE)}…` : text);
   return [
@@ -122,7 +123,7 @@ export const transactionClaim: Claim<TransactionResult> = {
       blockHash: upperHex(transaction.blockHash),
       time: formatTime(transaction.header.time),
       hash: upperHex(transaction.hash),
-      ethHash: transaction.eth ? ethHex(transaction.eth.hash) : null,
+      ethHash: transaction.eth && sender?.verdict === 'verified' ? ethHex(transaction.eth.hash) : null,
       ...contentOf(transaction.decoded),
       signature: sender && SIGNATURES[sender.verdict],
       input: transaction.eth && ethHex(transaction.eth.data),

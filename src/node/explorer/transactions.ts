@@ -4,6 +4,7 @@ import { dataHash, transactionHash } from '../../core/cometbft/hashes.ts';
 import type { Header } from '../../core/cometbft/types.ts';
 import { type ChainMessage, decodeChainMessage } from '../../core/ipc/chain-message.ts';
 import { type EthTransaction, ethTransactionOf } from '../../core/ipc/eth-transaction.ts';
+import { checkSender } from '../../core/ipc/sender.ts';
 import { failureOf, type Proven, proven, refuted, unavailable, unverified } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import { readBlock } from '../reads/block.ts';
@@ -66,13 +67,23 @@ export const displayHash = ({ eth, hash }: Pick<Transaction, 'eth' | 'hash'>): s
 const hasHash = ({ hash, eth }: Transaction, wanted: Uint8Array): boolean =>
   [hash, eth?.hash, eth?.walletHash].some((known) => known && equalBytes(known, wanted));
 
+/** An Ethereum hash covers neither the sender nor the method, so only the signature ties it to a message. */
+function isSigned({ decoded, header }: Transaction): boolean {
+  try {
+    return decoded.kind === 'signed' && Boolean(checkSender(decoded, header.chainId));
+  } catch (error) {
+    failureOf(error);
+    return false;
+  }
+}
+
 function pick({ value, why }: Proven<readonly Transaction[]>, hash: Uint8Array): Proven<Transaction> | undefined {
-  const found = value.find((transaction) => hasHash(transaction, hash));
+  const found = value.find((one) => equalBytes(one.hash, hash) || (hasHash(one, hash) && isSigned(one)));
   if (!found) return undefined;
   const place = `transaction ${found.index} of block ${found.height}`;
   const message = equalBytes(found.hash, hash)
     ? `The bytes of ${place} have the SHA-256 hash ${upperHex(hash)}.`
-    : `The Ethereum transaction rebuilt from ${place} has the hash ${ethHex(hash)}.`;
+    : `The Ethereum transaction rebuilt from ${place} has the hash ${ethHex(hash)} and its sender's signature.`;
   return proven(found, why, {
     check: 'transaction-hash',
     message,
@@ -123,9 +134,14 @@ export async function findTransaction(
   { height, recent = 0 }: FindOptions = {},
 ): Promise<Proven<Transaction>> {
   if (height !== undefined) {
-    const found = pick(await readTransactions(chain, height), hash);
+    const block = await readTransactions(chain, height);
+    const found = pick(block, hash);
     if (found) return found;
-    throw unavailable('not-found', `Block ${height} holds no transaction ${ethHex(hash)}.`, { height });
+    const copy = block.value.find((one) => hasHash(one, hash));
+    const remark = copy
+      ? ` It holds a copy with an invalid signature, whose CometBFT hash is ${upperHex(copy.hash)}.`
+      : '';
+    throw unavailable('not-found', `Block ${height} holds no transaction ${ethHex(hash)}.${remark}`, { height });
   }
   try {
     return await findByIndex(chain, hash);

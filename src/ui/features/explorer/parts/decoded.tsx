@@ -3,10 +3,11 @@ import { ipcAddressIn, subnetIdIn } from '../../../../core/abi/ipc-values.ts';
 import type { Decoded } from '../../../../core/abi/registry.ts';
 import type { AbiValue } from '../../../../core/abi/values.ts';
 import { ethHex } from '../../../../core/bytes.ts';
-import { Button, Code, CopyButton, formatCount, formatUnits, plural } from '../../../kit/index.ts';
+import { Button, Code, CopyButton, formatCount, formatUnits, plural, saveFile } from '../../../kit/index.ts';
 import { AddressLink, SubnetLink } from './address.tsx';
 import './explorer.css';
 
+const SHOWN_BYTES = 2 ** 17;
 const SHOWN_ITEMS = 50;
 const SHOWN_CHARACTERS = 258;
 /** Below this, a number is hardly an amount in a token's smallest unit. */
@@ -145,7 +146,12 @@ export function RawBytes({
       <summary>
         Raw {what} ({plural(bytes.length, 'byte')})
       </summary>
-      {shown && <Code what={what}>{ethHex(bytes)}</Code>}
+      {shown && bytes.length <= SHOWN_BYTES && <Code what={what}>{ethHex(bytes)}</Code>}
+      {shown && bytes.length > SHOWN_BYTES && (
+        <Button icon="download" onClick={() => saveFile(`${what}.bin`, bytes)}>
+          Too long to show: save it
+        </Button>
+      )}
     </details>
   );
 }

@@ -66,7 +66,7 @@ function Status({ transaction }: { transaction: Transaction }): ReactElement {
   const { chain } = useSession();
   const { height, index } = transaction;
   const receipt = useChecked(() => readReceipt(chain, transaction), [chain, height, index]);
-  const claim = { kind: 'transaction', args: { hash: displayHash(transaction), height: String(height) } };
+  const claim = { kind: 'transaction', args: { hash: upperHex(transaction.hash), height: String(height) } };
   return (
     <span className="nowrap" title={receipt?.verdict === 'verified' ? describeExitCode(receipt.value.code) : undefined}>
       {receipt?.verdict === 'verified' && <StatusTag code={receipt.value.code} />}{' '}

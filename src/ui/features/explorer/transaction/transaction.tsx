@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { useParams } from 'wouter';
 import { equalBytes, ethHex, parseHex, upperHex } from '../../../../core/bytes.ts';
-import { describeExitCode } from '../../../../core/ipc/outcome.ts';
+import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
 import type { Checked, Proven } from '../../../../core/verdict.ts';
 import { type Receipt, readReceipt } from '../../../../node/explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../../../../node/explorer/search.ts';
@@ -42,6 +42,7 @@ function Outcome({ transaction, receipt }: { transaction: Transaction; receipt: 
       {receipt.code > 0 && (
         <>
           {describeExitCode(receipt.code)}
+          {wasTurnedAway(receipt.code, receipt.gasUsed) && `. ${TURNED_AWAY}`}
           {revert && (
             <>
               :{' '}
@@ -63,7 +64,7 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
   const { height, index, header, eth, hash } = transaction;
   const outcome = useAsync(() => readReceipt(chain, transaction), [chain, transaction]);
   const receipt: Checked<Receipt> | undefined = outcome.value ?? outcome.failure;
-  const claim = { kind: 'transaction', args: { hash: displayHash(transaction), height: String(height) } };
+  const claim = { kind: 'transaction', args: { hash: upperHex(hash), height: String(height) } };
   return (
     <>
       <Card>
