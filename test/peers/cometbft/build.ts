@@ -1,0 +1,32 @@
+/** Builds the CometBFT test node for each release line. Run directly, it warms the caches ahead of the tests. */
+import { execFile, spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+
+export const RELEASES = { '0.37': 'v0.37.mod', '0.38': 'go.mod' };
+export type Release = keyof typeof RELEASES;
+
+export const binaryOf = (release: string) =>
+  fileURLToPath(new URL(`../../../.cache/cometbft-${release}`, import.meta.url));
+
+export function lacksGo() {
+  if (spawnSync('go', ['version']).status === 0) return false;
+  process.stderr.write('SKIPPED: following a real CometBFT node needs Go, which is not installed.\n');
+  return true;
+}
+
+/**
+ * One after the other, since both module files pin the same dependencies and the second reuses the
+ * first's work. Optimising would only make a cold build longer.
+ */
+export async function buildNodes() {
+  for (const [release, modfile] of Object.entries(RELEASES)) {
+    const flags = ['-modfile', modfile, '-buildvcs=false', '-gcflags=all=-N -l -dwarf=false', '-ldflags=-s -w'];
+    await promisify(execFile)('go', ['build', ...flags, '-o', binaryOf(release), '.'], {
+      cwd: fileURLToPath(new URL('.', import.meta.url)),
+      env: { ...process.env, CGO_ENABLED: '0' },
+    });
+  }
+}
+
+if (import.meta.main && !lacksGo()) await buildNodes();
