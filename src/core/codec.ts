@@ -40,8 +40,11 @@ export class Writer {
     this.#length += bytes.length;
   }
 
+  /** A copy of what was written. The writer is then empty. */
   finish(): Uint8Array {
-    return this.#buffer.slice(0, this.#length);
+    const written = this.#buffer.slice(0, this.#length);
+    this.#length = 0;
+    return written;
   }
 }
 
@@ -81,10 +84,17 @@ export interface Codec<T> {
   read(input: Reader): T;
 }
 
+/** Allocating a buffer costs more than filling it, so one writer is kept. A nested call makes its own. */
+let spare: Writer | undefined;
+const MAX_SPARE_BYTES = 2 ** 18;
+
 export function encode<T>(codec: Codec<T>, value: T): Uint8Array {
-  const out = new Writer();
+  const out = spare ?? new Writer();
+  spare = undefined;
   codec.write(out, value);
-  return out.finish();
+  const encoded = out.finish();
+  if (encoded.length <= MAX_SPARE_BYTES) spare = out;
+  return encoded;
 }
 
 export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
@@ -105,8 +115,9 @@ export const uint32: Codec<number> = uintUpTo(2 ** 32 - 1);
 /** The low half, then the high half. */
 export const uint64: Codec<bigint> = {
   write(out, value) {
-    out.uint(Number(value & 0xffff_ffffn));
-    out.uint(Number(value >> 32n));
+    const isSmall = value >= 0n && value <= 0xffff_ffffn;
+    out.uint(Number(isSmall ? value : value & 0xffff_ffffn));
+    out.uint(isSmall ? 0 : Number(value >> 32n));
   },
   read: (input) => BigInt(uint32.read(input)) | (BigInt(uint32.read(input)) << 32n),
 };

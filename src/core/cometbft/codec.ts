@@ -4,6 +4,7 @@ import {
   bytes,
   bytesUpTo,
   type Codec,
+  decodeUtf8,
   int64,
   list,
   malformed,
@@ -12,7 +13,6 @@ import {
   type Reader,
   struct,
   text,
-  textUpTo,
   uint,
   uint32,
   uint64,
@@ -21,7 +21,7 @@ import {
 } from '../codec.ts';
 import { merkleRoot, validatorAddress } from './hashes.ts';
 import { MAX_CHAIN_ID_BYTES, MAX_FIELD_BYTES, MAX_ITEMS, MAX_VALIDATORS } from './limits.ts';
-import { splitTime } from './protobuf.ts';
+import { chainIdBytes, splitTime } from './protobuf.ts';
 import { LAST_TIME, ZERO_TIME } from './time.ts';
 import {
   ABSENT,
@@ -69,7 +69,7 @@ const time: Codec<Nanos> = {
 };
 
 const blockId = struct<BlockId>({ hash: field, partsTotal: uint32, partsHash: field });
-const chainId = textUpTo(MAX_CHAIN_ID_BYTES);
+const chainId = mapped(bytesUpTo(MAX_CHAIN_ID_BYTES), chainIdBytes, decodeUtf8);
 
 export const headerCodec: Codec<Header> = {
   write(out, header) {
