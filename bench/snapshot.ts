@@ -1,0 +1,99 @@
+/** The command line's memory on a large CAR, and the speed of the streaming hashes against bare libraries. */
+import { execFile } from 'node:child_process';
+import { randomFillSync } from 'node:crypto';
+import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { CarBlockIterator } from '@ipld/car/iterator';
+import { CID } from 'multiformats/cid';
+import { create as createDigest } from 'multiformats/hashes/digest';
+import { hash254, hashPiece } from '../src/core/filecoin/proofs/piece.ts';
+import { chunksOf } from '../src/core/filecoin/snapshot/byte-file.ts';
+import { scanCar } from '../src/core/filecoin/snapshot/scan.ts';
+import { BLAKE2B_256, checkBlock, RAW } from '../src/core/ipld.ts';
+import { loadWasmHasher } from '../src/workers/hashing/wasm-hasher.ts';
+import { carHeader, carSection, memoryFile } from '../test/filecoin/cars.ts';
+import { bestOf, figure, type Row } from './frame/rows.ts';
+
+const MIB = 2 ** 20;
+const CLI = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));
+const PEAK_AT_EXIT = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const hasher = await loadWasmHasher();
+
+const speed = (bytes: number, ms: number) => `${figure((1000 * bytes) / MIB / ms)} MiB/s`;
+
+/** About 2 MiB of sections: mostly blocks of the size of state nodes, and one large one. */
+async function someSections() {
+  const blocks = [MIB, ...Array.from({ length: 1024 }, (_, i) => 64 + 2 * i)].map((size) =>
+    randomFillSync(new Uint8Array(size)),
+  );
+  const digests = await hasher.blake2b256(blocks);
+  const cids = blocks.map((_, i) => CID.createV1(RAW, createDigest(BLAKE2B_256, digests.slice(32 * i, 32 * i + 32))));
+  return { header: carHeader([cids[1]!]), body: Buffer.concat(blocks.map((block, i) => carSection(block, cids[i]))) };
+}
+
+async function largeCar(): Promise<Row> {
+  const folder = mkdtempSync(join(tmpdir(), 'sextant-bench-'));
+  try {
+    const path = join(folder, 'large.car');
+    const descriptor = openSync(path, 'w');
+    const { header, body } = await someSections();
+    writeSync(descriptor, header);
+    for (let size = 0; size < 2048 * MIB; size += body.length) writeSync(descriptor, body);
+    closeSync(descriptor);
+    const start = performance.now();
+    const { stdout, stderr } = await promisify(execFile)(process.execPath, [
+      '--import',
+      PEAK_AT_EXIT,
+      CLI,
+      'snapshot',
+      'verify',
+      path,
+      '--json',
+    ]);
+    const { blocks, bytes } = JSON.parse(stdout);
+    return {
+      what: 'Snapshot: peak memory of the process that verifies a 2 GiB CAR',
+      ours: `${blocks.toLocaleString('en-US')} blocks at ${speed(bytes, performance.now() - start)}`,
+      value: Number(/peak (\d+)/.exec(stderr)![1]) / 1024,
+      unit: 'MiB',
+      atMost: 200,
+    };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+async function againstLibraries(): Promise<Row[]> {
+  const { header, body } = await someSections();
+  const car = Buffer.concat([header, ...Array(8).fill(body)]);
+  const data = memoryFile(car.subarray(0, 127 * 2 ** 15));
+  const best = await bestOf(5, {
+    scan: () => scanCar(memoryFile(car), hasher),
+    async plainScan() {
+      for await (const { cid, bytes } of await CarBlockIterator.fromBytes(car)) checkBlock(cid, bytes);
+    },
+    piece: () => hashPiece(chunksOf(data), hasher),
+    plainTree() {
+      for (let pair = 1; pair < 2 ** 17; pair++) hash254(car.subarray(32 * pair, 32 * pair + 64));
+    },
+  });
+  return [
+    {
+      what: 'Snapshot: hashing every block',
+      ours: speed(car.length, best.scan),
+      against: `@ipld/car with noble ${speed(car.length, best.plainScan)}`,
+      value: best.plainScan / best.scan,
+    },
+    {
+      what: 'Piece CID of 4 MiB',
+      ours: speed(data.size, best.piece),
+      against: `its tree alone on noble ${speed(data.size, best.plainTree)}`,
+      value: best.plainTree / best.piece,
+    },
+  ];
+}
+
+export default async (): Promise<Row[]> => [await largeCar(), ...(await againstLibraries())];
