@@ -34,14 +34,30 @@ async function someSections() {
   return { header: carHeader([cids[1]!]), body: Buffer.concat(blocks.map((block, i) => carSection(block, cids[i]))) };
 }
 
-async function largeCar(): Promise<Row> {
+/** zstd blocks that hold their data as it is, which is what random data compresses to. */
+function storedBlocks(data: Uint8Array) {
+  const blocks: Uint8Array[] = [];
+  for (let at = 0; at < data.length; at += 2 ** 17) {
+    const [header, content] = [Buffer.alloc(3), data.subarray(at, at + 2 ** 17)];
+    header.writeUIntLE(content.length << 3, 0, 3);
+    blocks.push(header, content);
+  }
+  return Buffer.concat(blocks);
+}
+
+/** A frame with a window of 2 MiB. */
+const zstdStart = (data: Uint8Array) => Buffer.concat([Buffer.from('28b52ffd0058', 'hex'), storedBlocks(data)]);
+
+async function largeCar(compressed: boolean): Promise<Row> {
   const folder = mkdtempSync(join(tmpdir(), 'sextant-bench-'));
   try {
     const path = join(folder, 'large.car');
     const descriptor = openSync(path, 'w');
     const { header, body } = await someSections();
-    writeSync(descriptor, header);
-    for (let size = 0; size < 2048 * MIB; size += body.length) writeSync(descriptor, body);
+    writeSync(descriptor, compressed ? zstdStart(header) : header);
+    const repeated = compressed ? storedBlocks(body) : body;
+    for (let size = 0; size < (compressed ? 512 : 2048) * MIB; size += body.length) writeSync(descriptor, repeated);
+    if (compressed) writeSync(descriptor, Uint8Array.of(1, 0, 0));
     closeSync(descriptor);
     const start = performance.now();
     const { stdout, stderr } = await promisify(execFile)(process.execPath, [
@@ -55,7 +71,7 @@ async function largeCar(): Promise<Row> {
     ]);
     const { blocks, bytes } = JSON.parse(stdout);
     return {
-      what: 'Snapshot: peak memory of the process that verifies a 2 GiB CAR',
+      what: `Snapshot: peak memory of the process that verifies a ${compressed ? '512 MiB CAR in one zstd frame' : '2 GiB CAR'}`,
       ours: `${blocks.toLocaleString('en-US')} blocks at ${speed(bytes, performance.now() - start)}`,
       value: Number(/peak (\d+)/.exec(stderr)![1]) / 1024,
       unit: 'MiB',
@@ -96,4 +112,4 @@ async function againstLibraries(): Promise<Row[]> {
   ];
 }
 
-export default async (): Promise<Row[]> => [await largeCar(), ...(await againstLibraries())];
+export default async (): Promise<Row[]> => [await largeCar(false), await largeCar(true), ...(await againstLibraries())];

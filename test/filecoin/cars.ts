@@ -20,7 +20,11 @@ export const carSection = (bytes: Uint8Array, cid: CID = cidOf(bytes, RAW)) => p
 export const memoryFile = (bytes: Uint8Array, name = 'test.car'): ByteFile => ({
   name,
   size: bytes.length,
-  read: async (offset, length) => new Uint8Array(bytes.subarray(offset, offset + length)),
+  async read(offset, length, scratch = new Uint8Array(length)) {
+    const part = bytes.subarray(offset, offset + length);
+    scratch.set(part);
+    return scratch.subarray(0, part.length);
+  },
 });
 
 /** An FRC-0108 version 2 snapshot: epochs 1 to 8 but for a null round at 4, and certificates up to epoch 6. */

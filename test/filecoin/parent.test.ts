@@ -97,7 +97,7 @@ describe('a Filecoin parent', () => {
 
   test('follows a reorganisation above the final tipset, and none below it', async () => {
     let head = tipsets.at(-1)!;
-    const shifting = parentOf([liar({ head: async () => head.key })]);
+    const shifting = parentOf([liar({ head: async () => head.key })], { pollMs: 0 });
     expect((await shifting.head()).value.height).toBe(300);
     head = tipsets.at(-3)!;
     expect((await shifting.head()).value.height).toBe(head.epoch);

@@ -23,9 +23,8 @@ export const readJsonFile = async (path: string): Promise<unknown> => parseJsonF
 export function diskFile(path: string): ByteFile | undefined {
   const stats = reading(path, () => statSync(path));
   if (!stats.isFile()) return undefined;
-  function read(offset: number, length: number): Uint8Array {
+  function read(offset: number, length: number, bytes: Uint8Array = new Uint8Array(length)): Uint8Array {
     if (!(offset < stats.size)) return new Uint8Array();
-    const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
     const descriptor = openSync(path, 'r');
     try {
       return bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset));
@@ -36,7 +35,7 @@ export function diskFile(path: string): ByteFile | undefined {
   return {
     name: basename(path),
     size: stats.size,
-    read: async (offset, length) => reading(path, () => read(offset, length)),
+    read: async (...request) => reading(path, () => read(...request)),
   };
 }
 

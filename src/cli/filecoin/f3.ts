@@ -1,11 +1,10 @@
 import { certificatesFromJson, entriesFromJson } from '../../core/filecoin/f3/json.ts';
-import { stateAt } from '../../core/filecoin/f3/power-table.ts';
-import { parseF3Trust, parseNetworkName } from '../../core/filecoin/f3/presets.ts';
-import { checkRun, type F3Report, reportOf, trustInTable } from '../../core/filecoin/f3/run.ts';
+import { parseF3Trust } from '../../core/filecoin/f3/presets.ts';
+import { checkList, type F3Report, reportOf } from '../../core/filecoin/f3/run.ts';
 import type { Decision } from '../../core/filecoin/f3/types.ts';
 import { checkCertificates } from '../../core/filecoin/f3/verify.ts';
 import { checkSnapshotCertificates } from '../../core/filecoin/snapshot/anchor.ts';
-import { looksLikeCar } from '../../core/filecoin/snapshot/car.ts';
+import { looksLikeCar } from '../../core/filecoin/snapshot/format.ts';
 import { InputError, type Proven, proven, settle } from '../../core/verdict.ts';
 import { EventBus } from '../../node/events.ts';
 import { F3Client } from '../../node/filecoin/f3-client.ts';
@@ -43,10 +42,7 @@ async function fromFile(path: string, flags: F3Flags, tell: Tell): Promise<Prove
     entriesFromJson(await readJsonFile(powerTable)),
     certificatesFromJson(await readJsonFile(path)),
   ];
-  const trust = network.includes(':')
-    ? parseF3Trust(network)
-    : trustInTable(parseNetworkName(network), certificates[0].instance, entries);
-  return checkRun(trust, stateAt(trust, entries), certificates, onDecision);
+  return checkList(network, entries, certificates, onDecision);
 }
 
 async function fromSources(flags: F3Flags, tell: Tell): Promise<Proven<F3Report>> {

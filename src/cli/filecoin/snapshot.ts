@@ -1,14 +1,11 @@
+import { setFlagsFromString } from 'node:v8';
 import { CID } from 'multiformats/cid';
 import { parseF3Trust } from '../../core/filecoin/f3/presets.ts';
 import { cidAt } from '../../core/filecoin/json-fields.ts';
 import { missingFromState, openBlocks } from '../../core/filecoin/snapshot/blocks.ts';
 import { type AccountReading, readAccountAt } from '../../core/filecoin/snapshot/browse.ts';
-import {
-  describeFormat,
-  type Inspection,
-  inspectSnapshot,
-  type Snapshot,
-} from '../../core/filecoin/snapshot/inspect.ts';
+import { describeFormat } from '../../core/filecoin/snapshot/format.ts';
+import { type Inspection, inspectSnapshot, type Snapshot } from '../../core/filecoin/snapshot/inspect.ts';
 import { type Address, parseAddress } from '../../core/ipc/address.ts';
 import { InputError, type Proven, proven, refuted, type Step, unverified, unwrap } from '../../core/verdict.ts';
 import { parseSlotPath } from '../../node/explorer/slot-path.ts';
@@ -87,6 +84,8 @@ async function run(
 ): Promise<void> {
   const question = questionOf(flags);
   const snapshot = await openSnapshot(path);
+  // Millions of short-lived objects would make V8 grow its young generation by 100 MiB, for no gain in speed.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const line = progress();
   const inspection = await inspectSnapshot(snapshot, await loadWasmHasher(), ({ bytes, totalBytes, blocks }) =>
     line.update(`Hashed ${blocks} blocks, ${Math.floor((100 * bytes) / totalBytes)}% of the file.`),

@@ -35,6 +35,13 @@ export interface TipsetPair {
   readonly above: LoadedTipset;
 }
 
+export interface Pace {
+  /** How long a reading waits for a client that is still catching up. Without it, to the end. */
+  readonly patienceMs?: number;
+  /** How long a source's word on its head is used before it is asked again. */
+  readonly headMs: number;
+}
+
 const rememberBlock = perChain<Uint8Array>({
   name: 'Filecoin blocks',
   maxBytes: 8 * 2 ** 20,
@@ -44,14 +51,14 @@ const rememberBlock = perChain<Uint8Array>({
 export class FilecoinChain {
   readonly f3: F3Client;
   readonly sources: Fallback<FilecoinSource>;
-  readonly #patienceMs: number | undefined;
+  readonly #pace: Pace;
   readonly #oneWalkAtATime = limiter(1);
+  #head: { readonly key: Promise<Uint8Array>; readonly askedAt: number } | undefined;
 
-  /** With `patienceMs`, a reading gives up on a client that is still catching up. Without, it waits. */
-  constructor(f3: F3Client, sources: Fallback<FilecoinSource>, patienceMs?: number) {
+  constructor(f3: F3Client, sources: Fallback<FilecoinSource>, pace: Pace) {
     this.f3 = f3;
     this.sources = sources;
-    this.#patienceMs = patienceMs;
+    this.#pace = pace;
   }
 
   readonly ipld: BlockGetter = (cid) =>
@@ -62,7 +69,8 @@ export class FilecoinChain {
   /** The newest final tipset. An old one is not passed off as that while certificates are still coming in. */
   async newestFinal(): Promise<Proven<FinalTipset>> {
     const { f3 } = this;
-    if (!f3.status().caughtUp) await (this.#patienceMs ? waitAtMost(this.#patienceMs, f3.sync()) : f3.sync());
+    const { patienceMs } = this.#pace;
+    if (!f3.status().caughtUp) await (patienceMs ? waitAtMost(patienceMs, f3.sync()) : f3.sync());
     const { caughtUp, final, claimedInstance } = f3.status();
     if (!caughtUp) {
       const progress = final ? `: ${final.value.instance} of ${claimedInstance ?? 'more'} are verified` : '';
@@ -135,7 +143,10 @@ export class FilecoinChain {
   }
 
   async #claimedHead(): Promise<LoadedTipset> {
-    return this.#load(await this.sources.ask((source) => source.head()));
+    if (!this.#head || Math.abs(Date.now() - this.#head.askedAt) >= this.#pace.headMs) {
+      this.#head = { key: this.sources.ask((source) => source.head()), askedAt: Date.now() };
+    }
+    return this.#load(await this.#head.key);
   }
 
   async #unfinalAround(epoch: number): Promise<[below: LoadedTipset, above: LoadedTipset | undefined]> {

@@ -77,11 +77,11 @@ async function callsAt(chain: FilecoinChain, epoch: number): Promise<Reading<rea
 }
 
 export function filecoinParent(options: FilecoinParentOptions): FilecoinParent {
-  const { followUntil, events } = options;
+  const { followUntil, events, pollMs = POLL_MS } = options;
   const sources = new Fallback(options.sources, events);
   const f3 = new F3Client({ ...options, sources, signal: followUntil });
-  const chain = new FilecoinChain(f3, sources, followUntil && PATIENCE_MS);
-  if (followUntil) void f3.follow(options.pollMs ?? POLL_MS);
+  const chain = new FilecoinChain(f3, sources, { patienceMs: followUntil && PATIENCE_MS, headMs: pollMs / 2 });
+  if (followUntil) void f3.follow(pollMs);
   return {
     kind: 'f3',
     f3,

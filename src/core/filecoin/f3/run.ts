@@ -1,7 +1,7 @@
 /** Checks a whole run of certificates from a file or a snapshot. */
 import { type Proven, proven, unavailable, VerdictError } from '../../verdict.ts';
-import { powerTableCid, toPowerTable } from './power-table.ts';
-import { formatF3Trust } from './presets.ts';
+import { powerTableCid, stateAt, toPowerTable } from './power-table.ts';
+import { formatF3Trust, parseF3Trust, parseNetworkName } from './presets.ts';
 import { decisionStep, trustStep } from './steps.ts';
 import type { Certificate, Decision, F3State, F3Trust, PowerEntry } from './types.ts';
 import { checkCertificates } from './verify.ts';
@@ -45,4 +45,17 @@ export async function checkRun(
     onDecision?.(last);
   }
   return proven(reportOf(state), trustStep(trust), last ? decisionStep(trust, last) : []);
+}
+
+/** `network` is a name, and the table is then trusted for the first certificate; or a whole trust root, which the table must fit. */
+export function checkList(
+  network: string,
+  entries: readonly PowerEntry[],
+  certificates: readonly [Certificate, ...Certificate[]],
+  onDecision?: (decision: Decision) => void,
+): Promise<Proven<F3Report>> {
+  const trust = network.includes(':')
+    ? parseF3Trust(network)
+    : trustInTable(parseNetworkName(network), certificates[0].instance, entries);
+  return checkRun(trust, stateAt(trust, entries), certificates, onDecision);
 }

@@ -4,8 +4,8 @@ import { concatBytes } from '../../bytes.ts';
 export interface ByteFile {
   readonly name: string;
   readonly size: number;
-  /** Gives fewer bytes than `length` only at the end of the file. */
-  read(offset: number, length: number): Promise<Uint8Array>;
+  /** Gives fewer bytes than `length` only at the end of the file. It may use `scratch` to hold them. */
+  read(offset: number, length: number, scratch?: Uint8Array): Promise<Uint8Array>;
   /** For a file that is made of several. */
   readonly parts?: readonly ByteFile[];
 }
@@ -17,12 +17,12 @@ export function joinFiles(name: string, parts: readonly ByteFile[]): ByteFile {
     name,
     parts,
     size: parts.reduce((sum, { size }) => sum + size, 0),
-    async read(offset, length) {
+    async read(offset, length, scratch) {
       const pieces: Uint8Array[] = [];
       let start = 0;
       for (const part of parts) {
         const [from, to] = [Math.max(offset - start, 0), Math.min(offset + length - start, part.size)];
-        if (from < to) pieces.push(await part.read(from, to - from));
+        if (from < to) pieces.push(await part.read(from, to - from, pieces.length ? undefined : scratch));
         start += part.size;
       }
       return pieces.length === 1 ? (pieces[0] as Uint8Array) : concatBytes(...pieces);
@@ -40,10 +40,12 @@ export function locate(file: ByteFile, offset: number): { name: string; offset: 
   return { name: file.name, offset };
 }
 
+/** A chunk is valid only until the next is asked for: a fresh buffer for each would pile up faster than it is collected. */
 export async function* chunksOf(
   file: ByteFile,
   from: number = 0,
   size: number = CHUNK_BYTES,
 ): AsyncGenerator<Uint8Array> {
-  for (let at = from; at < file.size; at += size) yield await file.read(at, Math.min(size, file.size - at));
+  const scratch = new Uint8Array(Math.min(size, file.size));
+  for (let at = from; at < file.size; at += size) yield await file.read(at, Math.min(size, file.size - at), scratch);
 }

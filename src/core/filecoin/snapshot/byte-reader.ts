@@ -31,7 +31,7 @@ export class ByteReader {
     return piece;
   }
 
-  /** The next `length` bytes, as they come. */
+  /** The next `length` bytes, as they come. A piece is valid until the next is asked for. */
   async *pieces(length: number): AsyncGenerator<Uint8Array> {
     for (const end = this.position + length; this.position < end; ) {
       if (await this.atEnd()) throw new CutOff();
@@ -39,10 +39,14 @@ export class ByteReader {
     }
   }
 
-  async take(length: number): Promise<Uint8Array> {
-    if (this.#at + length <= this.#chunk.length) return this.#upTo(length);
-    const [whole, start] = [new Uint8Array(length), this.position];
-    for await (const piece of this.pieces(length)) whole.set(piece, this.position - piece.length - start);
+  /** A copy of the next `length` bytes, in `whole` if that is given. */
+  async take(length: number, whole: Uint8Array = new Uint8Array(length)): Promise<Uint8Array> {
+    for (let filled = 0; filled < length; ) {
+      if (this.#at === this.#chunk.length && (await this.atEnd())) throw new CutOff();
+      const piece = this.#upTo(length - filled);
+      whole.set(piece, filled);
+      filled += piece.length;
+    }
     return whole;
   }
 

@@ -5,7 +5,8 @@ import { asCid, asCount, asList, asMap, decodeCbor } from '../../cbor.ts';
 import { type Facts, failureOf, InputError, refuted, unverified, type VerdictError } from '../../verdict.ts';
 import { type ByteFile, chunksOf, locate } from './byte-file.ts';
 import { ByteReader, CutOff } from './byte-reader.ts';
-import { decompress, FRAME_MAGIC, isSkippable } from './zstd.ts';
+import { FRAME_MAGIC, isSkippable } from './format.ts';
+import { decompress } from './zstd.ts';
 
 const MAX_HEADER_BYTES = 2 ** 20;
 /** Only a snapshot's F3 data may be larger, and that is never held whole. */
@@ -23,6 +24,9 @@ export interface Section {
   readonly bytes: Uint8Array | undefined;
   readonly size: number;
 }
+
+/** Gives the memory, of exactly this length, that a section is read into. */
+export type Allocator = (length: number) => Uint8Array;
 
 export class Car {
   readonly file: ByteFile;
@@ -151,7 +155,7 @@ export class Car {
   }
 
   /** Undefined after the last section. The bytes of block `streamed` must then be read with `stream`. */
-  async next(streamed?: CID): Promise<Section | undefined> {
+  async next(streamed?: CID, allocate?: Allocator): Promise<Section | undefined> {
     const reader = this.#reader;
     const offset = reader.position;
     if (this.#end === undefined ? await reader.atEnd() : offset >= this.#end) return undefined;
@@ -173,7 +177,7 @@ export class Car {
         const message = `Block ${number}, at ${place}, says it has ${length} bytes, and the limit is 32 MiB.`;
         throw unverified('snapshot-block-too-large', message, facts);
       }
-      const section = await reader.take(length);
+      const section = await reader.take(length, allocate?.(length));
       try {
         const [cid, bytes] = CID.decodeFirst(section);
         return { number, offset, cid, bytes, size: bytes.length };
@@ -191,10 +195,4 @@ export class Car {
       yield next.value;
     }
   }
-}
-
-/** Tells a CAR from a text file by its first bytes: zstd's magic, or a short length and then a small CBOR map. */
-export function looksLikeCar(start: Uint8Array): boolean {
-  const map = start[(start[0] as number) < 0x80 ? 1 : 2];
-  return equalBytes(start.subarray(0, 4), FRAME_MAGIC) || map === 0xa1 || map === 0xa2;
 }

@@ -3,7 +3,7 @@ import type { CID } from 'multiformats/cid';
 import { equalBytes } from '../../bytes.ts';
 import { fromLittleEndian } from '../proofs/little-endian.ts';
 import { type ByteFile, joinFiles } from './byte-file.ts';
-import { isSkippable } from './zstd.ts';
+import { isSkippable } from './format.ts';
 
 const FOOTER_START = Uint8Array.of(0x50, 0x2a, 0x4d, 0x18, 8, 0, 0, 0);
 const VERSION = 0xdeadbef0n;

@@ -3,6 +3,7 @@ import { type Proven, proven, type Step } from '../../verdict.ts';
 import type { ByteFile } from './byte-file.ts';
 import { checkManifest, type Manifest } from './folder.ts';
 import { openForestIndex } from './forest-index.ts';
+import type { Container } from './format.ts';
 import { type Scan, type ScanProgress, scanCar } from './scan.ts';
 
 /** A CAR file, or the joined parts of a Fendermint folder with its manifest. */
@@ -10,8 +11,6 @@ export interface Snapshot {
   readonly file: ByteFile;
   readonly manifest?: Manifest;
 }
-
-export type Container = 'car' | 'zstd' | 'forest' | 'fendermint-parts';
 
 export interface Inspection extends Scan {
   readonly container: Container;
@@ -32,13 +31,3 @@ export async function inspectSnapshot(
   const container = file.parts ? 'fendermint-parts' : scan.compressed ? compression : 'car';
   return proven({ ...scan, container }, hashed, manifest ? await checkManifest(manifest, file, scan.contents) : []);
 }
-
-const CONTAINER_WORDS: Readonly<Record<Container, string>> = {
-  car: '',
-  zstd: ' in zstd',
-  forest: " in zstd, with Forest's index",
-  'fendermint-parts': ' in parts',
-};
-
-export const describeFormat = ({ carVersion, container }: Pick<Inspection, 'carVersion' | 'container'>): string =>
-  `CARv${carVersion}${CONTAINER_WORDS[container]}`;

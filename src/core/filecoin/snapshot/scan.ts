@@ -7,13 +7,13 @@ import { decodeCbor } from '../../cbor.ts';
 import { BLAKE2B_256, type BlockGetter, DAG_CBOR, IDENTITY, SHA2_256 } from '../../ipld.ts';
 import { failureOf, refuted, unavailable, unverified, type VerdictError } from '../../verdict.ts';
 import type { ByteFile } from './byte-file.ts';
-import { Car, type Section } from './car.ts';
+import { type Allocator, Car, type Section } from './car.ts';
 import { type Contents, readContents } from './contents.ts';
 import { linksOf } from './links.ts';
 import { sectionsOf } from './sections.ts';
 
 const BATCH_BYTES = 2 ** 21;
-const BATCH_BLOCKS = 4096;
+const BATCH_BLOCKS = 1024;
 /** Headers and metadata are far smaller. */
 const MAX_KEPT_BYTES = 2 ** 16;
 const MAX_KEPT_BLOCKS = 64;
@@ -76,6 +76,19 @@ async function checkStreamed(car: Car, section: Section, onPiece: () => void): P
   if (!equalBytes(hash.digest('binary'), section.cid.multihash.digest)) throw refusal(car, section);
 }
 
+/** The memory of one batch, used again for the next. */
+class Arena {
+  used = 0;
+  #memory = new Uint8Array(2 * BATCH_BYTES);
+
+  readonly allocate: Allocator = (length) => {
+    // The blocks so far keep the smaller memory alive until they are hashed. Each growth at least doubles it.
+    if (this.used + length > this.#memory.length) this.#memory = new Uint8Array(2 * (BATCH_BYTES + length));
+    this.used += length;
+    return this.#memory.subarray(this.used - length, this.used);
+  };
+}
+
 /** Keeps the few blocks that say what a snapshot is: its first ones, its first root and what that links to. */
 class RootBlocks {
   readonly #car: Car;
@@ -131,17 +144,17 @@ export async function scanCar(
   const roots = new RootBlocks(car);
   const report = (): void => onProgress?.({ bytes: car.read.file, totalBytes: file.size, blocks: car.count });
   const batch: Block[] = [];
-  let batchStart = 0;
+  const arena = new Arena();
   try {
-    for await (const section of sectionsOf(car)) {
+    for await (const section of sectionsOf(car, arena.allocate)) {
       if (!section.bytes) await checkStreamed(car, section, report);
       else {
         roots.see(section as Block);
         batch.push(section as Block);
       }
-      if (batch.length < BATCH_BLOCKS && car.read.car - batchStart < BATCH_BYTES) continue;
+      if (batch.length < BATCH_BLOCKS && arena.used < BATCH_BYTES) continue;
       await checkBatch(car, batch.splice(0), hasher);
-      batchStart = car.read.car;
+      arena.used = 0;
       report();
     }
   } finally {

@@ -2,7 +2,7 @@ import type { CID } from 'multiformats/cid';
 import { decodeCbor, isCid, isList } from '../../cbor.ts';
 import { DAG_CBOR } from '../../ipld.ts';
 import { failureOf } from '../../verdict.ts';
-import type { Car, Section } from './car.ts';
+import type { Allocator, Car, Section } from './car.ts';
 
 /** FRC-0108's version 2: the one root is also the first block, and the F3 data that it names is the second. */
 function f3DataAfter(car: Car, { number, cid, bytes }: Section): CID | undefined {
@@ -20,7 +20,11 @@ function f3DataAfter(car: Car, { number, cid, bytes }: Section): CID | undefined
 }
 
 /** Every section. The one without bytes is F3 data, which the caller must read to its end with `car.stream`. */
-export async function* sectionsOf(car: Car): AsyncGenerator<Section> {
-  for (let section = await car.next(); section; section = await car.next(f3DataAfter(car, section))) yield section;
+export async function* sectionsOf(car: Car, allocate?: Allocator): AsyncGenerator<Section> {
+  for (let section = await car.next(undefined, allocate); section; ) {
+    const f3Data = f3DataAfter(car, section);
+    yield section;
+    section = await car.next(f3Data, allocate);
+  }
   await car.finish();
 }

@@ -7,8 +7,8 @@ import { createXXHash64, type IHasher } from 'hash-wasm';
 import { concatBytes, equalBytes, NO_BYTES } from '../../bytes.ts';
 import { InputError, messageOf, refuted, unverified, VerdictError } from '../../verdict.ts';
 import { type ByteReader, CutOff } from './byte-reader.ts';
+import { FRAME_MAGIC, isSkippable } from './format.ts';
 
-export const FRAME_MAGIC = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd);
 const MAX_BLOCK_BYTES = 2 ** 17;
 export const MAX_WINDOW_BYTES = 64 * 2 ** 20;
 /** Data may grow this many times, on top of the first 64 MiB. Snapshots grow about three times. */
@@ -25,9 +25,6 @@ interface FrameHeader {
   readonly hasWindowDescriptor: boolean;
   readonly hasChecksum: boolean;
 }
-
-export const isSkippable = (magic: Uint8Array): boolean =>
-  (magic[0] as number) >> 4 === 5 && equalBytes(magic.subarray(1, 4), Uint8Array.of(0x2a, 0x4d, 0x18));
 
 async function readFrameHeader(input: ByteReader): Promise<FrameHeader> {
   const [flags = 0] = await input.take(1);
@@ -62,7 +59,9 @@ function frameDecoder(header: Uint8Array): (block: Uint8Array) => Uint8Array[] {
   // Without the checksum's flag, the frame ends with its last block.
   decoder.push(header.with(4, (header[4] as number) & ~4));
   return (block) => {
-    decoder.push(block, isLast(block));
+    // fzstd lets go of earlier input only when it has to join pieces, so the block is given in two.
+    decoder.push(block.subarray(0, 1));
+    decoder.push(block.subarray(1), isLast(block));
     return output.splice(0);
   };
 }
