@@ -31,7 +31,7 @@ export async function connectFilecoinPeers(peers: readonly string[], network: st
   await host.addTransport('tcp', (await import('@libp2p/tcp')).tcp());
   return {
     sources: addresses.map((address) => exchangeSource(host.libp2p, address, network)),
-    close: async () => host.libp2p.stop(),
+    close: () => host.stop(),
   };
 }
 
