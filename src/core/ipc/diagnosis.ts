@@ -145,7 +145,7 @@ export function diagnoseTopDown(facts: TopDownFacts, pace: Pace): Diagnosis | un
 }
 
 /** A validator counts as out once it has signed none of this many blocks in a row. */
-export const MISSED_BLOCKS = 4;
+export const MISSED_BLOCKS = 5;
 
 export interface Signer {
   readonly name: string;

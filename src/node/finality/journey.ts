@@ -12,8 +12,8 @@ import { fendermintParent } from './fendermint-parent.ts';
 import { checkpointedRung, parentNameOf, parentRungs, type Rung } from './ladder.ts';
 import type { Link } from './link.ts';
 import { subnetHeightOf } from './milestones.ts';
-import { readOnParent } from './on-parent.ts';
-import { outcomeOnParent } from './outcome.ts';
+
+import { outcomeOnParent, passesOn } from './outcome.ts';
 import { readPace, timeOf } from './pace.ts';
 import type { Parent } from './parent.ts';
 import { derive, type Reading } from './reading.ts';
@@ -146,14 +146,15 @@ class Walk {
     } else {
       const sibling = stepInto(here, destination);
       if (!sibling) throw beyond(envelope.value);
-      // The gateway passes a message on exactly when the subnet is registered and has the same coin.
-      const target = await readOnParent(parent, sibling, at);
-      if (target.value.supplySource === onParent.value.supplySource) {
-        return this.down(sibling, at, derive(envelope.value, [envelope, target]), false);
+      const passes = await passesOn(link, sibling, at);
+      if (passes.value) return this.down(sibling, at, derive(envelope.value, [envelope, passes]), false);
+      if (envelope.value.kind === RESULT) {
+        throw unverified(
+          'message-rejected',
+          'The parent dropped it: its subnet is not registered there, or has another coin.',
+        );
       }
-      if (envelope.value.kind === RESULT)
-        throw unverified('message-rejected', 'The parent dropped it: the two subnets have different coins.');
-      outcome = derive('system-error' as const, [envelope, target]);
+      outcome = derive('system-error' as const, [envelope, passes]);
     }
     const sent = derive(undefined, [envelope], {
       check: 'result-rule',
@@ -172,6 +173,12 @@ class Walk {
   async #descend(id: SubnetId, at: number, sent: Reading<unknown>, askFinal: boolean) {
     const { parent } = this.#territory;
     const nonces = await noncesDown(parent, id, at);
+    if (nonces.value.from === nonces.value.to) {
+      throw unverified(
+        'message-rejected',
+        `Parent block ${at} sent nothing to the subnet, against the rules of the gateway that Sextant knows.`,
+      );
+    }
     if (askFinal) {
       const final = await parent.finalHeight();
       const rung = { name: 'parent-final', chain: parentNameOf(id) } as const;

@@ -188,10 +188,9 @@ async function climb(
   milestones: readonly [Milestone, ...Milestone[]],
 ): Promise<Ladder> {
   const block = await fendermintParent(chain).block(height);
-  const [state, link] = await Promise.all([
-    orFailure(readSubnet(chain)),
-    parent ? orFailure(readLink(chain, parent)) : NO_PARENT,
-  ]);
+  const state = await orFailure(readSubnet(chain));
+  const link =
+    parent && hasValue(state) && state.value.id.route.length ? await orFailure(readLink(chain, parent)) : NO_PARENT;
   const subnet = 'subnet' in link ? link.subnet : state;
   const committed: Rung = {
     name: 'committed',

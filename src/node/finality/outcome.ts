@@ -1,8 +1,12 @@
+/** What a parent did with a bottom-up message. It stores nothing of that, so it is deduced from the gateway's rules. */
 import { type Envelope, type Outcome, outcomeOf, tracingId } from '../../core/ipc/envelope.ts';
+import { readChild } from '../../core/ipc/gateway.ts';
 import { topDownHint } from '../../core/ipc/gateway-calls.ts';
+import type { SubnetId } from '../../core/ipc/subnet-id.ts';
+import { unverified } from '../../core/verdict.ts';
 import { readCheckpoint } from '../reads/checkpoint.ts';
 import type { Link } from './link.ts';
-import { readOnParent } from './on-parent.ts';
+import { gatewayAddressOf, readOnParent, storageOf } from './on-parent.ts';
 import { derive, ifAvailable, type Reading, unproven } from './reading.ts';
 
 /**
@@ -62,4 +66,24 @@ export async function outcomeOnParent(
       'The parent keeps a result in no storage: only an event tells the outcome, and no hash covers events.',
     )
   );
+}
+
+/** Whether the parent's block `at` passed a message on to `sibling`: it does if that is registered, with the same coin. */
+export async function passesOn({ parent, onParent }: Link, sibling: SubnetId, at: number): Promise<Reading<boolean>> {
+  const state = await parent.stateAfter(at);
+  const record = await readChild(storageOf(state.value, gatewayAddressOf(onParent.value)), sibling);
+  if (record?.genesisEpoch === at) {
+    throw unverified(
+      'registered-in-block',
+      `Its subnet was registered in parent block ${at} itself, and no state tells which came first.`,
+    );
+  }
+  const target = record && (await readOnParent(parent, sibling, at));
+  const passes = target?.value.supplySource === onParent.value.supplySource;
+  return derive(passes, [state, onParent], {
+    check: 'forwarding-rule',
+    message: passes
+      ? `In parent block ${at} the destination was registered with the same coin, so the gateway passed the message on.`
+      : `In parent block ${at} the destination was not registered, or had another coin, so the gateway refused the message.`,
+  });
 }

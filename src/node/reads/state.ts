@@ -9,12 +9,24 @@ import { perChain } from '../chain-cache.ts';
 import { MAX_PATH_SLOTS } from '../sources/wire.ts';
 import { appHashAfter, readAppState } from './app-state.ts';
 
+const contracts = perChain<{ readonly evm: EvmState | undefined }>({
+  name: 'contracts',
+  maxBytes: 2 ** 19,
+  sizeOf: () => 1000,
+});
+const readings = perChain<readonly bigint[]>({
+  name: 'storage words',
+  maxBytes: 2 ** 20,
+  sizeOf: (words) => 300 + 120 * words.length,
+});
+
 /** One proven state. Every block under its root is hashed against its CID, so what it gives is proven too. */
 export class StateReader {
   /** It is the state after this block. */
   readonly height: number;
   readonly root: CID;
   readonly #chain: Chain;
+  #lastPath = '';
 
   constructor(chain: Chain, height: number, root: CID) {
     this.#chain = chain;
@@ -28,8 +40,12 @@ export class StateReader {
   }
 
   /** Fetches the way to an actor and some of its slots in one round trip, where a source can. */
-  prefetch(address: Address, slots: readonly bigint[] = []): Promise<void> {
-    return this.#chain.prefetch({
+  async prefetch(address: Address, slots: readonly bigint[] = []): Promise<void> {
+    // Reading a contract asks for the same path twice in a row: for its actor, then for its slots.
+    const path = `${ethHex(address)} ${slots}`;
+    if (path === this.#lastPath) return;
+    this.#lastPath = path;
+    await this.#chain.prefetch({
       root: this.root.bytes,
       address,
       slots: slots.map((slot) => bigIntToBytes(slot, 32)),
@@ -44,20 +60,31 @@ export class StateReader {
 
   /** `undefined` if there provably is no contract at that address. */
   async contract(address: Address, slots: readonly bigint[] = []): Promise<EvmState | undefined> {
-    const actor = await this.actor(address, slots);
-    return readEvm(await this.tree(), actor);
+    const read = async (): Promise<{ evm: EvmState | undefined }> => {
+      const actor = await this.actor(address, slots);
+      return { evm: await readEvm(await this.tree(), actor) };
+    };
+    return (await contracts(this.#chain, `${this.height} ${ethHex(address)}`, read)).evm;
   }
 
   /** The words in some slots, in order. All are zero where there is no contract. */
   async storage(address: Address, slots: readonly bigint[]): Promise<bigint[]> {
     const words: bigint[] = [];
     for (let at = 0; at < slots.length; at += MAX_PATH_SLOTS) {
-      const some = slots.slice(at, at + MAX_PATH_SLOTS);
-      const evm = await this.contract(address, some);
-      const tree = await this.tree();
-      words.push(...(await Promise.all(some.map((slot) => readSlot(tree, evm, slot)))));
+      words.push(...(await this.#words(address, slots.slice(at, at + MAX_PATH_SLOTS))));
     }
     return words;
+  }
+
+  async #words(address: Address, slots: readonly bigint[]): Promise<readonly bigint[]> {
+    const evm = await this.contract(address, slots);
+    if (!evm || evm.destroyed) return slots.map(() => 0n);
+    // Most blocks leave a contract's storage as it was, and then the same question needs no round trip.
+    return readings(this.#chain, `${evm.storage} ${slots.map((slot) => slot.toString(36))}`, async () => {
+      await this.prefetch(address, slots);
+      const tree = await this.tree();
+      return Promise.all(slots.map((slot) => readSlot(tree, evm, slot)));
+    });
   }
 }
 

@@ -11,7 +11,7 @@ export function MissingParent({ failure, id }: { failure: Failure; id?: SubnetId
   return (
     <Notice
       title="Add the parent to see the rest of the way"
-      actions={<LinkButton to="/networks">Set up the parent</LinkButton>}
+      actions={<LinkButton to="/connect?edit=current">Set up the parent</LinkButton>}
     >
       <p>
         Whether checkpoints arrive, and where a transfer is, can only be proven from the parent's own state.

@@ -1,0 +1,148 @@
+import type { Page } from '@playwright/test';
+import { demoInfo, demoRecording } from '../test/support/demo.ts';
+import {
+  expect,
+  expectAccessible,
+  expectTip,
+  goTo,
+  linkTo,
+  openDemo,
+  screenshot,
+  settled,
+  test,
+} from './support/index.ts';
+
+const TO_BETA = '0x0d043e6d5ca634ba0da377824c558558967140dc4eaaef08f5a6126f116ad949';
+const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
+
+const figure = (page: Page, label: string) => page.locator(`[data-figure="${label}"]`);
+const attributes = (page: Page, name: string) =>
+  page
+    .locator(`[data-${name}]`)
+    .evaluateAll((found, key) => found.map((one) => one.getAttribute(`data-${key}`)).sort(), name);
+
+/** Moves the paused demo on to the slider's first stop at or after block `height`, and gives the block there. */
+async function playTo(page: Page, height: number) {
+  const recording = await demoRecording('alpha');
+  const slider = page.getByRole('slider');
+  const [start, end] = await Promise.all(
+    ['The start', 'The end'].map(async (name) =>
+      Number(await page.locator('option', { hasText: name }).getAttribute('value')),
+    ),
+  );
+  const steps = Number(await slider.getAttribute('max'));
+  const step = Math.ceil(((recording.timeOf(height) - start) / (end - start)) * steps);
+  await slider.fill(String(step));
+  const reached = recording.heightAt(start + (step / steps) * (end - start));
+  await expectTip(page, reached);
+  return reached;
+}
+
+test('each incident is diagnosed while it lasts and clears afterwards, and a healthy stretch raises nothing', async ({
+  page,
+}) => {
+  const stops: [height: number, submitted: number, diagnoses: string[]][] = [
+    [40, 30, []],
+    [80, 70, ['top-down-stuck']],
+    [130, 120, []],
+    [150, 140, ['signing-power-low']],
+    [175, 150, ['relayer-stopped', 'signing-power-low']],
+    [190, 150, ['relayer-stopped', 'validator-change-waiting']],
+    [230, 220, []],
+    [260, 230, ['relayer-stopped']],
+  ];
+  await openDemo(page, '/', { at: 40 });
+  for (const [height, submitted, diagnoses] of stops) {
+    const tip = height > 40 ? await playTo(page, height) : height;
+    await expect(figure(page, 'Committed')).toHaveAttribute('data-height', String(tip));
+    await expect(figure(page, 'Parent-final')).toHaveAttribute('data-height', String(submitted));
+    await expect.poll(() => attributes(page, 'diagnosis'), { message: `at block ${height}` }).toEqual(diagnoses);
+    await expect(page.getByText('Nothing is stuck.')).toHaveCount(diagnoses.length ? 0 : 1);
+  }
+  await expect(page.locator('[data-checkpoint="230"]')).toHaveAttribute('data-submitted', 'true');
+  await expect(page.locator('[data-checkpoint="240"]')).toHaveAttribute('data-submitted', 'false');
+  await expect(page.locator('[data-subnet]')).toHaveCount(2);
+  await settled(page);
+  await screenshot(page, 'finality');
+  await expectAccessible(page);
+
+  await figure(page, 'Parent-final').getByRole('button').click();
+  await expect(page.getByRole('dialog').locator('[data-check="parent-app-hash"]')).toBeVisible();
+});
+
+test("the next proposal follows the user's settings, and null rounds are drawn", async ({ page }) => {
+  await openDemo(page, '/', { at: 70 });
+  const proposal = page.getByTestId('proposal');
+  await expect(proposal).toContainText('Parent block 202 can be proposed next');
+  await page.getByText('Settings: head delay').click();
+  await page.getByLabel('Assume null rounds at').fill('193 - 202');
+  await expect(proposal).toContainText('Waiting will not help');
+  await expect(page.locator('.strip [data-rung="null"]')).toHaveCount(10);
+  await page.getByLabel('Maximum range').fill('lots');
+  await expect(page.getByText('Give a whole number')).toBeVisible();
+  await page.getByLabel('Maximum range').fill('20');
+  await expect(proposal).toContainText('Parent block 210 can be proposed next');
+});
+
+test('a message is followed as it travels, and from sibling to sibling', async ({ page }) => {
+  await openDemo(page, '/', { at: 53 });
+  await page.getByLabel('Where is my transfer?').fill(` ${RELEASE.toUpperCase()} `);
+  await page.keyboard.press('Enter');
+  const next = page.locator('[aria-current="step"]');
+  await expect(next).toContainText(/Checkpointed.*in about \d+ s/);
+  await playTo(page, 100);
+  await expect(page.locator('[data-journey="returning"]')).toContainText('Delivered');
+  await expect(page.locator('[data-diagnosis="top-down-stuck"]')).toBeVisible();
+
+  await playTo(page, 159);
+  await goTo(page, `/messages?q=${TO_BETA}`);
+  const journey = page.locator('[data-journey="done"]');
+  await expect(journey).toContainText('alpha → beta');
+  await expect(journey.locator('[data-state="reached"] [data-verdict="verified"]')).toHaveCount(12);
+  await screenshot(page, 'journey');
+  await expectAccessible(page);
+
+  await goTo(page, '/messages?q=nonsense');
+  await expect(page.getByRole('alert')).toContainText('no transaction hash');
+  await goTo(page, '/messages');
+  await expect(page.getByRole('table', { name: 'Recent messages' }).locator('tbody tr')).toHaveCount(9);
+});
+
+test('blocks, transactions, checkpoints and validators show their part', async ({ page }) => {
+  await openDemo(page, '/block/46', { at: 165 });
+  const ladder = page.getByRole('list', { name: 'Finality ladder' });
+  await expect(ladder.locator('[data-verdict="verified"]')).toHaveCount(4);
+  await expect(page.getByRole('region', { name: 'Top-down finality' })).toContainText('A transfer with 500');
+  await goTo(page, `/tx/${RELEASE}`);
+  await expect(page.locator('[data-journey="done"]')).toBeVisible();
+  await goTo(page, '/checkpoint/130');
+  await expect(ladder.locator('[data-verdict="verified"]')).toHaveCount(6);
+  await expect(page.getByRole('region', { name: 'As the parent sees it' })).toContainText('in parent block 318');
+  await screenshot(page, 'checkpoint-finality');
+
+  await goTo(page, '/validators');
+  await expect(page.getByRole('row', { name: /0xa432cd/ }).locator('[data-missed]')).toHaveAttribute(
+    'data-missed',
+    '32',
+  );
+  await expect(page.getByRole('table', { name: 'Pending changes' }).locator('tbody tr')).toHaveCount(2);
+  await settled(page);
+  await screenshot(page, 'validators');
+  await expectAccessible(page);
+});
+
+test('without a parent it shows what it can, and with the wrong one nothing is parent-final', async ({
+  page,
+  demoRpc,
+}) => {
+  const [alpha, beta] = [await demoRpc('alpha'), await demoRpc('beta')];
+  await page.goto(linkTo(alpha.link, '/'));
+  await expect(figure(page, 'Checkpointed')).toHaveAttribute('data-height', '260');
+  await expect(page.getByText('Add the parent to see the rest of the way')).toBeVisible();
+
+  await page.evaluate(() => localStorage.clear());
+  await page.goto(linkTo({ ...alpha.link, 'parent-rpc': beta.url, 'parent-trust': demoInfo('beta').trust }, '/'));
+  await expect(page.getByText('subnet-not-on-parent')).toBeVisible();
+  await expect(figure(page, 'Parent-final').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'unverified');
+  await expect(page.getByText('Nothing is stuck.')).toHaveCount(0);
+});
