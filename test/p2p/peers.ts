@@ -1,7 +1,7 @@
 /** Peers on loopback for the unit and browser tests: honest ones, and ones that misbehave in one way each. */
 import '../../src/bridge/runtime.ts';
 import { readFileSync } from 'node:fs';
-import { generateKeyPair, publicKeyToProtobuf } from '@libp2p/crypto/keys';
+import { generateKeyPair, publicKeyFromRaw, publicKeyToProtobuf } from '@libp2p/crypto/keys';
 import { gossipsub } from '@libp2p/gossipsub';
 import { identify } from '@libp2p/identify';
 import type { PrivateKey, Stream } from '@libp2p/interface';
@@ -10,11 +10,13 @@ import { mplex } from '@libp2p/mplex';
 import { noise } from '@libp2p/noise';
 import { ping } from '@libp2p/ping';
 import { tcp } from '@libp2p/tcp';
+import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { createLibp2p } from 'libp2p';
 import { BITSWAP } from '../../src/bridge/resolver/bitswap.ts';
 import { kademliaProtocol, membershipTopic } from '../../src/bridge/resolver/topics.ts';
 import { parseHex, upperHex } from '../../src/core/bytes.ts';
 import { encodeCbor } from '../../src/core/cbor.ts';
+import type { SignedHeader } from '../../src/core/cometbft/types.ts';
 import { parseSubnetId } from '../../src/core/ipc/subnet-id.ts';
 import { blake2b256 } from '../../src/core/ipld.ts';
 import { encodeFrame, type Frame, PROTOCOL } from '../../src/node/p2p/frames.ts';
@@ -22,6 +24,8 @@ import { createHost } from '../../src/node/p2p/host.ts';
 import { sealEnvelope } from '../../src/node/p2p/records/envelope.ts';
 import { PROVIDER_RECORD, VOTE_RECORD } from '../../src/node/p2p/records/fendermint.ts';
 import { encodeParams } from '../../src/node/sources/wire.ts';
+import { signerOf } from '../support/signers.ts';
+import { flipped } from '../support/sources.ts';
 
 export const LISTEN = { addresses: { listen: ['/ip4/127.0.0.1/tcp/0/ws'] } };
 
@@ -31,6 +35,12 @@ export const capturedMemberships = captured.messages.filter((message: any) => me
 export const capturedVotes = captured.messages.filter((message: any) => message.topic !== message.topicName);
 /** A height at which alpha had the five validators who cast those votes. */
 export const VOTING_HEIGHT = 200;
+
+/** The same block with every signature broken. */
+export const forged = ({ header, commit }: SignedHeader): SignedHeader => ({
+  header,
+  commit: { ...commit, votes: commit.votes.map((vote) => ({ ...vote, signature: flipped(vote.signature) })) },
+});
 
 /** A peer that says hello for `chain`, and then does with each stream what `behave` does. */
 export async function scriptedPeer(chain: string, behave: (send: (frame: Frame) => void, stream: Stream) => void) {
@@ -47,10 +57,20 @@ export async function scriptedPeer(chain: string, behave: (send: (frame: Frame) 
 export const frozenPeer = (chain: string) => scriptedPeer(chain, () => {});
 
 export const floodingPeer = (chain: string) =>
-  scriptedPeer(chain, (send) => {
+  scriptedPeer(chain, (_, stream) => {
     const params = encodeParams('status', {});
-    for (let id = 0; id < 5000; id++) send({ type: 'request', id, chain, kind: 'status', params });
+    const request = (id: number) => encodeFrame({ type: 'request', id, chain, kind: 'status', params });
+    stream.send(Buffer.concat(Array.from({ length: 20_000 }, (_, id) => request(id))));
   });
+
+/** A generated chain's validator, as a key that can sign envelopes. */
+export function validatorKey(id: number) {
+  const { key, sign } = signerOf(id);
+  return {
+    publicKey: publicKeyFromRaw(key.bytes),
+    sign: (message: Uint8Array) => secp256k1.Signature.fromBytes(sign(message)).toBytes('der'),
+  } as PrivateKey;
+}
 
 /** A vote as Fendermint writes it. */
 export function signVote(key: PrivateKey, subnet: string, height: number, hash: Uint8Array, named = key) {

@@ -18,13 +18,8 @@ import { demoSource, testChecker } from '../support/demo.ts';
 import { generateChain } from '../support/generator.ts';
 import { flipped, tampered } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
-import { floodingPeer, frozenPeer, LISTEN } from './peers.ts';
+import { floodingPeer, forged, frozenPeer, LISTEN } from './peers.ts';
 import { bridgeOf, closing, eventually, networkOf, tabOf } from './support.ts';
-
-const forged = ({ header, commit }: SignedHeader): SignedHeader => ({
-  header,
-  commit: { ...commit, votes: commit.votes.map((vote) => ({ ...vote, signature: flipped(vote.signature) })) },
-});
 
 /** Joins a topic without checking anything, and waits until some peer is on it. */
 async function eavesdropper(peer: string, topic: string) {
@@ -257,7 +252,7 @@ describe('a shared file', () => {
     expect(Buffer.compare(await reader.fetchShared(` ${cid.toUpperCase()}\n`), file)).toBe(0);
     expect(Buffer.compare(await sharer.fetchShared(cid), file)).toBe(0);
 
-    await expect(reader.fetchShared('nonsense')).rejects.toThrow(/is not a CID/);
+    await expect(reader.fetchShared('nonsense')).rejects.toThrow(/CID is not valid/);
     await expect(sharer.share(new Uint8Array(MAX_SHARED_BYTES + 1))).rejects.toThrow(/at most 8 MiB/);
     sharer.setUploadLimit(0);
     await expect(sharer.share(file)).rejects.toThrow(/turned off/);

@@ -1,8 +1,9 @@
 /** Files that a user hands to others by CID: UnixFS over bitswap, found through Kademlia. */
 import { unixfs } from '@helia/unixfs';
-import { CID } from 'multiformats/cid';
+import type { CID } from 'multiformats/cid';
 import { concatBytes } from '../../../core/bytes.ts';
 import { InputError, unavailable } from '../../../core/verdict.ts';
+import { parseCid } from '../../explorer/query.ts';
 import { pause } from '../../timing.ts';
 import type { Network } from '../network.ts';
 import { firstAnswer } from './first-answer.ts';
@@ -38,15 +39,6 @@ async function gather(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
     parts.push(chunk);
   }
   return concatBytes(...parts);
-}
-
-function parseCid(text: string): CID {
-  const bare = text.trim().replace(/^(ipfs:\/\/|\/ipfs\/)/i, '');
-  try {
-    return CID.parse(/^B[A-Z2-7]+$/.test(bare) ? bare.toLowerCase() : bare);
-  } catch {
-    throw new InputError(`${JSON.stringify(bare.slice(0, 100))} is not a CID.`);
-  }
 }
 
 export async function startSharedFiles(network: Network): Promise<SharedFiles> {
@@ -90,7 +82,7 @@ export async function startSharedFiles(network: Network): Promise<SharedFiles> {
   }
 
   async function fetch(text: string, signal?: AbortSignal): Promise<Uint8Array> {
-    const root = parseCid(text);
+    const root = parseCid(text.trim().replace(/^(ipfs:\/\/|\/ipfs\/)/i, ''));
     if (shared.has(root.toString())) return gather(unixfs({ blockstore: blocks.store.keeping() }).cat(root));
     const deadline = AbortSignal.any([closing, AbortSignal.timeout(FETCH_MS), ...(signal ? [signal] : [])]);
     // Bitswap says only once that it lacks a block, so no peer is asked twice.

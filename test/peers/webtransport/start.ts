@@ -1,0 +1,25 @@
+import { execFile, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { PROTOCOL } from '../../../src/node/p2p/frames.ts';
+
+const BINARY = fileURLToPath(new URL('../../../.cache/peers/webtransport', import.meta.url));
+
+/** True, with a warning, where there is no Go to build the peer with. */
+export function lacksGo() {
+  if (spawnSync('go', ['version']).status === 0) return false;
+  process.stderr.write('SKIPPED: the WebTransport test needs Go, which is not installed.\n');
+  return true;
+}
+
+/** Builds and starts a WebTransport listener that passes requests on to the bridge at `bridge`. */
+export async function webTransportPeer(bridge: string) {
+  await promisify(execFile)('go', ['build', '-o', BINARY, '.'], { cwd: import.meta.dirname });
+  const child = spawn(BINARY, [bridge, PROTOCOL], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const exited = once(child, 'exit');
+  const failed = exited.then(() => Promise.reject(new Error('The WebTransport peer ended.')));
+  const [address] = await Promise.race([once(createInterface(child.stdout), 'line'), failed]);
+  return { address: address as string, close: () => Promise.all([exited, child.stdin.end()]) };
+}
