@@ -1,4 +1,4 @@
-// The compression functions of SHA-256 and SHA-512 (FIPS 180-4), unrolled so that all words stay in locals.
+// The compression functions of SHA-256 and SHA-512 (FIPS 180-4), unrolled far enough that all words stay in locals.
 
 const range = (length) => Array.from({ length }, (_, i) => i);
 
@@ -20,6 +20,8 @@ function rootFraction(n, degree, bits) {
 function variant(bits, rounds, rotations) {
   return {
     rounds,
+    bytes: Number(bits / 8n),
+    table: `CONSTANTS_${bits}`,
     ...rotations,
     initial: primes(8).map((p) => rootFraction(p, 2n, bits)),
     constants: primes(rounds).map((p) => rootFraction(p, 3n, bits)),
@@ -32,6 +34,7 @@ const SHA512 = variant(64n, 80, { sum0: [28, 34, 39], sum1: [14, 18, 41], sigma0
 const scalarWords = (type) => ({
   type,
   constant: (value) => `<${type}>0x${value.toString(16)}`,
+  loadConstant: (pointer, at) => `load<${type}>(${pointer}, ${at})`,
   add: (...terms) => `(${terms.join(' + ')})`,
   xor: (...terms) => `(${terms.join(' ^ ')})`,
   rotate: (x, by) => `rotr<${type}>(${x}, ${by})`,
@@ -48,6 +51,7 @@ const fold =
 const laneWords = {
   type: 'v128',
   constant: (value) => `i32x4.splat(${BigInt.asIntN(32, value)})`,
+  loadConstant: (pointer, at) => `v128.load32_splat(${pointer}, ${at})`,
   add: fold('i32x4.add'),
   xor: fold('v128.xor'),
   rotate: (x, by) => `v128.or(i32x4.shr_u(${x}, ${by}), i32x4.shl(${x}, ${32 - by}))`,
@@ -55,23 +59,32 @@ const laneWords = {
   choose: (mask, set, clear) => `v128.bitselect(${set}, ${clear}, ${mask})`,
 };
 
+/** Sixteen rounds bring every word back to its own local, so they are the body of the loop. */
 function compression(name, hash, words, size, readWord) {
-  const { type, constant, add, xor, rotate, shift, choose } = words;
+  const { type, constant, loadConstant, add, xor, rotate, shift, choose } = words;
   const sum = (x, by) => xor(...by.map((bits) => rotate(x, bits)));
   const sigma = (x, [first, second, last]) => xor(rotate(x, first), rotate(x, second), shift(x, last));
-  const lines = range(8).map((i) => `let s${i} = load<${type}>(state, ${i * size});`);
-  for (const round of range(hash.rounds)) {
-    const w = (back) => `w${(round - back) % 16}`;
-    const [a, b, c, d, e, f, g, h] = range(8).map((i) => `s${(i + hash.rounds - round) % 8}`);
-    lines.push(
-      round < 16
-        ? `let ${w(0)} = ${readWord(round * size)};`
-        : `${w(0)} = ${add(w(0), sigma(w(15), hash.sigma0), w(7), sigma(w(2), hash.sigma1))};`,
-      `${h} = ${add(h, constant(hash.constants[round]), w(0), choose(e, f, g), sum(e, hash.sum1))};`,
+  const rounds = range(16).flatMap((round) => {
+    const [a, b, c, d, e, f, g, h] = range(8).map((i) => `s${(i + 16 - round) % 8}`);
+    return [
+      `${h} = ${add(h, loadConstant('constants', round * hash.bytes), `w${round}`, choose(e, f, g), sum(e, hash.sum1))};`,
       `${d} = ${add(d, h)};`,
       `${h} = ${add(h, choose(xor(a, b), c, b), sum(a, hash.sum0))};`,
-    );
-  }
+    ];
+  });
+  const schedule = range(16).map((round) => {
+    const w = (back) => `w${(round + 16 - back) % 16}`;
+    return `${w(0)} = ${add(w(0), sigma(w(15), hash.sigma0), w(7), sigma(w(2), hash.sigma1))};`;
+  });
+  const lines = [
+    ...range(8).map((i) => `let s${i} = load<${type}>(state, ${i * size});`),
+    ...range(16).map((i) => `let w${i} = ${readWord(i * size)};`),
+    `for (let constants = ${hash.table}; ; constants += ${16 * hash.bytes}) {`,
+    ...rounds,
+    `if (constants === ${hash.table} + ${(hash.rounds - 16) * hash.bytes}) break;`,
+    ...schedule,
+    '}',
+  ];
   for (const i of range(8)) {
     lines.push(`store<${type}>(state, ${add(`load<${type}>(state, ${i * size})`, `s${i}`)}, ${i * size});`);
   }
@@ -84,6 +97,9 @@ function compression(name, hash, words, size, readWord) {
 
 export function sha2Source() {
   return [
+    ...[SHA256, SHA512].map(
+      ({ table, bytes, constants }) => `const ${table} = memory.data<u${8 * bytes}>([${constants}]);`,
+    ),
     compression('sha256', SHA256, scalarWords('u32'), 4, (at) => `bswap<u32>(load<u32>(block, ${at}))`),
     compression('sha512', SHA512, scalarWords('u64'), 8, (at) => `bswap<u64>(load<u64>(block, ${at}))`),
     compression('sha256Lanes', SHA256, laneWords, 16, (at) => `v128.load(block, ${at})`),
