@@ -19,7 +19,7 @@ export interface SchedulerOptions<Service> {
   readonly spawn: () => Thread;
   /** A worker that answers nothing for this long is taken for dead: browsers do not report a killed one. */
   readonly silenceMs: number;
-  readonly onFailure: (member: Member<Service>) => void;
+  readonly onFailure?: (member: Member<Service>) => void;
 }
 
 interface Job<Service> {
@@ -147,7 +147,7 @@ export class Scheduler<Service> {
   #replace(member: Running<Service>, cause: string): void {
     if (this.#members[member.place] !== member) return;
     const jobs = this.#stop(member);
-    this.#options.onFailure(member);
+    this.#options.onFailure?.(member);
     // Only the oldest job had begun, so only it can be to blame.
     if (jobs[0] && ++jobs[0].failures >= MAX_ATTEMPTS) {
       const message = `A check failed in ${MAX_ATTEMPTS} workers in turn: ${cause.replace(/\.$/, '')}.`;

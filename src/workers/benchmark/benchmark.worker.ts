@@ -1,0 +1,4 @@
+import { expose } from 'comlink';
+import { measurements } from './measurements.ts';
+
+expose(measurements);
