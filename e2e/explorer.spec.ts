@@ -110,6 +110,9 @@ test('a block leads to its transactions, which decode with an added ABI', async 
     ]);
   await expect(page.getByText('Added Beacon, Counter')).toBeVisible();
   await expect(page.getByRole('alert')).toContainText(/broken.json is not valid JSON.*line 2/);
+  await page.getByRole('button', { name: 'Remove Router' }).click();
+  await page.getByRole('button', { name: "Add those of the demo's contracts" }).click();
+  await expect(page.getByRole('button', { name: 'Remove Router' })).toBeVisible();
   await page.getByLabel('Address', { exact: true }).fill(ADA.toUpperCase());
   await page.getByLabel('Label', { exact: true }).fill('<i>Ada');
   await page.getByRole('button', { name: 'Add label' }).click();
@@ -187,6 +190,13 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await tab(page, 'Code');
   await expect(fact(page, 'Looks like')).toContainText('ERC-20');
   await shoot(page, 'code');
+
+  await tab(page, 'Label, ABI');
+  await page.getByLabel('Your label').fill('Harbour');
+  await page.keyboard.press('Enter');
+  await goTo(page, '/search?q=harbour');
+  await expect(page).toHaveURL(new RegExp(`/address/${TOKEN}$`));
+  await expect(fact(page, 'Label')).toHaveText('Harbour');
 
   await goTo(page, `/address/${TOKEN}?height=41`);
   await expect(stat(page, 'Type')).toContainText('Proven absent');
@@ -290,7 +300,7 @@ test('a signed transaction is sent, and followed into a block of thousands', asy
   await expect(page.locator('.cbor')).toHaveText('New 7');
 });
 
-test('a wallet is asked to sign, and its answer is proven', async ({ page }) => {
+test('a wallet is asked to sign, and the transaction is watched up the ladder', async ({ page }) => {
   await page.addInitScript((hash) => {
     const answers: any = { eth_requestAccounts: ['0xabc'], eth_chainId: '0x1005', eth_sendTransaction: hash };
     const request = async (call: any) => {
@@ -302,7 +312,7 @@ test('a wallet is asked to sign, and its answer is proven', async ({ page }) => 
       dispatchEvent(new CustomEvent('eip6963:announceProvider', { detail })),
     );
   }, TX.legacyByWallet);
-  await openDemo(page, '/send?tab=wallet', { at: 60 });
+  await openDemo(page, '/send?tab=wallet', { at: 49 });
   await page.getByLabel('Recipient').fill('f410fdcrhof4cpg36oqfygdwbe4g6rfrnydzuko6ddua');
   await page.getByLabel('Amount in FIL').fill('0.000000000000000255');
   await shoot(page, 'wallet');
@@ -311,4 +321,10 @@ test('a wallet is asked to sign, and its answer is proven', async ({ page }) => 
   expect(await page.evaluate(() => (window as any).eth_sendTransaction)).toEqual([
     { from: '0xabc', to: ADA, value: '0xff', data: '0x', chainId: '0x1005' },
   ]);
+  const rung = (name: string) => page.locator(`[data-rung=${name}]`).first();
+  await expect(rung('committed')).toHaveAttribute('data-state', 'reached');
+  await expect(rung('checkpointed')).toHaveAttribute('data-state', 'waiting');
+  await shoot(page, 'climbing');
+  await page.getByLabel('Jump to').selectOption('The end');
+  await expect(rung('parent-final')).toHaveAttribute('data-state', 'reached');
 });

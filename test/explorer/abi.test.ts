@@ -180,7 +180,10 @@ describe('ABI files', () => {
   );
 
   test('declarations, and what early compilers wrote', () => {
-    const [declared] = parseAbiFile('// mine\r\n\r\nfunction count() view returns (uint);\r\n', 'C:\\abi\\Counter.txt');
+    const [declared] = parseAbiFile(
+      '// mine\r\n\r\nfunction\u00a0count()  view returns (uint);\r\n',
+      'C:\\abi\\Counter.txt',
+    );
     const [early] = parseAbiFile(
       '[{"name":"count","constant":true,"inputs":[],"outputs":[{"type":"uint"}]}]',
       'Counter.abi',

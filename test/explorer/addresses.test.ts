@@ -51,6 +51,7 @@ describe('addresses', () => {
     for (const form of [ADA, ADA.slice(2), ADA.toUpperCase(), getAddress(ADA)])
       expect(formatAddress(parseAddress(form))).toBe(ADA_F410);
     expect(displayAddress(parseAddress('0xff00000000000000000000000000000000000079'))).toBe('f0121');
+    expect(displayAddress(Uint8Array.of(4, 10, 0xff, ...new Uint8Array(19)))).toMatch(/^f410f/);
     fc.assert(
       fc.property(sized(20), (eth) => checksumEthAddress(eth) === getAddress(ethHex(eth))),
       { seed },

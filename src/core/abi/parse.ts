@@ -115,7 +115,10 @@ function requireSmallStructs(structs: readonly string[], what: string): void {
 export function parseSignatures(lines: readonly string[], what: string): AbiEntry[] {
   requireFew(lines, what);
   const declarations = lines
-    .map((line, i) => ({ text: line.trim().replace(/;$/, '').trimEnd(), place: `${what}, line ${i + 1}` }))
+    .map((line, i) => ({
+      text: line.replace(/\s+/g, ' ').trim().replace(/;$/, '').trimEnd(),
+      place: `${what}, line ${i + 1}`,
+    }))
     .filter(({ text }) => text && !/^(\/\/|#)/.test(text));
   const long = declarations.find(({ text }) => text.length > MAX_SIGNATURE);
   if (long) throw new InputError(`${long.place} is longer than ${MAX_SIGNATURE} characters.`);

@@ -125,7 +125,7 @@ export function decodeTopic(parameter: Parameter, topic: Uint8Array): AbiValue |
 }
 
 /** One line, with strings quoted and escaped. */
-export function formatValue(value: AbiValue): string {
+function formatValue(value: AbiValue): string {
   if (!('items' in value)) return value.kind === 'string' ? JSON.stringify(value.value) : String(value.value);
   return value.kind === 'array' ? `[${formatValues(value.items)}]` : `(${formatValues(value.items)})`;
 }

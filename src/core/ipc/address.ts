@@ -112,7 +112,8 @@ export function formatAddress(address: Address, prefix: AddressPrefix = 'f'): st
 /** The spelling that people know an address by: lower-case `0x` for f410, Filecoin's for the rest. */
 export function displayAddress(address: Address): string {
   const eth = delegatedEthAddress(address);
-  return eth ? ethHex(eth) : formatAddress(address);
+  // An f410 that holds a masked id would read back as the f0, which is another address.
+  return eth && equalBytes(fromEthAddress(eth), address) ? ethHex(eth) : formatAddress(address);
 }
 
 /** Reads f0 to f4, their `t` spellings, and Ethereum addresses with or without `0x`, in any case. */

@@ -37,7 +37,7 @@ const WHAT = 'The state of the gas market actor';
 const min = (a: bigint, b: bigint): bigint => (a < b ? a : b);
 const max = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 
-export function decodeGasMarket(head: Cbor): GasMarket {
+function decodeGasMarket(head: Cbor): GasMarket {
   const [baseFee, constants] = asList(head, WHAT, 2);
   const [limit, minimum, elasticity, denominator] = asList(constants, WHAT, 4);
   const market = {

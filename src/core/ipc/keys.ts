@@ -80,7 +80,7 @@ export function parseHexOrBase64(text: string, what = 'The public key'): Uint8Ar
 const paddedBase64 = (bytes: Uint8Array): string =>
   base64.baseEncode(bytes).padEnd(4 * Math.ceil(bytes.length / 3), '=');
 
-export function identityOfAddress(address: Address, prefix: 'f' | 't' = 'f'): Identity {
+function identityOfAddress(address: Address, prefix: 'f' | 't' = 'f'): Identity {
   const eth = toEthAddress(address);
   const form = eth && addressId(address) === undefined ? 'f410' : `f${address[0]}`;
   return {

@@ -7,7 +7,6 @@ import { tryDecodeCbor } from './serde.ts';
 
 export const EXIT_OK = 0;
 export const EXIT_OUT_OF_GAS = 7;
-export const EXIT_REVERTED = 33;
 
 /** The FVM's and the standard actor codes, then those of the EVM actor and of Fendermint. */
 const EXIT_CODES: Readonly<Record<number, string>> = {

@@ -2,6 +2,7 @@ import type { ReactElement } from 'react';
 import { Link, useParams } from 'wouter';
 import { equalBytes, upperHex } from '../../../../core/bytes.ts';
 import { FOR_BLOCK, type Header } from '../../../../core/cometbft/types.ts';
+import { ethAddressOfValidator } from '../../../../core/ipc/validator-keys.ts';
 import type { Proven } from '../../../../core/verdict.ts';
 import type { VerifiedHeader, VerifiedLightBlock } from '../../../../node/chain.ts';
 import { readBlockGas } from '../../../../node/explorer/gas.ts';
@@ -31,7 +32,6 @@ import { CheckedFact } from '../parts/checked.tsx';
 import { ExportButtons } from '../parts/export-buttons.tsx';
 import { percent } from '../parts/percent.ts';
 import { TransactionTable, transactionRows } from '../parts/transaction-table.tsx';
-import { accountOfValidator } from '../parts/validator.ts';
 
 /** A source can leave votes out, so fewer than all is only a lower bound. */
 function describeSigners({ commit, validators, signedPower, totalPower }: VerifiedLightBlock): string {
@@ -41,10 +41,9 @@ function describeSigners({ commit, validators, signedPower, totalPower }: Verifi
 }
 
 function Proposer({ header, block }: { header: Header; block: VerifiedLightBlock | undefined }): ReactElement {
-  const account = accountOfValidator(
-    block?.validators.find(({ address }) => equalBytes(address, header.proposerAddress)),
-  );
-  return account ? <AddressLink address={account} full /> : <Hash value={upperHex(header.proposerAddress)} full />;
+  const proposer = block?.validators.find(({ address }) => equalBytes(address, header.proposerAddress));
+  const account = proposer && ethAddressOfValidator(proposer.key);
+  return account ? <AddressLink eth={account} full /> : <Hash value={upperHex(header.proposerAddress)} full />;
 }
 
 function HeaderFields({ header }: { header: Header }): ReactElement {

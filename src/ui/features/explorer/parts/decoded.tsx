@@ -102,7 +102,7 @@ export function Values({ values }: { values: readonly AbiValue[] }): ReactElemen
         {(value, index) => (
           <li key={index}>
             <span className="tree-key">
-              {value.name || index} <span className="muted small">{value.type}</span>
+              {value.name || (values.length > 1 && index)} <span className="muted small">{value.type}</span>
             </span>{' '}
             {'items' in value ? <Group value={value} /> : <Leaf value={value} />}
           </li>

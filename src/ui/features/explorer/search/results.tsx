@@ -1,8 +1,9 @@
 import type { ReactElement } from 'react';
 import { Redirect } from 'wouter';
 import { equalBytes } from '../../../../core/bytes.ts';
-import { type Address, delegatedEthAddress, displayAddress } from '../../../../core/ipc/address.ts';
+import { type Address, delegatedEthAddress, displayAddress, parseAddress } from '../../../../core/ipc/address.ts';
 import type { SubnetId } from '../../../../core/ipc/subnet-id.ts';
+import { ethAddressOfValidator } from '../../../../core/ipc/validator-keys.ts';
 import { failureOf } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/chain.ts';
 import { parseQuery, type Query } from '../../../../node/explorer/query.ts';
@@ -11,7 +12,6 @@ import { Card, Fact, Facts, Loading, Page, Problem, useAsync, useQueryParam, use
 import { type Note, useNotes } from '../parts/notes.ts';
 import { ParamForm } from '../parts/param-form.tsx';
 import { transactionRoute } from '../parts/transaction-table.tsx';
-import { accountOfValidator } from '../parts/validator.ts';
 import { SubnetResult } from './subnet.tsx';
 
 /** A CometBFT validator address looks like an Ethereum one, and stands for the account of the same key. */
@@ -20,7 +20,9 @@ async function accountFor(chain: Chain, address: Address, text: string): Promise
   if (!bytes || !/^[0-9a-f]{40}$/i.test(text)) return address;
   try {
     const { validators } = (await chain.lightBlock((await chain.tip()).value.header.height)).value;
-    return accountOfValidator(validators.find((validator) => equalBytes(validator.address, bytes))) ?? address;
+    const key = validators.find((validator) => equalBytes(validator.address, bytes))?.key;
+    const account = key && ethAddressOfValidator(key);
+    return account ? parseAddress(account) : address;
   } catch (error) {
     failureOf(error);
     return address;

@@ -18,7 +18,7 @@ export function revertOf({ decoded }: Transaction, receipt: Receipt, abis: AbiRe
   return abis.decodeRevert(receipt.output, toEthAddress(decoded.message.to));
 }
 
-export function callOf(message: Message, abis: AbiRegistry): Decoded | undefined {
+function callOf(message: Message, abis: AbiRegistry): Decoded | undefined {
   const data = message.method === METHOD_INVOKE_CONTRACT ? calldataOf(message) : undefined;
   return data && abis.decodeCall(data, toEthAddress(message.to));
 }

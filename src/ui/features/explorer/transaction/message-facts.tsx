@@ -4,7 +4,7 @@ import type { Origin } from '../../../../core/ipc/chain-message.ts';
 import type { Proven } from '../../../../core/verdict.ts';
 import { judgeSender, type Receipt } from '../../../../node/explorer/receipts.ts';
 import type { Transaction } from '../../../../node/explorer/transactions.ts';
-import { Amount, Fact, formatCount, Hash } from '../../../kit/index.ts';
+import { Amount, type ClaimRef, Fact, formatCount, Hash } from '../../../kit/index.ts';
 import { AddressLink } from '../parts/address.tsx';
 import { CheckedFact } from '../parts/checked.tsx';
 import { ChainText } from '../parts/decoded.tsx';
@@ -18,10 +18,11 @@ export const ORIGINS: Readonly<Record<Origin, string>> = {
 interface MessageFactsProps {
   readonly found: Proven<Transaction>;
   readonly receipt: Proven<Receipt> | undefined;
+  readonly claim: ClaimRef;
 }
 
 /** Who sent what to whom, for each kind of chain message. */
-export function MessageFacts({ found, receipt }: MessageFactsProps): ReactElement {
+export function MessageFacts({ found, receipt, claim }: MessageFactsProps): ReactElement {
   const { decoded, eth } = found.value;
   const sender = useMemo(() => judgeSender(found), [found]);
   if (decoded.kind === 'top-down') {
@@ -55,7 +56,7 @@ export function MessageFacts({ found, receipt }: MessageFactsProps): ReactElemen
         <AddressLink address={message.to} full />
       </Fact>
       {receipt?.value.created && (
-        <CheckedFact label="Created" of={receipt}>
+        <CheckedFact label="Created" of={receipt} claim={claim}>
           {({ created }) => created && <AddressLink eth={created.address} full />}
         </CheckedFact>
       )}
@@ -63,7 +64,7 @@ export function MessageFacts({ found, receipt }: MessageFactsProps): ReactElemen
         <Amount atto={message.value} />
       </Fact>
       <Fact label="Nonce">{String(message.nonce)}</Fact>
-      <CheckedFact label="Signature" of={sender}>
+      <CheckedFact label="Signature" of={sender} claim={claim}>
         {() =>
           `The sender's, on ${origin === 'Fvm' || eth ? `this ${ORIGINS[origin]}` : 'this Filecoin message, with an Ethereum key'}`
         }

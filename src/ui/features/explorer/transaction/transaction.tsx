@@ -79,7 +79,7 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
               · {formatTime(header.time)} · <Age time={header.time} />
             </span>
           </Fact>
-          <MessageFacts found={found} receipt={outcome.value} />
+          <MessageFacts found={found} receipt={outcome.value} claim={claim} />
           {eth && (
             <Fact label="Ethereum hash">
               <Hash value={ethHex(eth.hash)} full />
