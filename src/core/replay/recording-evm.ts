@@ -168,7 +168,7 @@ export class RecordingEvm extends EVM {
       if (state.memoryWordCount >> 59n) problem = GAS_OVERFLOW;
     }
     this.#admit(state, op, cost, words, problem);
-    if (state.memoryWordCount > words) this.#growMemory(Number(state.memoryWordCount - words) * 32);
+    if (state.memoryWordCount > words) this.#growMemory(state, Number(state.memoryWordCount - words) * 32);
     const pause = this.meter.check(cost > 1000n);
     if (pause) await pause;
 
@@ -194,9 +194,15 @@ export class RecordingEvm extends EVM {
     return sentry ? `${OUT_OF_GAS}: not enough gas for reentrancy sentry` : problem;
   }
 
-  #growMemory(bytes: number): void {
-    this.meter.allocate(bytes);
-    this.#memory.push((this.#memory.pop() ?? 0) + bytes);
+  /** The library would copy all of memory for each 8 KiB that it adds. Doubling keeps that cost linear. */
+  #growMemory({ memory, memoryWordCount }: RunState, bytes: number): void {
+    this.meter.allocate(2 * bytes);
+    this.#memory.push((this.#memory.pop() ?? 0) + 2 * bytes);
+    const needed = Number(memoryWordCount) * 32;
+    if (needed <= memory._store.length) return;
+    const larger = new Uint8Array(Math.max(needed, 2 * memory._store.length));
+    larger.set(memory._store);
+    memory._store = larger;
   }
 
   touch(address: Hex): Set<bigint> {
