@@ -1,8 +1,8 @@
 /** Replay of the demo's block-filling transactions, against the same code on the bare library. */
 import { createEVM } from '@ethereumjs/evm';
 import { createZeroAddress } from '@ethereumjs/util';
-import { fromEthAddress } from '../src/core/ipc/address.ts';
 import { readCode } from '../src/core/fvm/evm.ts';
+import { fromEthAddress } from '../src/core/ipc/address.ts';
 import { requireProven } from '../src/node/finality/reading.ts';
 import { stateAfter } from '../src/node/reads/state.ts';
 import { traceTransaction, transactionAt } from '../src/node/replay/replay.ts';
@@ -22,7 +22,11 @@ export default async function replay(): Promise<Row[]> {
   const times: number[] = [];
   for (const height of FULL_BLOCKS) {
     const transaction = await transactionAt(node, height, 1);
-    times.push(await timeOf(async () => requireProven(await traceTransaction(node, transaction, { name: 'callTracer', config: {} }))));
+    times.push(
+      await timeOf(async () =>
+        requireProven(await traceTransaction(node, transaction, { name: 'callTracer', config: {} })),
+      ),
+    );
   }
 
   const { to, data, gasLimit } = (await transactionAt(node, 126, 1)).value.eth!;

@@ -21,19 +21,31 @@ test.describe.configure({ mode: 'serial' });
 
 test.beforeAll(async () => {
   rmSync(folder, { recursive: true, force: true });
-  cpSync(join(checkout, 'examples'), folder, { recursive: true, filter: (path) => !/examples.*node_modules/.test(path) });
+  cpSync(join(checkout, 'examples'), folder, {
+    recursive: true,
+    filter: (path) => !/examples.*node_modules/.test(path),
+  });
   writeFileSync(join(folder, 'package.json'), '{}');
-  for (const path of ['package.json', 'wasm/build']) cpSync(join(checkout, path), join(installed, path), { recursive: true });
+  for (const path of ['package.json', 'wasm/build'])
+    cpSync(join(checkout, path), join(installed, path), { recursive: true });
   await tsc('-p', join(checkout, 'tsconfig.lib.json'), '--noCheck', '--outDir', join(installed, 'lib'));
 });
 
 test('the Node script prints a proven balance', async ({ demoRpc }) => {
   const { url } = await demoRpc('alpha');
-  expect(await run('script/balance.mjs', url, trust, ADA, DEMO_NOW)).toMatch(/^After block 263, 0x18a2\w+ provably holds [1-9]\d+ attoFIL\.\n$/);
+  expect(await run('script/balance.mjs', url, trust, ADA, DEMO_NOW)).toMatch(
+    /^After block 263, 0x18a2\w+ provably holds [1-9]\d+ attoFIL\.\n$/,
+  );
 });
 
 test('the dapp type-checks, and reads with viem and with ethers', async ({ page, demoRpc, serve }) => {
-  const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, module: 'preserve', allowImportingTsExtensions: true };
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    module: 'preserve',
+    allowImportingTsExtensions: true,
+  };
   writeFileSync(join(dapp, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   await tsc('-p', dapp);
   const config = { root: dapp, configFile: false, logLevel: 'error' } as const;
@@ -43,7 +55,9 @@ test('the dapp type-checks, and reads with viem and with ethers', async ({ page,
   page.on('request', (request) => fetched.push(request.url()));
 
   async function read(source: string, library: string) {
-    await page.goto(`${server.resolvedUrls!.local[0]}?${new URLSearchParams({ source, trust, now: DEMO_NOW, token: TOKEN, account: ADA, block: '49' })}`);
+    await page.goto(
+      `${server.resolvedUrls!.local[0]}?${new URLSearchParams({ source, trust, now: DEMO_NOW, token: TOKEN, account: ADA, block: '49' })}`,
+    );
     await page.getByLabel('Library').selectOption(library);
     await page.getByRole('button', { name: 'Read' }).click();
     await expect(page.locator('output')).not.toHaveText(/^(Checking…)?$/);
@@ -53,7 +67,9 @@ test('the dapp type-checks, and reads with viem and with ethers', async ({ page,
   try {
     const { url } = await demoRpc('alpha');
     const answer = await read(url, 'viem');
-    expect(answer).toMatch(/^Verified after block 49:\n[1-9]\d+ attoFIL\n50{21} units of HBR\nReceived in that block: 50{21}$/);
+    expect(answer).toMatch(
+      /^Verified after block 49:\n[1-9]\d+ attoFIL\n50{21} units of HBR\nReceived in that block: 50{21}$/,
+    );
     expect(await read(url, 'ethers')).toBe(answer);
     expect(fetched.some((address) => address.endsWith('.wasm'))).toBe(true);
 

@@ -54,7 +54,8 @@ describe('precompiles', () => {
   const bob = { [BOB]: { id: 321 } };
 
   test('resolve an address and look one up', async () => {
-    const resolve = (who) => asm(`MSTORE(0, 0x040a${who.slice(2)})`) + returning(ask(1, 10, 22), 'RETURNDATASIZE', 'MLOAD(64)').slice(2);
+    const resolve = (who) =>
+      asm(`MSTORE(0, 0x040a${who.slice(2)})`) + returning(ask(1, 10, 22), 'RETURNDATASIZE', 'MLOAD(64)').slice(2);
     expect(await wordsOf(only(resolve(BOB), bob))).toEqual([1n, 32n, 321n]);
     expect(await wordsOf(only(resolve(NOBODY)))).toEqual([1n, 0n, 0n]);
     expect(await wordsOf(only(returning(ask(1, 0, 1))))).toEqual([0n]);
@@ -63,7 +64,14 @@ describe('precompiles', () => {
   });
 
   test('randomness fails, call-actor refuses a plain call, and an unassigned address does nothing', async () => {
-    const code = returning(ask(6, 0, 32), calling(filecoin(3)), calling(filecoin(4)), calling('0x0a'), calling(4, 5), 'SELFBALANCE');
+    const code = returning(
+      ask(6, 0, 32),
+      calling(filecoin(3)),
+      calling(filecoin(4)),
+      calling('0x0a'),
+      calling(4, 5),
+      'SELFBALANCE',
+    );
     expect(await wordsOf(only(code))).toEqual([0n, 0n, 1n, 1n, 1n, 45n]);
   });
 
@@ -99,7 +107,9 @@ describe('opcodes', () => {
 
   test("a fault undoes its call's writes and does not burn the caller's gas", async () => {
     const code = returning(...Array(8).fill(`DELEGATECALL(GAS, ${B}, 0, 0, 0, 0)`), 'SLOAD(1)', 'TLOAD(1)');
-    expect(await wordsOf(only(code, { [B]: { code: asm('SSTORE(1, 1) TSTORE(1, 1) INVALID') } }))).toEqual(Array(10).fill(0n));
+    expect(await wordsOf(only(code, { [B]: { code: asm('SSTORE(1, 1) TSTORE(1, 1) INVALID') } }))).toEqual(
+      Array(10).fill(0n),
+    );
   });
 
   test('a slot can be cleared and set again around a call to an account', async () => {
@@ -109,7 +119,12 @@ describe('opcodes', () => {
 
   test('a destroyed contract works until the transaction ends', async () => {
     const code = returning(calling(B), `EXTCODESIZE(${B})`, `BALANCE(${B})`, `BALANCE(${NOBODY})`);
-    expect(await wordsOf(only(code, { [B]: { balance: 9, code: asm(`SELFDESTRUCT(${NOBODY})`) } }))).toEqual([1n, 22n, 0n, 9n]);
+    expect(await wordsOf(only(code, { [B]: { balance: 9, code: asm(`SELFDESTRUCT(${NOBODY})`) } }))).toEqual([
+      1n,
+      22n,
+      0n,
+      9n,
+    ]);
   });
 
   test('CREATE2 collides with a live contract, and brings a dead one back with empty storage', async () => {
@@ -147,7 +162,7 @@ describe('Filecoin gas', () => {
     ['branched on', 'JUMPI(0, ISZERO(GAS))'],
     ['copied before it is passed on', `0 0 0 0 ${B} GAS MSTORE(0, DUP1) STATICCALL`],
     ['sent as the value', `CALL(GAS, ${B}, GAS, 0, 0, 0, 0)`],
-    ["a limit that is enough on Ethereum", calling(B, 0, '30000')],
+    ['a limit that is enough on Ethereum', calling(B, 0, '30000')],
     ['the allowance of a transfer to a contract', calling(B, 1, '0')],
     ['used up by an endless loop', `JUMPDEST SSTORE(1, ADD(SLOAD(1), 1)) SSTORE(SLOAD(1), 1) JUMP(0)`],
   ])('is a doubt when %s', async (_, source) => {
@@ -162,16 +177,27 @@ describe('limits', () => {
     ['MLOAD(2000000)', { bytes: 1_000_000 }, 'replay-memory-limit'],
     ['JUMPDEST LOG0(0, 4000) JUMP(0)', { bytes: 1_000_000 }, 'replay-memory-limit'],
   ])('%s under %o', async (source, limits, reason) => {
-    expect(await failureFrom(call({ [A]: { code: asm(source) } }, { limits }))).toMatchObject({ verdict: 'unverified', reason });
+    expect(await failureFrom(call({ [A]: { code: asm(source) } }, { limits }))).toMatchObject({
+      verdict: 'unverified',
+      reason,
+    });
   });
 
   test('random code ends with a result or a verdict, and never crashes', async () => {
-    const operands = fc.array(fc.constantFrom('0', '1', '32', 'GAS', A, B, maskedId(9n), filecoin(1), `0x${'f'.repeat(64)}`), { minLength: 7, maxLength: 9 });
+    const operands = fc.array(
+      fc.constantFrom('0', '1', '32', 'GAS', A, B, maskedId(9n), filecoin(1), `0x${'f'.repeat(64)}`),
+      { minLength: 7, maxLength: 9 },
+    );
     const pieces = fc.array(fc.tuple(operands, fc.uint8Array({ minLength: 1, maxLength: 2 })), { maxLength: 5 });
-    const code = pieces.map((list) => list.map(([pushed, ops]) => asm(pushed.join(' ')).slice(2) + ethHex(ops).slice(2)).join(''));
+    const code = pieces.map((list) =>
+      list.map(([pushed, ops]) => asm(pushed.join(' ')).slice(2) + ethHex(ops).slice(2)).join(''),
+    );
     const property = fc.asyncProperty(code, code, async (a, b) => {
       const run = call({ [A]: { code: `0x${a}`, balance: 9 }, [B]: { code: `0x${b}` } }, { limits: { steps: 20_000 } });
-      const outcome = await run.then(({ output }) => output instanceof Uint8Array, (error) => failureOf(error).verdict);
+      const outcome = await run.then(
+        ({ output }) => output instanceof Uint8Array,
+        (error) => failureOf(error).verdict,
+      );
       expect([true, 'unverified']).toContain(outcome);
     });
     await fc.assert(property, { seed: 8, numRuns: 300 });

@@ -35,9 +35,19 @@ const hex = (n: number) => `0x${n.toString(16)}`;
 
 describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint's Ethereum API", () => {
   const recorded = (name) =>
-    gunzipSync(readFileSync(sharedPath(`data/network/${name}/eth.jsonl.gz`))).toString().trim().split('\n').map((line) => JSON.parse(line));
+    gunzipSync(readFileSync(sharedPath(`data/network/${name}/eth.jsonl.gz`)))
+      .toString()
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
   const heightOf = ({ method, params, result }) =>
-    Number(method === 'eth_getLogs' ? params[0].fromBlock : method === 'eth_getBlockByNumber' ? params[0] : result?.blockNumber);
+    Number(
+      method === 'eth_getLogs'
+        ? params[0].fromBlock
+        : method === 'eth_getBlockByNumber'
+          ? params[0]
+          : result?.blockNumber,
+    );
 
   /** Each answer is equal or refused with a verdict. Gives how many were equal, by method. */
   async function compare(provider, name, keep = (_: any) => true) {
@@ -126,20 +136,29 @@ describe('blocks and tags', () => {
   test('a block is found by its hash, and so is its state', async () => {
     const block = await strict.ask('eth_getBlockByNumber', hex(49), true);
     expect(await strict.ask('eth_getBlockByHash', block.hash, true)).toEqual(block);
-    expect(await strict.ask('eth_getBalance', ADA, { blockHash: block.hash })).toBe(await strict.ask('eth_getBalance', ADA, hex(49)));
+    expect(await strict.ask('eth_getBalance', ADA, { blockHash: block.hash })).toBe(
+      await strict.ask('eth_getBalance', ADA, hex(49)),
+    );
     expect(await strict.ask('eth_getTransactionByHash', TX.tokenTransfer)).toEqual(block.transactions[0]);
     expect(await strict.ask('eth_getTransactionByBlockHashAndIndex', block.hash, '0x1')).toEqual(block.transactions[0]);
-    expect(await strict.ask('eth_getBlockReceipts', hex(49))).toEqual([await strict.ask('eth_getTransactionReceipt', TX.tokenTransfer)]);
+    expect(await strict.ask('eth_getBlockReceipts', hex(49))).toEqual([
+      await strict.ask('eth_getTransactionReceipt', TX.tokenTransfer),
+    ]);
   });
 
   test('a block with a native message, on which Fendermint fails, leaves it out', async () => {
-    expect(await strict.ask('eth_getBlockByNumber', hex(52), true)).toMatchObject({ number: hex(52), transactions: [] });
+    expect(await strict.ask('eth_getBlockByNumber', hex(52), true)).toMatchObject({
+      number: hex(52),
+      transactions: [],
+    });
   });
 
   test('what is not there yet is null, and state that is not there yet is an error', async () => {
     expect(await strict.ask('eth_getBlockByNumber', hex(9999), false)).toBeNull();
     expect(await strict.ask('eth_getTransactionReceipt', `0x${'ab'.repeat(32)}`)).toBeNull();
-    await expect(strict.ask('eth_getBalance', ADA, hex(264))).rejects.toMatchObject({ data: { reason: 'height-not-reached' } });
+    await expect(strict.ask('eth_getBalance', ADA, hex(264))).rejects.toMatchObject({
+      data: { reason: 'height-not-reached' },
+    });
   });
 
   test('an old tip is not passed off as the latest while the sources are silent', async () => {
@@ -148,7 +167,10 @@ describe('blocks and tags', () => {
     const provider = await providerFor('alpha', {}, { sources: [tampered(honest, { status })] });
     expect(await provider.ask('eth_blockNumber')).toBe(hex(263));
     down = true;
-    await vi.waitFor(() => expect(provider.ask('eth_blockNumber')).rejects.toMatchObject({ data: { verdict: 'unavailable' } }), 20_000);
+    await vi.waitFor(
+      () => expect(provider.ask('eth_blockNumber')).rejects.toMatchObject({ data: { verdict: 'unavailable' } }),
+      20_000,
+    );
   });
 });
 
@@ -175,8 +197,15 @@ describe('what cannot be verified', () => {
   });
 
   test('a source that hides a log is refuted, opt-in or not', async () => {
-    const results = (reply) => ({ ...reply, transactions: reply.transactions.map((one) => ({ ...one, events: one.events.slice(1) })) });
-    const provider = await providerFor('alpha', { allowUnverified: true }, { sources: [tampered(honest, { results })] });
+    const results = (reply) => ({
+      ...reply,
+      transactions: reply.transactions.map((one) => ({ ...one, events: one.events.slice(1) })),
+    });
+    const provider = await providerFor(
+      'alpha',
+      { allowUnverified: true },
+      { sources: [tampered(honest, { results })] },
+    );
     const logs = provider.ask('eth_getLogs', { fromBlock: hex(56), toBlock: hex(56) });
     await expect(logs).rejects.toMatchObject({ data: { verdict: 'refuted', reason: 'log-mismatch' } });
   });
@@ -198,15 +227,32 @@ describe('mistakes', () => {
     ['debug_traceTransaction', [TX.shortSpin, { tracer: 'noopTracer', timeout: '1ns' }], -32000, /replay-time-limit/],
     ['debug_traceTransaction', [`0x${'ab'.repeat(32)}`], -32002, /pending, or pruned/],
   ])('%s %j', async (method, params, code, message) => {
-    await expect(strict.ask(method, ...params)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+    await expect(strict.ask(method, ...params)).rejects.toMatchObject({
+      code,
+      message: expect.stringMatching(message),
+    });
   });
 
   test('random parameters get an answer or a clear refusal', async () => {
-    const value = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom(ADA, TX.tokenTransfer, '0x3', '0x0', { to: ADA }, { topics: [[], null], toBlock: 'latest' }));
-    const property = fc.asyncProperty(fc.constantFrom(...Object.keys(METHODS)), fc.array(value, { maxLength: 3 }), async (method, params) => {
-      const error = await strict.ask(method, ...params).then(() => undefined, (thrown) => thrown);
-      if (error) expect([error instanceof ProviderRpcError, error.message]).toEqual([true, expect.not.stringMatching(/^Sextant failed/)]);
-    });
+    const value = fc.oneof(
+      fc.jsonValue({ maxDepth: 2 }),
+      fc.constantFrom(ADA, TX.tokenTransfer, '0x3', '0x0', { to: ADA }, { topics: [[], null], toBlock: 'latest' }),
+    );
+    const property = fc.asyncProperty(
+      fc.constantFrom(...Object.keys(METHODS)),
+      fc.array(value, { maxLength: 3 }),
+      async (method, params) => {
+        const error = await strict.ask(method, ...params).then(
+          () => undefined,
+          (thrown) => thrown,
+        );
+        if (error)
+          expect([error instanceof ProviderRpcError, error.message]).toEqual([
+            true,
+            expect.not.stringMatching(/^Sextant failed/),
+          ]);
+      },
+    );
     await fc.assert(property, { seed: 8, numRuns: 400 });
   });
 
@@ -220,7 +266,8 @@ describe('sending', () => {
   const wallet = new Wallet(`0x${'11'.repeat(32)}`);
   const sign = (chainId = 4101) => wallet.signTransaction({ type: 0, chainId, to: ADA, gasLimit: 1e7, gasPrice: 1000 });
   const sendingTo = (broadcast) => {
-    const get = (kind, params) => (kind === 'broadcastTransaction' ? broadcast(params.bytes) : honest.get(kind, params));
+    const get = (kind, params) =>
+      kind === 'broadcastTransaction' ? broadcast(params.bytes) : honest.get(kind, params);
     return providerFor('alpha', {}, { sources: [{ name: 'node', get }] });
   };
 
@@ -231,7 +278,10 @@ describe('sending', () => {
     const sent = await provider.ask('eth_sendRawTransaction', ethHex(rawEthTransaction(eth!)));
     expect(transactionHash(broadcast.mock.calls[0][0])).toEqual(hash);
     expect(sent).toBe(ethHex(eth!.walletHash));
-    expect(await provider.ask('eth_getTransactionReceipt', sent)).toMatchObject({ transactionHash: sent, blockNumber: hex(48) });
+    expect(await provider.ask('eth_getTransactionReceipt', sent)).toMatchObject({
+      transactionHash: sent,
+      blockNumber: hex(48),
+    });
   });
 
   test("a node's refusal is passed on, and another chain's transaction is never sent", async () => {
@@ -239,7 +289,10 @@ describe('sending', () => {
     const provider = await sendingTo(broadcast);
     await expect(provider.ask('eth_sendRawTransaction', await sign(1))).rejects.toMatchObject({ code: -32602 });
     expect(broadcast).not.toHaveBeenCalled();
-    await expect(provider.ask('eth_sendRawTransaction', await sign())).rejects.toMatchObject({ code: -32003, message: /expected sequence 3/ });
+    await expect(provider.ask('eth_sendRawTransaction', await sign())).rejects.toMatchObject({
+      code: -32003,
+      message: /expected sequence 3/,
+    });
   });
 });
 
@@ -249,9 +302,15 @@ test('a subscriber hears every head in order, until it unsubscribes', async () =
   const provider = await providerFor('alpha', {}, { now: () => time });
   const heard: any[] = [];
   provider.on('message', ({ data }) => heard.push([data.subscription, Number((data.result as any).number)]));
-  const [first, second] = [await provider.ask('eth_subscribe', 'newHeads'), await provider.ask('eth_subscribe', 'newHeads')];
+  const [first, second] = [
+    await provider.ask('eth_subscribe', 'newHeads'),
+    await provider.ask('eth_subscribe', 'newHeads'),
+  ];
   const start = Number(await provider.ask('eth_blockNumber'));
-  expect([await provider.ask('eth_unsubscribe', second), await provider.ask('eth_unsubscribe', second)]).toEqual([true, false]);
+  expect([await provider.ask('eth_unsubscribe', second), await provider.ask('eth_unsubscribe', second)]).toEqual([
+    true,
+    false,
+  ]);
   time = recording.timeOf(63);
   provider.node.wake();
   await vi.waitFor(() => expect(heard).toEqual([1, 2, 3].map((n) => [first, start + n])), 20_000);
@@ -273,7 +332,9 @@ describe('the library entry', async () => {
     const read = { address: TOKEN, abi: erc20Abi, blockNumber: 49n } as const;
     expect(await client.readContract({ ...read, functionName: 'balanceOf', args: [ADA] })).toBe(5000n * 10n ** 18n);
     const abi = parseAbi(['function refuse(string)']);
-    await expect(client.simulateContract({ address: ROUTER, abi, functionName: 'refuse', args: ['no thanks'] })).rejects.toThrow(/reason:\nno thanks/);
+    await expect(
+      client.simulateContract({ address: ROUTER, abi, functionName: 'refuse', args: ['no thanks'] }),
+    ).rejects.toThrow(/reason:\nno thanks/);
     expect((await client.waitForTransactionReceipt({ hash: TX.nestedCalls })).logs).toHaveLength(5);
     expect((await client.estimateFeesPerGas()).maxFeePerGas).toBeGreaterThan(7n);
   });
@@ -282,7 +343,10 @@ describe('the library entry', async () => {
     const client = new BrowserProvider(provider);
     closers.push(() => client.destroy());
     const router = new Contract(ROUTER, ['function divide(uint256, uint256)'], client);
-    await expect(router.divide.staticCall(1, 0)).rejects.toMatchObject({ code: 'CALL_EXCEPTION', revert: { name: 'Panic' } });
+    await expect(router.divide.staticCall(1, 0)).rejects.toMatchObject({
+      code: 'CALL_EXCEPTION',
+      revert: { name: 'Panic' },
+    });
     expect((await client.getBlock(57, true))?.prefetchedTransactions).toHaveLength(4);
     expect((await client.getTransactionReceipt(TX.nestedCalls))?.status).toBe(1);
   });
@@ -291,13 +355,17 @@ describe('the library entry', async () => {
     expect(() => createProvider({ rpc: server.url } as any)).toThrow(/needs trust/);
     expect(() => createProvider({ trust: options.trust })).toThrow(/needs a source/);
     const wrong = createProvider({ ...options, trust: `2:${'AB'.repeat(32)}` });
-    await expect(wrong.request({ method: 'eth_blockNumber' })).rejects.toMatchObject({ data: { reason: expect.stringMatching(/trust/) } });
+    await expect(wrong.request({ method: 'eth_blockNumber' })).rejects.toMatchObject({
+      data: { reason: expect.stringMatching(/trust/) },
+    });
     await wrong.close();
   });
 
   test('connects once, and is disconnected after it is closed', async () => {
     const events: unknown[] = [];
-    const own = createProvider(options).on('connect', (info) => events.push(info)).on('disconnect', ({ code }) => events.push(code));
+    const own = createProvider(options)
+      .on('connect', (info) => events.push(info))
+      .on('disconnect', ({ code }) => events.push(code));
     await Promise.all([own.request({ method: 'eth_chainId' }), own.request({ method: 'net_version' })]);
     await own.close();
     await expect(own.request({ method: 'eth_chainId' })).rejects.toMatchObject({ code: 4900 });

@@ -29,11 +29,23 @@ describe('the command', async () => {
     const ethers = new JsonRpcProvider(url);
     const token = new Contract(TOKEN, erc20Abi, ethers);
     expect(await viem.getBalance({ address: ADA })).toBe(await ethers.getBalance(ADA));
-    expect([await viem.readContract({ address: TOKEN, abi: erc20Abi, functionName: 'symbol' }), await token.symbol()]).toEqual(['HBR', 'HBR']);
-    const byViem = await viem.getContractEvents({ address: TOKEN, abi: erc20Abi, eventName: 'Transfer', args: { to: ADA }, fromBlock: 47n, toBlock: 50n });
+    expect([
+      await viem.readContract({ address: TOKEN, abi: erc20Abi, functionName: 'symbol' }),
+      await token.symbol(),
+    ]).toEqual(['HBR', 'HBR']);
+    const byViem = await viem.getContractEvents({
+      address: TOKEN,
+      abi: erc20Abi,
+      eventName: 'Transfer',
+      args: { to: ADA },
+      fromBlock: 47n,
+      toBlock: 50n,
+    });
     const byEthers: any[] = await token.queryFilter(token.filters.Transfer(null, ADA), 47, 50);
     for (const logs of [byViem, byEthers]) {
-      expect(logs.map((log) => [log.transactionHash, log.args.value])).toEqual([[TX.tokenTransfer, 5000n * 10n ** 18n]]);
+      expect(logs.map((log) => [log.transactionHash, log.args.value])).toEqual([
+        [TX.tokenTransfer, 5000n * 10n ** 18n],
+      ]);
     }
     ethers.destroy();
     child.kill();
@@ -42,7 +54,10 @@ describe('the command', async () => {
 
   test('does not start without a good trust root', async () => {
     expect(await sextant('proxy', ...network)).toMatchObject({ code: 2, stderr: expect.stringMatching(/--trust/) });
-    expect(await sextant('proxy', ...network, '--trust', `2:${'AB'.repeat(32)}`)).toMatchObject({ stdout: '', stderr: expect.stringMatching(/trust/) });
+    expect(await sextant('proxy', ...network, '--trust', `2:${'AB'.repeat(32)}`)).toMatchObject({
+      stdout: '',
+      stderr: expect.stringMatching(/trust/),
+    });
   });
 });
 
@@ -63,7 +78,11 @@ describe('the server', async () => {
 
   test('answers a batch item by item, and no notification', async () => {
     const { json } = await post([call('eth_chainId', [], 'a'), { method: 'eth_chainId' }, call('eth_sign'), 5]);
-    expect(json.map(({ id, result, error }) => [id, result ?? error.code])).toEqual([['a', '0x1005'], [1, -32601], [null, -32600]]);
+    expect(json.map(({ id, result, error }) => [id, result ?? error.code])).toEqual([
+      ['a', '0x1005'],
+      [1, -32601],
+      [null, -32600],
+    ]);
     expect((await post({ method: 'eth_chainId' })).status).toBe(204);
     expect((await post(`\ufeff${JSON.stringify(call('eth_chainId'))}\r\n`)).json.result).toBe('0x1005');
   });
@@ -83,7 +102,10 @@ describe('the server', async () => {
     [{ origin: 'null' }, 403],
   ])('with the headers %j answers %i', async (headers: any, status) => {
     const response = await post(call('eth_chainId'), headers);
-    expect([response.status, response.headers['access-control-allow-origin']]).toEqual([status, status === 200 ? headers.origin : undefined]);
+    expect([response.status, response.headers['access-control-allow-origin']]).toEqual([
+      status,
+      status === 200 ? headers.origin : undefined,
+    ]);
   });
 
   test('refuses what is malformed or past its limits', async () => {
@@ -113,6 +135,13 @@ describe('the server', async () => {
     await once(socket, 'message');
     time = recording.timeOf(81);
     node.wake();
-    await vi.waitFor(() => expect(heard[1]).toMatchObject({ method: 'eth_subscription', params: { subscription: heard[0].result, result: { number: '0x50' } } }), 20_000);
+    await vi.waitFor(
+      () =>
+        expect(heard[1]).toMatchObject({
+          method: 'eth_subscription',
+          params: { subscription: heard[0].result, result: { number: '0x50' } },
+        }),
+      20_000,
+    );
   });
 });

@@ -32,7 +32,9 @@ describe.skipIf(lacksShared('data/network'))('the transactions of the manifest',
 
   test.each(chosen)('$chain $height/$index: $what', async ({ chain, hash, what, status }) => {
     const found = await findTransaction(nodes[chain], parseHex(hash));
-    const outcome: any = await traceTransaction(nodes[chain], found, { name: 'callTracer', config: {} }).catch(failureOf);
+    const outcome: any = await traceTransaction(nodes[chain], found, { name: 'callTracer', config: {} }).catch(
+      failureOf,
+    );
     if (reachesIpc.test(what)) expect(outcome).toMatchObject({ verdict: 'unavailable', reason: 'ipld-block-missing' });
     else if (gasBound.includes(what)) expect(outcome).toMatchObject({ verdict: 'unverified', reason: 'filecoin-gas' });
     else expect([outcome.verdict, outcome.value.error ? 'reverted' : 'success']).toEqual(['verified', status]);
@@ -42,14 +44,23 @@ describe.skipIf(lacksShared('data/network'))('the transactions of the manifest',
 describe('traces', () => {
   test('nested calls show the caught revert, with the proven gas at the top', async () => {
     const { value } = await trace(alpha, 56, 0, 'callTracer', { withLog: true });
-    expect(value).toMatchObject({ type: 'CALL', to: ROUTER, gas: '0x77359400', gasUsed: `0x${(19_996_991).toString(16)}` });
+    expect(value).toMatchObject({
+      type: 'CALL',
+      to: ROUTER,
+      gas: '0x77359400',
+      gasUsed: `0x${(19_996_991).toString(16)}`,
+    });
     expect(value.calls.map(({ type, to, error }) => [type, to, error])).toEqual([
       ['CALL', TOKEN, undefined],
       ['CALL', TOKEN, 'execution reverted'],
       ['CALL', TOKEN, undefined],
       ['STATICCALL', TOKEN, undefined],
     ]);
-    expect(value.logs.map(({ index, position }) => [index, position].map(Number))).toEqual([[1, 1], [2, 2], [4, 3]]);
+    expect(value.logs.map(({ index, position }) => [index, position].map(Number))).toEqual([
+      [1, 1],
+      [2, 2],
+      [4, 3],
+    ]);
   });
 
   test('each transaction of a shared block starts where the one before it ended', async () => {
@@ -58,18 +69,30 @@ describe('traces', () => {
       const { pre, post } = (await trace(alpha, 57, index, 'prestateTracer', { diffMode: true })).value;
       counts.push([pre, post].map((side) => BigInt(Object.values<string>(side[COUNTER].storage ?? {})[0] ?? 0)));
     }
-    expect(counts).toEqual([[0n, 1n], [1n, 301n], [301n, 321n]]);
+    expect(counts).toEqual([
+      [0n, 1n],
+      [1n, 301n],
+      [301n, 321n],
+    ]);
   });
 
   test('a self-destruct removes the contract from the later side', async () => {
     const [flat] = (await trace(alpha, 61, 0, 'flatCallTracer')).value.slice(1);
     const { pre, post } = (await trace(alpha, 61, 0, 'prestateTracer', { diffMode: true })).value;
-    expect(flat).toMatchObject({ type: 'suicide', blockNumber: 61, action: { balance: pre[flat.action.address].balance } });
+    expect(flat).toMatchObject({
+      type: 'suicide',
+      blockNumber: 61,
+      action: { balance: pre[flat.action.address].balance },
+    });
     expect(Object.keys(post)).not.toContain(flat.action.address);
   });
 
   test('native transfers replay too, and an IPC message says why it cannot', async () => {
-    for (const [node, height, index] of [[alpha, 52, 1], [alpha, 55, 0], [nodes.root, 195, 0]] as const) {
+    for (const [node, height, index] of [
+      [alpha, 52, 1],
+      [alpha, 55, 0],
+      [nodes.root, 195, 0],
+    ] as const) {
       expect((await trace(node, height, index)).verdict).toBe('verified');
     }
     expect(await failureFrom(trace(alpha, 52, 0))).toMatchObject({ verdict: 'unverified', reason: 'ipc-message' });
@@ -79,21 +102,33 @@ describe('traces', () => {
     const stop = new AbortController();
     const onProgress = (steps) => steps > 1000 && stop.abort(new Error('enough'));
     await expect(trace(alpha, 126, 1, 'noopTracer', {}, { signal: stop.signal, onProgress })).rejects.toThrow('enough');
-    expect((await failureFrom(trace(alpha, 126, 1, 'noopTracer', {}, { limits: { steps: 9999 } }))).reason).toBe('replay-step-limit');
-    expect((await failureFrom(trace(alpha, 126, 1, 'structLogger', {}, { limits: { bytes: 2 ** 21 } }))).reason).toBe('replay-memory-limit');
+    expect((await failureFrom(trace(alpha, 126, 1, 'noopTracer', {}, { limits: { steps: 9999 } }))).reason).toBe(
+      'replay-step-limit',
+    );
+    expect((await failureFrom(trace(alpha, 126, 1, 'structLogger', {}, { limits: { bytes: 2 ** 21 } }))).reason).toBe(
+      'replay-memory-limit',
+    );
   });
 });
 
 describe('a source that lies or withholds', () => {
   const withEvents = (change) =>
-    tampered(honest, {
-      results: (reply, { height }) =>
-        height === 56 ? { ...reply, transactions: reply.transactions.map((one) => ({ ...one, events: change(one.events) })) } : reply,
-    }, 'liar');
-  const setting = (key, value) => ([first, ...rest]) => [
-    { ...first, attributes: first.attributes.map((one) => (one.key === key ? { key, value } : one)) },
-    ...rest,
-  ];
+    tampered(
+      honest,
+      {
+        results: (reply, { height }) =>
+          height === 56
+            ? { ...reply, transactions: reply.transactions.map((one) => ({ ...one, events: change(one.events) })) }
+            : reply,
+      },
+      'liar',
+    );
+  const setting =
+    (key, value) =>
+    ([first, ...rest]) => [
+      { ...first, attributes: first.attributes.map((one) => (one.key === key ? { key, value } : one)) },
+      ...rest,
+    ];
 
   test.each([
     ['changes the data of a log', setting('d', '00'.repeat(32))],
@@ -104,14 +139,21 @@ describe('a source that lies or withholds', () => {
     ['reorders logs', ([a, b, ...rest]) => [b, a, ...rest]],
   ])('is refuted if it %s', async (_, change) => {
     const node = await demoNode('alpha', { sources: [withEvents(change)] });
-    expect(await failureFrom(trace(node, 56, 0))).toMatchObject({ verdict: 'refuted', reason: 'log-mismatch', source: 'liar' });
+    expect(await failureFrom(trace(node, 56, 0))).toMatchObject({
+      verdict: 'refuted',
+      reason: 'log-mismatch',
+      source: 'liar',
+    });
   });
 
   test('gives way to an honest one, and is no liar for keeping no events', async () => {
     const truth = await replayTransaction(alpha, await transactionAt(alpha, 56, 0), []);
     for (const sources of [[withEvents((events) => events.slice(1)), honest], [withEvents(() => [])]]) {
       const node = await demoNode('alpha', { sources });
-      expect(await replayTransaction(node, await transactionAt(node, 56, 0), [])).toMatchObject({ verdict: 'verified', value: truth.value });
+      expect(await replayTransaction(node, await transactionAt(node, 56, 0), [])).toMatchObject({
+        verdict: 'verified',
+        value: truth.value,
+      });
     }
   });
 
@@ -128,8 +170,14 @@ describe('a source that lies or withholds', () => {
 
   test('withheld code is unavailable, and changed code is refuted', async () => {
     const withholding = await withCode(() => Promise.reject(unavailable('ipld-block-missing', 'Not here.')));
-    expect(await failureFrom(trace(withholding, 49, 1))).toMatchObject({ verdict: 'unavailable', reason: 'ipld-block-missing' });
-    expect(await failureFrom(trace(await withCode(flipped), 49, 1))).toMatchObject({ verdict: 'refuted', reason: 'ipld-block-mismatch' });
+    expect(await failureFrom(trace(withholding, 49, 1))).toMatchObject({
+      verdict: 'unavailable',
+      reason: 'ipld-block-missing',
+    });
+    expect(await failureFrom(trace(await withCode(flipped), 49, 1))).toMatchObject({
+      verdict: 'refuted',
+      reason: 'ipld-block-mismatch',
+    });
   });
 });
 
@@ -145,19 +193,32 @@ describe('the commands', async () => {
   const balanceOfAda = `0x70a08231${ADA.slice(2).padStart(64, '0')}`;
 
   test('call reads any height, and takes hex as people paste it', async () => {
-    const at = async (height) => BigInt((await run('call', TOKEN.slice(2).toUpperCase(), ` ${balanceOfAda} `, '--height', height, '--json')).json.output);
+    const at = async (height) =>
+      BigInt(
+        (await run('call', TOKEN.slice(2).toUpperCase(), ` ${balanceOfAda} `, '--height', height, '--json')).json
+          .output,
+      );
     expect([await at('48'), await at('49')]).toEqual([0n, 5000n * 10n ** 18n]);
   });
 
   test('call shows a revert as a proven outcome, and knows its caller', async () => {
     const transferAll = `0xa9059cbb${'1'.padStart(64, '0')}${(5000n * 10n ** 18n).toString(16).padStart(64, '0')}`;
-    expect((await run('call', TOKEN, transferAll, '--height', '49', '--json')).json).toMatchObject({ verdict: 'verified', error: 'execution reverted' });
-    expect((await run('call', TOKEN, transferAll, '--height', '49', '--from', ADA, '--json')).json.error).toBeUndefined();
+    expect((await run('call', TOKEN, transferAll, '--height', '49', '--json')).json).toMatchObject({
+      verdict: 'verified',
+      error: 'execution reverted',
+    });
+    expect(
+      (await run('call', TOKEN, transferAll, '--height', '49', '--from', ADA, '--json')).json.error,
+    ).toBeUndefined();
   });
 
   test('trace prints a tree, and by default logs opcodes', async () => {
     expect((await run('trace', TX.nestedCalls, '--tracer', 'calltracer')).stdout).toMatch(/^ {6}execution reverted$/m);
-    expect((await run('trace', TX.tokenTransfer, '--json')).json.result).toMatchObject({ gas: 5_280_297, failed: false, structLogs: expect.any(Array) });
+    expect((await run('trace', TX.tokenTransfer, '--json')).json.result).toMatchObject({
+      gas: 5_280_297,
+      failed: false,
+      structLogs: expect.any(Array),
+    });
   });
 
   test.each([

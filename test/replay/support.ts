@@ -13,7 +13,16 @@ import { unavailable } from '../../src/core/verdict.ts';
 const CODES = {
   ...Op,
   ...{ ADD: 1, SUB: 3, ISZERO: 0x15, ADDRESS: 0x30, CALLER: 0x33, CALLDATASIZE: 0x36, GASPRICE: 0x3a },
-  ...{ RETURNDATASIZE: 0x3d, JUMP: 0x56, JUMPI: 0x57, TLOAD: 0x5c, TSTORE: 0x5d, DUP2: 0x81, SWAP5: 0x94, REVERT: 0xfd },
+  ...{
+    RETURNDATASIZE: 0x3d,
+    JUMP: 0x56,
+    JUMPI: 0x57,
+    TLOAD: 0x5c,
+    TSTORE: 0x5d,
+    DUP2: 0x81,
+    SWAP5: 0x94,
+    REVERT: 0xfd,
+  },
 };
 
 /** Words are opcodes or numbers to push. `f(a, b)` pushes `b`, then `a`, and runs `f`. */
@@ -35,7 +44,9 @@ export function asm(source: string): Hex {
 
 /** Code that returns the value of each expression as a word. They are evaluated in order. */
 export const returning = (...expressions: string[]) =>
-  asm(`${expressions.map((one, at) => `MSTORE(${256 + 32 * at}, ${one})`).join(' ')} RETURN(256, ${32 * expressions.length})`);
+  asm(
+    `${expressions.map((one, at) => `MSTORE(${256 + 32 * at}, ${one})`).join(' ')} RETURN(256, ${32 * expressions.length})`,
+  );
 
 export const address = (n: number): Hex => `0x${'a0'.repeat(18)}${n.toString(16).padStart(4, '0')}`;
 export const [ALICE, BOB, A, B, NOBODY, GATEWAY, PROPOSER] = [1, 2, 3, 4, 5, 6, 7].map(address);
@@ -45,14 +56,21 @@ export function ledgerOf(accounts: Record<string, any>): any {
   const all = { [maskedId(0n)]: { id: 0, kind: 'built-in' }, ...accounts };
   const find = (binary) => {
     const [id, eth] = [addressId(binary), toEthAddress(binary)];
-    return Object.keys(all).find((key) => (id !== undefined && all[key].id === Number(id)) || (eth && key === ethHex(eth)));
+    return Object.keys(all).find(
+      (key) => (id !== undefined && all[key].id === Number(id)) || (eth && key === ethHex(eth)),
+    );
   };
   const codeOf = (key) => parseHex(all[key]?.kind === 'built-in' ? 'fe' : (all[key]?.code ?? ''));
   const slot = async (key, at) => BigInt(all[key]?.slots?.[String(at)] ?? 0);
   return {
     async actor(binary) {
       const key = find(binary);
-      return key && { id: BigInt(all[key].id ?? 999), delegated: key.startsWith('0xff') ? undefined : fromEthAddress(parseHex(key)) };
+      return (
+        key && {
+          id: BigInt(all[key].id ?? 999),
+          delegated: key.startsWith('0xff') ? undefined : fromEthAddress(parseHex(key)),
+        }
+      );
     },
     canonical: async (binary) => find(binary),
     async account(key) {
@@ -108,7 +126,9 @@ export const gateway = (height: number, applied: number, code = '0x00') => ({
 /** `after` lists what differs from `before`, field by field. */
 export function replay({ before, after, transactions, index = undefined as any, tracers = [] as any[], ...job }) {
   const start = { [ALICE]: { balance: 100 }, [BOB]: { balance: 100 }, ...before };
-  const end = Object.fromEntries(Object.keys({ ...start, ...after }).map((key) => [key, { ...start[key], ...after[key] }]));
+  const end = Object.fromEntries(
+    Object.keys({ ...start, ...after }).map((key) => [key, { ...start[key], ...after[key] }]),
+  );
   const target = index === undefined ? undefined : { index, hash: '0x02', tracers };
   const sides = { before: ledgerOf(start), after: ledgerOf(end) };
   return new BlockReplay({ block: BLOCK, transactions, target, ...job } as any, sides, 0n, meterOf()).run();

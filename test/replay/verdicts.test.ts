@@ -1,7 +1,21 @@
 /** When a replay is proven, and when it must not be. */
 import { describe, expect, test } from 'vitest';
 import { word } from '../../src/core/replay/execution.ts';
-import { A, ALICE, asm, B, BOB, GATEWAY, gateway, NOBODY, PROPOSER, replay, returning, sent, topDown } from './support.ts';
+import {
+  A,
+  ALICE,
+  asm,
+  B,
+  BOB,
+  GATEWAY,
+  gateway,
+  NOBODY,
+  PROPOSER,
+  replay,
+  returning,
+  sent,
+  topDown,
+} from './support.ts';
 
 const COUNTER = { code: asm('SSTORE(0, ADD(SLOAD(0), 1)) LOG0(0, 0)') };
 const ALICE_SENT = { [ALICE]: { nonce: 1 } };
@@ -22,7 +36,11 @@ describe('against the proven result and state', () => {
   });
 
   test.each([
-    ['exit code', { transactions: [sent(A, { value: 3n, output: word(5n), code: 33 })] }, /proven result is "reverted"/],
+    [
+      'exit code',
+      { transactions: [sent(A, { value: 3n, output: word(5n), code: 33 })] },
+      /proven result is "reverted"/,
+    ],
     ['return data', { transactions: [sent(A, { value: 3n, output: word(6n) })] }, /other data/],
     ['slot that it wrote', changed(A, { slots: { 0: 8 } }), /slot 0x0+ of/],
     ['slot that it read', changed(A, { slots: { 0: 7, 1: 1 } }), /slot 0x0+1 of/],
@@ -31,7 +49,11 @@ describe('against the proven result and state', () => {
     ['code', changed(A, { code: '0x00' }), /code/],
   ])('another %s is unverified, and never refuted', async (_, change, message) => {
     const [{ doubt }] = await replay({ ...good, ...change });
-    expect(doubt).toMatchObject({ verdict: 'unverified', reason: 'replay-mismatch', message: expect.stringMatching(message) });
+    expect(doubt).toMatchObject({
+      verdict: 'unverified',
+      reason: 'replay-mismatch',
+      message: expect.stringMatching(message),
+    });
   });
 
   test('a sender who also proposed gets the premium back', async () => {
@@ -64,6 +86,12 @@ describe('inner calls and the proven gas', () => {
   ])('a limit of %s with %i of 100 million used', async (gas, gasUsed, reason) => {
     expect(await reasons(block(gas, gasUsed))).toEqual([reason]);
   });
+
+  test('a call inside a limited one gets less than that limit', async () => {
+    const nested = block('5000000', 4_950_000n);
+    const before = { ...nested.before, [B]: { code: asm(`STATICCALL(GAS, ${BOB}, 0, 0, 0, 0)`) } };
+    expect(await reasons({ ...nested, before })).toEqual(['filecoin-gas']);
+  });
 });
 
 describe('other transactions of the block', () => {
@@ -77,27 +105,46 @@ describe('other transactions of the block', () => {
 
   test('logs are numbered as Fendermint numbers them', async () => {
     const after = { ...BOTH_SENT, [A]: { slots: { 0: 2 } }, ...gateway(9, 0) };
-    const reports = await replay({ before: { ...before, ...gateway(8, 0) }, after, transactions: [topDown(), sent(A), sent(A, { from: BOB })] });
+    const reports = await replay({
+      before: { ...before, ...gateway(8, 0) },
+      after,
+      transactions: [topDown(), sent(A), sent(A, { from: BOB })],
+    });
     expect(reports.map(({ firstLogIndex }) => firstLogIndex)).toEqual([0, 2, 6]);
   });
 
   test('one that is not reproduced puts later readers in doubt, unless it failed', async () => {
     const after = { ...BOTH_SENT, [A]: { slots: { 0: 1 } } };
     const afterwards = sent(A, { from: BOB });
-    expect(await reasons({ before, after, transactions: [sent(B), afterwards] })).toEqual(['filecoin-gas', 'earlier-transaction']);
-    expect(await reasons({ before, after, transactions: [sent(B, { method: 77n }), afterwards] })).toEqual(['built-in-actor', 'earlier-transaction']);
-    expect(await reasons({ before, after, transactions: [sent(B, { code: 7 }), afterwards] })).toEqual([undefined, undefined]);
+    expect(await reasons({ before, after, transactions: [sent(B), afterwards] })).toEqual([
+      'filecoin-gas',
+      'earlier-transaction',
+    ]);
+    expect(await reasons({ before, after, transactions: [sent(B, { method: 77n }), afterwards] })).toEqual([
+      'built-in-actor',
+      'earlier-transaction',
+    ]);
+    expect(await reasons({ before, after, transactions: [sent(B, { code: 7 }), afterwards] })).toEqual([
+      undefined,
+      undefined,
+    ]);
   });
 
   test('a later one that is not reproduced matters only if the state differs', async () => {
     const block = { before, transactions: [sent(A), sent(B, { from: BOB })], index: 0 };
     expect(await reasons({ ...block, after: { ...BOTH_SENT, [A]: { slots: { 0: 1 } } } })).toEqual([undefined]);
-    expect(await reasons({ ...block, after: { ...BOTH_SENT, [A]: { slots: { 0: 5 } } } })).toEqual(['later-transaction']);
+    expect(await reasons({ ...block, after: { ...BOTH_SENT, [A]: { slots: { 0: 5 } } } })).toEqual([
+      'later-transaction',
+    ]);
   });
 
   test('withheld code of an earlier one makes the later one unavailable', async () => {
     const transactions = [sent(B), sent(NOBODY, { from: BOB })];
-    const reports = await replay({ before: { [B]: { code: '0x00', withheld: true } }, after: { ...BOTH_SENT, [NOBODY]: {} }, transactions });
+    const reports = await replay({
+      before: { [B]: { code: '0x00', withheld: true } },
+      after: { ...BOTH_SENT, [NOBODY]: {} },
+      transactions,
+    });
     expect(reports.map(({ doubt }) => doubt?.verdict)).toEqual(['unavailable', 'unavailable']);
   });
 
@@ -143,13 +190,21 @@ describe('an earlier top-down message', () => {
   test("is named when the transaction reads the gateway's own record", async () => {
     const code = asm('POP(SLOAD(0))');
     const setup = { before: gateway(8, 0, code), after: { ...gateway(9, 0, code), ...ALICE_SENT } };
-    expect(await reasons({ ...setup, transactions: [topDown(), sent(GATEWAY)] })).toEqual([undefined, 'earlier-ipc-message']);
+    expect(await reasons({ ...setup, transactions: [topDown(), sent(GATEWAY)] })).toEqual([
+      undefined,
+      'earlier-ipc-message',
+    ]);
   });
 });
 
 test('the opcode logger gives what go-ethereum would', async () => {
   const config = { enableMemory: true };
-  const setup = { before: { [A]: { code: asm('MSTORE(0, 1) SLOAD(2)'), slots: { 2: 3 } } }, after: ALICE_SENT, transactions: [sent(A)], index: 0 };
+  const setup = {
+    before: { [A]: { code: asm('MSTORE(0, 1) SLOAD(2)'), slots: { 2: 3 } } },
+    after: ALICE_SENT,
+    transactions: [sent(A)],
+    index: 0,
+  };
   const [{ traces }] = await replay({ ...setup, tracers: [{ name: 'structLogger', config }] });
   const [gas, memory] = [100_000_000, [word(1n)]];
   expect(traces).toEqual([
@@ -162,11 +217,25 @@ test('the opcode logger gives what go-ethereum would', async () => {
         { pc: 2, op: 'PUSH1', gas: gas - 3, gasCost: 3, depth: 1, stack: ['0x1'] },
         { pc: 4, op: 'MSTORE', gas: gas - 6, gasCost: 6, depth: 1, stack: ['0x1', '0x0'] },
         { pc: 5, op: 'PUSH1', gas: gas - 12, gasCost: 3, depth: 1, stack: [], memory },
-        { pc: 7, op: 'SLOAD', gas: gas - 15, gasCost: 2100, depth: 1, stack: ['0x2'], memory, storage: { [word(2n)]: word(3n) } },
+        {
+          pc: 7,
+          op: 'SLOAD',
+          gas: gas - 15,
+          gasCost: 2100,
+          depth: 1,
+          stack: ['0x2'],
+          memory,
+          storage: { [word(2n)]: word(3n) },
+        },
         { pc: 8, op: 'STOP', gas: gas - 2115, gasCost: 0, depth: 1, stack: ['0x3'], memory },
       ],
     },
   ]);
-  const [brief] = await replay({ ...setup, tracers: [{ name: 'structLogger', config: { disableStack: true, limit: 60 } }] });
-  expect((brief.traces![0] as any).structLogs.map(Object.keys)).toEqual(Array(2).fill(['pc', 'op', 'gas', 'gasCost', 'depth']));
+  const [brief] = await replay({
+    ...setup,
+    tracers: [{ name: 'structLogger', config: { disableStack: true, limit: 60 } }],
+  });
+  expect((brief.traces![0] as any).structLogs.map(Object.keys)).toEqual(
+    Array(2).fill(['pc', 'op', 'gas', 'gasCost', 'depth']),
+  );
 });

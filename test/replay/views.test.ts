@@ -27,8 +27,16 @@ test('the path to a revert follows a failure that was passed on, and not one tha
 });
 
 test('value flows are in order, and leave out what was undone or only inherited', () => {
-  const topics = ['0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef', word(BigInt(A)), word(BigInt(B))];
-  const calls = [frame({ value: '0x2', error: 'x' }), frame({ type: 'DELEGATECALL', value: '0x1' }), frame({ value: '0x4' })];
+  const topics = [
+    '0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef',
+    word(BigInt(A)),
+    word(BigInt(B)),
+  ];
+  const calls = [
+    frame({ value: '0x2', error: 'x' }),
+    frame({ type: 'DELEGATECALL', value: '0x1' }),
+    frame({ value: '0x4' }),
+  ];
   const logs = [
     { address: B, topics, data: word(3n), position: '0x2' },
     { address: B, topics: [...topics, word(5n)], data: '0x', position: '0x3' },
@@ -43,7 +51,16 @@ describe('typed arguments', () => {
   const good = ['1.5e3', '-0x2', 'f0100', 'TRUE', '[("a, b", [0x0102, ABCD]), (c, [])]'];
 
   test('encode as viem encodes them', () => {
-    const args: any = [1500n, -2, `0xff${'64'.padStart(38, '0')}`, true, [['a, b', ['0x0102', '0xabcd']], ['c', []]]];
+    const args: any = [
+      1500n,
+      -2,
+      `0xff${'64'.padStart(38, '0')}`,
+      true,
+      [
+        ['a, b', ['0x0102', '0xabcd']],
+        ['c', []],
+      ],
+    ];
     expect(encodeCall(entry, good)).toBe(encodeFunctionData({ abi, args }));
     expect(encodeCall(entry, good.with(0, ' 1,500 '))).toBe(encodeCall(entry, good));
   });
@@ -62,14 +79,31 @@ describe('typed arguments', () => {
 
   test('random text is encoded or clearly refused', () => {
     const text = fc.string({ unit: fc.constantFrom(...'[](),"\\ 01xe.-a') });
-    fc.assert(fc.property(fc.nat(4), text, (at, given) => refusesClearly(() => encodeCall(entry, good.with(at, given)))), { seed: 8, numRuns: 500 });
+    fc.assert(
+      fc.property(fc.nat(4), text, (at, given) => refusesClearly(() => encodeCall(entry, good.with(at, given)))),
+      { seed: 8, numRuns: 500 },
+    );
   });
 });
 
 test('random trace options and revert data never crash', () => {
-  const options = fc.dictionary(fc.constantFrom('tracer', 'tracerConfig', 'timeout', 'limit', '__proto__'), fc.jsonValue());
-  fc.assert(fc.property(options, (given) => refusesClearly(() => parseTraceOptions(given))), { seed: 8 });
+  const options = fc.dictionary(
+    fc.constantFrom('tracer', 'tracerConfig', 'timeout', 'limit', '__proto__'),
+    fc.jsonValue(),
+  );
+  fc.assert(
+    fc.property(options, (given) => refusesClearly(() => parseTraceOptions(given))),
+    { seed: 8 },
+  );
   const body = fc.array(fc.oneof(fc.constant(0), fc.constant(0), fc.nat(255)), { maxLength: 100, size: 'max' });
-  fc.assert(fc.property(body, (bytes) => ['string', 'undefined'].includes(typeof revertReasonOf(Uint8Array.of(0x08, 0xc3, 0x79, 0xa0, ...bytes)))), { seed: 8 });
-  expect(parseTraceOptions({ timeout: '1m30s', enableMemory: true })).toEqual({ timeoutMs: 90_000, tracer: { name: 'structLogger', config: { enableMemory: true } } });
+  fc.assert(
+    fc.property(body, (bytes) =>
+      ['string', 'undefined'].includes(typeof revertReasonOf(Uint8Array.of(0x08, 0xc3, 0x79, 0xa0, ...bytes))),
+    ),
+    { seed: 8 },
+  );
+  expect(parseTraceOptions({ timeout: '1m30s', enableMemory: true })).toEqual({
+    timeoutMs: 90_000,
+    tracer: { name: 'structLogger', config: { enableMemory: true } },
+  });
 });

@@ -13,7 +13,7 @@ import { SolidityStorage } from '../fvm/solidity.ts';
 import { type ChainMessage, decodeChainMessage, type SignedMessage } from '../ipc/chain-message.ts';
 import { splitFee } from '../ipc/gas-market.ts';
 import { type GatewayCounters, OWN_GATEWAY, readCounters } from '../ipc/gateway.ts';
-import { EXIT_OK, EXIT_OUT_OF_GAS } from '../ipc/outcome.ts';
+import { EXIT_OK, EXIT_OUT_OF_GAS, TURNED_AWAY, wasTurnedAway } from '../ipc/outcome.ts';
 import { type Failure, failureOf, unverified } from '../verdict.ts';
 import { type EmittedLog, survivingLogs, word } from './execution.ts';
 import { Fevm, type Run } from './fevm.ts';
@@ -104,7 +104,7 @@ export class BlockReplay {
 
   /** A top-down message that delivered nothing changed only the gateway's record of the parent. */
   async #passOver(message: ChainMessage, result: Applied): Promise<Omit<Outcome, 'firstLogIndex'>> {
-    if (result.code !== EXIT_OK && !result.gasUsed) return NOTHING;
+    if (wasTurnedAway(result.code, result.gasUsed)) return NOTHING;
     if (message.kind === 'top-down') {
       const [before, after] = [await this.#counters(this.#sides.before), await this.#counters(this.#sides.after)];
       // Finding the height where it belongs shows that the gateway's layout is the one we know.
@@ -127,11 +127,8 @@ export class BlockReplay {
   ): Promise<Omit<Outcome, 'firstLogIndex'>> {
     const isTarget = index === this.#job.target?.index;
     const failed = result.code !== EXIT_OK;
-    if (failed && !result.gasUsed) {
-      const refused = unverified(
-        'not-executed',
-        'The chain refused this transaction before it ran, so it has no trace.',
-      );
+    if (wasTurnedAway(result.code, result.gasUsed)) {
+      const refused = unverified('not-executed', TURNED_AWAY);
       return { ...NOTHING, effectsKnown: true, ...(isTarget && { doubt: refused.failure }) };
     }
     const fee = splitFee(message, result.gasUsed, this.#baseFee);

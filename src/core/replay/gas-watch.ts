@@ -54,10 +54,12 @@ export class GasWatch {
    */
   doubt(gasUsed: bigint, gasLimit: bigint): Failure | undefined {
     if (this.#read) return gasDoubt('the code reads how much is left');
-    if (this.#smallestLimit !== undefined && gasUsed >= this.#smallestLimit) {
+    // A limited call may itself make calls, each of which gets a little less.
+    const mayExhaust = (limit: bigint, levels: number): boolean => gasUsed >= Number(limit) * FORWARDED_SHARE ** levels;
+    if (this.#smallestLimit !== undefined && mayExhaust(this.#smallestLimit, this.#deepest - 1)) {
       return gasDoubt(`an inner call was limited to ${this.#smallestLimit} gas, and may have run out`);
     }
-    if (this.#deepest && Number(gasUsed) >= Number(gasLimit) * FORWARDED_SHARE ** this.#deepest) {
+    if (this.#deepest && mayExhaust(gasLimit, this.#deepest)) {
       return gasDoubt('so little of the gas limit was left that an inner call may have run out');
     }
     return undefined;

@@ -1,7 +1,7 @@
 /** Finding and sending transactions, and their receipts. */
 import { equalBytes, ethHex } from '../../core/bytes.ts';
 import { splitFee } from '../../core/ipc/gas-market.ts';
-import { createdContract, EXIT_OK } from '../../core/ipc/outcome.ts';
+import { createdContract, EXIT_OK, TURNED_AWAY, wasTurnedAway } from '../../core/ipc/outcome.ts';
 import { quantity } from '../../core/replay/execution.ts';
 import { InputError, unverified } from '../../core/verdict.ts';
 import { perChain } from '../chain-cache.ts';
@@ -48,6 +48,9 @@ const onTransaction =
       const found = block[index] as Executed;
       if (!isEthereum(found))
         throw new InputError(`Transaction ${index} of block ${height} is no Ethereum transaction.`);
+      if (wasTurnedAway(found.result.code, found.result.gasUsed)) {
+        context.tolerate(unverified('not-executed', `A source places it in block ${height}. ${TURNED_AWAY}`).failure);
+      }
       // A wallet expects to see the hash that it asked for.
       const eth = equalBytes(hash, found.eth.walletHash) ? { ...found.eth, hash } : found.eth;
       return answer(context, block, { ...found, eth });
