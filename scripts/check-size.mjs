@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { chromium } from '@playwright/test';
@@ -11,6 +12,7 @@ import { ensureBrowser } from './ensure-browser.mjs';
 export const BUDGETS = { firstPaint: 120, firstHeader: 320 };
 const PATIENCE_MS = 120_000;
 const QUIET_MS = 2000;
+const HOLD_MS = 20_000;
 
 const dist = new URL('../dist/', import.meta.url);
 
@@ -38,19 +40,21 @@ async function addressOf(server) {
 
 /**
  * No header can be verified without the WASM module. So that file is held back until the page asks
- * for nothing more, which finds the most that a slow link could load first. From then on no file is
- * served, and the tip must still appear: that shows that nothing needed was left out.
+ * for nothing more, which finds the most that a slow link could load first. Files that are asked for
+ * after that are held too, and count only if no tip appears without them.
  */
 async function loadedBeforeFirstHeader(browser, address) {
   const context = await browser.newContext({ serviceWorkers: 'block' });
   const names = ['index.html'];
+  const quiet = Promise.withResolvers();
+  let isDone = false;
   let timer;
   let isQuiet = false;
-  const quiet = Promise.withResolvers();
   await context.route(`${address}**`, async (route) => {
     const name = new URL(route.request().url()).pathname.slice(1);
     if (!name || !existsSync(new URL(name, dist))) return route.continue();
-    if (isQuiet && !names.includes(name)) return;
+    if (isQuiet && !names.includes(name)) await sleep(HOLD_MS, undefined, { ref: false });
+    if (isDone) return;
     names.push(name);
     clearTimeout(timer);
     if (names.some((seen) => seen.endsWith('.wasm'))) timer = setTimeout(quiet.resolve, QUIET_MS);
@@ -60,6 +64,7 @@ async function loadedBeforeFirstHeader(browser, address) {
   const page = await context.newPage();
   await page.goto(address);
   await page.getByTestId('tip').waitFor({ state: 'attached', timeout: PATIENCE_MS });
+  isDone = true;
   if (!isQuiet) throw new Error('The page showed a tip before it had the WASM verifier.');
   return names;
 }

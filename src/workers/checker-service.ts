@@ -31,6 +31,8 @@ export interface CheckerService {
 /** What runs inside a checker worker. Calls start in the order in which they came. */
 export function createCheckerService(): CheckerService {
   const loading = loadVerifier();
+  // A failure is reported by the first call, which may come much later.
+  loading.catch(() => {});
   let check: CommitChecker;
 
   async function answer<T>(job: (verifier: WasmVerifier) => T | Promise<T>): Promise<Answer<T>> {

@@ -127,6 +127,7 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
     });
   }
 
+  scheduler.warmUp();
   return {
     name: 'wasm in workers',
     async commits(validators, headers) {
@@ -155,7 +156,8 @@ export function createCheckerPool(options: PoolOptions = {}): CheckerPool {
     }),
     setTableBudget(bytes) {
       tableBudget = bytes;
-      scheduler.broadcast(sendBudget);
+      // A worker that has had no job yet is told with its first.
+      scheduler.broadcast(async (member) => known.has(member) && sendBudget(member));
     },
     close: () => scheduler.close(),
   };

@@ -69,6 +69,15 @@ export class Scheduler<Service> {
     });
   }
 
+  /** Starts the first worker ahead of its first job, so that its code loads while the data is on its way. */
+  warmUp(): void {
+    try {
+      if (!this.#members[0]) this.#start(0);
+    } catch {
+      // The first job tries again, and has a caller to report to.
+    }
+  }
+
   /** Gives a job to each running worker, ahead of the queue. A replacement is not given it. */
   broadcast(start: (member: Member<Service>) => Promise<unknown>): void {
     for (const member of this.#members) {
