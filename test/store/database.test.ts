@@ -48,7 +48,6 @@ describe.each([
     const place = newPlace();
     const first = await (await open(place)).database.chain(root(1));
     await first.putHeaders([...records(5, 132), record(900), record(902)]);
-    await first.putMeta('fork', text('none'));
 
     const read = vi.fn();
     const { database, problems } = await open({
@@ -62,6 +61,7 @@ describe.each([
     expect(read).not.toHaveBeenCalled();
     expect(problems).toEqual([]);
 
+    await first.putMeta('fork', text('none'));
     const again = await (await open(place)).database.chain(root(1));
     await expectReadable(again);
     expect(await again.getHeader(901)).toBeUndefined();
@@ -241,13 +241,31 @@ describe.each([
 
     quota = 0;
     await fill(store, 401, 600);
-    await store.putMeta('fork', text('x'));
     expect(store.heights().at(-1)![1]).toBe(600);
     await expectReadable(store, 2000);
-    expect(await store.getMeta('fork')).toEqual(text('x'));
     expect(await database.putValue('labels', text('lost'))).toBe(false);
     expect(await database.getValue('labels')).toEqual(text('kept'));
     expect((await (await open(place)).database.chain(root(1))).heights().at(-1)![1]).toBe(400);
+  });
+
+  test('never gives headers whose record of a fork was damaged, or could not be written', async () => {
+    const place = newPlace();
+    const reopened = async (at: Pick<Place, 'opener'> = place) => (await open(at)).database.chain(root(1));
+    const refusing = (deletes: boolean) =>
+      intercepted(place, (real, add, remove) => (deletes && !add.size ? real(add, remove) : Promise.reject('no')));
+    const store = await reopened();
+    await store.putHeaders(records(1, 3));
+    await store.putMeta('fork', text('x'));
+    await place.setBlob([...(await place.blobs()).keys()].find((key) => key.startsWith('meta'))!, text('junk'));
+    expect(await store.getMeta('fork')).toBeUndefined();
+    expect((await reopened(refusing(false))).heights()).toEqual([]);
+    expect((await reopened()).heights()).toEqual([]);
+
+    await (await reopened()).putHeaders(records(1, 3));
+    const full = await reopened(refusing(true));
+    await full.putMeta('fork', text('x'));
+    expect(await full.getMeta('fork')).toEqual(text('x'));
+    expect((await reopened()).heights()).toEqual([]);
   });
 
   test('works in memory where storage is denied', async () => {

@@ -146,6 +146,8 @@ export class Catalog {
         const frames = await this.read(entry);
         if (!frames) break;
         if (frames.size) return frames.get(0)?.slice();
+        // Left for whoever next opens its root, who drops the headers along with it.
+        if (entry.kind === 'meta') continue;
         this.report({ reason: 'storage-damaged', message: `The stored ${what} was damaged, and has been dropped.` });
         await this.write([], [entry]);
       }
@@ -165,7 +167,9 @@ export class Catalog {
   }
 
   async #commit(add: ReadonlyMap<string, Uint8Array>, remove: readonly Entry[]): Promise<void> {
-    const keys = remove.map(({ key }) => key);
+    // Last, so that a crash cannot leave headers without what qualifies them.
+    const isMeta = ({ kind }: Entry): number => Number(kind === 'meta');
+    const keys = remove.toSorted((a, b) => isMeta(a) - isMeta(b)).map(({ key }) => key);
     await this.#backend.commit(add, keys);
     for (const key of keys) this.#entries.delete(key);
     for (const key of add.keys()) this.#note(key);

@@ -20,7 +20,10 @@ export interface ChainStore {
   hasRoom(): boolean;
   /** About how many more headers of history would fit. */
   room(): number;
-  /** A few small named values that pruning leaves alone. */
+  /**
+   * A few small named values that qualify the headers, such as the record of a fork. Pruning leaves
+   * them alone, and a store that loses one gives up the headers too.
+   */
   getMeta(name: string): Promise<Uint8Array | undefined>;
   putMeta(name: string, bytes: Uint8Array): Promise<void>;
 }

@@ -6,6 +6,7 @@ import { type Backend, type BackendOpener, memoryBackend, type ProblemReason, ty
 import { Catalog, problemOf } from './catalog.ts';
 import type { ChainStore } from './chain-store.ts';
 import { costOf, type Entry, NO_ROOT, namedSlot, newestFirst, rootOf, scopeOf } from './entries.ts';
+import { memoryStore } from './memory.ts';
 import { rootSlot, type SegmentCache, StoredChain } from './stored-chain.ts';
 
 export const DEFAULT_STORAGE_BUDGET = 50 * 2 ** 20;
@@ -99,9 +100,7 @@ export class Database {
     const chain = new StoredChain(this.#catalog, this.#cache, scope, label);
     return this.#catalog.exclusive(async () => {
       this.#catalog.open.add(scope);
-      await this.#catalog.refresh(`headers.${scope}.`);
-      await chain.touch();
-      return chain;
+      return (await chain.open()) ? chain : memoryStore();
     });
   }
 

@@ -3,7 +3,7 @@ import type { Cache } from '../caches.ts';
 import { countHeights, type Ranges } from '../ranges.ts';
 import type { Catalog } from './catalog.ts';
 import type { ChainStore, HeaderRecord } from './chain-store.ts';
-import { costOf, type Entry, namedSlot, newestFirst, type Slot } from './entries.ts';
+import { costOf, type Entry, type EntryKind, namedSlot, newestFirst, type Slot } from './entries.ts';
 import { HISTORY_SHARE, memoryStore, roomFor } from './memory.ts';
 import { heightsOf, toSegments, worthMerging } from './segments.ts';
 
@@ -33,6 +33,8 @@ export class StoredChain implements ChainStore {
   readonly #label: string;
   readonly #spare = memoryStore(SPARE_BYTES);
   readonly #unsavedMeta = new Map<string, Uint8Array>();
+  /** By slot, in case one cannot be read a second time. */
+  readonly #metaAtOpen = new Map<string, Uint8Array>();
   #labelled = false;
   #view: View | undefined;
 
@@ -43,8 +45,30 @@ export class StoredChain implements ChainStore {
     this.#label = label;
   }
 
+  /** Resolves with false if there are headers that may not be believed, and cannot be deleted. */
+  async open(): Promise<boolean> {
+    for (const kind of ['headers', 'meta']) await this.#catalog.refresh(`${kind}.${this.#scope}.`);
+    for (const entry of this.#own('meta').reverse()) {
+      const bytes = (await this.#catalog.read(entry))?.get(0);
+      if (bytes) this.#metaAtOpen.set(entry.id, bytes);
+      else {
+        await this.#catalog.refresh(entry.key);
+        // One that is gone was replaced by another writer.
+        if (!this.#own('meta').includes(entry)) continue;
+        this.#catalog.report({
+          reason: 'storage-damaged',
+          message:
+            'A stored note on this trust root, which may record a fork, cannot be read. Its headers are verified anew.',
+        });
+        return this.#catalog.write([], [...this.#own('headers'), entry]);
+      }
+    }
+    await this.#touch();
+    return true;
+  }
+
   /** Marks the root as used. One that has verified nothing, such as a mistyped one, leaves no trace. */
-  async touch(): Promise<void> {
+  async #touch(): Promise<void> {
     if (this.#labelled || !this.#current().segments.length) return;
     this.#labelled = await this.#catalog.writeSlot(rootSlot(this.#scope), utf8ToBytes(this.#label));
   }
@@ -67,8 +91,8 @@ export class StoredChain implements ChainStore {
   putHeaders(records: readonly HeaderRecord[]): Promise<void> {
     return this.#catalog.exclusive(async () => {
       if (!records.length) return;
-      if (await this.#write(records)) {
-        await this.touch();
+      if (!this.#unsavedMeta.size && (await this.#write(records))) {
+        await this.#touch();
         await this.#merge();
       } else {
         await this.#spare.putHeaders(records);
@@ -94,23 +118,33 @@ export class StoredChain implements ChainStore {
   getMeta(name: string): Promise<Uint8Array | undefined> {
     const slot = namedSlot('meta', this.#scope, name);
     return this.#catalog.exclusive(
-      async () => this.#unsavedMeta.get(name) ?? this.#catalog.readSlot(slot, `record "${name}"`),
+      async () =>
+        this.#unsavedMeta.get(name) ??
+        (await this.#catalog.readSlot(slot, `record "${name}"`)) ??
+        this.#metaAtOpen.get(slot.id),
     );
   }
 
   putMeta(name: string, bytes: Uint8Array): Promise<void> {
+    const write = (): Promise<boolean> => this.#catalog.writeSlot(namedSlot('meta', this.#scope, name), bytes);
+    // Headers must not outlive this process without it. Deleting them may also make the room for it.
+    const dropHeaders = (): Promise<boolean> => this.#catalog.write([], this.#own('headers'));
     return this.#catalog.exclusive(async () => {
-      if (await this.#catalog.writeSlot(namedSlot('meta', this.#scope, name), bytes)) this.#unsavedMeta.delete(name);
+      if ((await write()) || ((await dropHeaders()) && (await write()))) this.#unsavedMeta.delete(name);
       else this.#unsavedMeta.set(name, new Uint8Array(bytes));
     });
   }
 
+  /** The newest first. */
+  #own(wanted: EntryKind): Entry[] {
+    return [...this.#catalog.entries]
+      .filter(({ kind, scope }) => kind === wanted && scope === this.#scope)
+      .sort(newestFirst);
+  }
+
   #current(): View {
-    const { revision, entries } = this.#catalog;
-    if (this.#view?.revision !== revision) {
-      const own = [...entries].filter(({ kind, scope }) => kind === 'headers' && scope === this.#scope);
-      this.#view = { revision, segments: own.sort(newestFirst) };
-    }
+    const { revision } = this.#catalog;
+    if (this.#view?.revision !== revision) this.#view = { revision, segments: this.#own('headers') };
     return this.#view;
   }
 
