@@ -4,6 +4,13 @@ import type { EventMap, EventName } from '../events.ts';
 import type { FinalityFigures } from '../finality/follower.ts';
 import type { MetricSet } from './definitions.ts';
 
+declare module '../events.ts' {
+  interface EventMap {
+    /** The bridge emits it, and this layer may not import the bridge. */
+    'bridge.head': { chain: string; height: number };
+  }
+}
+
 /** The label that the events of the subnet's parent carry. */
 export const PARENT = 'parent';
 export const SUBNET = 'subnet';
@@ -71,7 +78,7 @@ export function recordersFor(metrics: MetricSet): Recorders {
     },
     'sync.fork'(_, chain) {
       setFinality(metrics, {});
-      if (chain !== PARENT) setCheckpoint(metrics, {});
+      if (chain === SUBNET) setCheckpoint(metrics, {});
     },
     'finality.updated': (figures) => setFinality(metrics, figures),
     'finality.failed': () => setFinality(metrics, {}),
@@ -98,6 +105,13 @@ export function recordersFor(metrics: MetricSet): Recorders {
       metrics.sextant_peer_sent_bytes_total.add(bytes);
     },
     'gossip.checked': ({ outcome }) => metrics.sextant_gossip_messages_total.add(1, { outcome }),
+    'vote.counted': ({ validator, height }) =>
+      metrics.ipc_topdown_parent_finality_voting_latest_received_height.set(height, { validator }),
+    'vote.quorum'({ height, power }) {
+      metrics.ipc_topdown_parent_finality_voting_quorum_height.set(height);
+      metrics.ipc_topdown_parent_finality_voting_quorum_weight.set(Number(power));
+    },
+    'bridge.head': ({ chain, height }) => metrics.sextant_bridge_relayed_height.set(height, { chain }),
     'storage.problem': ({ reason }) => metrics.sextant_storage_problems_total.add(1, { reason }),
   };
 }

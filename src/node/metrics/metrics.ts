@@ -20,6 +20,8 @@ export interface Observed {
   readonly subnet?: Followed;
   readonly parent?: Followed;
   readonly database?: Database;
+  /** For a network that was connecting before its events were heard. */
+  readonly countPeers?: () => number;
 }
 
 /** Counts the event stream, and renders it along with the state of the nodes, caches and storage. */
@@ -60,7 +62,7 @@ export class Metrics {
 
   /** Brings the figures that are read, not counted, up to date. */
   collect(): MetricSet {
-    const { subnet, parent, database } = this.observed;
+    const { subnet, parent, database, countPeers } = this.observed;
     const { all } = this;
     for (const metric of [all.sextant_phase, all.sextant_source_received_bytes_total]) metric.clear();
     if (subnet) {
@@ -68,6 +70,7 @@ export class Metrics {
       all.ipc_consensus_block_committed_height.set(this.#collectNode(SUBNET, subnet));
     }
     if (parent) this.#collectNode(PARENT, parent);
+    if (countPeers) all.sextant_peers.set(countPeers());
     this.#collectMemory();
     const usage = database?.usage();
     all.sextant_storage_bytes.set(usage?.bytes);

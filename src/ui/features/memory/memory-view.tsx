@@ -84,11 +84,12 @@ function HoldersTable(): ReactElement {
           cell: ({ entries = 0, maxEntries }) =>
             ofLimit(formatCount(entries), maxEntries === undefined ? undefined : formatCount(maxEntries)),
         },
-        { header: 'Bytes', align: 'right', cell: ({ bytes }) => formatBytes(bytes) },
+        { header: 'Bytes', align: 'right', cell: ({ bytes }) => <span className="nowrap">{formatBytes(bytes)}</span> },
         {
           header: 'Limit',
           align: 'right',
-          cell: ({ maxBytes }) => (maxBytes === undefined ? '–' : formatBytes(maxBytes)),
+          cell: ({ maxBytes }) =>
+            maxBytes === undefined ? '–' : <span className="nowrap">{formatBytes(maxBytes)}</span>,
         },
         {
           header: 'Hit rate',
@@ -161,7 +162,11 @@ export default function MemoryView(): ReactElement {
           rowKey={({ name }) => name}
           columns={[
             { header: 'Part', cell: ({ name }) => name },
-            { header: 'Bytes', align: 'right', cell: ({ bytes }) => formatBytes(bytes) },
+            {
+              header: 'Bytes',
+              align: 'right',
+              cell: ({ bytes }) => <span className="nowrap">{formatBytes(bytes)}</span>,
+            },
             {
               header: 'Figure',
               cell: ({ basis }) => <Tag tone={basis === 'measured' ? 'info' : 'neutral'}>{basis}</Tag>,

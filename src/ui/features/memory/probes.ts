@@ -57,3 +57,14 @@ const collections: FinalizationRegistry<() => void> = new FinalizationRegistry((
 export function afterEachCollection(listener: () => void): void {
   collections.register({}, listener);
 }
+
+/** Calls `listener` when the page loads one of its scripts for the first time. */
+export function afterNewCode(listener: () => void): void {
+  const loaded = new Set<string>();
+  new PerformanceObserver((list) => {
+    const before = loaded.size;
+    for (const { name } of list.getEntries())
+      if (name.startsWith(location.origin) && name.endsWith('.js')) loaded.add(name);
+    if (loaded.size > before) listener();
+  }).observe({ type: 'resource' });
+}

@@ -6,7 +6,15 @@ import { History } from '../../../node/metrics/history.ts';
 import { formatBytes, formatDuration } from '../../kit/format.ts';
 import type { Session } from '../../session/session.ts';
 import { followSavedBudgets, trackPool } from './budgets.ts';
-import { afterEachCollection, heapBytes, measureWorkers, type Quota, storageQuota, type WorkerHeap } from './probes.ts';
+import {
+  afterEachCollection,
+  afterNewCode,
+  heapBytes,
+  measureWorkers,
+  type Quota,
+  storageQuota,
+  type WorkerHeap,
+} from './probes.ts';
 import { inHeap, partsOf, type Sample, sumOf } from './sample.ts';
 
 declare module '../../../node/events.ts' {
@@ -53,7 +61,7 @@ export interface Sampler {
 
 function createSampler({ pool, database, events }: Pick<Session, 'pool' | 'database' | 'events'>): Sampler {
   const samples = new History<Sample>(MAX_SAMPLES);
-  const floors = new History<Floor>(MAX_SAMPLES);
+  let floors = new History<Floor>(MAX_SAMPLES);
   let settledHeap: number | undefined;
   let workerHeaps: WorkerHeap[] | undefined;
   let measuring: Promise<void> | undefined;
@@ -109,6 +117,10 @@ function createSampler({ pool, database, events }: Pick<Session, 'pool' | 'datab
   trackPool(pool);
   followSavedBudgets(database);
   afterEachCollection(() => void settle());
+  // Opening one view after another also makes the heap rise steadily, and is no leak.
+  afterNewCode(() => {
+    floors = new History(MAX_SAMPLES);
+  });
   setInterval(sample, SAMPLE_MS);
   setInterval(measure, WORKERS_MS);
   sample();

@@ -34,7 +34,7 @@ const optionsOf = (names: readonly string[], chosen: string) => [
 function When({ time }: { time: string }): ReactElement {
   const isToday = time.startsWith(new Date().toISOString().slice(0, 10));
   return (
-    <time className="mono small" dateTime={time}>
+    <time className="mono small nowrap" dateTime={time}>
       {time.slice(isToday ? 11 : 5, 19).replace('T', ' ')}
     </time>
   );

@@ -19,8 +19,13 @@ export function journalOf({ database }: Session): StoredJournal {
   return journal;
 }
 
-export const metricsOf: (session: Session) => Metrics = perSession(({ chain, parent, database, subnetId }) => {
-  const metrics = new Metrics({ subnet: chain, parent, database });
+export const metricsOf: (session: Session) => Metrics = perSession(({ chain, parent, database, network, subnetId }) => {
+  const metrics = new Metrics({
+    subnet: chain,
+    parent,
+    database,
+    countPeers: network && (() => network.peers.all().length),
+  });
   metrics.subnetId = subnetId;
   return [metrics, metrics.close];
 });
