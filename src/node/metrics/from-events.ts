@@ -59,6 +59,13 @@ export function recordersFor(metrics: MetricSet): Recorders {
     metrics.sextant_verdicts_total.add(count, { chain, subject, verdict: of.verdict, reason: of.reason ?? '' });
   const peers = new Set<string>();
 
+  /** After a fork, what was proven may be of the forged branch. */
+  function withdraw(chain: string): void {
+    metrics.ipc_consensus_block_committed_height.set(undefined, { chain });
+    if (chain === SUBNET || chain === PARENT) setFinality(metrics, {});
+    if (chain === SUBNET) setCheckpoint(metrics, {});
+  }
+
   return {
     'sync.verified'({ from, to, link, signatures }, chain) {
       metrics.sextant_headers_verified_total.add(to - from + 1, { chain, link });
@@ -76,10 +83,8 @@ export function recordersFor(metrics: MetricSet): Recorders {
       metrics.ipc_topdown_parent_rpc_call_total.add(1, labels);
       metrics.ipc_topdown_parent_rpc_call_latency_secs.add(ms / 1000, labels);
     },
-    'sync.fork'(_, chain) {
-      setFinality(metrics, {});
-      if (chain === SUBNET) setCheckpoint(metrics, {});
-    },
+    'sync.fork': (_, chain) => withdraw(chain),
+    'sync.phase': ({ phase }, chain) => phase === 'forked' && withdraw(chain),
     'finality.updated': (figures) => setFinality(metrics, figures),
     'finality.failed': () => setFinality(metrics, {}),
     'finality.checkpoint'(checkpoint, chain) {
