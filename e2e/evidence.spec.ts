@@ -3,6 +3,7 @@ import type { Page } from '@playwright/test';
 import { sextant } from '../test/support/cli.ts';
 import { DEMO_NOW, demoInfo } from '../test/support/demo.ts';
 import { expect, expectAccessible, expectTip, linkTo, openDemo, screenshot, test } from './support/index.ts';
+import { loopbackOnly } from './support/loopback.ts';
 import { staticHost } from './support/static-host.ts';
 
 const TRUST = demoInfo('alpha').trust;
@@ -82,6 +83,7 @@ test('another browser opens a shared link and checks it', async ({ page, browser
   expect(link).not.toContain('trust');
 
   const elsewhere = await browser.newContext();
+  await loopbackOnly(elsewhere);
   const reader = await elsewhere.newPage();
   await reader.clock.setSystemTime('2027-06-01');
   await reader.goto(link);

@@ -8,6 +8,7 @@ import type { Source } from '../../src/node/sources/source.ts';
 import { formatTrust } from '../../src/node/trust.ts';
 import { DEMO_NOW, type DemoName, demoInfo, demoSource } from '../../test/support/demo.ts';
 import { type RpcOptions, serveRpc } from '../../test/support/rpc-server.ts';
+import { loopbackOnly } from './loopback.ts';
 import { staticHost } from './static-host.ts';
 
 export { expectAccessible, screenshot, settled } from './look.ts';
@@ -109,6 +110,7 @@ export const test = base.extend<Fixtures, { site: string }>({
 
   guard: [
     async ({ context }, use) => {
+      await loopbackOnly(context);
       const faults: string[] = [];
       context.on('weberror', (error) => faults.push(error.error().stack ?? error.error().message));
       context.on('console', (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));

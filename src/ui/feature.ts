@@ -1,4 +1,5 @@
 import type { ComponentType } from 'react';
+import type { NodeEvent } from '../node/events.ts';
 import type { Session } from './session/session.ts';
 
 /** Loads a component when it is first shown: `() => import('./view.tsx')`, with a default export. */
@@ -53,6 +54,11 @@ export interface Feature {
   readonly routes?: readonly FeatureRoute[];
   readonly nav?: readonly NavEntry[];
   readonly slots?: { readonly [Name in keyof SlotProps]?: SlotEntry<SlotProps[Name]> };
-  /** Runs when a session starts. Whatever it sets up must end when `session.signal` aborts. */
-  readonly onSession?: (session: Session) => unknown;
+  /** Restores what verdicts depend on. Where the session has a tip, views and `onSession` wait for it. */
+  readonly beforeViews?: (session: Session) => Promise<unknown>;
+  /**
+   * Runs once a session has its first header or problem, with the events that came before. Whatever
+   * it sets up must end when `session.signal` aborts.
+   */
+  readonly onSession?: (session: Session, missed: readonly NodeEvent[]) => unknown;
 }

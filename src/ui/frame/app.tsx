@@ -6,7 +6,7 @@ import { Button, LinkButton } from '../kit/button.tsx';
 import { Page } from '../kit/layout.tsx';
 import { Loading } from '../kit/states.tsx';
 import { useQuestion } from '../kit/verdict.tsx';
-import { useOptionalSession, useSessionStore } from '../session/store.ts';
+import { useHasFeatures, useSessionStore } from '../session/store.ts';
 import { Boundary } from './boundary.tsx';
 import { FEATURES } from './features.ts';
 import { useViewPath, useViewSearch } from './location.ts';
@@ -29,18 +29,18 @@ const useEpoch = (): string =>
   );
 
 function View({ route }: { route: FeatureRoute }): ReactElement {
-  const session = useOptionalSession();
+  const isReady = useSessionStore(({ session, ready }) => session !== undefined && session === ready);
   const obstacle = useSessionStore((state) => state.obstacle);
   const epoch = useEpoch();
   const Content = viewOf(route.view);
   if (route.standalone) return <Content />;
   if (obstacle) return <ObstacleView obstacle={obstacle} />;
-  return session ? <Content key={epoch} /> : <Loading>Starting the light node…</Loading>;
+  return isReady ? <Content key={epoch} /> : <Loading>Verifying the trust root…</Loading>;
 }
 
 function Frame(): ReactElement {
   const [path] = useLocation();
-  const session = useOptionalSession();
+  const hasFeatures = useHasFeatures();
   const { question } = useQuestion();
   const main = useRef<HTMLElement>(null);
   const { parser } = useRouter();
@@ -67,7 +67,7 @@ function Frame(): ReactElement {
       <div>
         <TopBar />
         <main className="main" tabIndex={-1} ref={main}>
-          {session && !isStandalone && <Slot name="banner" />}
+          {hasFeatures && !isStandalone && <Slot name="banner" />}
           <Boundary key={path} fallback={<Loading>Loading…</Loading>}>
             <Switch>
               {ROUTES.map((route) => (

@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { Tag } from '../kit/layout.tsx';
 import { Age, BlockLink } from '../kit/values.tsx';
-import { useOptionalSession, useStatus } from '../session/store.ts';
+import { useHasFeatures, useOptionalSession, useStatus } from '../session/store.ts';
 import { PHASES } from './phases.ts';
 import { Slot } from './slot.tsx';
 
@@ -10,6 +10,7 @@ const LIMB_MARK_PX = 8;
 
 export function TopBar(): ReactElement {
   const session = useOptionalSession();
+  const hasFeatures = useHasFeatures();
   const { phase, tip, chainId } = useStatus();
   return (
     <header className="top">
@@ -36,7 +37,7 @@ export function TopBar(): ReactElement {
             </span>
           )}
         </div>
-        <div className="top-slot">{session && <Slot key={session.id} name="header" />}</div>
+        <div className="top-slot">{hasFeatures && <Slot key={session?.id} name="header" />}</div>
       </div>
       <div className="limb" style={{ backgroundPositionX: -((tip?.height ?? 0) % 10) * LIMB_MARK_PX }} />
     </header>

@@ -1,30 +1,22 @@
-/** Makes the nodes of one session, and keeps the page's store up with them. */
+/** Makes the nodes of one session. */
 import type { Clock, TrustRoot } from '../../node/chain.ts';
 import { EventBus } from '../../node/events.ts';
 import { LightNode } from '../../node/light-node.ts';
-import { rpcSource } from '../../node/sources/rpc/source.ts';
+import type { Network } from '../../node/p2p/network.ts';
 import type { Source } from '../../node/sources/source.ts';
-import type { NodeStatus } from '../../node/status.ts';
 import type { ChainStore } from '../../node/store/chain-store.ts';
 import type { Database } from '../../node/store/database.ts';
 import { openBrowserDatabase } from '../../node/store/indexed-db.ts';
 import { memoryStore } from '../../node/store/memory.ts';
-import { formatTrust, parseTrust } from '../../node/trust.ts';
+import { parseTrust } from '../../node/trust.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from '../features/memory/budgets.ts';
 import { networkPreferences } from '../features/network/preferences.ts';
-import { FEATURES } from '../frame/features.ts';
 import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';
 import type { Session, SessionNode } from './session.ts';
 import type { Settings } from './settings.ts';
-import { useSessionStore } from './store.ts';
-
-/** Often enough to look live, and seldom enough that catching up is not slowed by drawing. */
-const PUBLISH_MS = 100;
-const TICK_MS = 1000;
-/** A tick that comes this late means that the machine slept, or the tab was frozen. */
-const SLEPT_MS = 5000;
+import { guardAdmission, publish, startFeatures, wakeWhenBack } from './watch.ts';
 
 export interface Plan {
   readonly settings: Settings;
@@ -48,118 +40,80 @@ export const sharedPool = (): CheckerPool => (pool ??= createCheckerPool());
 export const sharedDatabase = (): Promise<Database> =>
   (database ??= openBrowserDatabase({ events, budgetBytes: savedStorageBudget() }));
 
-function clockOf({ demo, settings: { pinnedTime } }: Plan): Clock {
-  if (demo) return demo.player.now;
-  return pinnedTime === undefined ? Date.now : () => pinnedTime;
+async function rpcSources(addresses: readonly string[]): Promise<Source[]> {
+  return addresses.length ? addresses.map((await import('../../node/sources/rpc/source.ts')).rpcSource) : [];
 }
 
-/** After a jump the clock is ahead of the blocks for a moment, which is no halt. */
-function statusOf(node: LightNode, demo: DemoLink | undefined): NodeStatus {
-  const status = node.status();
-  const recorded = demo?.programme.chains.find(({ trust }) => trust === formatTrust(node.trust));
-  if (status.phase !== 'halted' || !status.tip || !recorded) return status;
-  const nextAt = recorded.times[status.tip.height + 1 - recorded.first];
-  if (nextAt !== undefined && nextAt > node.now()) return status;
-  return { ...status, phase: nextAt === undefined ? 'following' : 'syncing', problem: undefined };
-}
+/** The nodes of a session, and the libp2p network that they share. A node can resume from storage before that has loaded. */
+class Fleet {
+  readonly nodes: LightNode[] = [];
+  readonly now: Clock;
+  readonly connected: Promise<Network | undefined>;
+  network: Network | undefined;
+  readonly #plan: Plan;
+  readonly #signal: AbortSignal;
 
-function publishStatus({ chain, parent, demo, signal }: Session): void {
-  let due = false;
-  const publish = (): void => {
-    due = false;
-    if (signal.aborted) return;
-    useSessionStore.setState({ status: statusOf(chain, demo), parentStatus: parent && statusOf(parent, demo) });
-  };
-  const soon = (): void => {
-    if (!due) setTimeout(publish, PUBLISH_MS);
-    due = true;
-  };
-  chain.watchStatus(soon);
-  parent?.watchStatus(soon);
-  // Time alone can halt a chain or end the trust in it.
-  const ticker = setInterval(soon, TICK_MS);
-  signal.addEventListener('abort', () => clearInterval(ticker));
-}
+  constructor(plan: Plan, signal: AbortSignal) {
+    const { demo, settings } = plan;
+    const { pinnedTime } = settings;
+    this.#plan = plan;
+    this.#signal = signal;
+    this.now = demo?.player.now ?? (pinnedTime === undefined ? Date.now : () => pinnedTime);
+    this.connected = this.#connect(demo?.peers() ?? settings.peers);
+    // A failure is thrown where the session waits for it.
+    this.connected.catch(() => undefined);
+  }
 
-function wakeWhenBack(wake: () => void, signal: AbortSignal): void {
-  window.addEventListener('online', wake, { signal });
-  window.addEventListener('pageshow', wake, { signal });
-  document.addEventListener('resume', wake, { signal });
-  document.addEventListener('visibilitychange', () => document.hidden || wake(), { signal });
-  let lastTick = Date.now();
-  const ticker = setInterval(() => {
-    if (Date.now() - lastTick > SLEPT_MS) wake();
-    lastTick = Date.now();
-  }, TICK_MS);
-  signal.addEventListener('abort', () => clearInterval(ticker));
-}
+  start(label: string, trust: TrustRoot, sources: Source[], store: ChainStore = memoryStore()): SessionNode {
+    const { trustingPeriodMs } = this.#plan.settings;
+    const shared = { checker: sharedPool(), now: this.now, events: events.forChain(label) };
+    const node = new LightNode({ ...shared, trust, sources, store, trustingPeriodMs });
+    this.nodes.push(node);
+    this.#attach(node);
+    this.#onEnd(() => node.close());
+    return { label, node, store };
+  }
 
-function guardAdmission({ chain, signal }: Session, admit: (chainId: string) => boolean, end: () => void): void {
-  const check = (): void => {
-    const { chainId } = chain.status();
-    if (chainId === undefined || signal.aborted) return;
-    for (const stop of stops) stop();
-    if (!admit(chainId)) end();
-  };
-  const stops = [chain.watchStatus(check), chain.events.on('sync.verified', check)];
+  async #connect(peers: readonly string[]): Promise<Network | undefined> {
+    if (!peers.length) return undefined;
+    const { startNetwork } = await import('../../node/p2p/network.ts');
+    const network = await startNetwork({ peers, events, ...networkPreferences() });
+    this.network = network;
+    for (const node of this.nodes) this.#attach(node);
+    this.#onEnd(() => network.close());
+    return network;
+  }
+
+  #attach(node: LightNode): void {
+    if (this.network && !this.#signal.aborted) this.#onEnd(this.network.attach(node));
+  }
+
+  #onEnd(work: () => unknown): void {
+    if (this.#signal.aborted) work();
+    else this.#signal.addEventListener('abort', work);
+  }
 }
 
 async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   const { settings, demo } = plan;
-  const { signal } = stop;
-  const onEnd = (work: () => unknown): void => (signal.aborted ? void work() : signal.addEventListener('abort', work));
-  const now = clockOf(plan);
-
-  const peers = demo?.peers() ?? settings.peers;
-  const [db, network] = await Promise.all([
-    sharedDatabase(),
-    peers.length
-      ? import('../../node/p2p/network.ts').then((p2p) => p2p.startNetwork({ peers, events, ...networkPreferences() }))
-      : undefined,
-  ]);
-  onEnd(() => network?.close());
-
-  const started: LightNode[] = [];
-  function start(label: string, trust: TrustRoot, sources: Source[], store: ChainStore): SessionNode {
-    const { trustingPeriodMs } = settings;
-    const checker = sharedPool();
-    const node = new LightNode({
-      trust,
-      checker,
-      sources,
-      store,
-      now,
-      trustingPeriodMs,
-      events: events.forChain(label),
-    });
-    const detach = network?.attach(node);
-    started.push(node);
-    onEnd(() => {
-      detach?.();
-      return node.close();
-    });
-    return { label, node, store };
-  }
-  const demoChain = (subnetId: string | undefined) => demo?.programme.chains.find((one) => one.subnetId === subnetId);
-  const sourcesOf = (rpcs: readonly string[], demoName = ''): Source[] =>
-    demo?.sources(demoName) ?? rpcs.map(rpcSource);
-  const storeOf = (trust: TrustRoot, label: string): Promise<ChainStore> | ChainStore =>
-    plan.durable ? db.chain(trust, label) : memoryStore();
-
   const { parentTrust, subnetId } = settings;
-  const parent =
-    parentTrust &&
-    start(
-      'parent',
-      parentTrust,
-      sourcesOf(settings.parentRpcs, demoChain(subnetId)?.parent),
-      await storeOf(parentTrust, 'parent'),
-    );
+  const { signal } = stop;
+  const fleet = new Fleet(plan, signal);
+  const demoChain = (id: string | undefined) => demo?.programme.chains.find((one) => one.subnetId === id);
+  const shown = demoChain(subnetId);
+  const [db, sources, parentSources] = await Promise.all([
+    sharedDatabase(),
+    demo && shown ? demo.sources(shown.name) : rpcSources(settings.rpcs),
+    demo && shown?.parent ? demo.sources(shown.parent) : rpcSources(parentTrust ? settings.parentRpcs : []),
+  ]);
+  const storeOf = async (trust: TrustRoot, label: string) => (plan.durable ? db.chain(trust, label) : undefined);
+
+  const parent = parentTrust && fleet.start('parent', parentTrust, parentSources, await storeOf(parentTrust, 'parent'));
   const parentView =
     settings.parentF3 || settings.parentEthRpcs.length
       ? await (await import('../features/f3/open-parent.ts')).openForeignParent({
           settings,
-          network,
+          network: await fleet.connected,
           database: db,
           events,
           signal,
@@ -171,19 +125,17 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
       ? await (await import('./parent-root.ts')).rootFromParent({
           parent: above,
           subnetId,
-          sources: sourcesOf(settings.rpcs),
-          network,
+          sources,
+          network: await fleet.connected,
           checker: sharedPool(),
         })
       : undefined;
   const trust = derived?.value ?? (settings.trust as TrustRoot);
   // The parent vouches for a newer block at each load, so nothing would resume from a store.
-  const store = derived ? memoryStore() : await storeOf(trust, 'subnet');
-  const subnet = start('subnet', trust, sourcesOf(settings.rpcs, demoChain(subnetId)?.name), store);
+  const subnet = fleet.start('subnet', trust, sources, derived ? undefined : await storeOf(trust, 'subnet'));
   if (signal.aborted) return;
-  for (const node of started) node.follow();
 
-  const relatives = new Map<string, LightNode>();
+  const known = new Map([[subnetId, subnet.node]]);
   const session: Session = {
     id: ++sessions,
     chain: subnet.node,
@@ -192,11 +144,10 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     nodes: parent ? [subnet, parent] : [subnet],
     relative(id) {
       const other = demoChain(id);
-      if (id === subnetId) return subnet.node;
-      if (!other || other.name === demoChain(subnetId)?.parent) return other && parent?.node;
-      const node =
-        relatives.get(id) ?? start(other.name, parseTrust(other.trust), sourcesOf([], other.name), memoryStore()).node;
-      relatives.set(id, node);
+      if (!demo || !other || known.has(id)) return known.get(id);
+      if (other.name === shown?.parent) return parent?.node;
+      const { node } = fleet.start(other.name, parseTrust(other.trust), demo.sources(other.name));
+      known.set(id, node);
       node.follow();
       return node;
     },
@@ -209,17 +160,19 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     events,
     pool: sharedPool(),
     database: db,
-    network,
+    get network() {
+      return fleet.network;
+    },
     demo,
-    now,
+    now: fleet.now,
     signal,
   };
   if (plan.admit) guardAdmission(session, plan.admit, () => stop.abort());
-  publishStatus(session);
-  wakeWhenBack(() => started.forEach((node) => void node.wake()), signal);
+  for (const node of fleet.nodes) node.follow();
+  publish(session);
+  wakeWhenBack(() => fleet.nodes.map((node) => node.wake()), signal);
   window.addEventListener('pagehide', (event) => event.persisted || stop.abort(), { signal });
-  useSessionStore.setState({ session, status: subnet.node.status(), parentStatus: parent?.node.status() });
-  for (const { onSession } of FEATURES) (async () => onSession?.(session))().catch(console.error);
+  await startFeatures(session, fleet.connected);
 }
 
 /** Ends the session that runs, and starts another. */

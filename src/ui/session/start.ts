@@ -22,6 +22,8 @@ import { NOT_STARTED, type Obstacle, useSessionStore } from './store.ts';
 
 const HOST_DEADLINE_MS = 10_000;
 
+let openedQuery = location.search;
+
 function obstruct(obstacle: Obstacle): void {
   useSessionStore.setState({ obstacle, session: undefined, status: NOT_STARTED, parentStatus: undefined });
 }
@@ -135,14 +137,14 @@ async function choose(): Promise<void> {
   const { settings } = last as NonNullable<typeof last>;
   // The address then says what is shown, and can be passed on.
   history.replaceState(null, '', `?${queryOf(settings.params)}${location.hash}`);
+  openedQuery = location.search;
   return startLink(settings);
 }
 
 export async function startPage(): Promise<void> {
   keepForOffline();
   catchDroppedFiles();
-  await choose().catch(fail);
   // Going back or forward can reach an address of another network without loading the page.
-  const shown = location.search;
-  window.addEventListener('popstate', () => location.search === shown || location.reload());
+  window.addEventListener('popstate', () => location.search === openedQuery || location.reload());
+  await choose().catch(fail);
 }

@@ -15,18 +15,25 @@ export type Obstacle =
 
 export interface SessionState {
   readonly session?: Session;
+  /** The last session whose features have started. Its views may be shown. */
+  readonly ready?: Session;
   readonly obstacle?: Obstacle;
   /** The trust roots that a link has just brought, and that this browser did not know. */
   readonly newRoots?: readonly string[];
   readonly status: NodeStatus;
   readonly parentStatus?: NodeStatus;
+  /** Rises when a parent that has no `NodeStatus` advances. */
+  readonly nudges: number;
 }
 
 export const NOT_STARTED: NodeStatus = { phase: 'starting', verified: [], sources: [] };
 
-export const useSessionStore = create<SessionState>(() => ({ status: NOT_STARTED }));
+export const useSessionStore = create<SessionState>(() => ({ status: NOT_STARTED, nudges: 0 }));
 
 export const useOptionalSession = (): Session | undefined => useSessionStore((state) => state.session);
+
+/** Whether slots may be drawn. It stays true when the demo jumps back, so that its controls stay. */
+export const useHasFeatures = (): boolean => useSessionStore(({ session, ready }) => Boolean(session && ready));
 
 export function useSession(): Session {
   const session = useOptionalSession();
@@ -42,7 +49,8 @@ export const useParentStatus = (): NodeStatus | undefined => useSessionStore((st
 export const useTipHeight = (): number | undefined => useSessionStore((state) => state.status.tip?.height);
 
 /** Changes when there may be more to read: a new tip, or another source that answers. */
-const progressOf = ({ status, parentStatus }: SessionState): string =>
+const progressOf = ({ status, parentStatus, nudges }: SessionState): string =>
+  nudges +
   [status, parentStatus]
     .map((one) => [one?.tip?.height, one?.phase === 'starting', one?.sources.map(({ height }) => !height)])
     .join();

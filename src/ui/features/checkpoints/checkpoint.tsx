@@ -23,7 +23,9 @@ import {
   VerdictBadge,
   WhenVerified,
 } from '../../kit/index.ts';
-import { Messages } from './messages.tsx';
+import { AddressLink } from '../explorer/parts/address.tsx';
+import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
+import { Messages, messageRow } from './messages.tsx';
 
 function Summary({ height, appHash, stateRoot, commitments }: Checkpoint): ReactElement {
   const configuration = String(commitments.nextConfigurationNumber);
@@ -61,7 +63,7 @@ function Summary({ height, appHash, stateRoot, commitments }: Checkpoint): React
 function ActivityTable({ activity }: { activity: readonly Activity[] }): ReactElement {
   const most = activity.reduce((highest, { blocks }) => Math.max(highest, blocks), 1);
   const columns: Column<Activity>[] = [
-    { header: 'Validator', cell: ({ validator }) => <Hash value={validator} to={`/address/${validator}`} /> },
+    { header: 'Validator', cell: ({ validator }) => <AddressLink eth={validator} /> },
     { header: 'Blocks', align: 'right', cell: ({ blocks }) => formatCount(blocks) },
     {
       header: 'Share',
@@ -112,10 +114,30 @@ export default function CheckpointView(): ReactElement {
           <>
             <Summary {...checkpoint} />
             <Slot name="checkpoint" height={checkpoint.height} />
-            <Card title="Messages" lead="The batch that goes up to the parent, each with its proof of inclusion.">
+            <Card
+              title="Messages"
+              lead="The batch that goes up to the parent, each with its proof of inclusion."
+              actions={
+                checkpoint.messages.length > 0 && (
+                  <ExportButtons
+                    name={`messages-${checkpoint.height}`}
+                    rows={() => checkpoint.messages.map(messageRow)}
+                  />
+                )
+              }
+            >
               <Messages messages={checkpoint.messages} />
             </Card>
-            <Card title="Activity" lead="The blocks that each validator proposed in this period.">
+            <Card
+              title="Activity"
+              lead="The blocks that each validator proposed in this period."
+              actions={
+                <ExportButtons
+                  name={`activity-${checkpoint.height}`}
+                  rows={() => checkpoint.activity.map((row) => ({ ...row }))}
+                />
+              }
+            >
               <ActivityTable activity={checkpoint.activity} />
             </Card>
           </>

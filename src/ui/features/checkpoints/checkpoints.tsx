@@ -2,6 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Checked } from '../../../core/verdict.ts';
+import type { Chain } from '../../../node/chain.ts';
 import { readSubnet, type SubnetState } from '../../../node/finality/subnet.ts';
 import { type Checkpoint, readCheckpoint } from '../../../node/reads/checkpoint.ts';
 import {
@@ -27,6 +28,7 @@ import {
   useSession,
   VerdictBadge,
 } from '../../kit/index.ts';
+import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 
 const PAGE_SIZE = 30;
 
@@ -82,14 +84,32 @@ function Row({ height }: { height: number }): ReactElement {
   );
 }
 
+async function exportRow(chain: Chain, height: number) {
+  const { verdict, value } = await readCheckpoint(chain, height);
+  const { appHash, stateRoot, messages } = value;
+  return { height, appHash: upperHex(appHash), stateRoot: stateRoot.toString(), messages: messages.length, verdict };
+}
+
 function List({ subnet: { id, period, checkpointed } }: { subnet: SubnetState }): ReactElement {
+  const { chain } = useSession();
   const { heights, pager } = useHeightPage(checkpointed, PAGE_SIZE, period || 1);
   if (!id.route.length) {
     return <Empty title="This is a root chain">It has no parent, so it makes no checkpoints.</Empty>;
   }
   if (!heights.length) return <Empty title="No checkpoint yet">The first comes at block {formatCount(period)}.</Empty>;
   return (
-    <Card title={`One every ${plural(period, 'block')}`} actions={checkpointed > PAGE_SIZE * period && pager}>
+    <Card
+      title={`One every ${plural(period, 'block')}`}
+      actions={
+        <>
+          {checkpointed > PAGE_SIZE * period && pager}
+          <ExportButtons
+            name="checkpoints"
+            rows={() => Promise.all(heights.map((height) => exportRow(chain, height)))}
+          />
+        </>
+      }
+    >
       <TableFrame<never> label="Checkpoints" columns={[...LEAD, ...VALUES]}>
         {heights.map((height) => (
           <Row key={height} height={height} />

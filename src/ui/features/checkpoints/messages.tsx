@@ -5,6 +5,20 @@ import { Amount, Code, Empty, Fact, Facts, Hash, plural, shorten, Tag, useHeight
 
 const PAGE_SIZE = 50;
 
+export function messageRow({ envelope, leaf }: BatchedMessage) {
+  const [from, to] = [describeParty(envelope.from), describeParty(envelope.to)];
+  return {
+    nonce: envelope.localNonce,
+    kind: kindName(envelope),
+    fromSubnet: from.subnet,
+    from: from.address,
+    toSubnet: to.subnet,
+    to: to.address,
+    valueAtto: envelope.value,
+    leaf,
+  };
+}
+
 function Party({ party }: { party: IpcAddress }): ReactElement {
   const { subnet, address } = describeParty(party);
   return (
