@@ -88,3 +88,12 @@ it('refuses a key or an R that is no point, and the opposite of the right R', ()
     false,
   );
 });
+
+it('builds a table for exactly the keys that noble decodes', async () => {
+  const keys = [...smallOrder, ...Array.from({ length: 60 }, () => random.bytes(32))];
+  const verifier = await loadVerifier();
+  verifier.verify(keys.map((key) => checkOf(key, key, 0n)));
+  const points = keys.filter((key) => ed25519.utils.isValidPublicKey(key, true));
+  expect(points.length).toBeLessThan(keys.length);
+  expect(verifier.stats().wasmSignatures).toBe(points.length);
+});

@@ -106,7 +106,7 @@ it('takes the generator and its near multiples as keys', () =>
     }),
   ));
 
-it('refuses a key that is not a compressed point of the curve', () => {
+it('refuses a key that is not a compressed point of the curve', async () => {
   const secret = random.bytes(32);
   const key = Point.fromBytes(secp256k1.getPublicKey(secret));
   const signature = secp256k1.sign(message, secret);
@@ -115,11 +115,34 @@ it('refuses a key that is not a compressed point of the curve', () => {
     ...[0n, 5n, P, P + 1n, 2n ** 256n - 1n].map((x) => compressed(x)),
     key.toBytes(false),
   ];
-  return expectVerdicts(invalid.map((bytes) => [{ ...checkOf(bytes, 0n, 0n), signature }, false]));
+  const checks = invalid.map((bytes) => ({ ...checkOf(bytes, 0n, 0n), signature }));
+  const verifier = await loadVerifier();
+  verifier.verify(checks);
+  expect(verifier.stats()).toMatchObject({ wasmSignatures: 0, tableCount: 1 });
+  await expectVerdicts(checks.map((check) => [check, false]));
 });
 
-// With the true generator, nobody can find a valid signature whose table entries collide. So these
-// choose u1, u2 and the ratio of key to generator first, and then the generator that makes it valid.
+/**
+ * With the true generator, nobody can find a valid signature whose table entries collide. So this
+ * makes a signature with the given u1 and u2, whose r is the x of `point`. `judge` then takes any
+ * generator, with the key at `ratio` times that, and gives the verdicts alone and in a full batch.
+ */
+function chosen(u1: bigint, u2: bigint, ratio: bigint) {
+  for (;;) {
+    const signed = random.bytes(32);
+    const s = Fn.div(digestOf(signed), u1);
+    const point = s <= N / 2n && lift(Fn.mul(u2, s));
+    if (!point) continue;
+    const judge = async (generator: typeof BASE) => {
+      const check = checkOf(generator.multiplyUnsafe(ratio).toBytes(), point.x, s, signed);
+      const inBatchOf = (count: number) =>
+        verifyWith(Array(count).fill(check), { generator: 4, key: 4 }, generator.toBytes());
+      return new Set([...(await inBatchOf(1)), ...(await inBatchOf(64))]);
+    };
+    return { point, judge };
+  }
+}
+
 it('stays exact when table entries are equal or cancel on the way', async () => {
   const collisions = [
     [1n, 1n, 1n],
@@ -133,20 +156,16 @@ it('stays exact when table entries are equal or cancel on the way', async () => 
     [0x1234567123456712345671234567n, 0x2234567123456712345671234567n, N - 1n],
   ] as const;
   for (const [u1, u2, ratio] of collisions) {
-    for (let found = false; !found; ) {
-      const signed = random.bytes(32);
-      const s = Fn.div(digestOf(signed), u1);
-      const r = Fn.mul(u2, s);
-      const point = s <= N / 2n && lift(r);
-      if (!point) continue;
-      found = true;
-      const generator = point.multiplyUnsafe(Fn.inv(Fn.add(u1, Fn.mul(ratio, u2))));
-      const good = checkOf(generator.multiplyUnsafe(ratio).toBytes(), r, s, signed);
-      for (const count of [1, 64]) {
-        const checks = Array.from({ length: count }, (_, i) => (i === 5 ? { ...good, message } : good));
-        const holds = await verifyWith(checks, { generator: 4, key: 4 }, generator.toBytes());
-        expect(holds, `${u1} ${u2} ${count}`).toEqual(checks.map((check) => check === good));
-      }
-    }
+    const { point, judge } = chosen(u1, u2, ratio);
+    const generator = point.multiplyUnsafe(Fn.inv(Fn.add(u1, Fn.mul(ratio, u2))));
+    expect(await judge(generator), `${u1} ${u2}`).toEqual(new Set([true]));
+    expect(await judge(generator.double()), `${u1} ${u2}`).toEqual(new Set([false]));
+  }
+});
+
+it('refuses a sum that cancels in its last step, though both terms have the x of r', async () => {
+  for (const u2 of [1n, LAMBDA]) {
+    const { point, judge } = chosen(1n, u2, Fn.neg(Fn.inv(u2)));
+    expect(await judge(point)).toEqual(new Set([false]));
   }
 });
