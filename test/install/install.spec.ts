@@ -11,6 +11,11 @@ import { DEMO_NOW, demoInfo } from '../support/demo.ts';
 
 const checkout = fileURLToPath(new URL('../..', import.meta.url));
 const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
+const ADA = '0x18a277178279b7e740b830ec1270de8962dc0f34';
+const TYPED = `import { createProvider } from 'ipc-sextant';
+// @ts-expect-error A number is no set of options.
+createProvider(1);
+`;
 
 /** Without what npm adds for its scripts: the checkout's tools, its Node 24 and its settings. */
 const env = {
@@ -62,7 +67,20 @@ for (const [way, specifier] of Object.entries(WAYS)) {
       await expect(page.getByTestId('phase')).toHaveAttribute('data-phase', 'following');
 
       cpSync(join(checkout, 'examples'), join(folder, 'examples'), { recursive: true });
-      // EXAMPLES
+      expect(await run(folder, 'node', 'examples/script/balance.mjs', url, trust, ADA, DEMO_NOW)).toMatch(
+        /^After block 263, 0x\w+ provably holds \d+ attoFIL/,
+      );
+
+      writeFileSync(join(folder, 'typed.ts'), TYPED);
+      await run(
+        folder,
+        join(checkout, 'node_modules', '.bin', 'tsc'),
+        '--noEmit',
+        '--strict',
+        '--module',
+        'nodenext',
+        'typed.ts',
+      );
     } finally {
       if (server?.kill()) await once(server, 'exit');
       rmSync(folder, { recursive: true, force: true });

@@ -4,5 +4,5 @@ export default {
   routes: [{ path: '/upgrades', view: () => import('./upgrades.tsx') }],
   nav: [{ group: 'Subnet', label: 'Upgrades', path: '/upgrades', order: 60 }],
   slots: { banner: { view: () => import('./banner.tsx') } },
-  onSession: (session) => import('./plan.ts').then(({ restorePlan }) => restorePlan(session)),
+  beforeViews: (session) => import('./plan.ts').then(({ restorePlan }) => restorePlan(session)),
 } satisfies Feature;
