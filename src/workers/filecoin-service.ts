@@ -11,6 +11,8 @@ export const filecoinService = {
     return (await import('../core/filecoin/f3/verify.ts')).checkCertificates(state, certificates);
   },
 
+  pairingMemory: async () => (await import('../core/filecoin/bls.ts')).wasmBytes(),
+
   async checkCertificateList(
     network: string,
     table: readonly PowerEntry[],

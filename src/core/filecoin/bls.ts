@@ -29,6 +29,8 @@ export function loadBls(): Promise<void> {
   return loading;
 }
 
+export const wasmBytes = (): number => mcl.getMemory().buffer.byteLength;
+
 /** mcl throws plain errors for bytes that are no point or no field element. */
 function attempt<T>(decode: () => T | undefined): T | undefined {
   try {

@@ -2,20 +2,20 @@ import { type ReactElement, useState } from 'react';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import { filecoinParent } from '../../../node/filecoin/filecoin-parent.ts';
 import { lotusSource } from '../../../node/filecoin/lotus-source.ts';
-import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
 import { Button, Card, Form, Problem, TextField, useAction } from '../../kit/index.ts';
 import { RootField } from './root-field.tsx';
 import { F3Status } from './status.tsx';
+import { workerChecker } from './worker-checker.ts';
 
 export function Follow(): ReactElement {
   const [root, setRoot] = useState('mainnet');
   const [url, setUrl] = useState('');
   const following = useAction(async (signal) => {
-    const [trust, source, worker] = [parseF3Trust(root), lotusSource(url), filecoinWorker(signal)];
+    const [trust, source] = [parseF3Trust(root), lotusSource(url)];
     return filecoinParent({
       trust,
       sources: [source],
-      checker: (state, certificates) => worker('checkCertificates', state, certificates),
+      checker: workerChecker(signal),
       store: await (await import('../../session/run.ts')).sharedDatabase(),
       followUntil: signal,
     });

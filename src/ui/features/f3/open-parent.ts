@@ -5,8 +5,8 @@ import { filecoinParent } from '../../../node/filecoin/filecoin-parent.ts';
 import { lotusSource } from '../../../node/filecoin/lotus-source.ts';
 import type { FilecoinSource } from '../../../node/filecoin/source.ts';
 import type { Parent } from '../../../node/finality/parent.ts';
-import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
 import type { Session } from '../../session/session.ts';
+import { workerChecker } from './worker-checker.ts';
 
 type Surroundings = Pick<Session, 'settings' | 'network' | 'database' | 'events' | 'signal'>;
 
@@ -28,11 +28,10 @@ export async function openForeignParent(surroundings: Surroundings): Promise<Par
     return rpcs.length ? ethereumParent(rpcs) : undefined;
   }
   const trust = parseF3Trust(root);
-  const worker = filecoinWorker(signal);
   return filecoinParent({
     trust,
     sources: [...settings.parentRpcs.map(lotusSource), ...(await bridgeSources(surroundings, trust.network))],
-    checker: (state, certificates) => worker('checkCertificates', state, certificates),
+    checker: workerChecker(signal),
     store: database,
     events: events.forChain('parent'),
     followUntil: signal,
