@@ -160,6 +160,7 @@ test("a subnet's snapshot folder is verified against the running subnet, and ser
   await page.getByLabel('Fendermint folder').setInputFiles(sharedPath('data/network/snapshot'));
   await expect(fact(page, 'Blocks')).toContainText('536');
   await expect(verdictOf(page, "A subnet's state")).toHaveAttribute('data-verdict', 'verified');
+  await expect(fact(page, 'Complete')).toContainText('No: it lacks');
   await expect(page.getByRole('row', { name: /^f064 evm/ })).toBeVisible();
   await page.getByRole('tab', { name: 'Account' }).click();
   await page.getByLabel('Address').fill('f064');
@@ -200,5 +201,5 @@ test('storage proofs are checked in a worker', async ({ page }) => {
   const vector = JSON.parse(readFileSync(path('groth16/winning-2kib/vector.json'), 'utf8'));
   await give(page, 'Statement and proof', upload('other.json', JSON.stringify({ ...vector, sector_number: 8 })));
   await expect(page.getByRole('alert')).toContainText('proof-invalid');
-  expect(page.workers().map((worker) => worker.url())).toEqual([expect.stringContaining('filecoin.worker')]);
+  expect(page.workers().filter((worker) => worker.url().includes('filecoin.worker'))).toHaveLength(1);
 });

@@ -3,12 +3,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { formatF3Trust } from '../../src/core/filecoin/f3/presets.ts';
+import { fendermintParent } from '../../src/node/finality/fendermint-parent.ts';
 import { sextant } from '../support/cli.ts';
-import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
+import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../support/demo.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { lacksShared, sharedJson, sharedPath } from '../support/shared.ts';
 import { snapshotV2 } from './cars.ts';
-import { serveLotus } from './lotus-server.ts';
+import { serveEthereum, serveLotus } from './lotus-server.ts';
 import { simulateFilecoin } from './simulated.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'sextant-filecoin-'));
@@ -59,7 +60,6 @@ describe('f3 verify', () => {
       });
       expect(await verify('filecoin', '[]')).toMatchObject({ code: 2 });
     },
-    30_000,
   );
 
   test('follows a node, resumes from its data folder, and gives a root to go on from', async () => {
@@ -78,7 +78,7 @@ describe('f3 verify', () => {
     simulation.source.powerTable = () => Promise.reject(new Error('not found'));
     expect(await verify(root, ...stored)).toMatchObject({ code: 0, instance: 3 });
     expect(await verify(root)).toMatchObject({ code: 3, reason: 'not-found' });
-  }, 30_000);
+  });
 
   test("reads a snapshot's certificates, which also tie it to the trust root", async () => {
     const { car, trust } = snapshotV2();
@@ -94,6 +94,38 @@ describe('f3 verify', () => {
     expect(await outcome('snapshot', 'verify', path, '--root', trust.powerTable)).toMatchObject({
       code: 1,
       reason: 'snapshot-root-mismatch',
+    });
+  });
+});
+
+describe('finality', () => {
+  const subnet = ['--subnet', demoInfo('alpha').subnetId];
+
+  test('with a Filecoin parent is verified, also when F3 is the only trust root', async () => {
+    const { source, trust } = await simulateFilecoin({ from: 100, to: 300 });
+    const server = await serveLotus(source);
+    onTestFinished(async () => void (await server.close()));
+    const parent = ['--parent-f3', formatF3Trust(trust), '--parent-rpc', server.url];
+    const flags = await network('alpha');
+    for (const own of [flags, flags.toSpliced(2, 2)]) {
+      expect(await outcome('finality', ...subnet, ...own, ...parent)).toMatchObject({
+        code: 0,
+        committed: 264,
+        submitted: 120,
+      });
+    }
+  });
+
+  test('with an Ethereum RPC prints its figures as unverified', async () => {
+    const server = await serveEthereum(fendermintParent(await demoNode('root')));
+    onTestFinished(async () => void (await server.close()));
+    expect(
+      await outcome('finality', ...subnet, ...(await network('alpha')), '--parent-eth-rpc', server.url),
+    ).toMatchObject({
+      code: 3,
+      verdict: 'unverified',
+      reason: 'parent-unverifiable',
+      submitted: 230,
     });
   });
 });
@@ -117,7 +149,7 @@ describe.skipIf(lacksShared('data/network/snapshot'))("a subnet's snapshot", () 
       code: 1,
       reason: 'snapshot-state-mismatch',
     });
-  }, 30_000);
+  });
 
   const edit = (file: string, change: (text: string) => string) =>
     writeFileSync(file, change(readFileSync(file, 'latin1')), 'latin1');

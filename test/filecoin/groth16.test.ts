@@ -109,7 +109,6 @@ describe.skipIf(lacksShared(DIR))('Groth16 storage proofs', () => {
       statement.inputs.at(-1)![1]! ^= 1n;
       expect(await reasonOf(statement, key)).toBe('proof-invalid');
     },
-    60_000,
   );
 
   test('an input is not reduced by the order of the field', async () => {

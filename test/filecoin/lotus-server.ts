@@ -13,7 +13,10 @@ import type { Parent, ParentLog } from '../../src/node/finality/parent.ts';
 
 export async function serveMethods(methods: Record<string, (...params: any[]) => unknown>) {
   const server = createServer(async (request, response) => {
-    response.setHeader('access-control-allow-origin', '*').setHeader('access-control-allow-headers', '*');
+    response
+      .setHeader('access-control-allow-origin', '*')
+      .setHeader('access-control-allow-headers', '*')
+      .setHeader('access-control-max-age', '600');
     if (request.method === 'OPTIONS') return void response.end();
     const { id, method, params }: any = await json(request).catch(() => ({}));
     const answer = methods[method]

@@ -10,6 +10,7 @@ import { ethereumParent } from '../../src/node/filecoin/ethereum-parent.ts';
 import { type FilecoinParentOptions, filecoinParent } from '../../src/node/filecoin/filecoin-parent.ts';
 import { lotusSource } from '../../src/node/filecoin/lotus-source.ts';
 import type { FilecoinSource } from '../../src/node/filecoin/source.ts';
+import { compareParentHash } from '../../src/node/finality/link.ts';
 import { createHost } from '../../src/node/p2p/host.ts';
 import { stateAfter } from '../../src/node/reads/state.ts';
 import { demoInfo, demoNode } from '../support/demo.ts';
@@ -65,6 +66,18 @@ describe('a Filecoin parent', () => {
       const value = tipset ? { height: epoch, hash: tipsetHash(tipset.key) } : null;
       expect(await parent.block(epoch), `${epoch}`).toMatchObject({ verdict: 'verified', value });
     }
+  });
+
+  test("confirms the hash by which a subnet names a tipset, and refutes another or a null round's", async () => {
+    const { epoch, key } = tipsets[70]!;
+    expect((await compareParentHash(parent, epoch, tipsetHash(key))).verdict).toBe('verified');
+    for (const named of [tipsets[71]!.epoch, nullFrom(epoch)]) {
+      expect(await failureFrom(compareParentHash(parent, named, tipsetHash(key)))).toMatchObject({
+        verdict: 'refuted',
+        reason: 'parent-hash-conflict',
+      });
+    }
+    expect((await failureFrom(compareParentHash(parent, 300, tipsetHash(key)))).verdict).toBe('unverified');
   });
 
   test('reads the state after an epoch from the next tipset, across null rounds', async () => {
@@ -189,7 +202,7 @@ describe('routes to Filecoin', () => {
 
     await expectWhole(await dial(second));
     expect((await failureFrom((await dial(second, 'other')).certificates(0, 1))).reason).toBe('request-unsupported');
-  }, 30_000);
+  });
 });
 
 test('an Ethereum RPC gives the same readings, all unverified', async () => {

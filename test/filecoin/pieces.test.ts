@@ -57,7 +57,7 @@ describe.skipIf(lacksShared(DIR))('piece CIDs', () => {
     for (const [size, , , , cid] of vectors) {
       expect(`${pieceCidV1((await pieceOf(data.subarray(0, Number(size)))).root)}`, size).toBe(cid);
     }
-  }, 60_000);
+  });
 
   test('frc-0069.json', async () => {
     for (const vector of sharedJson(`${DIR}/commp/frc-0069.json`)) {

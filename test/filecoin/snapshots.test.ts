@@ -20,6 +20,7 @@ import { Blocks } from '../fvm/support.ts';
 import { lacksShared, sharedJson, sharedPath } from '../support/shared.ts';
 import { failureFrom } from '../support/verdicts.ts';
 import { carHeader, carSection, lengthOf, memoryFile, snapshotV2 } from './cars.ts';
+import { putAmt } from './simulated.ts';
 
 const DIR = 'data/filecoin/chain';
 const hasher = await loadWasmHasher();
@@ -40,7 +41,7 @@ describe.skipIf(lacksShared(DIR))('real snapshots', () => {
         roots,
       });
     }
-  }, 30_000);
+  });
 
   test.each(['chain4.car', 'chain4.car.zst', 'chain4.forest.car.zst'])(
     'blocks are found by CID in %s',
@@ -50,7 +51,6 @@ describe.skipIf(lacksShared(DIR))('real snapshots', () => {
       for (const [cid, bytes] of some) expect(Buffer.compare(await get(CID.parse(cid)), bytes)).toBe(0);
       expect((await failureFrom(get(cidOf(Uint8Array.of(7))))).reason).toBe('ipld-block-missing');
     },
-    30_000,
   );
 
   test('a flipped byte and a cut are reported with their place', async () => {
@@ -71,7 +71,7 @@ describe.skipIf(lacksShared(DIR))('real snapshots', () => {
       const failure = await failureFrom(inspect(flip(shared('chain4.car.zst'), at)));
       expect(failure).toMatchObject({ verdict: 'refuted', facts: { offset: expect.any(Number) } });
     }
-  }, 30_000);
+  });
 
   test("mainnet's first tipsets, null rounds and messages are read", async () => {
     const { get, roots } = await openBlocks(memoryFile(shared('export40.car')));
@@ -89,7 +89,7 @@ describe.skipIf(lacksShared(DIR))('real snapshots', () => {
       const selected = (await selectedMessages(get, key)).map(({ cid }) => `${cid}`);
       expect(selected).toEqual([...new Set(links.flat(2).map(String))]);
     }
-  }, 30_000);
+  });
 
   test('the state of 2020, in the oldest layouts, can be browsed', async () => {
     const file = memoryFile(shared('calibnet-genesis.car'));
@@ -114,6 +114,7 @@ describe.skipIf(lacksShared(DIR))('real snapshots', () => {
 
 describe('a version 2 snapshot', () => {
   const { car, trust, later } = snapshotV2();
+  const emptyList = putAmt(new Blocks(), []);
   async function anchor(bytes: Uint8Array, root = trust) {
     return checkFinalHead(memoryFile(bytes), (await inspect(bytes)).value.contents as any, root);
   }
@@ -137,6 +138,7 @@ describe('a version 2 snapshot', () => {
     ['f3-table-mismatch', () => anchor(car, trustInTable('simnet', 0, later.table))],
     ['f3-no-certificate', () => anchor(car, { ...trust, instance: 2 })],
     ['snapshot-block-mismatch', () => anchor(flip(car, 400))],
+    ['snapshot-codec-unknown', () => anchor(flip(car, Buffer.from(car).indexOf(emptyList.bytes) + 1))],
   ])('is refused as %s', async (reason, work) => {
     expect((await failureFrom(work)).reason).toBe(reason);
   });
@@ -179,13 +181,9 @@ describe('limits and mistakes', () => {
     // A window of 1 GiB, then a first block that is not the last.
     ['zstd-limit', () => concatBytes(parseHex('28b52ffd 00 a0 000010'), new Uint8Array(2 ** 17))],
     ['zstd-limit', () => concatBytes(zstd(start), ...Array(80).fill(zstd(carSection(new Uint8Array(2 ** 20)))))],
-  ])(
-    '%s (%#)',
-    async (reason, make) => {
-      expect((await failureFrom(inspect(make()))).reason).toBe(reason);
-    },
-    30_000,
-  );
+  ])('%s (%#)', async (reason, make) => {
+    expect((await failureFrom(inspect(make()))).reason).toBe(reason);
+  });
 
   test.each([
     [/is empty/, new Uint8Array()],

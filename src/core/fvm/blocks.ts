@@ -2,8 +2,8 @@ import type { CID } from 'multiformats/cid';
 import { type Cbor, decodeCbor, unknownFormat } from '../cbor.ts';
 import { type BlockGetter, checkBlock, DAG_CBOR, IDENTITY } from '../ipld.ts';
 
-/** Plain CBOR, which actors use for blocks that hold no links. */
-const CBOR = 0x51;
+/** The codec that actors use for blocks that hold no links. */
+export const PLAIN_CBOR = 0x51;
 
 /** The bytes of a block, hashed against its CID. */
 export async function loadBytes(get: BlockGetter, cid: CID): Promise<Uint8Array> {
@@ -16,7 +16,7 @@ const decoded = new WeakMap<Uint8Array, { readonly cid: CID; readonly value: Cbo
 
 /** The value of a CBOR block, hashed against its CID. Callers share it, and must not change it. */
 export async function loadCbor(get: BlockGetter, cid: CID): Promise<Cbor> {
-  if (cid.code !== DAG_CBOR && cid.code !== CBOR) throw unknownFormat(`Block ${cid}`, 'a CBOR block');
+  if (cid.code !== DAG_CBOR && cid.code !== PLAIN_CBOR) throw unknownFormat(`Block ${cid}`, 'a CBOR block');
   const bytes = cid.multihash.code === IDENTITY ? cid.multihash.digest : await get(cid);
   const known = decoded.get(bytes);
   if (known?.cid.equals(cid)) return known.value;

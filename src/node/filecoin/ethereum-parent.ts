@@ -2,6 +2,7 @@
 import { ethHex } from '../../core/bytes.ts';
 import { displayAddress, toEthAddress } from '../../core/ipc/address.ts';
 import { failureOf, InputError, unavailable } from '../../core/verdict.ts';
+import { perChain } from '../chain-cache.ts';
 import type { Parent, ParentBlock, ParentState } from '../finality/parent.ts';
 import { type Unproven, unproven } from '../finality/reading.ts';
 import { parseEndpoint } from '../sources/rpc/endpoint.ts';
@@ -10,6 +11,20 @@ import { type JsonRpc, jsonRpc } from './json-rpc.ts';
 import { Fallback } from './source.ts';
 
 const MAX_NULL_ROUNDS = 100;
+/** A block is asked for again after this long, since it may have been reorganised. */
+const BLOCK_FRESH_MS = 15_000;
+
+// Finding when something happened reads the same few slots at many heights, and public RPCs ration requests.
+const remember = perChain<{ readonly value: ParentBlock | bigint | null }>({
+  name: 'Ethereum RPC answers',
+  maxBytes: 2 ** 21,
+  sizeOf: () => 400,
+});
+
+async function blockAt(rpc: JsonRpc, height: number): Promise<ParentBlock | null> {
+  const key = `block ${height} ${Math.floor(Date.now() / BLOCK_FRESH_MS)}`;
+  return (await remember(rpc, key, async () => ({ value: await ethBlock(rpc, height) }))).value as ParentBlock | null;
+}
 
 async function tagged(rpc: JsonRpc, tag: 'latest' | 'finalized'): Promise<ParentBlock> {
   const block = await ethBlock(rpc, tag);
@@ -27,19 +42,25 @@ async function finalBlock(rpc: JsonRpc): Promise<ParentBlock> {
   }
 }
 
-async function lastBlockUpTo(rpc: JsonRpc, height: number): Promise<number> {
+async function lastBlockUpTo(rpc: JsonRpc, height: number): Promise<ParentBlock> {
   for (let at = height; at >= 0 && at >= height - MAX_NULL_ROUNDS; at--) {
-    if (await ethBlock(rpc, at)) return at;
+    const block = await blockAt(rpc, at);
+    if (block) return block;
   }
   throw unavailable('not-found', `${rpc.name} has no block among the ${MAX_NULL_ROUNDS} up to ${height}.`);
 }
 
-const stateOf = (rpc: JsonRpc, height: number): ParentState => ({
+/** Words are kept under the block's hash, so a reorganisation does not bring back old ones. */
+const stateOf = (rpc: JsonRpc, { height, hash }: ParentBlock): ParentState => ({
   height,
   async storage(contract, slots) {
     const address = toEthAddress(contract);
     if (!address) throw new InputError(`${displayAddress(contract)} has no Ethereum address to ask this parent about.`);
-    return Promise.all(slots.map((slot) => ethStorage(rpc, address, slot, height)));
+    const word = async (slot: bigint): Promise<bigint> => {
+      const read = async () => ({ value: await ethStorage(rpc, address, slot, height) });
+      return (await remember(rpc, `${ethHex(hash)} ${ethHex(address)} ${slot}`, read)).value as bigint;
+    };
+    return Promise.all(slots.map(word));
   },
 });
 
@@ -53,9 +74,9 @@ export function ethereumParent(urls: readonly string[]): Parent {
   return {
     kind: 'ethereum-rpc',
     head: () => told((rpc) => tagged(rpc, 'latest')),
-    block: (height) => told((rpc) => ethBlock(rpc, height)),
+    block: (height) => told((rpc) => blockAt(rpc, height)),
     finalHeight: () => told(async (rpc) => (await finalBlock(rpc)).height),
-    newestState: () => told(async (rpc) => stateOf(rpc, (await tagged(rpc, 'latest')).height)),
+    newestState: () => told(async (rpc) => stateOf(rpc, await tagged(rpc, 'latest'))),
     stateAfter: (height) => told(async (rpc) => stateOf(rpc, await lastBlockUpTo(rpc, height))),
     calls: (height) => told((rpc) => ethCalls(rpc, height)),
     logs: (height) => rpcs.ask((rpc) => ethLogs(rpc, height)),

@@ -3,7 +3,7 @@ import { isPreset } from './presets.ts';
 import type { Decision, F3Trust } from './types.ts';
 
 export function trustStep(trust: F3Trust): Step {
-  const origin = isPreset(trust) ? 'is the one built into Sextant' : 'is trusted because you gave it';
+  const origin = isPreset(trust) ? 'is the one built into Sextant' : 'is the one that was given as the trust root';
   return {
     check: 'f3-trust-root',
     message: `The power table for instance ${trust.instance} of F3 network ${trust.network} ${origin}.`,

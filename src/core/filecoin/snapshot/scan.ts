@@ -4,7 +4,8 @@ import type { CID } from 'multiformats/cid';
 import { type BulkHasher, NODE_BYTES } from '../../bulk-hasher.ts';
 import { equalBytes } from '../../bytes.ts';
 import { decodeCbor } from '../../cbor.ts';
-import { BLAKE2B_256, type BlockGetter, DAG_CBOR, IDENTITY, SHA2_256 } from '../../ipld.ts';
+import { PLAIN_CBOR } from '../../fvm/blocks.ts';
+import { BLAKE2B_256, type BlockGetter, DAG_CBOR, IDENTITY, RAW, SHA2_256 } from '../../ipld.ts';
 import { failureOf, refuted, unavailable, unverified, type VerdictError } from '../../verdict.ts';
 import type { ByteFile } from './byte-file.ts';
 import { type Allocator, Car, type Section } from './car.ts';
@@ -17,6 +18,8 @@ const BATCH_BLOCKS = 1024;
 /** Headers and metadata are far smaller. */
 const MAX_KEPT_BYTES = 2 ** 16;
 const MAX_KEPT_BLOCKS = 64;
+
+const CHAIN_CODECS: ReadonlySet<number> = new Set([DAG_CBOR, PLAIN_CBOR, RAW]);
 
 export interface ScanProgress {
   readonly bytes: number;
@@ -46,6 +49,12 @@ function refusal(car: Car, { number, offset, cid }: Section, unknownHash: boolea
         facts,
       )
     : refuted('snapshot-block-mismatch', `Block ${number}, at ${place}, does not hash to its CID ${facts.cid}.`, facts);
+}
+
+/** No hash covers the codec in a block's CID, so this is the only way to notice that it was changed. */
+function unknownCodec(car: Car, { number, offset }: Section): VerdictError {
+  const [place, facts] = car.place(offset);
+  return unverified('snapshot-codec-unknown', `Block ${number}, at ${place}, has a codec that no chain uses.`, facts);
 }
 
 /** Throws for the first block in file order that does not hold. */
@@ -145,12 +154,14 @@ export async function scanCar(
   const report = (): void => onProgress?.({ bytes: car.read.file, totalBytes: file.size, blocks: car.count });
   const batch: Block[] = [];
   const arena = new Arena();
+  let oddCodec: VerdictError | undefined;
   try {
     for await (const section of sectionsOf(car, arena.allocate)) {
       if (!section.bytes) await checkStreamed(car, section, report);
       else {
         roots.see(section as Block);
         batch.push(section as Block);
+        if (!CHAIN_CODECS.has(section.cid.code)) oddCodec ??= unknownCodec(car, section);
       }
       if (batch.length < BATCH_BLOCKS && arena.used < BATCH_BYTES) continue;
       await checkBatch(car, batch.splice(0), hasher);
@@ -162,12 +173,14 @@ export async function scanCar(
     await checkBatch(car, batch, hasher);
   }
   report();
+  const contents = await roots.contents();
+  if (oddCodec && contents.kind !== 'car') throw oddCodec;
   return {
     carVersion: car.version,
     compressed: car.compressed,
     roots: car.roots.map(String),
     blocks: car.count,
     bytes: car.read.car,
-    contents: await roots.contents(),
+    contents,
   };
 }

@@ -128,14 +128,13 @@ export function F3Status({ parent, actions }: { parent: FilecoinParent; actions?
   const done = final ? final.value.instance + 1 - trust.instance : 0;
   return (
     <>
-      <Card
-        title={`Network ${trust.network}`}
-        badge={final && <VerdictBadge of={final} subject={`Final epoch ${final.value.epoch}`} />}
-        actions={actions}
-      >
+      <Card title={`Network ${trust.network}`} actions={actions}>
         {problem && <Problem failure={problem} />}
         <Stats>
-          <Stat label="Final epoch">{final ? formatCount(final.value.epoch) : '–'}</Stat>
+          <Stat label="Final epoch">
+            {final ? formatCount(final.value.epoch) : '–'}{' '}
+            {final && <VerdictBadge of={final} subject="The final epoch" compact />}
+          </Stat>
           <Stat
             label="Certificate"
             hint={
@@ -148,8 +147,9 @@ export function F3Status({ parent, actions }: { parent: FilecoinParent; actions?
           >
             {final ? formatCount(final.value.instance) : '–'}
           </Stat>
-          <Stat label="Head" hint={head && head.verdict !== 'verified' && 'Unverified: not final yet'}>
-            {head ? formatCount(head.value.height) : '–'}
+          <Stat label="Head" hint={head && head.verdict !== 'verified' && 'Not final yet'}>
+            {head ? formatCount(head.value.height) : '–'}{' '}
+            {head && <VerdictBadge of={head} subject="The head" compact />}
           </Stat>
         </Stats>
         {!caughtUp && !problem && (
