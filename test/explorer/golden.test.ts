@@ -14,8 +14,11 @@ import {
 import type { Genesis } from '../../src/core/ipc/genesis.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
 import { checkSender } from '../../src/core/ipc/sender.ts';
+import { asAddress, variantOf } from '../../src/core/ipc/serde.ts';
 import { chainIdOfName, subnetIdHash } from '../../src/core/ipc/subnet-id.ts';
 import { parseGenesisFile } from '../../src/node/explorer/genesis-file.ts';
+import { parseCid } from '../../src/node/explorer/query.ts';
+import { parseJsonFile } from '../../src/node/json-file.ts';
 import { lacksShared, sharedJson, sharedPath } from '../support/shared.ts';
 
 const bytes = (name: string) => readFileSync(sharedPath(`data/ipc-golden/${name}`));
@@ -162,6 +165,36 @@ describe.skipIf(lacksShared('data/ipc-golden'))("IPC's golden files", () => {
   test.each(['json', 'cbor'])('a genesis in %s', (format) => {
     const name = `genesis/genesis/${format}/genesis`;
     expect(genesis(parseGenesisFile(bytes(`${name}.${format}`), name))).toBe(text(`${name}.txt`));
+  });
+
+  // Sextant proves these values from state instead of asking for them, so only its general readers meet them.
+  test.each(['json', 'cbor'])('state parameters in %s', (format) => {
+    const name = `interpreter/fvmstateparams/${format}/fvmstateparams`;
+    const params = format === 'cbor' ? cbor(name) : parseJsonFile(bytes(`${name}.json`), name);
+    const amount = (value: any) => tokens(format === 'cbor' ? asBigInt(value, name) : BigInt(value));
+    const fields = {
+      ...params,
+      state_root: `Cid(${parseCid(String(params.state_root))})`,
+      timestamp: `Timestamp(${params.timestamp})`,
+      network_version: `NetworkVersion(${params.network_version})`,
+      base_fee: amount(params.base_fee),
+      circ_supply: amount(params.circ_supply),
+    };
+    expect(struct('FvmStateParams', fields)).toBe(text(`${name}.txt`));
+  });
+
+  test('the query for an actor, and its answer', () => {
+    const [variant, asked] = variantOf(cbor('message/query/request/actor_state'))!;
+    expect(`${variant}(${address(asAddress(asked, variant))})`).toBe(text('message/query/request/actor_state.txt'));
+    const actor = cbor('message/query/response/actor_state');
+    const fields = {
+      code: `Cid(${actor.code})`,
+      state: `Cid(${actor.state})`,
+      sequence: actor.sequence,
+      balance: tokens(asBigInt(actor.balance, 'The balance')),
+      delegated_address: `Some(${address(actor.delegated_address)})`,
+    };
+    expect(struct('ActorState', fields)).toBe(text('message/query/response/actor_state.txt'));
   });
 
   test('chain ids, f410 addresses and subnet id hashes', () => {
