@@ -66,13 +66,13 @@ test('every view works at 360 px and by keyboard, and axe finds nothing serious 
   const faults: string[] = [];
   for (const pattern of patterns) {
     try {
-      await page.getByRole('searchbox').focus();
+      await page.getByRole('searchbox', { name: 'Search', exact: true }).focus();
       await goTo(page, fill(pattern));
       // A new view takes the keyboard to its start.
       await expect(page.locator('main')).toBeFocused();
       await expect(page.locator('main h1')).toBeVisible();
       await settled(page);
-      await expect(page.locator('main')).not.toContainText(/No such page|Sextant failed/);
+      expect(await page.locator('main').innerText()).not.toMatch(/No such page|Sextant failed/);
       await expectKeyboardUse(page);
       await expectAccessible(page);
     } catch (error) {

@@ -58,7 +58,7 @@ test('one search box, opened by its key, finds every kind of thing', async ({ pa
   const node = await demoNode('alpha');
   const block = (await node.lightBlock(264)).value;
   await openDemo(page, '/keys');
-  await expect(page.getByRole('searchbox')).toBeVisible();
+  await expect(page.getByRole('searchbox', { name: 'Search', exact: true })).toBeVisible();
   for (const [text, route] of [
     ['57', '/block/57'],
     [upperHex(block.hash).toLowerCase(), '/block/264'],

@@ -52,7 +52,7 @@ function Scan({ addresses, isContract, top }: HistoryProps): ReactElement {
           <span className="muted">
             {outside && "Older ones come from a source's index, which can leave some out. "}
             {full && `The list ends at ${formatCount(MAX_HISTORY)}: choose an earlier block to see more. `}
-            It lists what names one of the addresses above, so no calls by contracts and no cross-subnet messages.
+            Only messages that name an address above are listed, not calls by contracts or cross-subnet messages.
           </span>
         </p>
         <span className="row head-actions">
