@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import type { Page } from '@playwright/test';
+import { SAMPLE_ABI } from '../test/explorer/support.ts';
 import { ADA, ROUTER, TOKEN, TX } from '../test/replay/sample.ts';
 import { sextant } from '../test/support/cli.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
@@ -15,7 +15,7 @@ async function openWithSampleAbi(page: Page) {
   await openDemo(page, '/abis');
   await page
     .getByLabel('ABI files')
-    .setInputFiles(fileURLToPath(new URL('../test/fixtures/explorer/sample.abi.json', import.meta.url)));
+    .setInputFiles({ name: 'sample.abi.json', mimeType: 'application/json', buffer: Buffer.from(SAMPLE_ABI) });
   await expect(page.getByText('Router').first()).toBeVisible();
 }
 

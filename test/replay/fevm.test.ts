@@ -79,6 +79,7 @@ describe('precompiles', () => {
     [`DELEGATECALL(GAS, ${filecoin(5)}, 0, 0, 0, 0)`, 'built-in-actor'],
     [calling('0x0b'), 'actor-version-unknown'],
     [calling('0x100'), 'actor-version-unknown'],
+    ['MSTORE(0, 0xef00) CREATE(0, 30, 2)', 'eof-init-code'],
     ['CLZ(1)', 'actor-version-unknown'],
     [`MSTORE(0, 0x${'f'.repeat(8)}${'0'.repeat(56)}) STATICCALL(GAS, 9, 0, 213, 0, 0)`, 'replay-precompile-limit'],
     ['RETURN(0, 1040000)', 'fvm-limit'],

@@ -6,13 +6,17 @@ import { createPublicClient, custom, erc20Abi, parseAbi } from 'viem';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { ethHex } from '../../src/core/bytes.ts';
 import { transactionHash } from '../../src/core/cometbft/hashes.ts';
+import { parseAddress } from '../../src/core/ipc/address.ts';
 import { rawEthTransaction } from '../../src/core/ipc/eth-transaction.ts';
+import { maskedId } from '../../src/core/replay/ledger.ts';
 import { unavailable } from '../../src/core/verdict.ts';
 import { createProvider, ProviderRpcError } from '../../src/index.ts';
 import { readTransactions } from '../../src/node/explorer/transactions.ts';
 import { EthereumApi, METHODS } from '../../src/node/provider/ethereum-api.ts';
 import { providerOn } from '../../src/node/provider/provider.ts';
+import { readAccount } from '../../src/node/reads/state.ts';
 import { DEMO_NOW, type DemoName, demoInfo, demoNode, demoRecording, demoSource } from '../support/demo.ts';
+import { generateChain } from '../support/generator.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { lacksShared, sharedJson, sharedPath } from '../support/shared.ts';
 import { tampered } from '../support/sources.ts';
@@ -194,6 +198,34 @@ describe('what cannot be verified', () => {
 
   test('blocks from before a contract existed need no replay', async () => {
     expect(await strict.ask('eth_getLogs', { address: TOKEN, fromBlock: '0x0', toBlock: hex(45) })).toHaveLength(1);
+  });
+
+  test('a filter may name a contract by its masked id', async () => {
+    const { id } = (await readAccount(strict.node, parseAddress(TOKEN))).value.actor!;
+    const logs = await strict.ask('eth_getLogs', { address: maskedId(id), fromBlock: hex(49), toBlock: hex(49) });
+    expect(logs).toMatchObject([{ address: TOKEN }]);
+  });
+
+  test('a copy of a transaction that never ran is not given as its failure', async () => {
+    const { bytes, eth } = (await readTransactions(strict.node, 49)).value[1];
+    const chain = generateChain({
+      height: 4,
+      chainId: '4101',
+      transactions: (height) => (height === 3 ? [bytes] : []),
+    });
+    const results = chain.results.bind(chain);
+    chain.results = (height) => ({
+      ...results(height),
+      transactions: results(height).transactions.map((one) => ({ ...one, code: 2, gasUsed: 0n })),
+    });
+    const provider = await providerFor(
+      'alpha',
+      {},
+      { trust: chain.trust(2), now: chain.now, sources: [chain.source()] },
+    );
+    await expect(provider.ask('eth_getTransactionReceipt', ethHex(eth!.hash))).rejects.toMatchObject({
+      data: { verdict: 'unverified', reason: 'not-executed' },
+    });
   });
 
   test('a source that hides a log is refuted, opt-in or not', async () => {

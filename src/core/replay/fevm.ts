@@ -5,12 +5,12 @@
  */
 import { createCustomCommon, Hardfork, Mainnet } from '@ethereumjs/common';
 import {
-  EVMError,
   EVMMockBlockchain,
   type EVMResult,
   type ExecResult,
   type Message,
   NobleBN254,
+  type PrecompileFunc,
 } from '@ethereumjs/evm';
 import { createAddressFromString, createZeroAddress } from '@ethereumjs/util';
 import { ethHex, type Hex, NO_BYTES } from '../bytes.ts';
@@ -35,9 +35,11 @@ import type { BlockFields } from './job.ts';
 import { ABSENT, filecoinAddress, type Ledger } from './ledger.ts';
 import type { Meter } from './meter.ts';
 import { isCall, Op } from './opcodes.ts';
-import { isPrecompile, lookupDelegatedAddress, type Precompile, precompileAt, resolveAddress } from './precompiles.ts';
-import { operands, RecordingEvm, type RunState, type StepListener, topOf } from './recording-evm.ts';
+import { isPrecompile, onlyInNewerActors, precompileAt, precompileOutput } from './precompiles.ts';
+import { RecordingEvm } from './recording-evm.ts';
 import { stateManagerOf } from './state-manager.ts';
+import { operands, type RunState, type StepListener, topOf } from './steps.ts';
+import type { Invocation } from './transaction.ts';
 import type { World } from './world.ts';
 
 export const BLOCK_GAS_LIMIT = 10_000_000_000n;
@@ -48,22 +50,6 @@ const MAX_LOG_BYTES = 8n * 1024n;
 /** The FVM refuses blocks of 1 MiB, and stops at a depth that its memory decides. Well below both, nothing differs. */
 const SAFE_PAYLOAD_BYTES = 1_000_000;
 const SAFE_DEPTH = 128;
-/** A precompile cannot be interrupted, so its work is capped, in Ethereum's gas. */
-const MAX_PRECOMPILE_GAS = 3_000_000n;
-
-export interface Invocation {
-  /** Canonical addresses. */
-  readonly from: Hex;
-  readonly to: Hex;
-  /** `deploy` runs `data` as init code at `to`. `send` moves the value and runs nothing. */
-  readonly kind: 'invoke' | 'deploy' | 'send';
-  readonly data: Uint8Array;
-  readonly value: bigint;
-  readonly gasLimit: bigint;
-  readonly gasPrice: bigint;
-  /** `to` is the id that a native recipient gets, if this message is its first. */
-  readonly opensAccount?: boolean;
-}
 
 export interface Run extends Execution {
   readonly gas: GasWatch;
@@ -90,6 +76,8 @@ export class Fevm extends RecordingEvm {
   readonly #fields: BlockFields;
   readonly #baseFee: bigint;
   #current!: Current;
+  /** The limit of the call that is starting, in Filecoin gas, unless it is all that may be passed on. */
+  #callLimit: bigint | undefined;
 
   constructor(ledger: Ledger, fields: BlockFields, baseFee: bigint, meter: Meter) {
     const common = createCustomCommon({ chainId: fields.chainId.toString() }, Mainnet, { hardfork: Hardfork.Cancun });
@@ -165,9 +153,19 @@ export class Fevm extends RecordingEvm {
   #replaceOpcodes(): void {
     for (const code of [Op.CALLCODE, Op.BLOBHASH, Op.BLOBBASEFEE]) this.undefine(code);
     this.redefine(Op.CLZ, (state, original) => {
-      this.#doubt('actor-version-unknown', 'The code uses CLZ, which only newer versions of the EVM actor have.');
+      this.#doubt('actor-version-unknown', onlyInNewerActors('CLZ'));
       return original(state);
     });
+    for (const code of [Op.CREATE, Op.CREATE2]) {
+      this.redefine(code, (state, original) => {
+        // The library turns such code away unrun, and so does not count the creation as FEVM does.
+        const [, offset, size = 0n] = operands(state, 3);
+        if (size > 1n && ethHex(state.memory.read(Number(offset), 2)) === '0xef00') {
+          this.#doubt('eof-init-code', 'It deploys init code in the EOF format, which replay does not run.');
+        }
+        return original(state);
+      });
+    }
     this.redefine(Op.PREVRANDAO, () => {
       throw halt(NO_RANDOMNESS);
     });
@@ -177,7 +175,7 @@ export class Fevm extends RecordingEvm {
     });
     this.redefine(Op.EXTCODEHASH, async ({ stack }) => {
       const address = addressOfWord(stack.pop());
-      if (precompileAt(address) === 'newer') this.#doubtPrecompile(address);
+      if (precompileAt(address) === 'newer') this.#doubt('actor-version-unknown', onlyInNewerActors(address));
       // Unlike Ethereum, an account that exists has a hash however empty it is.
       const { kind, codeHash } = await this.#current.world.account(await this.#canonical(address));
       stack.push(isPrecompile(address) ? BigInt(ABSENT.codeHash) : kind === 'absent' ? 0n : BigInt(codeHash));
@@ -206,9 +204,6 @@ export class Fevm extends RecordingEvm {
     else if (code === Op.CREATE || code === Op.CREATE2) current.readsState = true;
     else if (isCall(code)) this.#limitCall(state, code);
   }
-
-  /** The limit of the call that is starting, in Filecoin gas, unless it is all that may be passed on. */
-  #callLimit: bigint | undefined;
 
   #limitCall(state: RunState, code: number): void {
     const [gas, , third] = operands(state, 3);
@@ -239,8 +234,7 @@ export class Fevm extends RecordingEvm {
     const { depth, value, delegatecall } = message;
     const [caller, named] = [message.caller.toString(), message.codeAddress.toString()];
     // Only contracts reach precompiles. A transaction to such an address pays an ordinary account.
-    const precompile = depth ? precompileAt(named) : undefined;
-    if (precompile) return this.#callPrecompile(precompile, message);
+    if (depth && precompileAt(named)) return this.#callPrecompile(message);
 
     const target = depth ? await this.#canonical(named) : named;
     const { kind, dead } = await world.account(target);
@@ -318,52 +312,23 @@ export class Fevm extends RecordingEvm {
     return { ...result, executionGasUsed: message.gasLimit - (result.gas ?? 0n) };
   }
 
-  #doubtPrecompile(address: Hex): void {
-    this.#doubt('actor-version-unknown', `It uses the precompile ${address}, which only newer EVM actors have.`);
-  }
-
-  async #callPrecompile(precompile: Precompile, message: Message): Promise<EVMResult> {
+  async #callPrecompile(message: Message): Promise<EVMResult> {
     const address = message.codeAddress.toString();
-    const output = await this.#precompileOutput(precompile, address, message);
+    const output = await precompileOutput(address, message.data, {
+      delegated: message.delegatecall,
+      findActor: (actor) => this.#findActor(actor),
+      doubt: (reason, problem) => this.#doubt(reason, problem),
+      runEthereum: async (gas) => {
+        const run = this.getPrecompile(address) as PrecompileFunc;
+        const { exceptionError, returnValue } = await this.runPrecompile(run, message.data, gas);
+        return { output: exceptionError ? undefined : returnValue, ranOut: exceptionError?.error === OUT_OF_GAS };
+      },
+    });
     await this.meter.check(true);
     if (!output) return ended(NO_BYTES, PRECOMPILE_FAILED);
     if (message.value && !message.delegatecall) {
       await this.#current.world.transfer(message.caller.toString(), address, message.value);
     }
     return ended(output);
-  }
-
-  async #precompileOutput(precompile: Precompile, address: Hex, message: Message): Promise<Uint8Array | undefined> {
-    const find = (actor: Address): Promise<Actor | undefined> => this.#findActor(actor);
-    switch (precompile) {
-      case 'ethereum': {
-        const run = this.getPrecompile(address) as NonNullable<ReturnType<Fevm['getPrecompile']>>;
-        const { exceptionError, returnValue } = await this.runPrecompile(run, message.data, MAX_PRECOMPILE_GAS);
-        if (exceptionError?.error === EVMError.errorMessages.OUT_OF_GAS) {
-          this.#doubt('replay-precompile-limit', `The input of the precompile ${address} is more than replay takes.`);
-        }
-        return exceptionError ? undefined : returnValue;
-      }
-      case 'resolve-address':
-        return resolveAddress(message.data, find);
-      case 'lookup-delegated-address':
-        return lookupDelegatedAddress(message.data, find);
-      case 'call-actor':
-        // It refuses any other kind of call.
-        if (message.delegatecall) {
-          this.#doubt(
-            'built-in-actor',
-            'It calls a Filecoin actor through a precompile, and Sextant runs no WASM actor.',
-          );
-        }
-        return undefined;
-      case 'newer':
-        this.#doubtPrecompile(address);
-        return undefined;
-      case 'randomness':
-        return undefined;
-      case 'unassigned':
-        return NO_BYTES;
-    }
   }
 }

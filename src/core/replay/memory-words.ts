@@ -1,6 +1,6 @@
 /** MLOAD and MSTORE without the library's copies, which take half the time of a typical run. */
 import { Op } from './opcodes.ts';
-import type { RunState } from './recording-evm.ts';
+import type { RunState } from './steps.ts';
 
 const views = new WeakMap<Uint8Array, DataView>();
 

@@ -2,7 +2,7 @@
 import { bigIntToBytes, bytesToBigInt, type Hex, NO_BYTES } from '../bytes.ts';
 import { type Address, addressId, idAddress, isAddress } from '../ipc/address.ts';
 
-export type Precompile =
+type Precompile =
   /** One of Ethereum's first nine, which FEVM has unchanged. */
   | 'ethereum'
   | 'resolve-address'
@@ -40,17 +40,61 @@ export const isPrecompile = (address: Hex): boolean => (precompileAt(address) ??
 
 type FindActor = (address: Address) => Promise<{ readonly id: bigint; readonly delegated?: Uint8Array } | undefined>;
 
-/** These give nothing where the precompile fails. */
-export async function resolveAddress(input: Uint8Array, find: FindActor): Promise<Uint8Array | undefined> {
+async function resolveAddress(input: Uint8Array, find: FindActor): Promise<Uint8Array | undefined> {
   if (!isAddress(input)) return undefined;
   // An id resolves to itself, whether or not that actor exists.
   const id = addressId(input) ?? (await find(input))?.id;
   return id === undefined ? NO_BYTES : bigIntToBytes(id, 32);
 }
 
-export async function lookupDelegatedAddress(input: Uint8Array, find: FindActor): Promise<Uint8Array | undefined> {
+async function lookupDelegatedAddress(input: Uint8Array, find: FindActor): Promise<Uint8Array | undefined> {
   const padded = new Uint8Array(32);
   padded.set(input.subarray(0, 32));
   const id = bytesToBigInt(padded);
   return id >> 64n ? undefined : ((await find(idAddress(id)))?.delegated ?? NO_BYTES);
+}
+
+export const onlyInNewerActors = (what: string): string =>
+  `It uses ${what}, which only newer versions of the EVM actor have.`;
+
+/** A precompile cannot be interrupted, so its work is capped, in Ethereum's gas. */
+const MAX_GAS = 3_000_000n;
+
+interface Caller {
+  readonly delegated: boolean;
+  readonly findActor: FindActor;
+  doubt(reason: string, message: string): void;
+  runEthereum(gas: bigint): Promise<{ output: Uint8Array | undefined; ranOut: boolean }>;
+}
+
+/** Nothing where the precompile fails. */
+export async function precompileOutput(
+  address: Hex,
+  input: Uint8Array,
+  caller: Caller,
+): Promise<Uint8Array | undefined> {
+  switch (precompileAt(address)) {
+    case 'ethereum': {
+      const { output, ranOut } = await caller.runEthereum(MAX_GAS);
+      if (ranOut)
+        caller.doubt('replay-precompile-limit', `The input of the precompile ${address} is more than replay takes.`);
+      return output;
+    }
+    case 'resolve-address':
+      return resolveAddress(input, caller.findActor);
+    case 'lookup-delegated-address':
+      return lookupDelegatedAddress(input, caller.findActor);
+    case 'call-actor':
+      // It refuses any other kind of call.
+      if (caller.delegated)
+        caller.doubt('built-in-actor', 'It calls an actor through a precompile, which only the FVM can do.');
+      return undefined;
+    case 'newer':
+      caller.doubt('actor-version-unknown', onlyInNewerActors(address));
+      return undefined;
+    case 'randomness':
+      return undefined;
+    default:
+      return NO_BYTES;
+  }
 }

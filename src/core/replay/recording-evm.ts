@@ -13,64 +13,28 @@ import {
   type ExecResult,
   type Message,
 } from '@ethereumjs/evm';
-import { generateAddress, generateAddress2 } from '@ethereumjs/util';
-import { bigIntToBytes, ethHex, type Hex, NO_BYTES } from '../bytes.ts';
-import {
-  addressOfWord,
-  type Frame,
-  type FrameType,
-  INSUFFICIENT_BALANCE,
-  isCreation,
-  OUT_OF_GAS,
-  REVERTED,
-} from './execution.ts';
+import { ethHex, type Hex, NO_BYTES } from '../bytes.ts';
+import { addressOfWord, type Frame, INSUFFICIENT_BALANCE, isCreation, OUT_OF_GAS, REVERTED } from './execution.ts';
 import { CODE_STORE_OUT_OF_GAS, describeHalt, GAS_OVERFLOW, halt, RETURN_DATA_OUT_OF_BOUNDS } from './halts.ts';
 import { isWordInMemory, WORD_ACCESS } from './memory-words.ts';
 import type { Meter } from './meter.ts';
-import { isCall, isCreate, isLog, Op, STACK_LIMIT, stackUse } from './opcodes.ts';
+import { isCall, isCreate, isLog, Op, stackUse } from './opcodes.ts';
+import {
+  describeFrame,
+  type FrameStart,
+  type Handler,
+  type Instruction,
+  operands,
+  type RunState,
+  type StepListener,
+  stackProblem,
+  topOf,
+} from './steps.ts';
 
-export type RunState = NonNullable<ExecResult['runState']>;
-type Handler = (state: RunState) => void | Promise<void>;
-
-interface Instruction {
-  readonly code: number;
-  readonly name: string;
-  readonly takes: number;
-  readonly leaves: number;
-  readonly fee: bigint;
-  /** The whole cost, where it depends on the operands. */
-  readonly price?: (state: RunState) => bigint | Promise<bigint>;
-  readonly run: Handler;
-}
-
-/** One opcode that is about to run, or that cannot. */
-export interface Step {
-  readonly state: RunState;
-  readonly pc: number;
-  readonly name: string;
-  readonly cost: bigint;
-  /** The size of memory before this opcode grows it. */
-  readonly memoryBytes: number;
-  readonly error?: string;
-}
-
-export interface StepListener {
-  step(step: Step): void;
-  /** The last step read or wrote a slot. */
-  storage(address: Hex, slot: bigint, value: bigint): void;
-}
-
-const CALL_STIPEND = 2300n;
 const MAX_DEPTH = 1024;
 /** Estimates of what a record keeps alive, beside its payload. */
 const FRAME_BYTES = 1024;
 const ENTRY_BYTES = 256;
-
-export const operands = (state: RunState, count: number): bigint[] => state.stack.peek(count);
-export const topOf = (state: RunState): bigint => state.stack.peek(1)[0] as bigint;
-
-const readMemory = (state: RunState, offset = 0n, size = 0n): Uint8Array =>
-  size ? state.memory.read(Number(offset), Number(size)) : NO_BYTES;
 
 export class RecordingEvm extends EVM {
   /** The first frame of the last transaction. */
@@ -78,6 +42,7 @@ export class RecordingEvm extends EVM {
   touched = new Map<Hex, Set<bigint>>();
   listener: StepListener | undefined;
   protected readonly meter: Meter;
+  readonly #instructions = new Map<number, Instruction>();
   readonly #open: Frame[] = [];
   /** The memory of each open frame that the meter knows of. */
   readonly #memory: number[] = [];
@@ -100,8 +65,6 @@ export class RecordingEvm extends EVM {
       this.#install({ code, name, ...stackUse(code), fee, price, run }, isAsync);
     }
   }
-
-  readonly #instructions = new Map<number, Instruction>();
 
   /** Gives an opcode other behaviour at the same price. */
   protected redefine(code: number, run: (state: RunState, original: Handler) => void | Promise<void>): void {
@@ -312,38 +275,4 @@ export class RecordingEvm extends EVM {
       this.meter.allocate(-(this.#memory.pop() as number));
     }
   }
-}
-
-function stackProblem({ stack: { length } }: RunState, { takes, leaves }: Instruction): string | undefined {
-  if (length < takes) return `stack underflow (${length} <=> ${takes})`;
-  const most = STACK_LIMIT + takes - leaves;
-  return length > most ? `stack limit reached ${length} (${most})` : undefined;
-}
-
-type FrameStart = Pick<Frame, 'type' | 'from' | 'to' | 'input' | 'gas' | 'value'>;
-
-function describeFrame(state: RunState, { code, name, takes }: Instruction): FrameStart {
-  const { address, contract, callValue } = state.env;
-  const start = { type: name as FrameType, from: address.toString(), gas: state.messageGasLimit ?? 0n };
-  const args = operands(state, takes);
-  if (code === Op.SELFDESTRUCT) {
-    return { ...start, to: addressOfWord(topOf(state)), input: NO_BYTES, gas: 0n, value: contract.balance };
-  }
-  if (isCreate(code)) {
-    const [value, offset, size, salt] = args;
-    const input = readMemory(state, offset, size);
-    const to =
-      salt === undefined
-        ? generateAddress(address.bytes, bigIntToBytes(contract.nonce))
-        : generateAddress2(address.bytes, bigIntToBytes(salt, 32), input);
-    return { ...start, to: ethHex(to), input, value };
-  }
-  const sent = takes === 7 ? args[2] : undefined;
-  return {
-    ...start,
-    to: addressOfWord(args[1] as bigint),
-    input: readMemory(state, args[takes - 4], args[takes - 3]),
-    gas: start.gas + (sent ? CALL_STIPEND : 0n),
-    value: code === Op.DELEGATECALL ? callValue : sent,
-  };
 }

@@ -18,10 +18,23 @@ import { effectivePremium } from '../ipc/gas-market.ts';
 import { createdContract, describeExitCode, returnDataOf } from '../ipc/outcome.ts';
 import { type Failure, unverified } from '../verdict.ts';
 import type { Frame } from './execution.ts';
-import type { Invocation } from './fevm.ts';
 import { exitCodeOf } from './halts.ts';
 import type { Applied } from './job.ts';
 import type { Ledger } from './ledger.ts';
+
+export interface Invocation {
+  /** Canonical addresses. */
+  readonly from: Hex;
+  readonly to: Hex;
+  /** `deploy` runs `data` as init code at `to`. `send` moves the value and runs nothing. */
+  readonly kind: 'invoke' | 'deploy' | 'send';
+  readonly data: Uint8Array;
+  readonly value: bigint;
+  readonly gasLimit: bigint;
+  readonly gasPrice: bigint;
+  /** `to` is the id that a native recipient gets, if this message is its first. */
+  readonly opensAccount?: boolean;
+}
 
 /** The proven states on either side of a block. */
 export interface Sides {

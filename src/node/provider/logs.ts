@@ -2,17 +2,18 @@
  * No hash covers a log, so each is proven by replaying its transaction. To prove that none is
  * missing, every transaction in the range must be replayed, whatever its recipient.
  */
-import { ethHex, type Hex, parseHex } from '../../core/bytes.ts';
+import { ethHex, type Hex } from '../../core/bytes.ts';
 import type { AbciEvent } from '../../core/cometbft/types.ts';
-import { fromEthAddress } from '../../core/ipc/address.ts';
+import { addressId, delegatedEthAddress } from '../../core/ipc/address.ts';
 import { OWN_GATEWAY } from '../../core/ipc/gateway.ts';
 import { logsOf } from '../../core/ipc/logs.ts';
 import { type EmittedLog, quantity } from '../../core/replay/execution.ts';
+import { filecoinAddress, maskedId } from '../../core/replay/ledger.ts';
 import { type Failure, failureOf, InputError, unverified } from '../../core/verdict.ts';
 import { perChain } from '../chain-cache.ts';
 import { readResults } from '../reads/block.ts';
 import { checkpointAt } from '../reads/checkpoint.ts';
-import { stateAfter } from '../reads/state.ts';
+import { type StateReader, stateAfter } from '../reads/state.ts';
 import { hexLog, replayBlock, rpcHash } from '../replay/replay.ts';
 import { type Executed, placeOf, readExecuted } from './blocks.ts';
 import type { RequestContext } from './context.ts';
@@ -101,10 +102,18 @@ const matches = ({ addresses, topics }: Filter, log: EmittedLog): boolean =>
   (!addresses.length || addresses.includes(log.address)) &&
   topics.every((wanted, at) => !wanted.length || wanted.includes(log.topics[at] as Hex));
 
+/** A contract logs under its Ethereum address, though a filter may name it by its masked id. */
+async function emitterOf(state: StateReader, address: Hex): Promise<Hex> {
+  const binary = filecoinAddress(address);
+  const delegated = addressId(binary) !== undefined && (await state.actor(binary))?.delegated;
+  const eth = delegated && delegatedEthAddress(delegated);
+  return eth ? ethHex(eth) : address;
+}
+
 /** A contract's actor is never removed. So one that is not there after a block logged nothing in it. */
 async function mayHaveLogged({ node }: RequestContext, { addresses }: Filter, height: number): Promise<boolean> {
   const state = (await stateAfter(node, height)).value;
-  for (const address of addresses) if (await state.contract(fromEthAddress(parseHex(address)))) return true;
+  for (const address of addresses) if (await state.contract(filecoinAddress(address))) return true;
   return !addresses.length;
 }
 
@@ -112,9 +121,8 @@ async function mayHaveLogged({ node }: RequestContext, { addresses }: Filter, he
 async function endOfBlockLogs(context: RequestContext, filter: Filter, height: number): Promise<RpcLog[]> {
   const { node } = context;
   if (!(await checkpointAt(node, height)).value) return [];
-  const gateway = await (await stateAfter(node, height)).value.actor(OWN_GATEWAY);
-  if (filter.addresses.length && !filter.addresses.includes(ethHex(gateway?.delegated?.subarray(2) ?? OWN_GATEWAY)))
-    return [];
+  const gateway = await emitterOf((await stateAfter(node, height)).value, maskedId(addressId(OWN_GATEWAY) as bigint));
+  if (filter.addresses.length && !filter.addresses.includes(gateway)) return [];
   const problem = `The gateway logs outside any transaction at the checkpoint ${height}, which cannot be replayed. Filter by other addresses.`;
   context.tolerate(unverified('end-of-block-logs', problem, { height }).failure);
   const nothing = ethHex(new Uint8Array(32));
@@ -160,18 +168,18 @@ async function rangeOf(context: RequestContext, given: Readonly<Record<string, u
   if (from > to && to) throw new InputError(`The range starts at block ${from}, after its end at ${to}.`);
   if (to - from >= MAX_LOG_BLOCKS)
     throw new InputError(`A range may span at most ${MAX_LOG_BLOCKS} blocks, and this one spans ${to - from + 1}.`);
-  // Cutting the range short would pass off "not yet" as "none".
-  if (to) await stateAfter(context.node, to);
   return [from, to];
 }
 
 export async function getLogs(context: RequestContext, [parameter]: readonly unknown[]): Promise<RpcLog[]> {
   const given = objectParam(parameter, 'The filter');
-  const filter = {
-    addresses: alternatives(given.address, 'The address', 20),
-    topics: listParam(given.topics ?? [], 'The topics', 4).map((topic) => alternatives(topic, 'A topic', 32)),
-  };
+  const addresses = alternatives(given.address, 'The address', 20);
+  const topics = listParam(given.topics ?? [], 'The topics', 4).map((topic) => alternatives(topic, 'A topic', 32));
   const [from, to] = await rangeOf(context, given);
+  if (!to) return [];
+  // It fails for a range that ends in the future: cutting that short would pass off "not yet" as "none".
+  const state = (await stateAfter(context.node, to)).value;
+  const filter = { addresses: await Promise.all(addresses.map((address) => emitterOf(state, address))), topics };
   const found: RpcLog[] = [];
   for (let start = from; start <= to; start += BLOCKS_AT_ONCE) {
     context.signal.throwIfAborted();

@@ -1,7 +1,7 @@
 import { ethHex, type Hex } from '../../bytes.ts';
 import { type Frame, quantity, word } from '../execution.ts';
 import type { Meter } from '../meter.ts';
-import type { Step, StepListener } from '../recording-evm.ts';
+import type { Step, StepListener } from '../steps.ts';
 import type { TracerConfig } from './options.ts';
 
 export interface StructLog {

@@ -3,7 +3,7 @@ import { type AbiRegistry, type Decoded, formatDecoded } from '../../../core/abi
 import { parseHex } from '../../../core/bytes.ts';
 import { isPrecompile } from '../../../core/replay/precompiles.ts';
 import type { CallFrame, CallLog } from '../../../core/replay/tracers/call.ts';
-import { Amount, formatCount, Notice, Tag } from '../../kit/index.ts';
+import { Amount, formatCount, Notice, shorten, Tag } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 import { ChainText, Decoding, RawBytes, Some, Values } from '../explorer/parts/decoded.tsx';
@@ -78,6 +78,16 @@ function FrameDetails({ frame, call }: { frame: CallFrame; call: Decoded | undef
   );
 }
 
+/** As much as fits on the line, with addresses cut short. */
+function Arguments({ decoded }: { decoded: Decoded }): ReactElement {
+  const text = formatDecoded(decoded).slice(decoded.name.length, 400);
+  return (
+    <span className="call-args mono muted wide-only">
+      <ChainText>{text.replace(/0x[0-9a-f]{40,}/gi, (hex) => shorten(hex))}</ChainText>
+    </span>
+  );
+}
+
 function LogRow({ log }: { log: CallLog }): ReactElement {
   const decoded = useAbis().decodeLog(binaryLog(log));
   const [open, setOpen] = useState(false);
@@ -89,6 +99,7 @@ function LogRow({ log }: { log: CallLog }): ReactElement {
         <button type="button" className="call-name mono" aria-expanded={open} onClick={() => setOpen(!open)}>
           {decoded?.name ?? log.topics[0]?.slice(0, 10) ?? 'anonymous'}
         </button>
+        {decoded && !open && <Arguments decoded={decoded} />}
       </div>
       {open && (
         <div className="call-details">
@@ -124,11 +135,7 @@ function FrameRow({ frame, depth, path }: FrameProps): ReactElement {
         <button type="button" className="call-name mono" aria-expanded={open} onClick={() => setOpen(!open)}>
           {nameOf(frame, call)}
         </button>
-        {call && !open && (
-          <span className="call-args mono muted wide-only">
-            <ChainText>{formatDecoded(call).slice(call.name.length, 200)}</ChainText>
-          </span>
-        )}
+        {call && !open && <Arguments decoded={call} />}
         {value > 0n && <Amount atto={value} />}
         {frame.error && (
           <Tag tone={onPath ? 'bad' : 'warn'}>{isOrigin ? 'fails here' : onPath ? 'fails' : 'fails, caught'}</Tag>

@@ -108,7 +108,7 @@ export function StateChanges({ diff: { pre, post } }: { diff: StateDiff }): Reac
 function FlowAmount({ flow: { kind, amount, token = '0x' } }: { flow: Flow }): ReactElement {
   if (kind === 'coin') return <Amount atto={amount} />;
   return (
-    <span className="flow-token">
+    <span>
       <span className="mono">{kind === 'nft' ? `#${amount}` : String(amount)}</span> of{' '}
       <AddressLink eth={token} copy={false} />
     </span>
@@ -116,8 +116,17 @@ function FlowAmount({ flow: { kind, amount, token = '0x' } }: { flow: Flow }): R
 }
 
 const FLOW_COLUMNS: readonly Column<Flow>[] = [
-  { header: 'From', cell: ({ from }) => <AddressLink eth={from} copy={false} /> },
-  { header: 'To', cell: ({ to }) => <AddressLink eth={to} copy={false} /> },
+  {
+    header: 'From and to',
+    cell: ({ from, to }) => (
+      <span className="flow-parties">
+        <AddressLink eth={from} copy={false} />{' '}
+        <span className="nowrap">
+          → <AddressLink eth={to} copy={false} />
+        </span>
+      </span>
+    ),
+  },
   { header: 'Amount', align: 'right', cell: (flow) => <FlowAmount flow={flow} /> },
 ];
 
