@@ -53,5 +53,21 @@ export default defineConfig({
   cacheDir: '.cache/vite',
   plugins: [securityPolicy, offlineCopy],
   worker: { format: 'es' },
-  build: { target: 'es2023', assetsInlineLimit: 0, reportCompressedSize: false, chunkSizeWarningLimit: 1024 },
+  build: {
+    target: 'es2023',
+    assetsInlineLimit: 0,
+    reportCompressedSize: false,
+    chunkSizeWarningLimit: 1024,
+    rolldownOptions: {
+      output: {
+        // The light node would otherwise come as some thirty small files, which compress badly.
+        codeSplitting: {
+          groups: [
+            { name: 'frame', tags: ['$initial'], priority: 2 },
+            { name: 'light-node', test: /src[\\/]ui[\\/]session[\\/]start\.ts$/, priority: 1 },
+          ],
+        },
+      },
+    },
+  },
 });
