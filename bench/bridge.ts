@@ -73,7 +73,7 @@ async function run(size: number, joinMs = 0) {
     const began = performance.now();
     const inTurn = limiter(JOINING_AT_ONCE);
     const clients = await Promise.all(Array.from({ length: size }, () => inTurn(() => join(peer))));
-    await pause(joinMs - (performance.now() - began));
+    await pause(Math.max(0, joinMs - (performance.now() - began)));
     const joinedMs = performance.now() - began;
     const joined = await measure();
 

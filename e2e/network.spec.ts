@@ -47,8 +47,7 @@ interface Fixtures {
 }
 
 const test = base.extend<Fixtures>({
-  async closing({ context }, use) {
-    await loopbackOnly(context);
+  async closing({ guard: _ }, use) {
     const parts: { close(): unknown }[] = [];
     await use((part) => parts[parts.push(part) - 1] as typeof part);
     await Promise.all(parts.map((part) => part.close()));

@@ -6,8 +6,8 @@ import { counted } from '../../test/support/sources.ts';
 import { crowdChain } from './chain.ts';
 
 const chain = crowdChain();
-let announce = (_: number) => {};
-const node = counted({ ...chain.source(), watchHeads: (hear) => void (announce = hear) });
+const watchers: ((height: number) => void)[] = [];
+const node = counted({ ...chain.source(), watchHeads: (announce) => void watchers.push(announce) });
 const sockets: Socket[] = [];
 subscribe('net.server.socket', (message) => sockets.push((message as { socket: Socket }).socket));
 const bridge = await startBridge({ chains: [node] });
@@ -30,7 +30,7 @@ export type Measures = ReturnType<typeof measure>;
 process.on('message', (order: { tip?: number; collect?: boolean }) => {
   if (order.tip === undefined) return void process.send!(measure(order.collect ?? false));
   chain.tip = order.tip;
-  announce(order.tip);
+  for (const announce of watchers) announce(order.tip);
 });
 process.on('disconnect', () => process.exit());
 process.send!(bridge.addresses[0]);

@@ -6,9 +6,6 @@ import type { Host } from '../node/p2p/host.ts';
 import type { Network } from '../node/p2p/network.ts';
 import { loadCertificate } from './identity.ts';
 
-/** A peer that reconnects at once finds its record still there. */
-const FORGET_MS = 5000;
-
 export interface ListenOptions {
   readonly host: string;
   readonly port: number;
@@ -19,14 +16,8 @@ export interface ListenOptions {
 /** Lets tabs reach each other for the WebRTC handshake. libp2p cuts a relayed connection at 128 KiB. */
 export async function startRelay({ libp2p, install }: Host, maxClients: number): Promise<void> {
   const relay = await install('relayServer', circuitRelayServer({ reservations: { maxReservations: maxClients } }));
-  // libp2p keeps a reservation for two hours and a peer's record for six, and every tab is a new peer.
-  libp2p.addEventListener('peer:disconnect', ({ detail: peer }) => {
-    relay.reservations.delete(peer);
-    setTimeout(() => {
-      if (libp2p.status === 'started' && !libp2p.getConnections(peer).length)
-        libp2p.peerStore.delete(peer).catch(() => {});
-    }, FORGET_MS).unref();
-  });
+  // libp2p would keep a reservation for two hours, and every tab that opens is a new peer.
+  libp2p.addEventListener('peer:disconnect', ({ detail: peer }) => relay.reservations.delete(peer));
 }
 
 async function listenOn({ components }: Host, address: string, what: string): Promise<void> {

@@ -1,4 +1,4 @@
-import { failureOf, unavailable, VerdictError } from '../core/verdict.ts';
+import { failureOf, messageOf, unavailable, VerdictError } from '../core/verdict.ts';
 import type { EventBus } from '../node/events.ts';
 import { until } from '../node/p2p/pacing.ts';
 import { type Getter, LACKS, type Source } from '../node/sources/source.ts';
@@ -34,8 +34,11 @@ function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortS
           unavailable('source-timeout', "The bridge's node did not answer in time."),
         );
       } catch (error) {
-        outcome = failureOf(error).reason;
-        throw error;
+        const failure =
+          error instanceof VerdictError ? error.failure : { reason: 'source-error', message: messageOf(error) };
+        outcome = failure.reason;
+        // Clients get this message, and the node's address is none of their business.
+        throw unavailable(failure.reason, failure.message.replaceAll(source.name, "the bridge's node"));
       } finally {
         const data = { source: source.name, kind, ms: performance.now() - started, outcome };
         events.emit('source.request', 'debug', `Asked ${source.name} for ${kind}: ${outcome}.`, data);
@@ -123,7 +126,10 @@ export class ServedChain {
         const failure = failureOf(error);
         const source = this.sources.map(({ name }) => name).join(', ');
         if (!failing && !this.#closing.aborted) {
-          this.#events.emit('source.failed', 'warn', `Chain ${this.id}: ${failure.message}`, { source, failure });
+          this.#events.emit('source.failed', 'warn', `Chain ${this.id}, from ${source}: ${failure.message}`, {
+            source,
+            failure,
+          });
         }
         failing = true;
       }

@@ -5,7 +5,7 @@ import { collectPath } from '../core/fvm/path.ts';
 import { checkBlock } from '../core/ipld.ts';
 import { unavailable, VerdictError } from '../core/verdict.ts';
 import { type Cache, createCache } from '../node/caches.ts';
-import { Flights } from '../node/p2p/pacing.ts';
+import { Allowance, Flights } from '../node/p2p/pacing.ts';
 import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '../node/sources/source.ts';
 import { decodeReply, encodeParams, encodeReply } from '../node/sources/wire.ts';
 import { rebuild, stateCid } from './rebuild.ts';
@@ -15,6 +15,8 @@ const CACHE_BYTES = 32 * 2 ** 20;
 const SETTLED_MS = 10 * 60_000;
 /** For answers that the next block can change. */
 const PASSING_MS = 500;
+/** For all clients together, since these cannot be merged and each makes the node execute. */
+const BROADCASTS_PER_SECOND = 20;
 const ENTRY_OVERHEAD = 200;
 
 type SpanKind = 'signedHeaders' | 'headers';
@@ -31,6 +33,7 @@ export class Upstream {
   readonly #statusMs: number;
   readonly #cache: Cache<Entry>;
   readonly #flights = new Flights<Uint8Array>();
+  readonly #broadcasts = new Allowance(BROADCASTS_PER_SECOND, 5 * BROADCASTS_PER_SECOND);
   /** The request under way that covers a height, by the height's key. */
   readonly #spans = new Map<string, Promise<readonly (Header | SignedHeader)[]>>();
   /** Part of the key of every answer that a new block outdates. */
@@ -48,7 +51,10 @@ export class Upstream {
 
   readonly get: Getter = async <K extends RequestKind>(kind: K, given: Params<K>): Promise<Reply<K>> => {
     const params = rebuild(kind, given);
-    if (kind === 'broadcastTransaction' || kind === 'broadcastEvidence') return this.#ask(kind, params);
+    if (kind === 'broadcastTransaction' || kind === 'broadcastEvidence') {
+      if (!this.#broadcasts.take()) throw unavailable('peer-busy', 'The bridge is passing on too many transactions.');
+      return this.#ask(kind, params);
+    }
     if (kind === 'statePath') return this.#path(params as Params<'statePath'>) as Promise<Reply<K>>;
     if (kind === 'signedHeaders' || kind === 'headers') {
       return this.#span(kind, params as Params<SpanKind>) as Promise<Reply<K>>;

@@ -175,6 +175,25 @@ describe('a bridge', () => {
     expect([await ask(), await ask(), await ask()]).toEqual([flipped(block), block, block]);
   });
 
+  test("keeps its node's address to itself, and passes on transactions at a bounded rate", async () => {
+    const chain = generateChain({ height: 3 });
+    const { node } = await tabOf(chain, [(await bridgeOf(chain.source('http://127.0.0.1:26657'))).address]);
+    const { reason, message } = await failureFrom(node.sources.list()[0]!.get('results', { height: 9 }));
+    expect([reason, message]).toEqual([
+      'height-not-reached',
+      expect.stringContaining("the bridge's node has no block 9"),
+    ]);
+
+    const json = '{"type":"tendermint/LightClientAttackEvidence","value":{}}';
+    const { get } = closing(new Upstream(async () => Uint8Array.of() as any, 1));
+    const outcomes = await Promise.allSettled(Array.from({ length: 1000 }, () => get('broadcastEvidence', { json })));
+    expect(outcomes.slice(0, 100).every(({ status }) => status === 'fulfilled')).toBe(true);
+    expect(outcomes).toContainEqual({
+      status: 'rejected',
+      reason: expect.objectContaining({ message: expect.stringMatching(/too many/) }),
+    });
+  });
+
   test('turns to a second node of the same chain', async () => {
     const chain = generateChain({ height: 30 });
     const pruned = generateChain({ height: 30 });

@@ -89,6 +89,10 @@ export class Link {
     stream.addEventListener('close', () => this.close('the connection ended'));
   }
 
+  get pending(): number {
+    return this.#queued.size + this.#sent.size;
+  }
+
   request(chain: string, kind: string, params: Uint8Array, signal?: AbortSignal): Promise<Uint8Array> {
     if (this.closedBecause) return Promise.reject(this.#gone());
     if (signal?.aborted) return Promise.reject(cancelled());

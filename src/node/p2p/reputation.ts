@@ -18,6 +18,10 @@ export class Reputation {
   readonly #scores = new LRUCache<string, number>({ max: MAX_REMEMBERED, ttl: BAN_MS });
   readonly #bans = new LRUCache<string, Ban>({ max: MAX_REMEMBERED, ttl: BAN_MS });
 
+  get size(): number {
+    return this.#scores.size + this.#bans.size;
+  }
+
   score(peer: string): number {
     return this.#scores.get(peer) ?? 0;
   }

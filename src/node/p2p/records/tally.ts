@@ -63,6 +63,10 @@ export class VoteTally {
     this.#subnet = subnet;
   }
 
+  get size(): number {
+    return [...this.#ballots.values()].reduce((sum, { byHeight }) => sum + byHeight.size, 0);
+  }
+
   /** The votes of a validator that has left go with it. */
   setValidators(validators: readonly Validator[]): void {
     this.#powers = new Map(validators.map(({ key, power }) => [upperHex(validatorAddress(key)), power]));

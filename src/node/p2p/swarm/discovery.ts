@@ -62,6 +62,12 @@ export class Discovery {
     void this.#run();
   }
 
+  get size(): number {
+    return this.providers
+      .subnets()
+      .reduce((sum, subnet) => sum + this.providers.providersOf(subnet).length, this.#dials.size);
+  }
+
   /** Looks for the peers of `chain` until the returned function is called. */
   want(chain: string): () => void {
     const unpin = this.providers.pin(chain);

@@ -68,6 +68,10 @@ export class Gossip {
     this.#judge = judge;
   }
 
+  get size(): number {
+    return this.#bad.size + this.#senders.size;
+  }
+
   join(name: string, check: Check): Topic {
     const counts = { accepted: 0, ignored: 0, rejected: 0 };
     const forwards = new Allowance(FORWARDS_PER_SECOND, FORWARD_BURST);

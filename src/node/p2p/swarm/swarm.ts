@@ -13,6 +13,7 @@ import type { Network } from '../network.ts';
 import { Discovery } from './discovery.ts';
 import { type Gossip, SEXTANT_GOSSIP, startGossip } from './gossip.ts';
 import { headCheck, headsTopic } from './heads.ts';
+import { forgetLostPeers, trackEntries } from './housekeeping.ts';
 import { KADEMLIA, type Kademlia, startKademlia } from './kademlia.ts';
 
 const FLOOD_PENALTY = 1;
@@ -63,6 +64,11 @@ export async function startSwarm(network: Network, server: boolean): Promise<Swa
     await host.components.transportManager.listen([multiaddr('/p2p-circuit'), multiaddr('/webrtc')]);
   }
   const discovery = new Discovery(network, gossip, kademlia, server);
+  forgetLostPeers(network);
+  trackEntries('Peer scores and bans', () => peers.reputation.size, network.closing);
+  trackEntries('Requests to peers', () => peers.all().reduce((sum, link) => sum + link.pending, 0), network.closing);
+  trackEntries('Gossip senders and bad messages', () => gossip.size, network.closing);
+  trackEntries('Providers', () => discovery.size, network.closing);
   // The services above hear of a peer when it is identified, which earlier connections have missed.
   for (const connection of host.libp2p.getConnections()) identifier.identify(connection).catch(() => {});
 

@@ -3,6 +3,7 @@ import type { LightNode } from '../../light-node.ts';
 import { openVote } from '../records/fendermint.ts';
 import { type Tally, VoteTally, voterOf } from '../records/tally.ts';
 import type { Gossip } from './gossip.ts';
+import { trackEntries } from './housekeeping.ts';
 
 declare module '../../events.ts' {
   interface EventMap {
@@ -28,6 +29,8 @@ export interface VoteWatch {
 /** Tallies the votes that bridges pass on. `subnet` must be the id that `node`'s own state proves. */
 export function watchVotes(gossip: Gossip, node: LightNode, subnet: string): VoteWatch {
   const tally = new VoteTally(subnet);
+  const stopped = new AbortController();
+  trackEntries('Finality votes', () => tally.size, stopped.signal);
   let validatorsAt = 0;
   let quorumHeight = 0;
   let counting: ReturnType<typeof setTimeout> | undefined;
@@ -74,6 +77,7 @@ export function watchVotes(gossip: Gossip, node: LightNode, subnet: string): Vot
   return {
     read: () => ({ tally: tally.report(), validatorsAt }),
     stop() {
+      stopped.abort();
       clearTimeout(counting);
       unsubscribe();
       topic.leave();

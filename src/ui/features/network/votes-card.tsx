@@ -97,6 +97,12 @@ function voterColumns(tally: Tally): Column<VoterReport>[] {
   ];
 }
 
+function describeQuorum({ quorum, threshold }: Tally): string {
+  if (!quorum) return 'No quorum yet.';
+  const condition = quorum.power >= threshold ? '' : ', provided that the later blocks voted for build on it';
+  return `A quorum holds parent block ${formatCount(quorum.height)} to be final${condition}.`;
+}
+
 function Votes({ watch, why }: SessionVotes): ReactElement | null {
   const { chain } = useSession();
   const { tally, validatorsAt } = usePolled(watch.read, [watch]);
@@ -116,13 +122,12 @@ function Votes({ watch, why }: SessionVotes): ReactElement | null {
   if (!candidates.length) return null;
   // A validator can vote for any height, so the list ends at the quorum instead of starting at the top.
   const last = Math.max(CANDIDATES_SHOWN, quorum ? candidates.indexOf(quorum) + 1 : 0);
-  const reached = quorum ? `A quorum holds parent block ${formatCount(quorum.height)} to be final.` : 'No quorum yet.';
 
   return (
     <Card
       title="Votes on parent finality"
       badge={<VerdictBadge of={checked} subject="Who cast these votes" />}
-      lead={`${reached} It takes more than 2/3 of the power. As in Fendermint, a vote for a later block also supports an earlier one (the pale bar).`}
+      lead={`${describeQuorum(tally)} It takes more than 2/3 of the power. As in Fendermint, a vote for a later block also supports an earlier one (the pale bar).`}
     >
       <div className="stack">
         {voters.flatMap(({ address, doubleVotes }) =>
