@@ -83,6 +83,15 @@ describe('a client', () => {
     expect([code, json.verdict, json.source]).toEqual([1, 'refuted', address]);
   });
 
+  test("has one source for a bridge that it knows by URL alone, also when it knows the chain's id", async () => {
+    const { address } = await bridgeOf(await demoSource('alpha'));
+    const client = await networkOf([`ws://127.0.0.1:${/tcp\/(\d+)/.exec(address)![1]}`]);
+    const sources: any[] = [];
+    client.supply('4101', { add: (source) => sources.push(source), remove() {} });
+    expect(await sources[0].get('status', {})).toMatchObject({ height: 264 });
+    expect(sources).toHaveLength(1);
+  });
+
   test('is told why a dial failed, and comes back after a restart', async () => {
     const chain = generateChain({ height: 5 });
     const dataDir = await tempDir();

@@ -191,7 +191,7 @@ describe('a link', () => {
   test('is closed when idle, but not by the side that named the peer', async () => {
     const bridge = await bridgeOf(generateChain({ height: 2 }).source());
     const client = await networkOf([bridge.address]);
-    await eventually(() => expect(client.isNamed(bridge.id) && bridge.network.peers.get(client.id)).toBeTruthy());
+    await eventually(() => expect(client.peers.get(bridge.id) && bridge.network.peers.get(client.id)).toBeTruthy());
     const later = Date.now() + 6 * 60_000;
     closeIdle(bridge.network, Date.now());
     closeIdle(client, later);

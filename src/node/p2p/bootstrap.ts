@@ -38,9 +38,10 @@ export class BootstrapPeer {
     let failure: unknown;
     for (const address of this.#addresses) {
       try {
-        const link = await this.#peers.dial(address, signal);
-        this.peer = link.peer;
-        return link;
+        // An address need not name its peer, which must be known as this one before it says hello.
+        return await this.#peers.dial(address, signal, (peer) => {
+          this.peer = peer;
+        });
       } catch (error) {
         failure ??= error;
       }

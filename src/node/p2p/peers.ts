@@ -98,13 +98,13 @@ export class Peers {
   }
 
   /** Resolves once the peer has said hello, and otherwise rejects with `source-unreachable`. */
-  async dial(address: Multiaddr, signal: AbortSignal): Promise<Link> {
+  async dial(address: Multiaddr, signal: AbortSignal, onOpen?: (peer: string) => void): Promise<Link> {
     const { host, events, transports } = this.#options;
     const name = nameOf(address);
     const deadline = AbortSignal.any([signal, AbortSignal.timeout(DIAL_MS)]);
     try {
       await transports.prepare(address);
-      const link = this.#links.get(peerOf(address) ?? '') ?? (await this.#open(host, address, deadline));
+      const link = this.#links.get(peerOf(address) ?? '') ?? (await this.#open(host, address, deadline, onOpen));
       await this.#greeting(link.peer, deadline);
       this.#failures.delete(name);
       return this.#links.get(link.peer) ?? link;
@@ -146,8 +146,9 @@ export class Peers {
     for (const link of this.all()) link.close('this node is closing');
   }
 
-  async #open(host: Host, address: Multiaddr, signal: AbortSignal): Promise<Link> {
+  async #open(host: Host, address: Multiaddr, signal: AbortSignal, onOpen?: (peer: string) => void): Promise<Link> {
     const connection = await host.libp2p.dial(address, { signal });
+    onOpen?.(connection.remotePeer.toString());
     const known = this.#links.get(connection.remotePeer.toString());
     return known ?? this.#adopt(await connection.newStream(PROTOCOL, { signal }), connection);
   }
