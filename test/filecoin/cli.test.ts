@@ -214,6 +214,7 @@ describe.skipIf(lacksShared('data/filecoin/proofs'))('proof', () => {
       kind: 'podsi',
     });
     expect((await outcome('proof', 'key', key)).code).toBe(0);
+    expect((await outcome('proof', 'key', saved('empty.vk', ''))).code).toBe(2);
     expect(await outcome('proof', 'key', porep)).toMatchObject({ code: 3, reason: 'key-not-official' });
   });
 });

@@ -47,8 +47,8 @@ export async function verify(path: string, flags: OutputFlags & { readonly key?:
 }
 
 export async function key(path: string, flags: OutputFlags): Promise<void> {
-  const { describeKey } = await import('../../core/filecoin/proofs/check.ts');
-  const found = describeKey(await loadKey(path));
+  const { inspectKey } = await import('../../core/filecoin/proofs/check.ts');
+  const found = await inspectKey(await loadKey(path));
   const facts = { digest: found.digest };
   if (!found.official) throw unverified('key-not-official', `${found.note} Its digest is ${found.digest}.`, facts);
   const step = { check: 'key-digest', message: "Its digest is in Lotus's list of proof parameters.", facts };

@@ -31,7 +31,7 @@ export type ProofReport = {
 const purposeOf = ({ circuit, sectorSize }: Omit<OfficialKey, 'generation'>): string =>
   `${CIRCUIT_NAMES[circuit]} with sectors of ${formatSectorSize(sectorSize)}`;
 
-export function describeKey(file: Uint8Array): KeyReport {
+function describeKey(file: Uint8Array): KeyReport {
   const digest = keyDigest(file);
   const known = officialKey(digest);
   if (!known) {
@@ -42,6 +42,13 @@ export function describeKey(file: Uint8Array): KeyReport {
   const retired = generation === 'v28' ? '' : ', a generation that mainnet never used';
   const note = `The key is Filecoin's official one for ${purposeOf(known)} (${generation}${retired}).`;
   return { digest, official: true, generation, note };
+}
+
+/** Refuses a file that is no key at all. */
+export async function inspectKey(file: Uint8Array): Promise<KeyReport> {
+  await loadBls();
+  parseVerifyingKey(file);
+  return describeKey(file);
 }
 
 function inputsOf(statement: SnarkStatement): readonly (readonly bigint[])[] {
