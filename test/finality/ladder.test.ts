@@ -95,6 +95,23 @@ describe('the ladder', () => {
     expect((await readParentFinalHeight(chain, lagging)).value).toBe(50);
   });
 
+  it('shows a submission that F3 has not finalised as unverified', async () => {
+    const stateAfter = async (height: number) => {
+      const state = await parent.stateAfter(height);
+      return height > 210 ? unproven(state.value, 'parent-not-final', 'It may be reorganised.') : state;
+    };
+    const finalHeight = async () => ({ ...(await parent.finalHeight()), value: 210 });
+    const f3: Parent = { ...parent, kind: 'f3', stateAfter, finalHeight, newestState: () => stateAfter(210) };
+    expect(brief(await readLadder(chain, f3, 51)).slice(2)).toEqual([
+      'submitted unverified 211',
+      'parent-final waiting',
+    ]);
+    expect(brief(await readLadder(chain, f3, 50)).slice(2)).toEqual([
+      'submitted verified 199',
+      'parent-final verified 199',
+    ]);
+  });
+
   it('marks the rungs of a parent that proves nothing', async () => {
     const told = async (reading: ReturnType<Parent['newestState']>) =>
       unproven((await reading).value, 'parent-unverifiable', 'It said so.');

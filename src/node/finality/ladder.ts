@@ -129,6 +129,15 @@ async function finalRung(link: Link, last: Rung, { milestone, of }: ParentStep):
   };
 }
 
+/** The parent's side in the blocks that F3 has not finalised, which may still be reorganised. */
+async function notYetFinal(link: Link): Promise<Link | undefined> {
+  const { parent, onParent } = link;
+  const head = parent.kind === 'f3' ? await ifAvailable(parent.head()) : undefined;
+  const newest = (head?.value.height ?? 0) - 1;
+  const side = newest > onParent.value.height && (await ifAvailable(readOnParent(parent, onParent.value.id, newest)));
+  return side ? { ...link, onParent: derive(side.value, [side, onParent]) } : undefined;
+}
+
 /** The rungs on the parent that follow the rung `before`, and then the parent's finality. */
 export async function parentRungs(
   link: Link,
@@ -137,19 +146,19 @@ export async function parentRungs(
   before: Rung,
   pace: Pace,
 ): Promise<Rung[]> {
-  const { id, height: parentHeight } = link.onParent.value;
+  const { id } = link.onParent.value;
   const chain = parentNameOf(id);
-  // A parent source that is ahead of the subnet's holds an app hash that cannot be compared yet.
-  const held =
-    before.state === 'reached' && hasReached(link, 'submitted', checkpoint)
-      ? await compareAppHash(link, id, checkpoint, parentHeight)
-      : undefined;
+  const last = steps.at(-1) as ParentStep;
+  const ahead = hasReached(link, last.milestone, last.of) ? undefined : await notYetFinal(link);
   const rungs: Rung[] = [];
   for (const { milestone, of } of steps) {
     const [name, reached, waiting] = WORDS[milestone];
-    if (held && hasReached(link, milestone, of)) {
-      const height = await parentHeightOf(link, milestone, of);
-      const evidence = derive(undefined, [link.onParent, held]);
+    // A parent source that is ahead of the subnet's holds an app hash that cannot be compared yet.
+    const seen = before.state === 'reached' && [link, ahead].find((one) => one && hasReached(one, milestone, of));
+    if (seen) {
+      const held = await compareAppHash(seen, id, checkpoint, seen.onParent.value.height);
+      const height = await parentHeightOf(seen, milestone, of);
+      const evidence = derive(undefined, [seen.onParent, held]);
       rungs.push({
         name,
         chain,
@@ -160,8 +169,8 @@ export async function parentRungs(
         evidence,
       });
     } else {
-      const last = rungs.at(-1) ?? before;
-      const since = last.state === 'reached' ? last.time : last.state === 'waiting' ? last.expectedAt : undefined;
+      const below = rungs.at(-1) ?? before;
+      const since = below.state === 'reached' ? below.time : below.state === 'waiting' ? below.expectedAt : undefined;
       rungs.push({
         name,
         chain,
@@ -171,7 +180,7 @@ export async function parentRungs(
       });
     }
   }
-  return [...rungs, await finalRung(link, rungs.at(-1) as Rung, steps.at(-1) as ParentStep)];
+  return [...rungs, await finalRung(link, rungs.at(-1) as Rung, last)];
 }
 
 export interface Ladder {

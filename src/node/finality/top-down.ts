@@ -123,11 +123,12 @@ const MAX_OUTLOOK = 256;
 
 /** What a validator with these settings could propose now. `assumed` are heights to treat as null rounds. */
 export async function readOutlook(
-  { parent, subnet, onParent }: Link,
-  settings: ProposalSettings,
+  { chain, parent, subnet, onParent }: Link, settings: ProposalSettings,
   assumed: ReadonlySet<number> = new Set(),
 ): Promise<Outlook> {
-  const committed = subnet.value.parentFinality || onParent.value.genesisEpoch;
+  // The tip's own step is committed, though no header proves the state after it yet.
+  const inTip = (await ifAvailable(topDownExecIn(chain, subnet.value.height + 1)))?.value?.height ?? 0;
+  const committed = Math.max(inTip, subnet.value.parentFinality, onParent.value.genesisEpoch);
   const head = (await parent.head()).value.height;
   const reach = reachOf(committed, head, settings).height;
   // The rule walks down from `reach`, so the top of the range is what it needs.

@@ -40,7 +40,7 @@ function Brought({ step }: { step: TopDownStep }): ReactNode {
       ))}
       {untold > 0 && <li className="muted">No source tells what {plural(untold, 'message')} held.</li>}
       {value.changes.value.map((change) => (
-        <li key={change.number} className="row">
+        <li key={change.number} className="marked">
           <VerdictBadge of={value.changes} subject={`Validator change ${change.number}`} compact />
           <ChangeLine change={change} />
         </li>

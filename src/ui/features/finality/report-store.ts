@@ -11,22 +11,7 @@ export function useReport(): FinalityReport | undefined {
   return useStore((state) => (state.session === session ? state.report : undefined));
 }
 
-/** The readers are large, and the first verified header must not wait for them. */
-function firstHeader({ chain, signal }: Session): Promise<void> {
-  return new Promise((resolve) => {
-    const check = (): void => {
-      if (chain.status().phase === 'starting' && !signal.aborted) return;
-      unwatch();
-      resolve();
-    };
-    const unwatch = chain.watchStatus(check);
-    signal.addEventListener('abort', check, { once: true });
-    check();
-  });
-}
-
 export async function keepReport(session: Session): Promise<void> {
-  await firstHeader(session);
   const [{ followFinality }, { watchedOf }] = await Promise.all([
     import('../../../node/finality/follower.ts'),
     import('./network.ts'),

@@ -46,7 +46,7 @@ export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
       >
         <MessageLine sent={sent} />
         {outcome && (
-          <p className="row" data-outcome={outcome.value}>
+          <p className="marked" data-outcome={outcome.value}>
             <VerdictBadge of={outcome} subject="The outcome" compact />
             {outcome.verdict === 'verified'
               ? OUTCOMES[outcome.value]

@@ -4,6 +4,7 @@ import { describeParty, type IpcAddress, kindName, RESULT } from '../../../core/
 import type { Sent } from '../../../node/finality/sent.ts';
 import { Amount, Hash, useSession, VerdictBadge } from '../../kit/index.ts';
 import { chainName } from '../finality/network.ts';
+import './tracker.css';
 
 export function Party({ of }: { of: IpcAddress }): ReactElement {
   const { subnet, address } = describeParty(of);
@@ -27,7 +28,7 @@ export function MessageLine({
 }): ReactElement {
   const { value, from, to } = envelope.value;
   return (
-    <div className="row">
+    <div className="marked">
       <VerdictBadge of={envelope} subject="What the message holds" compact />
       <span>
         A {kindName(envelope.value)} with <Amount atto={value} /> from <Party of={from} /> to <Party of={to} />

@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
+import { messageFields } from '../../../node/claims/checkpoint.ts';
 import type { Journey } from '../../../node/finality/journey.ts';
 import { parseQuery } from '../../../node/finality/tracker.ts';
 import {
@@ -19,6 +20,7 @@ import {
   VerdictBadge,
 } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
+import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 import { Diagnoses } from '../finality/diagnoses.tsx';
 import { MissingParent } from '../finality/missing-parent.tsx';
 import { chainName } from '../finality/network.ts';
@@ -60,6 +62,16 @@ const columnsFor = (session: Session): Column<Journey>[] => [
   },
 ];
 
+const rowOf = ({ sent, state, arrived }: Journey) => ({
+  ...messageFields(sent.envelope.value),
+  messageVerdict: sent.envelope.verdict,
+  transaction: sent.transaction?.value ?? '',
+  transactionVerdict: sent.transaction?.verdict ?? '',
+  sentHeight: sent.height,
+  arrivedHeight: arrived?.value.height ?? '',
+  state,
+});
+
 function Found({ text }: { text: string | undefined }): ReactElement {
   const session = useSession();
   const report = useReport();
@@ -86,6 +98,7 @@ function Found({ text }: { text: string | undefined }): ReactElement {
       {text === undefined ? (
         <Card
           title="Recent transfers and calls"
+          actions={<ExportButtons name="messages" rows={() => journeys.map(rowOf)} />}
           lead="The newest that enter or leave this subnet. Search by hash for an older one."
         >
           <Table

@@ -17,6 +17,7 @@ import {
   VerdictBadge,
   WhenVerified,
 } from '../../kit/index.ts';
+import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 import { Diagnoses } from '../finality/diagnoses.tsx';
 import { useReport } from '../finality/report-store.ts';
 import { PendingChanges } from './pending-changes.tsx';
@@ -40,6 +41,18 @@ async function readBlocks(chain: Chain, heights: readonly number[]): Promise<Pro
     message: `The same was checked for each of the ${found.length} blocks shown.`,
   });
 }
+
+const votesOf = (blocks: readonly Signing[]) =>
+  blocks.flatMap(({ height, seats }) =>
+    seats.map(({ address, ethAddress = '', power, vote, proposed }) => ({
+      height,
+      address,
+      ethAddress,
+      power,
+      vote,
+      proposed,
+    })),
+  );
 
 export default function Validators(): ReactElement {
   const { chain } = useSession();
@@ -73,7 +86,12 @@ export default function Validators(): ReactElement {
           `Blocks ${formatCount(heights.at(-1) ?? 0)} to ${formatCount(heights[0])}, by the votes that the chain kept. A vote that came late counts as missed.`
         }
         badge={<VerdictBadge of={blocks} subject="The votes" compact />}
-        actions={pager}
+        actions={
+          <>
+            {blocks?.verdict === 'verified' && <ExportButtons name="votes" rows={() => votesOf(blocks.value)} />}
+            {pager}
+          </>
+        }
       >
         <WhenVerified of={blocks}>{(value) => <SigningTable blocks={value} />}</WhenVerified>
       </Card>
