@@ -248,6 +248,16 @@ describe('reading a checkpoint', () => {
     expect((await failureFrom(stateAfter(chain, 60))).reason).toBe('checkpoint-events-missing');
   });
 
+  it("leaves an older subnet's unverified, without asking any source", async () => {
+    const { value, ...rest } = await (await demoNode('alpha')).header(61);
+    const header = { ...value.header, appHash: cidOf(value.header.appHash).bytes };
+    const older = { header: async () => ({ ...rest, value: { ...value, header } }) } as any;
+    expect(await failureFrom(readCheckpoint(older, 60))).toMatchObject({
+      verdict: 'unverified',
+      reason: 'legacy-app-hash',
+    });
+  });
+
   it('goes on to an honest source', async () => {
     const source = await demoSource('alpha');
     const chain = await demoNode('alpha', { sources: [tampered(source, hidden, 'hider'), source] });

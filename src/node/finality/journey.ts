@@ -12,7 +12,6 @@ import { fendermintParent } from './fendermint-parent.ts';
 import { checkpointedRung, parentNameOf, parentRungs, type Rung } from './ladder.ts';
 import type { Link } from './link.ts';
 import { subnetHeightOf } from './milestones.ts';
-
 import { outcomeOnParent, passesOn } from './outcome.ts';
 import { readPace, timeOf } from './pace.ts';
 import type { Parent } from './parent.ts';

@@ -123,7 +123,8 @@ const MAX_OUTLOOK = 256;
 
 /** What a validator with these settings could propose now. `assumed` are heights to treat as null rounds. */
 export async function readOutlook(
-  { chain, parent, subnet, onParent }: Link, settings: ProposalSettings,
+  { chain, parent, subnet, onParent }: Link,
+  settings: ProposalSettings,
   assumed: ReadonlySet<number> = new Set(),
 ): Promise<Outlook> {
   // The tip's own step is committed, though no header proves the state after it yet.

@@ -2,11 +2,9 @@
 import { equalBytes, ethHex, NO_BYTES, parseHex } from '../../core/bytes.ts';
 import { type Address, parseAddress } from '../../core/ipc/address.ts';
 import { addressOf, type Envelope, RESULT } from '../../core/ipc/envelope.ts';
-
 import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../core/ipc/subnet-id.ts';
 import { failureOf, unavailable } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
-
 import { limiter } from '../timing.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { follow, type Journey, type Territory } from './journey.ts';

@@ -21,7 +21,6 @@ import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 import { Diagnoses } from '../finality/diagnoses.tsx';
 import { useReport } from '../finality/report-store.ts';
 import { PendingChanges } from './pending-changes.tsx';
-
 import { PowerChart } from './power-chart.tsx';
 import { SigningTable } from './signing-table.tsx';
 
