@@ -4,8 +4,12 @@ import type { Session } from '../../session/session.ts';
 const MAX_EARLY_EVENTS = 2000;
 
 /** Gives a listener that is still loading the events it would have missed, then the rest of the session's. */
-export async function listenOnceLoaded(session: Session, loading: Promise<(event: NodeEvent) => void>): Promise<void> {
-  const early: NodeEvent[] = [];
+export async function listenOnceLoaded(
+  session: Session,
+  missed: readonly NodeEvent[],
+  loading: Promise<(event: NodeEvent) => void>,
+): Promise<void> {
+  const early = [...missed];
   let listener = (event: NodeEvent): void => {
     if (early.length < MAX_EARLY_EVENTS) early.push(event);
   };
