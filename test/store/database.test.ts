@@ -134,6 +134,8 @@ describe.each([
     await expectReadable(store, 2000);
     expect([await store.getMeta('fork'), await database.getValue('labels')]).toEqual([text('x'), text('y')]);
     expect(problems).toEqual([]);
+    await database.setBudget(2 * MIB);
+    expect(store.hasRoom()).toBe(true);
   });
 
   test('shrinks at once when the budget is lowered', async () => {

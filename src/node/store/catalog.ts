@@ -5,11 +5,11 @@ import { decodeFrames, encodeFrames, type Frame } from './frames.ts';
 import { MAX_ROOTS, planPruning, type RootUse, rootUses, surplusLog } from './pruning.ts';
 
 /**
- * A writer looks for others' writes after this share of the budget, and keeps `HEADROOM` free, so
- * that several writers together stay within it.
+ * A writer looks for others' writes after this share of the budget. `HEADROOM` stays free for those it
+ * has not seen, and for the few megabytes that IndexedDB takes to give back what was deleted.
  */
 const UNSEEN_SHARE = 1 / 128;
-const HEADROOM = 1 / 16;
+const HEADROOM = 1 / 8;
 /** Pruning frees this share beyond what it must, so that it does not run on every write. */
 const PRUNING_STEP = 1 / 64;
 /** What is kept of the stored bytes when the device has no room left. */
@@ -27,6 +27,8 @@ export class Catalog {
   readonly report: (problem: StorageProblem) => void;
   /** The roots that this process has open. */
   readonly open: Set<string> = new Set();
+  /** Open roots that have lost headers to the budget. Filling those in again would only prune others. */
+  readonly pruned: Set<string> = new Set();
   budget: number;
   /** Rises with every change of `entries`. */
   revision = 0;
@@ -133,6 +135,7 @@ export class Catalog {
       const spared = this.limit < this.budget ? new Set(this.roots().map(({ scope }) => scope)) : this.open;
       doomed = [...doomed, ...planPruning(this.roots(), bytes, spared)];
     }
+    for (const { scope } of doomed) if (this.open.has(scope)) this.pruned.add(scope);
     if (doomed.length) await this.#commit(new Map(), doomed).catch((error) => this.#fail(error));
   }
 

@@ -106,7 +106,7 @@ export class Database {
 
   /** Says that `trust` is no longer followed here, so that its history is the first to be pruned. */
   release(trust: TrustRoot): void {
-    this.#catalog.open.delete(scopeOf(trust));
+    for (const scopes of [this.#catalog.open, this.#catalog.pruned]) scopes.delete(scopeOf(trust));
   }
 
   /** The trust roots that have stored headers, the most recently used first. */
@@ -197,6 +197,7 @@ export class Database {
   /** Prunes at once to a lower budget. */
   async setBudget(bytes: number): Promise<void> {
     this.#catalog.budget = this.#capped(checkBudget(bytes));
+    this.#catalog.pruned.clear();
     await this.refresh();
     await this.#catalog.exclusive(() => this.#catalog.prune());
   }

@@ -106,6 +106,7 @@ export class StoredChain implements ChainStore {
   }
 
   room(): number {
+    if (this.#catalog.pruned.has(this.#scope)) return 0;
     const view = this.#current();
     if (view.room === undefined) {
       const idle = this.#catalog.roots().flatMap(({ idle, history }) => (idle ? history : []));
