@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { InputError } from '../../src/core/verdict.ts';
+import { parseHostConfig } from '../../src/node/host-config.ts';
 import { draftOf, readDraft } from '../../src/ui/features/networks/draft.ts';
 import { conflictOf, forgetNetwork, savedNetworks, saveNetwork } from '../../src/ui/session/saved-networks.ts';
 import { parseSettings } from '../../src/ui/session/settings.ts';
@@ -41,6 +42,19 @@ describe('link parameters', () => {
   ])('survive the form: %s', async (query) => {
     const { params, errors } = await readDraft(draftOf(new URLSearchParams(query)));
     expect([[...params], errors]).toEqual([[...new URLSearchParams(query)], {}]);
+  });
+});
+
+describe("a host's sextant.json", () => {
+  const text = '{\r\n  "version": "1",\r\n  "network": "name=Mine"\r\n}\r\n';
+  it.each(['utf8', 'utf16le'] as const)('reads in %s with a BOM', (encoding) => {
+    expect(parseHostConfig(Buffer.from(`\uFEFF${text}`, encoding)).network).toBe('name=Mine');
+  });
+
+  it('is absent where a host answers with its index page, and says why if it is broken', () => {
+    expect(parseHostConfig(Buffer.from('<!doctype html>'))).toEqual({});
+    expect(() => parseHostConfig(Buffer.from('{"version": 1,}'))).toThrow('is not valid JSON');
+    expect(() => parseHostConfig(Buffer.from('{"version": 2}'))).toThrow('must have "version": 1');
   });
 });
 

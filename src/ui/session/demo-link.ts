@@ -1,8 +1,8 @@
 /** The page's hold on the demo, whether `sextant serve` plays it through a bridge or the page plays it itself. */
 import { InputError, unavailable } from '../../core/verdict.ts';
-import type { Broadcast } from '../../node/demo/host-config.ts';
 import { Player, type PlayerCommand } from '../../node/demo/player.ts';
 import type { Programme } from '../../node/demo/programme.ts';
+import type { Broadcast } from '../../node/host-config.ts';
 import type { Source } from '../../node/sources/source.ts';
 import { pause } from '../../node/timing.ts';
 

@@ -1,7 +1,7 @@
 /** Chooses the network that the page opens: the link's, the host's, the last one used, or the demo. */
 import { InputError } from '../../core/verdict.ts';
-import type { HostConfig } from '../../node/demo/host-config.ts';
 import { startOf, timeOfBlock } from '../../node/demo/timeline.ts';
+import { type HostConfig, parseHostConfig } from '../../node/host-config.ts';
 import { formatTrust, parseHeight } from '../../node/trust.ts';
 import { catchDroppedFiles } from '../features/evidence/dropped.ts';
 import { toFailure } from '../kit/hooks.ts';
@@ -32,13 +32,10 @@ const fail = (error: unknown): void => obstruct({ kind: 'failure', failure: toFa
 
 /** Offline, or where the file was left out, the host has nothing to say. */
 async function readHostConfig(): Promise<Partial<HostConfig>> {
-  try {
-    const response = await fetch('sextant.json', { cache: 'no-cache', signal: AbortSignal.timeout(HOST_DEADLINE_MS) });
-    const config: HostConfig = await response.json();
-    return config.version === 1 ? config : {};
-  } catch {
-    return {};
-  }
+  const content = await fetch('sextant.json', { cache: 'no-cache', signal: AbortSignal.timeout(HOST_DEADLINE_MS) })
+    .then((response) => (response.ok ? response.arrayBuffer() : undefined))
+    .catch(() => undefined);
+  return content ? parseHostConfig(new Uint8Array(content)) : {};
 }
 
 async function startDemo(params: URLSearchParams, host: Partial<HostConfig>): Promise<void> {
@@ -132,8 +129,11 @@ async function choose(): Promise<void> {
   const host = await readHostConfig();
   const [last] = savedNetworks();
   if (params.has('demo') || host.programme || !(host.network || last)) return startDemo(params, host);
-  if (host.network)
-    return runSession({ settings: parseSettings(host.network), origin: { kind: 'host' }, durable: true });
+  if (host.network) {
+    const settings = parseSettings(host.network);
+    if (!anchorOf(settings)) return obstruct({ kind: 'incomplete', link: settings });
+    return runSession({ settings, origin: { kind: 'host' }, durable: true });
+  }
   const { settings } = last as NonNullable<typeof last>;
   // The address then says what is shown, and can be passed on.
   history.replaceState(null, '', `?${queryOf(settings.params)}${location.hash}`);
