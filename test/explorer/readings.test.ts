@@ -12,6 +12,7 @@ import { encodeChainMessage } from '../../src/core/ipc/chain-message.ts';
 import { nextBaseFee, premiumAt, splitFee, suggestFees } from '../../src/core/ipc/gas-market.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
 import { unavailable } from '../../src/core/verdict.ts';
+import { blockClaim } from '../../src/node/claims/block.ts';
 import { listStorage, readContractCode, readProfile } from '../../src/node/explorer/accounts.ts';
 import { HistoryScan } from '../../src/node/explorer/history.ts';
 import { judgeSender, readFee, readReceipt } from '../../src/node/explorer/receipts.ts';
@@ -135,6 +136,8 @@ describe('a transaction', () => {
       'invalid signature',
     );
     expect((await findTransaction(nodeOver([...copies, bytes], hint), eth.hash)).value.index).toBe(2);
+    const listed = await blockClaim.prove({ chain: async () => nodeOver([...copies, bytes]) } as any, { height: '3' });
+    expect(listed.value.transactions.map(({ ethHash }) => ethHash !== null)).toEqual([false, false, true]);
   });
 
   test('paid the fee by which the proven balances moved', async () => {

@@ -2,9 +2,15 @@
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { bigIntToBytes, bytesToBigInt, concatBytes, equalBytes } from '../bytes.ts';
 import { blake2b256 } from '../ipld.ts';
-import { refuted, type Step, unverified } from '../verdict.ts';
+import { failureOf, refuted, type Step, unverified } from '../verdict.ts';
 import { delegatedEthAddress, displayAddress, ethAddressOfKey, secp256k1Address, toEthAddress } from './address.ts';
-import { METHOD_CREATE_EXTERNAL, METHOD_INVOKE_CONTRACT, messageCid, type SignedMessage } from './chain-message.ts';
+import {
+  type ChainMessage,
+  METHOD_CREATE_EXTERNAL,
+  METHOD_INVOKE_CONTRACT,
+  messageCid,
+  type SignedMessage,
+} from './chain-message.ts';
 import { ethTransactionOf, numericChainId, signingHash } from './eth-transaction.ts';
 
 export interface Sender {
@@ -67,4 +73,14 @@ export function checkSender(signed: SignedMessage, chainId: string | bigint): Se
   const what = asEthereum ? 'the rebuilt Ethereum transaction' : "the message's CID";
   const sentence = `The key of ${from} signed ${what} for chain ${id}.`;
   return { publicKey, step: { check: 'sender-signature', message: sentence, facts: { from, origin } } };
+}
+
+/** An Ethereum hash covers neither the sender nor the method, so only the signature ties it to a message. */
+export function isSignedBySender(decoded: ChainMessage, chainId: string): boolean {
+  try {
+    return decoded.kind === 'signed' && Boolean(checkSender(decoded, chainId));
+  } catch (error) {
+    failureOf(error);
+    return false;
+  }
 }

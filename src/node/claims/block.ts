@@ -4,6 +4,7 @@ import { formatTime } from '../../core/cometbft/time.ts';
 import type { TransactionResult } from '../../core/cometbft/types.ts';
 import { decodeChainMessage } from '../../core/ipc/chain-message.ts';
 import { ethTransactionOf } from '../../core/ipc/eth-transaction.ts';
+import { isSignedBySender } from '../../core/ipc/sender.ts';
 import { proven, unverified } from '../../core/verdict.ts';
 import { readBlock, readResults } from '../reads/block.ts';
 import { parseHeight } from '../trust.ts';
@@ -36,7 +37,8 @@ export const blockClaim: Claim<BlockResult> = {
     }
     const listed = transactions.map((bytes, index) => {
       const { code, gasUsed } = outcomes[index] as TransactionResult;
-      const eth = ethTransactionOf(decodeChainMessage(bytes), header.chainId);
+      const decoded = decodeChainMessage(bytes);
+      const eth = isSignedBySender(decoded, header.chainId) && ethTransactionOf(decoded, header.chainId);
       return {
         hash: upperHex(transactionHash(bytes)),
         ethHash: eth ? ethHex(eth.hash) : null,

@@ -4,7 +4,7 @@ import { dataHash, transactionHash } from '../../core/cometbft/hashes.ts';
 import type { Header } from '../../core/cometbft/types.ts';
 import { type ChainMessage, decodeChainMessage } from '../../core/ipc/chain-message.ts';
 import { type EthTransaction, ethTransactionOf } from '../../core/ipc/eth-transaction.ts';
-import { checkSender } from '../../core/ipc/sender.ts';
+import { isSignedBySender } from '../../core/ipc/sender.ts';
 import { failureOf, type Proven, proven, refuted, unavailable, unverified } from '../../core/verdict.ts';
 import type { Chain } from '../chain.ts';
 import { readBlock } from '../reads/block.ts';
@@ -67,18 +67,10 @@ export const displayHash = ({ eth, hash }: Pick<Transaction, 'eth' | 'hash'>): s
 const hasHash = ({ hash, eth }: Transaction, wanted: Uint8Array): boolean =>
   [hash, eth?.hash, eth?.walletHash].some((known) => known && equalBytes(known, wanted));
 
-/** An Ethereum hash covers neither the sender nor the method, so only the signature ties it to a message. */
-function isSigned({ decoded, header }: Transaction): boolean {
-  try {
-    return decoded.kind === 'signed' && Boolean(checkSender(decoded, header.chainId));
-  } catch (error) {
-    failureOf(error);
-    return false;
-  }
-}
-
 function pick({ value, why }: Proven<readonly Transaction[]>, hash: Uint8Array): Proven<Transaction> | undefined {
-  const found = value.find((one) => equalBytes(one.hash, hash) || (hasHash(one, hash) && isSigned(one)));
+  const found = value.find(
+    (one) => equalBytes(one.hash, hash) || (hasHash(one, hash) && isSignedBySender(one.decoded, one.header.chainId)),
+  );
   if (!found) return undefined;
   const place = `transaction ${found.index} of block ${found.height}`;
   const message = equalBytes(found.hash, hash)
