@@ -15,6 +15,7 @@ import {
   floodingPeer,
   forged,
   frozenPeer,
+  meshSize,
   signVote,
   VOTING_HEIGHT,
   validatorKey,
@@ -84,6 +85,25 @@ test('follows a chain over WebSocket, with heads by gossip', async ({ page, brid
     chain.tip = Math.min(60, chain.tip + 1);
     await expect(heads.nth(2)).not.toHaveText('0', { timeout: 2000 });
   }).toPass();
+});
+
+test('is relayed for again when its bridge has restarted', async ({ page, bridge }, { outputDir: dataDir }) => {
+  const chain = generateChain({ height: 50 });
+  const first = await bridge([chain.source()], { dataDir });
+  const [peer] = first.addresses;
+  await page.goto(linkTo({ peer, trust: chain.trust(), now: chain.timeOf(60) }, '/peers'));
+  const address = page.locator('[data-fact=Address]');
+  await expect(address).toContainText('/ip4/');
+  await first.close();
+  await expect(address).toContainText('None');
+
+  chain.tip = 55;
+  const { network } = await bridge([chain.source()], { dataDir, port: Number(/tcp\/(\d+)/.exec(peer!)![1]) });
+  await expectTip(page, 55);
+  await expect(address).toContainText('/ip4/');
+  const { discovery, gossip } = await network.swarm();
+  await expect.poll(() => discovery.providers.providersOf('generated').length).toBe(1);
+  await expect.poll(() => gossip.report().map(({ subscribers }) => subscribers)).toEqual([1, 1]);
 });
 
 test('follows a chain over webrtc-direct', async ({ page, bridge }) => {
@@ -199,8 +219,7 @@ test("the finality view shows a quorum forming from Fendermint's votes", async (
   await expect.poll(() => node.hasSubscriber(topic)).toBe(true);
 
   await page.goto(linkTo({ ...ALPHA, peer: addresses[0], 'parent-trust': demoInfo('root').trust }, '/'));
-  const { gossip } = await network.swarm();
-  await expect.poll(() => gossip.report().find(({ name }) => name === votesTopic(subnetId))?.subscribers).toBe(1);
+  await expect.poll(() => meshSize(network, votesTopic(subnetId))).toBe(1);
   const publish = async (votes: any[]) => {
     for (const { data } of votes) await node.publish(topic, parseHex(data));
   };
@@ -234,7 +253,7 @@ test('the finality view names a validator that votes twice', async ({ page, brid
   const { addresses, network } = await bridge([{ name: 'generated', get }]);
   const topic = (await network.swarm()).gossip.join(votesTopic(subnetId), async () => false);
   await page.goto(linkTo({ peer: addresses[0], trust: chain.trust(), now: chain.now() }, '/'));
-  await expect.poll(topic.hasSubscribers).toBe(true);
+  await expect.poll(() => meshSize(network, votesTopic(subnetId))).toBe(1);
 
   for (const [id, byte] of [
     [0, 1],

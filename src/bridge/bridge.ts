@@ -1,7 +1,7 @@
 import './runtime.ts';
 import { InputError } from '../core/verdict.ts';
 import { EventBus } from '../node/events.ts';
-import { parseMultiaddr, transportOf } from '../node/p2p/addresses.ts';
+import { parseMultiaddr } from '../node/p2p/addresses.ts';
 import { MAX_CHAINS } from '../node/p2p/frames.ts';
 import { type Network, startNetwork } from '../node/p2p/network.ts';
 import type { Source } from '../node/sources/source.ts';
@@ -36,7 +36,7 @@ export interface BridgeOptions {
 }
 
 export interface Bridge {
-  /** WebSocket first. */
+  /** The announced ones, then WebSocket, then webrtc-direct. */
   readonly addresses: readonly string[];
   /** The ids of the chains that it serves. */
   readonly chains: readonly string[];
@@ -95,9 +95,9 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
     throw error;
   }
 
-  const all = network.host.libp2p.getMultiaddrs();
-  const addresses = all.toSorted(
-    (a, b) => Number(transportOf(b) === 'WebSocket') - Number(transportOf(a) === 'WebSocket'),
-  );
-  return { addresses: addresses.map(String), chains: [...groups.keys()], network, close };
+  // libp2p names only the announced addresses, and the operator's proxy needs the others.
+  const listening = network.host.components.transportManager.getAddrs();
+  const own = listening.map((address) => `${address}/p2p/${network.id}`);
+  const addresses = [...new Set([...(announce?.length ? network.addresses() : []), ...own])];
+  return { addresses, chains: [...groups.keys()], network, close };
 }

@@ -247,6 +247,12 @@ describe('a bridge', () => {
     }
   });
 
+  test('names its announced address first, and then the one that it listens on', async () => {
+    const announced = '/ip4/127.0.0.1/tcp/443/tls/ws';
+    const { addresses, id } = await bridgeOf(generateChain({ height: 2 }).source(), { announce: [announced] });
+    expect(addresses).toEqual([`${announced}/p2p/${id}`, expect.stringMatching(`/tcp/\\d+/ws/p2p/${id}$`)]);
+  });
+
   test('says what is wrong with how it was started', async () => {
     const { address } = await bridgeOf(generateChain({ height: 2 }).source());
     const recording = ['--recording', 'public/demo/beta.recording', '--log-level', 'off'];

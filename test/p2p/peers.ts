@@ -21,6 +21,7 @@ import { parseSubnetId } from '../../src/core/ipc/subnet-id.ts';
 import { blake2b256 } from '../../src/core/ipld.ts';
 import { encodeFrame, type Frame, PROTOCOL } from '../../src/node/p2p/frames.ts';
 import { createHost } from '../../src/node/p2p/host.ts';
+import type { Network } from '../../src/node/p2p/network.ts';
 import { sealEnvelope } from '../../src/node/p2p/records/envelope.ts';
 import { PROVIDER_RECORD, VOTE_RECORD } from '../../src/node/p2p/records/fendermint.ts';
 import { encodeParams } from '../../src/node/sources/wire.ts';
@@ -41,6 +42,10 @@ export const forged = ({ header, commit }: SignedHeader): SignedHeader => ({
   header,
   commit: { ...commit, votes: commit.votes.map((vote) => ({ ...vote, signature: flipped(vote.signature) })) },
 });
+
+/** How many peers `network` forwards a topic to. What is sent before a peer is among them can be lost. */
+export const meshSize = (network: Network, topic: string): number =>
+  network.host.components.pubsub.getMeshPeers(topic).length;
 
 /** A peer that says hello for `chain`, and then does with each stream what `behave` does. */
 export async function scriptedPeer(chain: string, behave: (send: (frame: Frame) => void, stream: Stream) => void) {
@@ -126,7 +131,8 @@ export async function fendermintPeer({ dials = false } = {}) {
     exchanges,
     requests,
     address: String(libp2p.getMultiaddrs()[0]),
-    hasSubscriber: (topic: string) => pubsub.getSubscribers(topic).length > 0,
+    hasSubscriber: (topic: string) =>
+      pubsub.getSubscribers(topic).length > 0 && (pubsub as any).streamsOutbound.size > 0,
     publish: (topic: string, data: Uint8Array) => pubsub.publish(topic, data),
     /** Publishes its provider record, as a node does for each new subscriber. */
     async announce(subnet: string) {

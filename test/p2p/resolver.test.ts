@@ -9,7 +9,7 @@ import { votesTopic, watchVotes } from '../../src/node/p2p/swarm/votes.ts';
 import { demoInfo, demoRecording, demoSource } from '../support/demo.ts';
 import { flipped } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
-import { captured, capturedVotes, fendermintPeer, VOTING_HEIGHT } from './peers.ts';
+import { captured, capturedVotes, fendermintPeer, meshSize, VOTING_HEIGHT } from './peers.ts';
 import { bridgeOf, closing, eventually, tabOf } from './support.ts';
 
 const ALPHA = demoInfo('alpha').subnetId;
@@ -62,8 +62,7 @@ test("votes go from Fendermint's swarm through a bridge to a tally, but for an a
   const tab = await tabOf('alpha', [bridge.address]);
   await tab.node.tip();
   const watch = watchVotes((await tab.network.swarm()).gossip, tab.node, ALPHA);
-  const { gossip } = await bridge.network.swarm();
-  await eventually(() => expect(gossip.report().find(({ name }) => name === votesTopic(ALPHA))?.subscribers).toBe(1));
+  await eventually(() => expect(meshSize(bridge.network, votesTopic(ALPHA))).toBe(1));
   await node.publish(topic, flipped(parseHex(capturedVotes[0].data), 100));
   for (const { data } of capturedVotes) await node.publish(topic, parseHex(data));
 

@@ -18,7 +18,7 @@ import { demoSource, testChecker } from '../support/demo.ts';
 import { generateChain } from '../support/generator.ts';
 import { flipped, tampered } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
-import { floodingPeer, forged, frozenPeer, LISTEN } from './peers.ts';
+import { floodingPeer, forged, frozenPeer, LISTEN, meshSize } from './peers.ts';
 import { bridgeOf, closing, eventually, networkOf, tabOf } from './support.ts';
 
 /** Joins a topic without checking anything, and waits until some peer is on it. */
@@ -27,13 +27,13 @@ async function eavesdropper(peer: string, topic: string) {
   const { gossip } = await network.swarm();
   const heard: Uint8Array[] = [];
   const joined = gossip.join(topic, async (data) => heard.push(data) > 0);
-  await eventually(() => expect(gossip.report().find(({ name }) => name === topic)?.subscribers).toBe(1));
+  await eventually(() => expect(meshSize(network, topic)).toBe(1));
   return { ...joined, id: network.id, heard };
 }
 
 const subscribed = async (network: any, topic: string, count: number) => {
   const { gossip } = await network.swarm();
-  await eventually(() => expect(gossip.report().find(({ name }: any) => name === topic)?.subscribers).toBe(count));
+  await eventually(() => expect(meshSize(network, topic)).toBe(count));
   return () => gossip.report().find(({ name }: any) => name === topic);
 };
 
@@ -137,7 +137,7 @@ describe('peers', () => {
   test('find each other through a bridge, and serve history and state once it has stopped', async () => {
     const rich = parseAddress('0x7416e6e9b9c88f25c5d5881b4f11dbd5d535b4f0');
     const bridge = await bridgeOf(await demoSource('alpha'));
-    const first = await tabOf('alpha', [bridge.address], { config: LISTEN });
+    const first = await tabOf('alpha', [bridge.address], { config: LISTEN, meshSize });
     await readAccount(first.node, rich, { height: 41 });
     await first.node.tip();
     const { discovery } = await bridge.network.swarm();
@@ -152,6 +152,17 @@ describe('peers', () => {
     expect((await failureFrom(readAccount(second.node, rich, { height: 90 }))).verdict).toBe('unavailable');
     await first.network.close();
     await eventually(() => expect(second.node.sources.list()).toHaveLength(1));
+  });
+
+  test('on two bridges that know each other are found across them', async () => {
+    const chain = generateChain({ height: 5 });
+    const east = await bridgeOf(chain.source());
+    const west = await bridgeOf(chain.source(), { peers: [east.address] });
+    const first = await tabOf(chain, [east.address], { config: LISTEN, meshSize });
+    const second = await tabOf(chain, [west.address]);
+    await Promise.all([first.node.tip(), second.node.tip()]);
+    const connected = () => second.network.peers.all().map(({ peer }) => peer);
+    await eventually(() => expect(connected()).toContain(first.network.id));
   });
 
   test('that lie, flood or freeze do not keep a node from the tip', async () => {
@@ -194,7 +205,7 @@ describe('resolve', () => {
   const block = Uint8Array.of(0x83, 1, 2, 3);
   const cid = cidOf(block);
   async function provider(bytes: Uint8Array) {
-    const network = await networkOf([], { config: LISTEN });
+    const network = await networkOf([], { config: LISTEN, meshSize });
     network.responder.serve('c', sourceFrom('provider', { ipld: async () => bytes }).get);
     return network;
   }
