@@ -104,6 +104,19 @@ describe('the tracker', () => {
     expect(await Promise.all(outcomes)).toEqual(['verified', 'unverified']);
   });
 
+  it('does not take nonces for proof where the subnet followed another parent block', async () => {
+    const parent = fendermintParent(await demoNode('root'));
+    const block = async (height: number): Promise<any> => {
+      const real = await parent.block(height);
+      return height === 182 ? { ...real, value: { ...real.value, hash: new Uint8Array(32) } } : real;
+    };
+    const [journey] = await new Tracker({ chain: await demoNode('alpha'), parent: { ...parent, block } }).transaction(
+      hashOf('fund ben on alpha'),
+    );
+    expect(verdicts(journey)).toEqual(['sent verified', 'parent-final verified', 'onward refuted']);
+    expect(journey.arrived).toBeUndefined();
+  });
+
   it('says where it loses sight of a message', async () => {
     const [journey] = await (await trackerWith({}, false)).transaction(hashOf('call from alpha to beta'));
     expect([journey.state, journey.arrived, journey.hops.at(-1)]).toMatchObject([

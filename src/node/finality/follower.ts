@@ -92,6 +92,7 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
   signal.addEventListener('abort', () => alarm.ring(), { once: true });
   let raised: FinalityReport['diagnoses'] = [];
   let announced: number | undefined;
+  let { subnetId } = options;
 
   function tellDiagnoses({ diagnoses, link }: FinalityReport): void {
     const fresh = diagnoses.filter(({ code }) => !raised.some((one) => one.code === code));
@@ -138,7 +139,8 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
 
   while (!signal.aborted) {
     try {
-      const report = await readReport(options);
+      const report = await readReport({ ...options, subnetId });
+      if (report.subnet.verdict === 'verified') subnetId = report.subnet.value.id;
       if (signal.aborted) break;
       options.onReport?.(report);
       tellDiagnoses(report);

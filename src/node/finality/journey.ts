@@ -8,6 +8,7 @@ import { type Envelope, type Outcome, outcomeOf, RESULT, subnetIdOf, tracingId }
 import { batchHeightOf } from '../../core/ipc/gateway.ts';
 import { equalSubnetIds, formatSubnetId, parentSubnetId, type SubnetId } from '../../core/ipc/subnet-id.ts';
 import { type Failure, failureOf, refuted, unavailable, unverified } from '../../core/verdict.ts';
+import { provenApplied } from './applied.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { checkpointedRung, parentNameOf, parentRungs, type Rung } from './ladder.ts';
 import type { Link } from './link.ts';
@@ -210,10 +211,7 @@ class Walk {
       return undefined;
     }
     const height = await subnetHeightOf(link, 'appliedDown', nonces.value.to);
-    const counted = derive(undefined, [link.onParent, nonces], {
-      check: 'top-down-applied',
-      message: `The subnet has applied ${appliedDown} top-down messages in order, and so all that parent block ${at} sent.`,
-    });
+    const counted = await provenApplied(link, height, at, nonces);
     const reached = {
       ...rung,
       state: 'reached',

@@ -68,6 +68,17 @@ export async function compareParentHash(
   });
 }
 
+/** Requires that the parent block which the subnet had as final in a state is the parent's own. */
+export async function compareFinality(
+  { chain, parent }: Pick<Link, 'chain' | 'parent'>,
+  subnet: Proven<SubnetState>,
+): Promise<Reading<ParentBlock>> {
+  const { height, parentFinality } = subnet.value;
+  const named = await readFinalHash(gatewayOf((await stateAfter(chain, height)).value), parentFinality);
+  const block = await compareParentHash(parent, parentFinality, named);
+  return derive(block.value, [subnet, block]);
+}
+
 const mismatch = (what: string, own: string | number, held: string | number): VerdictError =>
   unverified(
     'parent-mismatch',
@@ -91,8 +102,7 @@ export async function readLink(chain: Chain, parent: Parent): Promise<Link> {
   const shared = Math.min(side.value.submitted, checkpointed);
   if (shared) checks.push(await compareAppHash({ chain, parent }, id, shared, side.value.height));
   if (parentFinality && parentFinality <= head.value.height) {
-    const named = await readFinalHash(gatewayOf((await stateAfter(chain, height)).value), parentFinality);
-    const block = await compareParentHash(parent, parentFinality, named);
+    const block = await compareFinality({ chain, parent }, subnet);
     // A block that is not final on the parent yet adds nothing, and takes nothing from what is proven.
     if (block.verdict === 'verified' || !shared) checks.push(block);
   } else if (parentFinality && !shared) {

@@ -8,6 +8,7 @@ import { checkSigning, diagnoseLink } from './diagnose.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { NO_PARENT, parentFinalOf } from './ladder.ts';
 import { type Link, readLink } from './link.ts';
+import { readOnParent } from './on-parent.ts';
 import { readPace } from './pace.ts';
 import type { Parent, ParentBlock } from './parent.ts';
 import { hasValue, orFailure, type Reading } from './reading.ts';
@@ -66,6 +67,8 @@ async function extra<T>(work: Promise<T> | undefined | false): Promise<T | undef
 export async function readReport(watched: Watched): Promise<FinalityReport> {
   const { chain, parent, subnetId } = watched;
   const tip = await orFailure(fendermintParent(chain).head());
+  // The parent's side does not depend on the subnet's, so their round trips overlap. `readLink` reports a failure.
+  void (parent && (subnetId ? readOnParent(parent, subnetId) : parent.newestState()))?.catch(() => undefined);
   const own = await settle(
     readSubnet(chain).then((state) => {
       requireSubnetId(state.value.id, subnetId);
