@@ -11,23 +11,29 @@ import { quantity } from '../../src/node/filecoin/ethereum-api.ts';
 import type { FilecoinSource } from '../../src/node/filecoin/source.ts';
 import type { Parent, ParentLog } from '../../src/node/finality/parent.ts';
 
-export async function serveMethods(methods: Record<string, (...params: any[]) => unknown>) {
+export async function serveMethods(methods: Record<string, (...params: any[]) => unknown>, { batches = true } = {}) {
+  const requests: unknown[] = [];
+  async function answer({ id, method, params }: any) {
+    try {
+      if (methods[method]) return { jsonrpc: '2.0', id, result: await methods[method](...params) };
+      return { jsonrpc: '2.0', id, error: { code: -32601, message: 'method not found' } };
+    } catch ({ message }: any) {
+      return { jsonrpc: '2.0', id, error: { code: 1, message } };
+    }
+  }
   const server = createServer(async (request, response) => {
     response
       .setHeader('access-control-allow-origin', '*')
       .setHeader('access-control-allow-headers', '*')
       .setHeader('access-control-max-age', '600');
     if (request.method === 'OPTIONS') return void response.end();
-    const { id, method, params }: any = await json(request).catch(() => ({}));
-    const answer = methods[method]
-      ? await (async () => ({ result: await methods[method]!(...params) }))().catch(({ message }) => ({
-          error: { code: 1, message },
-        }))
-      : { error: { code: -32601, message: 'method not found' } };
-    response.end(JSON.stringify({ jsonrpc: '2.0', id, ...answer }));
+    const body: any = await json(request).catch(() => ({}));
+    requests.push(body);
+    response.end(JSON.stringify(await (batches && Array.isArray(body) ? Promise.all(body.map(answer)) : answer(body))));
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {
+    requests,
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     close() {
       server.closeAllConnections();

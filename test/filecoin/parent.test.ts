@@ -8,14 +8,16 @@ import { unavailable } from '../../src/core/verdict.ts';
 import { EventBus } from '../../src/node/events.ts';
 import { ethereumParent } from '../../src/node/filecoin/ethereum-parent.ts';
 import { type FilecoinParentOptions, filecoinParent } from '../../src/node/filecoin/filecoin-parent.ts';
+import { jsonRpc } from '../../src/node/filecoin/json-rpc.ts';
 import { lotusSource } from '../../src/node/filecoin/lotus-source.ts';
 import type { FilecoinSource } from '../../src/node/filecoin/source.ts';
 import { compareParentHash } from '../../src/node/finality/link.ts';
 import { createHost } from '../../src/node/p2p/host.ts';
 import { stateAfter } from '../../src/node/reads/state.ts';
+import { parseEndpoint } from '../../src/node/sources/rpc/endpoint.ts';
 import { demoInfo, demoNode } from '../support/demo.ts';
 import { failureFrom } from '../support/verdicts.ts';
-import { serveEthereum, serveLotus } from './lotus-server.ts';
+import { serveEthereum, serveLotus, serveMethods } from './lotus-server.ts';
 import { simulateFilecoin } from './simulated.ts';
 
 const simulation = await simulateFilecoin({ from: 100, firstCertified: 140, to: 300 });
@@ -177,6 +179,23 @@ describe('a Filecoin parent', () => {
 });
 
 describe('routes to Filecoin', () => {
+  test.each([
+    [true, 2],
+    [false, 22],
+  ])('calls go in batches where those are taken (%s), and one that fails fails alone', async (batches, requests) => {
+    const half = (n: number) => (n === 3 ? Promise.reject(new Error('odd')) : n / 2);
+    const server = await served(serveMethods({ half }, { batches }));
+    const rpc = jsonRpc(parseEndpoint(server.url));
+    const halves = () =>
+      Promise.all(
+        Array.from({ length: 20 }, (_, n) => rpc.call('half', [n], Number).catch((error) => error.failure.reason)),
+      );
+    expect(await halves()).toEqual(Array.from({ length: 20 }, (_, n) => (n === 3 ? 'source-error' : n / 2)));
+    expect(server.requests).toHaveLength(requests);
+    await server.close();
+    expect(new Set(await halves())).toEqual(new Set(['source-unreachable']));
+  });
+
   test("Lotus's JSON-RPC", async () => {
     await expectWhole(lotusSource((await served(serveLotus(source))).url));
   });

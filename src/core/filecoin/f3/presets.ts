@@ -9,7 +9,7 @@ export interface F3Preset extends F3Trust {
   readonly chainId: number;
 }
 
-export const F3_PRESETS: readonly F3Preset[] = [
+const F3_PRESETS: readonly F3Preset[] = [
   {
     network: 'filecoin',
     aliases: ['mainnet'],

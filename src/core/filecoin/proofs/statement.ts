@@ -20,7 +20,7 @@ import type { PorepStatement } from './porep.ts';
 import type { PostStatement, Sector } from './post.ts';
 import { porepShape, SECTOR_SIZES, WINDOW_CHALLENGES, WINNING_CHALLENGES, windowPartitionSectors } from './registry.ts';
 
-export const MAX_PARTITIONS = 32;
+const MAX_PARTITIONS = 32;
 const MAX_INPUTS = 2 ** 16;
 const MAX_PATH = 63;
 const SEALED = { codec: 0xf102, hash: 0xb401, name: 'a sealed CID' };

@@ -10,7 +10,7 @@ import { type ForestIndex, openForestIndex } from './forest-index.ts';
 import { linksOf } from './links.ts';
 import { sectionsOf } from './sections.ts';
 
-export const MAX_INDEXED_BLOCKS = 2 ** 20;
+const MAX_INDEXED_BLOCKS = 2 ** 20;
 /** zstd without Forest's index cannot be read from the middle, so its blocks are held in memory. */
 const MAX_HELD_BYTES = 128 * 2 ** 20;
 /** Forest ends a frame after about 8 KiB, or after one large block. */

@@ -10,7 +10,7 @@ import { decompress } from './zstd.ts';
 
 const MAX_HEADER_BYTES = 2 ** 20;
 /** Only a snapshot's F3 data may be larger, and that is never held whole. */
-export const MAX_SECTION_BYTES = 32 * 2 ** 20;
+const MAX_SECTION_BYTES = 32 * 2 ** 20;
 const MULTIHASH_INDEX = 0x0401;
 const SORTED_INDEX = 0x0400;
 

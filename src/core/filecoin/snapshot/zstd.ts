@@ -10,7 +10,7 @@ import { type ByteReader, CutOff } from './byte-reader.ts';
 import { FRAME_MAGIC, isSkippable } from './format.ts';
 
 const MAX_BLOCK_BYTES = 2 ** 17;
-export const MAX_WINDOW_BYTES = 64 * 2 ** 20;
+const MAX_WINDOW_BYTES = 64 * 2 ** 20;
 /** Data may grow this many times, on top of the first 64 MiB. Snapshots grow about three times. */
 const MAX_RATIO = 1000;
 /** fzstd moves its whole window for each block. This bounds the bytes moved for each byte of output. */
