@@ -43,7 +43,7 @@ function Flow({ report }: { report: FinalityReport }): ReactElement {
         )}
       </Card>
       {link && <TrackForm />}
-      {link && timeline && <LagCharts timeline={timeline} />}
+      {link && timeline && <LagCharts timeline={timeline} verdict={link.onParent} />}
     </>
   );
 }

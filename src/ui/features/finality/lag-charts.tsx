@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { type Lag, lagsOf, type Timeline } from '../../../node/finality/timeline.ts';
-import { Card, Chart, Empty, formatDuration } from '../../kit/index.ts';
+import { Card, Chart, Empty, formatDuration, type Judged, VerdictBadge } from '../../kit/index.ts';
 
 interface LagCardProps {
   readonly title: string;
@@ -8,13 +8,19 @@ interface LagCardProps {
   readonly lags: readonly Lag[];
   readonly of: 'upMs' | 'downMs';
   readonly color: string;
+  readonly verdict: Judged;
 }
 
-function LagCard({ title, lead, lags, of, color }: LagCardProps): ReactElement {
+function LagCard({ title, lead, lags, of, color, verdict }: LagCardProps): ReactElement {
   const now = lags.at(-1)?.[of];
   const seconds = (lag: Lag): number | undefined => (lag[of] === undefined ? undefined : Math.round(lag[of] / 1000));
   return (
-    <Card title={title} lead={lead} actions={now !== undefined && <strong>{formatDuration(now)}</strong>}>
+    <Card
+      title={title}
+      badge={<VerdictBadge of={verdict} subject={title} compact />}
+      lead={lead}
+      actions={now !== undefined && <strong>{formatDuration(now)}</strong>}
+    >
       {lags.some((lag) => lag[of] !== undefined) ? (
         <Chart
           label={`${title}, by subnet block`}
@@ -31,7 +37,7 @@ function LagCard({ title, lead, lags, of, color }: LagCardProps): ReactElement {
   );
 }
 
-export function LagCharts({ timeline }: { timeline: Timeline }): ReactElement {
+export function LagCharts({ timeline, verdict }: { timeline: Timeline; verdict: Judged }): ReactElement {
   const lags = lagsOf(timeline);
   return (
     <div className="columns">
@@ -40,6 +46,7 @@ export function LagCharts({ timeline }: { timeline: Timeline }): ReactElement {
         lead="The age of the newest subnet block that the parent holds."
         lags={lags}
         of="upMs"
+        verdict={verdict}
         color="var(--series-2)"
       />
       <LagCard
@@ -47,6 +54,7 @@ export function LagCharts({ timeline }: { timeline: Timeline }): ReactElement {
         lead="The age of the newest parent block that is final in the subnet."
         lags={lags}
         of="downMs"
+        verdict={verdict}
         color="var(--series-1)"
       />
     </div>

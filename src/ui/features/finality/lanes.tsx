@@ -43,7 +43,8 @@ function Trip({
   const { height, time, messages, submitted, landed } = trip;
   const [from, top, bottom] = [x(time), PARENT_Y + BLOCK + 3, SUBNET_Y - BLOCK - 3];
   const to = landed ? x(landed.time) : from;
-  const middle = (top + bottom) / 2;
+  // A waiting checkpoint hangs lower, so that a late one can pass above it.
+  const middle = (top + bottom) / 2 + (submitted ? 0 : 26);
   const fate = submitted
     ? `submitted${landed ? ` in parent block ${landed.height}` : ''}`
     : linked

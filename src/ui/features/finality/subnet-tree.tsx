@@ -85,7 +85,7 @@ function Branches({
 }): ReactElement | null {
   if (!total) return null;
   return (
-    <ul className="tree">
+    <ul className="subnet-tree">
       {subnets.map((side) => (
         <Branch key={formatSubnetId(side.id)} side={side} home={home} below={below} />
       ))}

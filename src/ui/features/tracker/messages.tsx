@@ -36,8 +36,13 @@ const columnsFor = (session: Session): Column<Journey>[] => [
       const [from, to] = [envelope.value.from, envelope.value.to].map((party) =>
         chainName(session, describeParty(party).subnet),
       );
-      const text = `${kindName(envelope.value)}, ${from} → ${to}`;
-      return transaction ? <Link href={`/messages?q=${transaction.value}`}>{text}</Link> : text;
+      const route = `${from} → ${to}`;
+      return (
+        <>
+          {transaction ? <Link href={`/messages?q=${transaction.value}`}>{route}</Link> : route}
+          <div className="small muted">{kindName(envelope.value)}</div>
+        </>
+      );
     },
   },
   {

@@ -95,7 +95,7 @@ export default function Validators(): ReactElement {
         <WhenVerified of={blocks}>{(value) => <SigningTable blocks={value} />}</WhenVerified>
       </Card>
       <div className="columns">
-        <Card title="Signing power">
+        <Card title="Signing power" badge={<VerdictBadge of={blocks} subject="The signing power" compact />}>
           <WhenVerified of={blocks}>
             {(value) => (
               <Chart
