@@ -59,6 +59,7 @@ test('a simulated Filecoin takes an alpha checkpoint to parent-final', async ({ 
   simulation.finalUpTo = 200;
   await page.goto(linkTo(link, '/checkpoint/70'));
   await expect(rung(page, 'parent-final')).toHaveAttribute('data-state', 'waiting');
+  await expect(rung(page, 'submitted').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'unverified');
 
   await goTo(page, '/f3');
   const epochs = page.getByRole('table', { name: 'Newest epochs' });

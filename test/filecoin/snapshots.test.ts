@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
 import { describe, expect, test } from 'vitest';
-import { concatBytes, parseHex } from '../../src/core/bytes.ts';
+import { concatBytes, parseHex, upperHex } from '../../src/core/bytes.ts';
 import { decodeCbor } from '../../src/core/cbor.ts';
 import { trustInTable } from '../../src/core/filecoin/f3/run.ts';
 import { blocksOfKey, decodeHeader, loadHeader, tipsetKey } from '../../src/core/filecoin/header.ts';
@@ -12,9 +12,11 @@ import { messageLinks, selectedMessages } from '../../src/core/filecoin/messages
 import { checkFinalHead } from '../../src/core/filecoin/snapshot/anchor.ts';
 import { openBlocks } from '../../src/core/filecoin/snapshot/blocks.ts';
 import { listActors, listTipsets } from '../../src/core/filecoin/snapshot/browse.ts';
+import { parseManifest } from '../../src/core/filecoin/snapshot/folder.ts';
 import { inspectSnapshot } from '../../src/core/filecoin/snapshot/inspect.ts';
 import { cidOf, RAW } from '../../src/core/ipld.ts';
 import { failureOf, InputError } from '../../src/core/verdict.ts';
+import { parseJsonFile } from '../../src/node/json-file.ts';
 import { loadWasmHasher } from '../../src/workers/hashing/wasm-hasher.ts';
 import { Blocks } from '../fvm/support.ts';
 import { lacksShared, sharedJson, sharedPath } from '../support/shared.ts';
@@ -110,6 +112,21 @@ describe.skipIf(lacksShared(DIR))('real snapshots', () => {
       expect(blocksOfKey(parentKey).map(String)).toEqual(block.Parents.map((parent: any) => parent['/']));
     }
   });
+});
+
+test.skipIf(lacksShared('data/ipc-golden'))("Fendermint's golden manifests decode, from JSON and from CBOR", () => {
+  const read = (name: string) => readFileSync(sharedPath(`data/ipc-golden/snapshot/manifest/${name}`), 'utf8');
+  for (const [form, fields] of [
+    ['json', parseJsonFile(read('json/manifest.json'), 'It')],
+    ['cbor', decodeCbor(parseHex(read('cbor/manifest.cbor')), 'It')],
+  ]) {
+    const { height, size, parts, checksum, stateRoot } = parseManifest(fields);
+    const expected = read(`${form}/manifest.txt`);
+    expect(expected).toContain(
+      `block_height: ${height}, size: ${size}, chunks: ${parts}, checksum: Hash::Sha256(${upperHex(checksum)})`,
+    );
+    expect(expected).toContain(`state_root: Cid(${stateRoot})`);
+  }
 });
 
 describe('a version 2 snapshot', () => {

@@ -82,6 +82,7 @@ export function bytesAt(value: unknown, path: string, length?: number): Uint8Arr
 
 /** A CID as text, in either case, or as `{"/": text}`. */
 export function cidAt(value: unknown, path: string): CID {
+  if (value instanceof CID) return value;
   const text = isObject(value) ? value['/'] : value;
   if (typeof text === 'string' && text.length <= MAX_CID_TEXT) {
     try {

@@ -2,25 +2,26 @@
 import { createSHA256 } from 'hash-wasm';
 import { equalBytes, upperHex } from '../../bytes.ts';
 import { InputError, refuted, type Step } from '../../verdict.ts';
-import { bytesAt, cidAt, countAt, fieldsAt } from '../json-fields.ts';
+import { bytesAt, cidAt, countAt, fieldsAt, uint64At } from '../json-fields.ts';
 import { type ByteFile, chunksOf, joinFiles } from './byte-file.ts';
 import type { Contents } from './contents.ts';
 
 export interface Manifest {
   readonly height: number;
-  readonly size: number;
+  readonly size: bigint;
   readonly parts: number;
   readonly checksum: Uint8Array;
   readonly stateRoot: string;
 }
 
+/** Takes the parsed JSON, or the same fields decoded from CBOR. */
 export function parseManifest(json: unknown): Manifest {
   const field = fieldsAt(json, 'manifest.json');
   const parameters = fieldsAt(field('state_params'), "The manifest's state_params");
   const state = parameters('state') === undefined ? parameters : fieldsAt(parameters('state'), "The manifest's state");
   return {
     height: countAt(field('block_height'), "The manifest's block_height"),
-    size: countAt(field('size'), "The manifest's size"),
+    size: uint64At(field('size'), "The manifest's size"),
     parts: countAt(field('chunks'), "The manifest's chunks"),
     checksum: bytesAt(field('checksum'), "The manifest's checksum", 32),
     stateRoot: cidAt(state('state_root'), "The manifest's state_root").toString(),
@@ -47,7 +48,7 @@ export async function checkManifest(manifest: Manifest, file: ByteFile, contents
     const message = `The snapshot is cut off: its parts end at byte ${file.size} of ${manifest.size}.`;
     throw refuted('snapshot-cut-off', message, { offset: file.size });
   }
-  if (file.size !== manifest.size) throw differs('size', manifest.size, file.size);
+  if (file.size > manifest.size) throw differs('size', `${manifest.size}`, file.size);
   if (contents.kind !== 'fendermint') throw differs('state root', manifest.stateRoot, 'none');
   if (contents.height !== manifest.height) throw differs('height', manifest.height, contents.height);
   if (contents.stateRoot !== manifest.stateRoot) throw differs('state root', manifest.stateRoot, contents.stateRoot);
