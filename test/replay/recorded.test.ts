@@ -98,6 +98,11 @@ describe('traces', () => {
     expect(await failureFrom(trace(alpha, 52, 0))).toMatchObject({ verdict: 'unverified', reason: 'ipc-message' });
   });
 
+  test('the opcode logger holds a transaction that writes 600 slots', async () => {
+    const { structLogs } = (await trace(alpha, 72, 0, 'structLogger')).value;
+    expect(Object.keys(structLogs.findLast(({ storage }) => storage).storage)).toHaveLength(601);
+  });
+
   test('a replay can be cancelled, and stops at its limits', async () => {
     const stop = new AbortController();
     const onProgress = (steps) => steps > 1000 && stop.abort(new Error('enough'));

@@ -6,6 +6,7 @@ import { amtGet, openAmt } from '../fvm/amt.ts';
 import { type EvmState, readCode, readEvm, readSlot } from '../fvm/evm.ts';
 import { type Actor, readActor, readActorById, readActorType, readHead, type StateTree } from '../fvm/state.ts';
 import { type Address, delegatedEthAddress, fromEthAddress, idAddress, toEthAddress } from '../ipc/address.ts';
+import { failureOf, VerdictError } from '../verdict.ts';
 import type { Host } from './job.ts';
 
 export interface Account {
@@ -99,7 +100,11 @@ export class Ledger implements State {
 
   async code(address: Hex): Promise<Uint8Array> {
     const entry = await this.#entry(address);
-    entry.code ??= await readCode(this.tree, entry.evm);
+    entry.code ??= await readCode(this.tree, entry.evm).catch((error) => {
+      const failure = failureOf(error);
+      if (failure.verdict !== 'unavailable') throw error;
+      throw new VerdictError({ ...failure, message: `The code of ${address} is needed. ${failure.message}` });
+    });
     return entry.code;
   }
 

@@ -39,12 +39,12 @@ export class Meter {
     this.#sliceEnd = time.now() + SLICE_MS;
   }
 
-  /** Counts memory. A negative amount gives it back. */
-  allocate(bytes: number): void {
+  /** Counts memory. A negative amount gives it back. `advice` ends the refusal. */
+  allocate(bytes: number, advice = ''): void {
     if (this.#bytes + bytes > this.#limits.bytes) {
-      throw unverified('replay-memory-limit', `The replay needs more than ${this.#limits.bytes} bytes of memory.`, {
-        limit: this.#limits.bytes,
-      });
+      const limit = this.#limits.bytes;
+      const problem = `The replay needs more than ${Math.round(limit / 2 ** 20)} MiB of memory.${advice}`;
+      throw unverified('replay-memory-limit', problem, { limit });
     }
     this.#bytes += bytes;
   }

@@ -17,7 +17,7 @@ function callLines(frame: CallFrame, indent: string): string[] {
       .filter((log) => Number(log.position) === position)
       .map(({ topics, data }) => `${inner}log ${topics[0] ?? shorten(data)}`);
   return [
-    `${indent}${type} ${indent ? '' : `${from} -> `}${to ?? '(no contract)'}${sent}  gas ${BigInt(frame.gasUsed)}`,
+    `${indent}${type} ${indent ? '' : `${from} -> `}${to ?? '(no contract)'}${sent}  ${indent ? 'EVM' : 'Filecoin'} gas ${BigInt(frame.gasUsed)}`,
     ...(input === '0x' ? [] : [`${inner}input ${shorten(input)}`]),
     ...calls.flatMap((call, position) => [...logsAt(position), ...callLines(call, inner)]),
     ...logsAt(calls.length),

@@ -25,6 +25,9 @@ export interface OpcodeTrace {
   readonly structLogs: readonly StructLog[];
 }
 
+const ENTRY_BYTES = 200;
+const ADVICE = ' Logging every opcode takes that: use callTracer, or give the logger a limit in bytes.';
+
 function memoryWords({ state, memoryBytes }: Step): Hex[] {
   const memory = state.memory.read(0, memoryBytes, true);
   return Array.from({ length: memoryBytes / 32 }, (_, i) => ethHex(memory.subarray(32 * i, 32 * i + 32)));
@@ -77,7 +80,7 @@ export class OpcodeLogger implements StepListener {
   #count(value: object): void {
     const { length } = JSON.stringify(value);
     this.#size += length;
-    this.#meter.allocate(2 * length);
+    this.#meter.allocate(ENTRY_BYTES + length, ADVICE);
   }
 
   result(root: Frame): OpcodeTrace {
