@@ -9,8 +9,8 @@ export interface Limits {
   readonly bytes: number;
 }
 
-/** A block full of hashing takes about a fifth of these steps. */
-export const DEFAULT_LIMITS: Limits = { milliseconds: 120_000, steps: 50_000_000, bytes: 128 * 2 ** 20 };
+/** A block full of hashing takes about a seventh of these steps. */
+export const DEFAULT_LIMITS: Limits = { milliseconds: 120_000, steps: 50_000_000, bytes: 192 * 2 ** 20 };
 
 export interface Timekeeper {
   now(): number;
