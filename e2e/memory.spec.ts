@@ -53,12 +53,14 @@ test('on a plain host it says what it cannot measure, and no cache passes its li
   await openDemo(page, '/metrics');
   await expect(page.locator('.metrics-text')).toContainText('ipc_bottomup_checkpoint_finalized_height');
   await goTo(page, '/memory');
-  await expect(page.getByText('This browser cannot tell the workers’ heaps')).toBeVisible();
+  await expect(page.getByText('Workers’ heaps are estimated')).toBeVisible();
   await expect(rowOf(page, 'Memory by part', 'Worker 1')).toContainText('estimated');
   await expectNearChromium(page);
   await expect(rowOf(page, 'Caches and queues', 'IPLD blocks')).toContainText('%');
   await expect(page.getByText('over its limit')).toHaveCount(0);
   await screenshot(page, 'memory-demo');
+  await goTo(page, '/sync');
+  await expect(page.getByRole('region', { name: 'Subnet headers' })).toContainText('Arcs are skips');
 });
 
 /** Adds to the built page a listener that keeps, or only makes, 3 MiB at each tick of a faster clock. */

@@ -48,14 +48,13 @@ function stackOf(samples: readonly Sample[], partsIn: (sample: Sample) => readon
 }
 
 function blindSpots(): string {
-  const unknown = [
-    ...(heapBytes() === undefined ? ['the page’s heap, so the total is too low and a leak there goes unseen'] : []),
-    ...(canMeasureWorkers()
-      ? []
-      : ['the workers’ heaps, which only Chromium tells, on a host that sends COOP and COEP headers']),
-    'what the browser itself spends on drawing, the network and the GPU',
-  ];
-  return `This browser cannot tell ${unknown.join('; ')}.`;
+  return [
+    heapBytes() === undefined && 'This browser does not tell the page’s heap, so the total is too low.',
+    !canMeasureWorkers() && 'Workers’ heaps are estimated: measuring them takes Chromium, with COOP and COEP headers.',
+    'No browser tells what it spends on drawing, the network and the GPU.',
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 const ofLimit = (shown: string, limit: string | undefined): string => (limit ? `${shown} of ${limit}` : shown);

@@ -24,6 +24,7 @@ import { formatClock, sentenceCase, useRedraw } from './live.ts';
 import { RangeBar } from './range-bar.tsx';
 import { activityOf } from './recording.ts';
 
+const STATE_LABELS = { untried: 'Not asked yet', ok: 'Answering', failing: 'Failing', refuted: 'Refuted' } as const;
 const STATE_TONES = { untried: 'neutral', ok: 'good', failing: 'warn', refuted: 'bad' } as const;
 
 function ChainCard({ part, activity }: { part: SessionNode; activity: Activity }): ReactElement {
@@ -98,7 +99,11 @@ function SourcesCard({ activity }: { activity: Activity }): ReactElement {
         columns={[
           { header: 'Source', cell: ({ name }) => <span className="journal-message">{name}</span> },
           { header: 'Chain', wideOnly: true, cell: ({ label }) => label },
-          { header: 'State', wideOnly: true, cell: ({ state }) => <Tag tone={STATE_TONES[state]}>{state}</Tag> },
+          {
+            header: 'State',
+            wideOnly: true,
+            cell: ({ state }) => <Tag tone={STATE_TONES[state]}>{STATE_LABELS[state]}</Tag>,
+          },
           { header: 'Received', align: 'right', cell: ({ bytes }) => formatBytes(bytes) },
           {
             header: 'Now',
