@@ -115,9 +115,9 @@ test('under a plain Ethereum RPC the rungs are reached, and unverified', async (
   await look(page, 'ethereum-home');
 });
 
-test('F3 is followed and checked without a subnet', async ({ page, closing }) => {
+test('F3 is followed from a node, and checked from files', async ({ page, closing }) => {
   const { source, trust } = await simulateFilecoin({ from: 100, to: 140 });
-  await page.goto('./#/f3');
+  await openDemo(page, '/f3', { at: 10 });
   await page.getByLabel('F3 trust root').fill(formatF3Trust(trust));
   await page.getByLabel('Lotus or Forest RPC').fill((await closing(serveLotus(source))).url);
   await look(page, 'f3-follow');
@@ -140,7 +140,7 @@ test('F3 is followed and checked without a subnet', async ({ page, closing }) =>
 
 test('a Filecoin snapshot is hashed, tied to a trust root and browsed, and damage is placed', async ({ page }) => {
   const { car, trust } = snapshotV2();
-  await page.goto('./#/snapshots');
+  await openDemo(page, '/snapshots', { at: 10 });
   await give(page, 'Snapshot', upload('chain.car', car));
   await expect(verdictOf(page, 'The file')).toHaveAttribute('data-verdict', 'verified');
   await expect(verdictOf(page, 'Browse')).toHaveAttribute('data-verdict', 'unverified');
@@ -183,7 +183,7 @@ test('storage proofs are checked in a worker', async ({ page }) => {
   test.skip(lacksShared('data/filecoin/proofs'));
   const path = (name: string) => sharedPath(`data/filecoin/proofs/${name}`);
   const cids = JSON.parse(readFileSync(path('podsi/aggregate/piece-cids.json'), 'utf8'));
-  await page.goto('./#/proofs');
+  await openDemo(page, '/proofs', { at: 10 });
   await give(page, 'File to hash', path('podsi/aggregate/deal.data'));
   await expect(fact(page, 'Piece CID')).toHaveText(cids['deal.data']);
   await page.getByLabel('Compare with a piece CID').fill(cids['index.data']);

@@ -80,5 +80,8 @@ const describe = ({ network, instance, epoch, nextTrust }: F3Report): string[] =
 export async function verifyF3(path: string | undefined, flags: F3Flags): Promise<void> {
   const line = progress();
   const work = path === undefined ? fromSources(flags, line.update) : fromFile(path, flags, line.update);
-  report(await settle(work).finally(line.done), describe, flags);
+  const checked = await settle(work).finally(line.done);
+  // A table from a file can vouch for anything under any network's name, so the trust root is always said.
+  const root = checked.verdict === 'verified' ? checked.why.slice(0, 1).map(({ message }) => message) : [];
+  report(checked, (result) => [...describe(result), ...root], flags);
 }

@@ -92,6 +92,7 @@ export function CheckFiles(): ReactElement {
         <Card title="Result" badge={<VerdictBadge of={check.value} subject={`Certificate ${report.instance}`} />}>
           <Facts>
             <Fact label="Network">{report.network}</Fact>
+            <Fact label="Trusted">{check.value?.why[0]?.message}</Fact>
             <Fact label="Last certificate">{formatCount(report.instance)}</Fact>
             <Fact label="Final epoch">{formatCount(report.epoch)}</Fact>
             <Fact label="Next trust root">
