@@ -79,12 +79,13 @@ test('pausing stops the clock, and the slider moves it by keyboard', async ({ pa
 test('sextant serve follows a live subnet whose RPC sends no CORS headers', async ({ page, serve, demoRpc }) => {
   const [alpha, root] = [await demoRpc('alpha', { cors: false }), await demoRpc('root', { cors: false })];
   const { url } = await serve(
-    ...['--rpc', alpha.url, '--trust', demoInfo('alpha').trust, '--now', DEMO_NOW],
+    ...['--rpc', alpha.url, '--subnet', demoInfo('alpha').subnetId, '--now', DEMO_NOW],
     ...['--parent-rpc', root.url, '--parent-trust', demoInfo('root').trust],
   );
   await page.goto(`${url}#/overview`);
   await expectTip(page, 264);
-  await expect(page.locator('[data-fact="Trust root"]')).toContainText('It came from the server of this page');
+  await expect(page.locator('[data-fact="Trust root"]')).toContainText("proven from the parent's state");
+  await expect(page.locator(`[data-fact="Parent's root"]`)).toContainText('It came from the server of this page');
   await expect(page.getByRole('row', { name: /parent Answering/ })).toBeVisible();
   await expect(page.getByRole('region', { name: 'Demo player' })).toHaveCount(0);
 });

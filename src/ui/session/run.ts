@@ -8,6 +8,7 @@ import type { ChainStore } from '../../node/store/chain-store.ts';
 import type { Database } from '../../node/store/database.ts';
 import { openBrowserDatabase } from '../../node/store/indexed-db.ts';
 import { memoryStore } from '../../node/store/memory.ts';
+import { pause } from '../../node/timing.ts';
 import { parseTrust } from '../../node/trust.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from '../features/memory/budgets.ts';
@@ -16,7 +17,7 @@ import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';
 import type { Session, SessionNode } from './session.ts';
 import type { Settings } from './settings.ts';
-import { guardAdmission, publish, startFeatures, wakeWhenBack } from './watch.ts';
+import { firstOutcome, guardAdmission, publish, startFeatures, wakeWhenBack } from './watch.ts';
 
 export interface Plan {
   readonly settings: Settings;
@@ -24,10 +25,14 @@ export interface Plan {
   readonly parentOrigin?: Origin;
   /** Whether what is verified goes to the database. */
   readonly durable: boolean;
+  /** The database is likely to hold a verified tip already. */
+  readonly resumes?: boolean;
   readonly demo?: DemoLink;
   /** Asked as soon as the root's chain is known, and before anything of it is shown. False ends the session. */
   readonly admit?: (chainId: string) => boolean;
 }
+
+const STORED_TIP_WAIT_MS = 1000;
 
 const events = new EventBus();
 let pool: CheckerPool | undefined;
@@ -76,6 +81,9 @@ class Fleet {
 
   async #connect(peers: readonly string[]): Promise<Network | undefined> {
     if (!peers.length) return undefined;
+    // Starting libp2p keeps the page's thread busy for longer than reading the stored tip does.
+    if (this.#plan.resumes) await Promise.race([firstOutcome(this.#signal), pause(STORED_TIP_WAIT_MS)]);
+    if (this.#signal.aborted) return undefined;
     const { startNetwork } = await import('../../node/p2p/network.ts');
     const network = await startNetwork({ peers, events, ...networkPreferences() });
     this.network = network;

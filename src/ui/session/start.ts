@@ -96,6 +96,7 @@ async function startLink(settings: Settings): Promise<void> {
     origin,
     parentOrigin: saved && parentRootOf(saved.settings) ? (saved.parentOrigin ?? origin) : fromLink,
     durable: true,
+    resumes: saved !== undefined && settings.trust !== undefined,
     admit(chainId) {
       const late = conflictOf(settings, savedNetworks(), chainId);
       if (late) refuse(late);

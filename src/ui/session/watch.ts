@@ -84,7 +84,7 @@ export function guardAdmission({ chain, signal }: Session, admit: (chainId: stri
   const stops = [chain.watchStatus(check), chain.events.on('sync.verified', check)];
 }
 
-function firstOutcome({ signal }: Session): Promise<void> {
+export function firstOutcome(signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const finish = (): void => {
       stop();
@@ -100,7 +100,7 @@ export async function startFeatures(session: Session, connected: Promise<unknown
   const missed: NodeEvent[] = [];
   const stop = session.events.subscribe((event) => missed.length < MAX_MISSED_EVENTS && missed.push(event));
   session.signal.addEventListener('abort', stop);
-  await Promise.all([firstOutcome(session), connected]);
+  await Promise.all([firstOutcome(session.signal), connected]);
   if (session.signal.aborted) return;
   const attempt = (work: () => unknown): Promise<unknown> => (async () => work())().catch(console.error);
   const prepared = Promise.all(FEATURES.map(({ beforeViews }) => attempt(() => beforeViews?.(session))));
