@@ -40,7 +40,7 @@ export default async function replay(): Promise<Row[]> {
   });
   await node.close();
 
-  const ours = Math.min(...times);
+  const ours = times.sort((a, b) => a - b)[times.length >> 1];
   return [
     {
       what: 'verified replay of a block-filling transaction',
