@@ -1,16 +1,20 @@
 import type { BrowserContext } from '@playwright/test';
 import buildPage from '../e2e/support/build-page.ts';
 import { linkTo } from '../e2e/support/index.ts';
-import { staticHost } from '../e2e/support/static-host.ts';
 import { BUDGETS, measureSizes } from '../scripts/check-size.mjs';
 import { startBridge } from '../src/bridge/bridge.ts';
+import { startSite } from '../src/cli/serve/site.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
 import { launchBrowser } from './frame/browser.ts';
 import { figure, type Row } from './frame/rows.ts';
 
-const ROUNDS = 6;
+const ROUNDS = 5;
 /** The gzip size of Helios's browser bundle. It is a stated figure, and is not measured here. */
 const HELIOS_KB = 1609;
+
+/** 40 ms for a round trip, and 20 Mbit/s. */
+const BROADBAND = { latency: 40, downloadThroughput: 2_500_000, uploadThroughput: 2_500_000 };
+type Link = typeof BROADBAND;
 
 /** Runs in the page: resolves `tipShown` with the time since navigation began. */
 function watchForTip(height: number) {
@@ -20,8 +24,13 @@ function watchForTip(height: number) {
   });
 }
 
-async function timeToTip(context: BrowserContext, address: string, height: number): Promise<number> {
+async function timeToTip(context: BrowserContext, address: string, height: number, link?: Link): Promise<number> {
   const page = await context.newPage();
+  if (link) {
+    const devTools = await context.newCDPSession(page);
+    await devTools.send('Network.enable');
+    await devTools.send('Network.emulateNetworkConditions', { offline: false, ...link });
+  }
   await page.addInitScript(watchForTip, height);
   await page.goto(address);
   const ms = await page.evaluate(() => (globalThis as any).tipShown);
@@ -31,10 +40,14 @@ async function timeToTip(context: BrowserContext, address: string, height: numbe
 }
 
 /** The real page follows the recorded subnet over libp2p: first in a new profile, then again in the same one. */
-async function warmStart(): Promise<Row> {
+async function warmStart(where: string, link?: Link): Promise<Row> {
   const source = await demoSource('alpha');
   const { height } = await source.get('status', {});
-  const [bridge, host, browser] = await Promise.all([startBridge({ chains: [source] }), staticHost(), launchBrowser()]);
+  const [bridge, host, browser] = await Promise.all([
+    startBridge({ chains: [source] }),
+    startSite({ host: '127.0.0.1', port: 0 }, new Map()),
+    launchBrowser(),
+  ]);
   const address = new URL(
     linkTo({ peer: bridge.addresses[0], trust: demoInfo('alpha').trust, now: DEMO_NOW }),
     host.url,
@@ -42,14 +55,14 @@ async function warmStart(): Promise<Row> {
   let [cold, warm] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
   for (let round = 0; round < ROUNDS; round++) {
     const context = await browser.newContext({ serviceWorkers: 'block' });
-    cold = Math.min(cold, await timeToTip(context, address.href, height));
-    warm = Math.min(warm, await timeToTip(context, address.href, height));
+    cold = Math.min(cold, await timeToTip(context, address.href, height, link));
+    warm = Math.min(warm, await timeToTip(context, address.href, height, link));
     await context.close();
   }
   await Promise.all([browser.close(), bridge.close(), host.close()]);
   const against = `cold start ${figure(cold)} ms`;
   return {
-    what: 'First verified tip on a warm start',
+    what: `First verified tip on a warm start, ${where}`,
     ours: `${figure(warm)} ms`,
     against,
     value: warm / cold,
@@ -70,6 +83,7 @@ export default async (): Promise<Row[]> => {
       ...size('Gzip size before the first verified header', 'firstHeader'),
       against: `Helios ${HELIOS_KB.toLocaleString('en-US')} kB`,
     },
-    await warmStart(),
+    await warmStart('loopback'),
+    await warmStart('40 ms and 20 Mbit/s', BROADBAND),
   ];
 };
