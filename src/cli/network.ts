@@ -8,11 +8,15 @@ import { EventBus } from '../node/events.ts';
 import { LightNode } from '../node/light-node.ts';
 import { rpcSource } from '../node/sources/rpc/source.ts';
 import type { Source } from '../node/sources/source.ts';
+import type { ChainStore } from '../node/store/chain-store.ts';
 import type { Database } from '../node/store/database.ts';
 import { parseTrust } from '../node/trust.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
+import { warn } from './output.ts';
 import { loadUpgradePlan, watchUpgradePlan } from './upgrade-file.ts';
+
+const PINNED_CLOCK = 'pinned-clock';
 
 type WasmVerifier = Awaited<ReturnType<typeof loadVerifier>>;
 
@@ -57,6 +61,21 @@ async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: Ev
   const budgetBytes =
     storageBudget === undefined ? undefined : Number(storageBudget.replace(/\s*Mi?B\s*$/i, '')) * 2 ** 20;
   return Database.open(folderBackend(dataDir), { events, budgetBytes });
+}
+
+/** A pinned clock can revive keys that are no longer trusted, so its headers never mix with the real clock's. */
+async function onSameClock(store: ChainStore | undefined, pinned: boolean): Promise<ChainStore | undefined> {
+  if (!store) return undefined;
+  const wasPinned = (await store.getMeta(PINNED_CLOCK))?.[0] === 1;
+  if (wasPinned === pinned) return store;
+  if (store.heights().length) {
+    warn(
+      `warning: The headers in --data-dir were verified ${wasPinned ? 'with' : 'without'} --now, so this run neither uses nor adds to them: give it a folder of its own.`,
+    );
+    return undefined;
+  }
+  await store.putMeta(PINNED_CLOCK, Uint8Array.of(Number(pinned)));
+  return store;
 }
 
 /** Subscribe to `events` beforehand to hear of trouble with the data folder. */
@@ -106,7 +125,7 @@ export async function openNetwork(flags: NetworkFlags, events: EventBus = new Ev
         events: events.forChain(role),
         sequential: role === 'subnet' && flags.sequential,
         upgrades: role === 'subnet' ? upgrades : undefined,
-        store: tap ? undefined : await database?.chain(trust, role),
+        store: tap ? undefined : await onSameClock(await database?.chain(trust, role), flags.now !== undefined),
       });
       opened.push(node);
       if (role === 'subnet') subnetNodes.push(node);

@@ -66,6 +66,7 @@ export class LightNode implements Chain {
   readonly #watchers = new Set<() => void>();
   #follower: Follower | undefined;
   #caughtUp: Promise<void> | undefined;
+  #crossChecked: Promise<void> | undefined;
   #phase: Phase = 'starting';
 
   constructor(options: NodeOptions) {
@@ -130,11 +131,20 @@ export class LightNode implements Chain {
     this.#changed();
   }
 
+  /** A node that has gone to the tip, or follows it, has asked its witnesses on the way. */
+  async #crossCheck(): Promise<void> {
+    if (this.#follower || this.#caughtUp) return;
+    this.#crossChecked ??= this.#sync.crossCheckStored();
+    await this.#crossChecked;
+  }
+
   async header(height: number): Promise<Proven<VerifiedHeader>> {
+    await this.#crossCheck();
     return this.#proven(await this.#sync.entry(height));
   }
 
   async lightBlock(height: number): Promise<Proven<VerifiedLightBlock>> {
+    await this.#crossCheck();
     const entry = await this.#sync.signedEntry(height);
     return proven(lightBlockOf(entry), await explain(entry, this.#ledger, this.trust), quorumStep(entry));
   }

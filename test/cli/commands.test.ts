@@ -159,6 +159,14 @@ test('a data folder resumes without a trust root or a source, and only under its
   expect((await sextant('verify', '--rpc', alpha.url, ...stored)).json.height).toBe(264);
 });
 
+test('what was stored under a pinned clock is not verified by the real one', async () => {
+  const args = ['verify', '--to', '100', '--rpc', alpha.url, '--trust', trust, '--data-dir', path('pinned'), '--json'];
+  expect((await sextant(...args, '--now', DEMO_NOW)).code).toBe(0);
+  const { json, stderr } = await sextant(...args, '--trusting-period', '1s');
+  expect(json.reason).toBe('trust-expired');
+  expect(stderr).toContain('were verified with --now');
+});
+
 test('a fork is refuted, and its evidence is saved and sent', async () => {
   const honest = generateChain({ height: 30 });
   const [a, b] = [await urlOf(honest), await urlOf(honest.fork(20, 'equivocation'))];

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { upperHex } from '../../src/core/bytes.ts';
 import { ABSENT, FOR_BLOCK } from '../../src/core/cometbft/types.ts';
+import { unavailable } from '../../src/core/verdict.ts';
 import { memoryStore } from '../../src/node/store/memory.ts';
 import { churn, generateChain } from '../support/generator.ts';
 import { signerOf } from '../support/signers.ts';
@@ -170,4 +171,91 @@ test.each(['was behind', 'joins later'])('an honest witness that %s is not taken
   node.sources.add(witness);
   expect((await follow(node, ({ fork }) => fork)).fork).toMatchObject({ attack: 'lunatic', height: 60 });
   expect(statesOf(node)).toEqual(['ok', 'ok']);
+});
+
+test('a command asks every witness, however many there are', async () => {
+  const honest = generateChain({ height: 40 });
+  const forged = honest.fork(30, 'equivocation');
+  const sources = [...['a', 'b', 'c', 'd', 'e'].map((name) => forged.source(name)), honest.source('last')];
+  expect((await failureFrom(nodeOn(honest, { sources }).tip())).reason).toBe('fork-detected');
+});
+
+test('witnesses that never give a header do not crowd out one that does', async () => {
+  const honest = generateChain({ height: 40 });
+  const empty = ['a', 'b', 'c', 'd'].map((name) =>
+    tampered(honest.source(name), { signedHeaders: () => Promise.reject(unavailable('not-found', 'No.')) }),
+  );
+  const node = nodeOn(honest, { sources: [honest.fork(30, 'equivocation').source(), ...empty, honest.source('last')] });
+  await follow(node, ({ tip }) => tip?.height === 40);
+  await follow(node, ({ fork }) => {
+    node.wake();
+    return fork;
+  });
+});
+
+test('a witness that has pruned the blocks after the root still proves a fork', async () => {
+  const honest = generateChain({ height: 200, validators: churn(4, 20) });
+  const [store, now] = [memoryStore(), () => honest.timeOf(220)];
+  await nodeOn(honest, { store, now }).tip();
+  honest.tip = 210;
+  const pruned = tampered(honest.fork(205, 'equivocation').source('pruned'), {
+    signedHeaders: (reply, { from }) => (from < 190 ? Promise.reject(unavailable('height-pruned', 'No.')) : reply),
+  });
+  const node = nodeOn(honest, { store, now, sources: [honest.source(), pruned] });
+  expect((await failureFrom(node.header(210))).facts).toMatchObject({ attack: 'equivocation', height: 205 });
+});
+
+test('once the root has expired, an honest witness that joins is still not taken for the liar', async () => {
+  const honest = generateChain({ height: 70 });
+  const forged = honest.fork(60, 'lunatic', { validators: (height) => (height <= 60 ? [0, 1, 2, 3] : [7, 8]) });
+  const store = memoryStore();
+  const before = nodeOn(forged, { store });
+  for (const height of [50, 60, 61, 62]) await before.header(height);
+  const node = nodeOn(honest, { store, trustingPeriodMs: honest.now() - honest.timeOf(20) });
+  expect((await failureFrom(node.tip())).reason).toBe('fork-detected');
+  expect(statesOf(node)).toEqual(['ok']);
+});
+
+test('a stored header is held against the witnesses of a later command', async () => {
+  const honest = generateChain({ height: 40 });
+  const forged = honest.fork(30, 'equivocation');
+  const store = memoryStore();
+  await nodeOn(forged, { store }).header(35);
+  const node = nodeOn(honest, { store, sources: [forged.source('primary'), honest.source('witness')] });
+  expect((await failureFrom(node.header(35))).reason).toBe('fork-detected');
+});
+
+test.each(['before', 'after'])(
+  'a header linked from a forged one %s the fork is found is not verified',
+  async (when) => {
+    const honest = generateChain({ height: 60 });
+    const forged = honest.fork(40, 'lunatic');
+    // It links its forged tip to a forged past, and shows the true past to whoever looks for the first difference.
+    const primary = tampered(forged.source('primary'), {
+      signedHeaders: (reply, span) => (span.from < 60 ? honest.source().get('signedHeaders', span) : reply),
+    });
+    const node = nodeOn(honest, { sources: [primary] });
+    await node.tip();
+    if (when === 'before') await node.header(50);
+    node.sources.add(honest.source('witness'));
+    expect((await failureFrom(node.refresh())).facts).toMatchObject({ height: 60 });
+    expect((await failureFrom(node.header(50))).reason).toBe('fork-detected');
+  },
+);
+
+test('a source that claims a tip which nobody has does not stop sequential verification', async () => {
+  const honest = generateChain({ height: 40 });
+  const source = honest.source('boaster');
+  const boaster: typeof source = {
+    name: source.name,
+    async get(kind, params: any): Promise<any> {
+      if (kind === 'status') return { ...(await source.get('status', {})), height: 5000 };
+      if (params.from !== 5000) return source.get(kind, params);
+      const [{ header, commit }] = await source.get('signedHeaders', { from: 40, count: 1 });
+      return [{ header: { ...header, height: 5000 }, commit }];
+    },
+  };
+  const node = nodeOn(honest, { sequential: true, sources: [boaster, honest.source()] });
+  expect((await node.tip()).value.hash).toEqual(honest.hash(40));
+  expect(node.status().sources[0].problem?.reason).toBe('tip-withheld');
 });

@@ -272,3 +272,11 @@ test('ranges hold the same heights as a set', () => {
     { seed: 5 },
   );
 });
+
+test('a source cannot make the node ask for a new trust root by saying so', async () => {
+  const chain = generateChain({ height: 20 });
+  const source = tampered(chain.source(), {
+    signedHeaders: (reply, { from }) => (from > 1 ? Promise.reject(unavailable('trust-expired', 'Trust me.')) : reply),
+  });
+  expect((await follow(nodeOn(chain, { sources: [source] }), ({ problem }) => problem)).phase).toBe('failed');
+});

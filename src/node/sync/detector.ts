@@ -6,9 +6,9 @@ import { equalBytes, upperHex } from '../../core/bytes.ts';
 import { attackEvidenceJson, classifyAttack, signersOfBoth } from '../../core/cometbft/attack.ts';
 import { headerHash } from '../../core/cometbft/hashes.ts';
 import { msFromNanos } from '../../core/cometbft/time.ts';
-import { type SignedBlock, signersAmong } from '../../core/cometbft/verify.ts';
+import { isExpired, type SignedBlock, signersAmong } from '../../core/cometbft/verify.ts';
 import { failureOf } from '../../core/verdict.ts';
-import type { Getter } from '../sources/source.ts';
+import { type Getter, LACKS } from '../sources/source.ts';
 import type { SourceSet } from '../sources/source-set.ts';
 import { getSignedHeader } from '../sources/spans.ts';
 import type { Standing } from '../sources/standing.ts';
@@ -96,16 +96,35 @@ export class Detector {
 
     // A lower block that is no older than ours exposes a block forged beyond the real tip.
     if (height < heightOf(target) && header.time >= target.header.time) {
-      const theirs = (await this.#prover.reach(get, from, height)).at(-1) as Entry;
+      const common = (await this.#sharedBelow(get, height)) ?? from;
+      const theirs = (await this.#prover.reach(get, common, height)).at(-1) as Entry;
       if (theirs.header.time >= target.header.time)
-        return { common: await this.#signed(get, from), ours: target, theirs };
+        return { common: await this.#signed(get, common), ours: target, theirs };
     }
     const known = trace.find((entry) => heightOf(entry) === height) ?? (await this.#ledger.get(height));
     if (known && equalBytes(headerHash(header), known.hash)) return known;
     const ours =
       known && hasCommit(known) ? known : primary && (await this.#reach(primary, before.at(-1) ?? from, height));
     if (!ours || equalBytes(headerHash(header), ours.hash)) return ours;
-    return this.#examine(get, from, [...before, ours]);
+    const common = (await this.#sharedBelow(get, heightOf(before[0] ?? ours))) ?? from;
+    return this.#examine(get, common, [...before, ours]);
+  }
+
+  /**
+   * A recent trusted header that the witness has too, sought in doubling steps. From an older one it may
+   * have pruned the way, and from a forged one it could prove nothing.
+   */
+  async #sharedBelow(get: Getter, height: number): Promise<Entry | undefined> {
+    let entry = await this.#ledger.below(height);
+    for (let gap = 0; entry && !isExpired(entry.header, this.#prover.rules()); gap = 2 * gap + 1) {
+      try {
+        if (equalBytes(headerHash((await getSignedHeader(get, heightOf(entry))).header), entry.hash)) return entry;
+      } catch (error) {
+        if (!LACKS.has(failureOf(error).reason)) throw error;
+      }
+      entry = await this.#ledger.below(heightOf(entry) - gap);
+    }
+    return undefined;
   }
 
   /** Has the witness prove its own block at each height of our trace, until one differs. */

@@ -3,7 +3,7 @@ import { upperHex } from '../../core/bytes.ts';
 import { msFromNanos } from '../../core/cometbft/time.ts';
 import type { Header } from '../../core/cometbft/types.ts';
 import { isExpired, requireUnexpired, type SignedBlock } from '../../core/cometbft/verify.ts';
-import { failureOf, InputError, unavailable } from '../../core/verdict.ts';
+import { type Failure, failureOf, InputError, unavailable, type VerdictError } from '../../core/verdict.ts';
 import type { TrustRoot } from '../chain.ts';
 import type { EventBus } from '../events.ts';
 import { type Getter, LACKS, MAX_HEADERS } from '../sources/source.ts';
@@ -14,7 +14,7 @@ import { limiter } from '../timing.ts';
 import type { Advance } from './detector.ts';
 import { type Entry, hasCommit } from './entry.ts';
 import { ForkGuard } from './fork-guard.ts';
-import { byClaim } from './heads.ts';
+import { byClaim, probeAll } from './heads.ts';
 import type { Ledger } from './ledger.ts';
 import type { Prover } from './prover.ts';
 import { Witnesses } from './witnesses.ts';
@@ -34,6 +34,11 @@ export interface SyncParts {
   readonly prover: Prover;
   readonly ask: <T>(work: Work<T>, candidates?: readonly Standing[]) => Promise<T>;
 }
+
+const NOT_GIVEN: ReadonlySet<string> = new Set(['height-not-reached', 'not-found']);
+
+const tipWithheld = ({ source }: Standing, height: number, facts?: Failure['facts']): VerdictError =>
+  unavailable('tip-withheld', `${source.name} claims height ${height}, but does not give that block.`, facts);
 
 function runsOf(entries: readonly Entry[]): Entry[][] {
   const runs: Entry[][] = [];
@@ -94,15 +99,31 @@ export class HeaderSync {
         return { primary, from, height, trace: sequential ? [] : await prover.reach(get, from, height) };
       } catch (error) {
         const { reason, facts } = failureOf(error);
-        if (reason !== 'height-not-reached' && reason !== 'not-found') throw error;
-        throw unavailable(
-          'tip-withheld',
-          `${primary.source.name} claims height ${height}, but does not give that block.`,
-          facts,
-        );
+        throw NOT_GIVEN.has(reason) ? tipWithheld(primary, height, facts) : error;
       }
     }, candidates);
-    if (advance) await (sequential ? this.#walkForward(from, advance.height) : this.#accept(advance));
+    if (!advance) return;
+    if (!sequential) return void (await this.#accept(advance));
+    const { primary, height } = advance;
+    try {
+      await this.#walkForward(from, height);
+    } catch (error) {
+      // The height was one source's word, and must not keep the node from a lower tip that is real.
+      const { reason } = failureOf(error);
+      const isLower = (other: Standing): boolean => other !== primary && (other.status?.height ?? height) < height;
+      if (!candidates.some(isLower)) throw error;
+      if (NOT_GIVEN.has(reason)) sources.charge(primary, tipWithheld(primary, height).failure);
+      await this.advance((other, tip) => isLower(other) && wanted(other, tip));
+    }
+  }
+
+  /** Holds the headers of an earlier run against this run's witnesses. */
+  async crossCheckStored(): Promise<void> {
+    const { ledger, sources } = this.#parts;
+    await this.resume();
+    if (!ledger.tip || ledger.tip.link === 'root' || sources.standings().length < 2 || this.guard.failure) return;
+    await probeAll(sources, ledger.tip.header.chainId);
+    await this.witnesses.reconcile();
   }
 
   async entry(height: number): Promise<Entry> {
@@ -151,6 +172,8 @@ export class HeaderSync {
         if (!above || !LACKS.has(failureOf(error).reason)) throw error;
       }
     }
+    // A disputed header may link to a forged past.
+    this.guard.require((above as Entry).header.height);
     const run = await ask(async (get) => {
       // Learn that the far end is pruned now, and not after walking all the way.
       if (!cursor && distance > MAX_HEADERS) await get('headers', { from: height, count: 1 });

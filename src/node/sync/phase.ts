@@ -60,7 +60,8 @@ function judgeStandstill(tip: Header, { upgrades }: Situation): Judgement {
 export function judge(situation: Situation): Judgement {
   const { tip, rules, fork, problem, standings, claimedHeight = 0, intervalMs = 0 } = situation;
   if (fork) return { phase: 'forked', problem: fork };
-  if (problem?.reason === 'trust-expired') return { phase: 'expired', problem };
+  // A peer may give any reason for having no answer, but that is never `unverified`.
+  if (problem?.verdict === 'unverified' && problem.reason === 'trust-expired') return { phase: 'expired', problem };
   try {
     if (tip) requireUnexpired(tip, rules);
   } catch (error) {

@@ -1,14 +1,15 @@
+import { equalBytes } from '../../core/bytes.ts';
 import { isExpired } from '../../core/cometbft/verify.ts';
 import type { SourceSet } from '../sources/source-set.ts';
 import type { Standing } from '../sources/standing.ts';
 import { waitAtMost } from '../timing.ts';
-import { type Advance, Detector, describeFork } from './detector.ts';
+import { type Advance, Detector, type Divergence, describeFork } from './detector.ts';
 import type { Entry } from './entry.ts';
 import type { ForkGuard } from './fork-guard.ts';
 import type { Ledger } from './ledger.ts';
 import type { Prover } from './prover.ts';
 
-/** With many peers, asking them all would multiply the traffic of each block. */
+/** For a following node with many peers, asking them all at once would multiply the traffic of each block. */
 const MAX_WITNESSES = 4;
 
 /** Holds what one source proved against the others, also those that were behind or away at the time. */
@@ -23,6 +24,8 @@ export class Witnesses {
   /** The highest header that each source is known to share with us. */
   readonly #shared = new WeakMap<Standing, Entry>();
   readonly #busy = new WeakSet<Standing>();
+  readonly #lastTurn = new WeakMap<Standing, number>();
+  #turns = 0;
   #tipSource: Standing | undefined;
 
   constructor(sources: SourceSet, ledger: Ledger, prover: Prover, guard: ForkGuard) {
@@ -77,8 +80,14 @@ export class Witnesses {
 
   async #checkAll(advance: Advance, witnesses: readonly Standing[]): Promise<void> {
     if (!witnesses.length) return;
-    const checks = Promise.all(witnesses.slice(0, MAX_WITNESSES).map((witness) => this.#check(advance, witness)));
-    await (Number.isFinite(this.waitMs) ? waitAtMost(this.waitMs, checks) : checks);
+    const check = (chosen: readonly Standing[]): Promise<unknown> =>
+      Promise.all(chosen.map((witness) => this.#check(advance, witness)));
+    // A command has no later block at which to ask the rest.
+    if (!Number.isFinite(this.waitMs)) return void (await check(witnesses));
+    const turnOf = (witness: Standing): number => this.#lastTurn.get(witness) ?? 0;
+    const next = witnesses.toSorted((a, b) => turnOf(a) - turnOf(b)).slice(0, MAX_WITNESSES);
+    for (const witness of next) this.#lastTurn.set(witness, ++this.#turns);
+    await waitAtMost(this.waitMs, check(next));
   }
 
   async #check(advance: Advance, witness: Standing): Promise<void> {
@@ -95,6 +104,16 @@ export class Witnesses {
     await this.#guard.raise(bound, found.common.header.height);
     const narrowed = advance.primary ? await this.#detector.narrow(found, advance.primary, witness) : found;
     const fork = describeFork(narrowed, advance.primary?.source.name ?? 'the stored headers', witness.source.name);
-    await this.#guard.raise(bound, fork.commonHeight, fork);
+    await this.#guard.raise(bound, await this.#lastSound(found, narrowed), fork);
+  }
+
+  /**
+   * The height up to which the ledger still holds. Headers that were linked down from a disputed one
+   * may be forged too, whatever their source showed while the fork was narrowed.
+   */
+  async #lastSound(found: Divergence, { common }: Divergence): Promise<number> {
+    const kept = await this.#ledger.get(common.header.height);
+    const sound = kept ? equalBytes(kept.hash, common.hash) : !(await this.#ledger.above(found.common.header.height));
+    return (sound ? common : found.common).header.height;
   }
 }
