@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { formatTrust } from '../src/node/trust.ts';
 import { churn, generateChain } from '../test/support/generator.ts';
 import { flipped, tampered } from '../test/support/sources.ts';
 import { expect, expectAccessible, expectPhase, expectTip, goTo, linkTo, screenshot, test } from './support/index.ts';
@@ -37,6 +38,24 @@ test('a fork stops the node, shows both branches and offers the evidence', async
     await expect(page.locator('.page [data-verdict="refuted"]').first()).toBeVisible();
     await expect(page.locator('.page [data-verdict="verified"]')).toHaveCount(0);
   });
+});
+
+test('sextant serve keeps its RPCs apart as witnesses, and does without one that is down', async ({
+  page,
+  rpc,
+  serve,
+}) => {
+  const chain = recentChain(30);
+  const servers = [await rpc(chain.source()), await rpc(chain.source()), await rpc(chain.fork(20, 'lunatic').source())];
+  servers[0].close();
+  const { url, output } = await serve(
+    ...servers.flatMap((one) => ['--rpc', one.url]),
+    '--trust',
+    formatTrust(chain.trust(2)),
+  );
+  await page.goto(url);
+  await expectPhase(page, 'forked');
+  expect(output()).toContain(`Going on without a source: ${servers[0].url}`);
 });
 
 test('a reload resumes from storage, with no source at all', async ({ page, rpc }) => {

@@ -25,18 +25,36 @@ function peersFor({ addresses }: Bridge, hostname: string): string[] {
   return [sockets[0].replace(/^\/[^/]+\/[^/]+/, `/${/^[\d.]+$/.test(hostname) ? 'ip4' : 'dns'}/${hostname}`)];
 }
 
-/** The RPCs' own addresses, which may hold credentials, never reach the page. */
-export async function hostLive(chains: readonly Source[], link: URLSearchParams, place: ListenFlags): Promise<Host> {
-  const bridge = chains.length ? await startBridge({ chains, ...place }) : undefined;
+/**
+ * `chains` holds the sources of each chain. Each source gets a bridge of its own, since the page can
+ * see a fork only between peers. The RPCs' addresses, which may hold credentials, never reach it.
+ */
+export async function hostLive(
+  chains: readonly (readonly Source[])[],
+  link: URLSearchParams,
+  place: ListenFlags,
+): Promise<Host> {
+  const bridges: Bridge[] = [];
+  const close = async (): Promise<void> => void (await Promise.all(bridges.map((bridge) => bridge.close())));
+  try {
+    for (let at = 0; chains.some((sources) => at < sources.length); at++) {
+      bridges.push(
+        await startBridge({ chains: chains.flatMap((sources) => sources[at % sources.length] ?? []), ...place }),
+      );
+    }
+  } catch (error) {
+    await close();
+    throw error;
+  }
   const config: JsonRoute = ({ hostname }): HostConfig => {
     const params = new URLSearchParams(link);
-    for (const peer of bridge ? peersFor(bridge, hostname) : []) params.append('peer', peer);
+    for (const peer of bridges.flatMap((bridge) => peersFor(bridge, hostname))) params.append('peer', peer);
     return { version: 1, network: params.toString() };
   };
   return {
     routes: new Map([['/sextant.json', config]]),
-    addresses: () => bridge?.addresses ?? [],
-    close: async () => bridge?.close(),
+    addresses: () => bridges.flatMap(({ addresses }) => addresses),
+    close,
   };
 }
 

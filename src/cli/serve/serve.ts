@@ -1,13 +1,16 @@
 import { parseSubnetId } from '../../core/ipc/subnet-id.ts';
-import { failureOf, InputError } from '../../core/verdict.ts';
+import { failureOf, InputError, VerdictError } from '../../core/verdict.ts';
 import { parsePeerAddress } from '../../node/p2p/addresses.ts';
 import { rpcSource } from '../../node/sources/rpc/source.ts';
+import type { Source } from '../../node/sources/source.ts';
 import { formatTrust } from '../../node/trust.ts';
 import type { ListenFlags, NetworkFlags } from '../flags.ts';
 import { openNetwork, trustSettings } from '../network.ts';
-import { print, printFailure } from '../output.ts';
+import { print, printFailure, warn } from '../output.ts';
 import { hostDemo, hostLive } from './hosts.ts';
 import { requirePage, startSite } from './site.ts';
+
+const PROBE_MS = 10_000;
 
 interface ServeFlags extends NetworkFlags, ListenFlags {
   readonly subnet?: string;
@@ -50,6 +53,17 @@ async function warnOfBadRoot(flags: ServeFlags): Promise<void> {
   }
 }
 
+/** A witness that is down is left out with a warning. It is an error only if none answers. */
+async function answering(addresses: readonly string[] = []): Promise<Source[]> {
+  const sources = addresses.map(rpcSource);
+  const probe = (source: Source) =>
+    source.get('status', {}, AbortSignal.timeout(PROBE_MS)).then(() => undefined, failureOf);
+  const failures = await Promise.all(sources.map(probe));
+  if (failures[0] && failures.every(Boolean)) throw new VerdictError(failures[0]);
+  for (const failure of failures) if (failure) warn(`Going on without a source: ${failure.message}`);
+  return sources.filter((_, at) => !failures[at]);
+}
+
 function printBridge(addresses: readonly string[]): void {
   for (const address of addresses) print(`Bridge: ${address}`);
 }
@@ -60,7 +74,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   requirePage();
   const place = { host: flags.host, port: 0 };
   const host = await (link
-    ? hostLive([...(rpc ?? []), ...(parentRpc ?? [])].map(rpcSource), link, place)
+    ? hostLive([await answering(rpc), await answering(parentRpc)], link, place)
     : hostDemo(place, printBridge));
   const site = await startSite(flags, host.routes)
     .catch((error) => (flags.portIsDefault ? startSite(place, host.routes) : Promise.reject(error)))
