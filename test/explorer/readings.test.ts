@@ -5,7 +5,7 @@ import { encode } from 'cborg';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ipcAddressIn } from '../../src/core/abi/ipc-values.ts';
 import { AbiRegistry } from '../../src/core/abi/registry.ts';
-import { ethHex, parseHex } from '../../src/core/bytes.ts';
+import { ethHex, parseHex, upperHex } from '../../src/core/bytes.ts';
 import { transactionHash } from '../../src/core/cometbft/hashes.ts';
 import { displayAddress, idAddress, parseAddress } from '../../src/core/ipc/address.ts';
 import { encodeChainMessage } from '../../src/core/ipc/chain-message.ts';
@@ -20,7 +20,7 @@ import { findHash } from '../../src/node/explorer/search.ts';
 import { broadcast, findObstacles, prepareTransaction } from '../../src/node/explorer/send.ts';
 import { parseSlotPath } from '../../src/node/explorer/slot-path.ts';
 import { diffStates, listActors, walkState } from '../../src/node/explorer/state-browser.ts';
-import { findTransaction } from '../../src/node/explorer/transactions.ts';
+import { displayHash, findTransaction, readTransactions } from '../../src/node/explorer/transactions.ts';
 import { sendWithWallet } from '../../src/node/explorer/wallet.ts';
 import { LightNode } from '../../src/node/light-node.ts';
 import { readAccount } from '../../src/node/reads/state.ts';
@@ -138,6 +138,8 @@ describe('a transaction', () => {
     expect((await findTransaction(nodeOver([...copies, bytes], hint), eth.hash)).value.index).toBe(2);
     const listed = await blockClaim.prove({ chain: async () => nodeOver([...copies, bytes]) } as any, { height: '3' });
     expect(listed.value.transactions.map(({ ethHash }) => ethHash !== null)).toEqual([false, false, true]);
+    const { value: rows } = await readTransactions(nodeOver([...copies, bytes]), 3);
+    expect(rows.map(displayHash)).toEqual([...copies.map((copy) => upperHex(transactionHash(copy))), ethHex(eth.hash)]);
   });
 
   test('paid the fee by which the proven balances moved', async () => {

@@ -60,17 +60,26 @@ export async function readTransactions(chain: Chain, height: number): Promise<Pr
   );
 }
 
+// A list asks again at every redraw, and recovering a key takes milliseconds.
+const signatures = new WeakMap<ChainMessage, boolean>();
+
+/** Its Ethereum transaction, unless it is a copy of one under another sender or method, which has the same hash. */
+export function signedEth({ eth, decoded, header }: Transaction): EthTransaction | undefined {
+  if (eth && !signatures.has(decoded)) signatures.set(decoded, isSignedBySender(decoded, header.chainId));
+  return signatures.get(decoded) ? eth : undefined;
+}
+
 /** The hash that people know a transaction by: Ethereum's where it has one. */
-export const displayHash = ({ eth, hash }: Pick<Transaction, 'eth' | 'hash'>): string =>
-  eth ? ethHex(eth.hash) : upperHex(hash);
+export function displayHash(transaction: Transaction): string {
+  const eth = signedEth(transaction);
+  return eth ? ethHex(eth.hash) : upperHex(transaction.hash);
+}
 
 const hasHash = ({ hash, eth }: Transaction, wanted: Uint8Array): boolean =>
   [hash, eth?.hash, eth?.walletHash].some((known) => known && equalBytes(known, wanted));
 
 function pick({ value, why }: Proven<readonly Transaction[]>, hash: Uint8Array): Proven<Transaction> | undefined {
-  const found = value.find(
-    (one) => equalBytes(one.hash, hash) || (hasHash(one, hash) && isSignedBySender(one.decoded, one.header.chainId)),
-  );
+  const found = value.find((one) => equalBytes(one.hash, hash) || (hasHash(one, hash) && signedEth(one)));
   if (!found) return undefined;
   const place = `transaction ${found.index} of block ${found.height}`;
   const message = equalBytes(found.hash, hash)

@@ -10,7 +10,7 @@ import { settle } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/chain.ts';
 import type { ExportRow } from '../../../../node/explorer/export.ts';
 import { readReceipt } from '../../../../node/explorer/receipts.ts';
-import { displayHash, type Transaction } from '../../../../node/explorer/transactions.ts';
+import { displayHash, signedEth, type Transaction } from '../../../../node/explorer/transactions.ts';
 import {
   Amount,
   BlockLink,
@@ -131,12 +131,14 @@ export async function transactionRows(chain: Chain, transactions: readonly Trans
     const receipt = await settle(readReceipt(chain, transaction));
     const result = receipt.verdict === 'verified' ? receipt.value : undefined;
     const message = messageIn(transaction);
+    // The chain checks a signature before it spends gas, which spares a long list that work.
+    const eth = result?.gasUsed ? transaction.eth : signedEth(transaction);
     rows.push({
       height: transaction.height,
       index: transaction.index,
       time: formatTime(transaction.header.time),
       hash: upperHex(transaction.hash),
-      ethHash: transaction.eth && ethHex(transaction.eth.hash),
+      ethHash: eth && ethHex(eth.hash),
       kind: transaction.decoded.kind,
       from: message && displayAddress(message.from),
       to: message && displayAddress(message.to),

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { useLocation } from 'wouter';
+import { ethHex, upperHex } from '../../../../core/bytes.ts';
 import { broadcast, findObstacles, type Outgoing, prepareTransaction } from '../../../../node/explorer/send.ts';
-import { displayHash } from '../../../../node/explorer/transactions.ts';
 import {
   Amount,
   Button,
@@ -22,6 +22,8 @@ import {
 import { AddressLink } from '../parts/address.tsx';
 import { Input } from '../transaction/call.tsx';
 import { ORIGINS } from '../transaction/message-facts.tsx';
+
+const hashOf = ({ eth, hash }: Outgoing): string => (eth ? ethHex(eth.hash) : upperHex(hash));
 
 function Preview({ outgoing }: { outgoing: Outgoing }): ReactElement {
   const { chain } = useSession();
@@ -46,7 +48,7 @@ function Preview({ outgoing }: { outgoing: Outgoing }): ReactElement {
           <span className="muted">for {formatCount(message.gasLimit)} gas</span>
         </Fact>
         <Fact label="Hash">
-          <Hash value={displayHash(outgoing)} to={`/tx/${displayHash(outgoing)}`} full />
+          <Hash value={hashOf(outgoing)} to={`/tx/${hashOf(outgoing)}`} full />
         </Fact>
         <Fact label="Input">
           <Input message={message} />
@@ -71,7 +73,7 @@ export function SignedForm(): ReactElement {
   );
   const send = useAction(async (signal, transaction: Outgoing) => {
     const { accepted, answer } = await broadcast(chain, transaction);
-    if (accepted && !signal.aborted) navigate(`/tx/${displayHash(transaction)}?sent=1`);
+    if (accepted && !signal.aborted) navigate(`/tx/${hashOf(transaction)}?sent=1`);
     return accepted ? undefined : answer;
   });
   const problem = send.failure ?? send.value;

@@ -5,7 +5,7 @@ import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../../core/i
 import type { Checked, Proven } from '../../../../core/verdict.ts';
 import { type Receipt, readReceipt } from '../../../../node/explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../../../../node/explorer/search.ts';
-import { displayHash, findTransaction, type Transaction } from '../../../../node/explorer/transactions.ts';
+import { displayHash, findTransaction, signedEth, type Transaction } from '../../../../node/explorer/transactions.ts';
 import { parseHeight } from '../../../../node/trust.ts';
 import {
   Age,
@@ -61,7 +61,8 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
   const { chain } = useSession();
   const abis = useAbis();
   const { value: transaction } = found;
-  const { height, index, header, eth, hash } = transaction;
+  const { height, index, header, hash } = transaction;
+  const eth = signedEth(transaction);
   const outcome = useAsync(() => readReceipt(chain, transaction), [chain, transaction]);
   const receipt: Checked<Receipt> | undefined = outcome.value ?? outcome.failure;
   const claim = { kind: 'transaction', args: { hash: upperHex(hash), height: String(height) } };
