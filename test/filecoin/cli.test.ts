@@ -88,6 +88,13 @@ describe('f3 verify', () => {
       code: 0,
       contents: { verdict: 'verified', height: 6 },
     });
+    for (const command of ['inspect', 'verify']) {
+      expect(await outcome('snapshot', command, path, '--address', 'f099')).toMatchObject({
+        code: 3,
+        reason: 'snapshot-unanchored',
+        contents: { account: { exists: false } },
+      });
+    }
     const alone = await outcome('snapshot', 'verify', path);
     expect(alone).toMatchObject({ code: 0, contents: { verdict: 'unverified' } });
     expect((await outcome('snapshot', 'verify', path, '--root', alone.roots[0])).contents.verdict).toBe('verified');
@@ -137,7 +144,8 @@ describe.skipIf(lacksShared('data/network/snapshot'))("a subnet's snapshot", () 
     const gateway = ['--address', 'f064', '--slot', '1'];
     const account = { exists: true, type: 'evm', value: `0x${'a'.padStart(64, '0')}` };
     expect(await outcome('snapshot', 'inspect', path, ...gateway)).toMatchObject({
-      code: 0,
+      code: 3,
+      verdict: 'unverified',
       blocks: 536,
       contents: { verdict: 'unverified', kind: 'fendermint', height: 100, account },
     });

@@ -11,7 +11,7 @@ import { InputError, type Proven, proven, refuted, type Step, unverified, unwrap
 import { parseSlotPath } from '../../node/explorer/slot-path.ts';
 import { loadWasmHasher } from '../../workers/hashing/wasm-hasher.ts';
 import type { NetworkFlags } from '../flags.ts';
-import { type OutputFlags, progress, report } from '../output.ts';
+import { Exit, type OutputFlags, print, printFailure, progress, report } from '../output.ts';
 import { openSnapshot } from './disk.ts';
 
 export interface SnapshotFlags extends NetworkFlags, OutputFlags {
@@ -116,7 +116,14 @@ async function run(
             )),
         };
   const result: Proven<SnapshotReport> = proven({ ...sound, contents: claim }, anchor?.why ?? [], inspection.why);
-  report(result, describe, flags);
+  if (anchor || !question) return report(result, describe, flags);
+  // A script may go by the exit code alone, and must not take the file's word for a balance.
+  const message =
+    'The account is only the word of the file, until `snapshot verify` is given --trust, --network or --root.';
+  const { failure } = unverified('snapshot-unanchored', message);
+  if (flags.json) print(JSON.stringify({ ...failure, ...result.value }));
+  else for (const text of describe(result.value)) print(text);
+  throw new Exit(printFailure(failure, {}));
 }
 
 export const inspect = (path: string, flags: SnapshotFlags): Promise<void> => run(path, flags);
