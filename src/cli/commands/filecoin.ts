@@ -4,9 +4,9 @@ import { repeatable, withExamples, withNetworkFlags, withOutputFlags } from '../
 const F3_ROOT = 'mainnet, calibration, or NETWORK:INSTANCE:POWER_TABLE_CID';
 
 function registerF3(program: Command): void {
-  const verify = program
-    .command('f3')
-    .description("check Filecoin's finality certificates")
+  const f3 = program.command('f3').description("check Filecoin's finality certificates");
+  withExamples(f3, 'f3 verify --network filecoin --power-table table.json certificates.json');
+  const verify = f3
     .command('verify')
     .description('verify F3 certificates from a file, a snapshot or a node')
     .argument('[certificates]', "certificates in Lotus's JSON, or a version 2 snapshot")
@@ -24,6 +24,7 @@ function registerF3(program: Command): void {
 
 function registerSnapshot(program: Command): void {
   const snapshot = program.command('snapshot').description('open CAR files and snapshots, hashing every block');
+  withExamples(snapshot, 'snapshot inspect chain.car', 'snapshot verify chain.car --root CID');
   const subcommand = (name: string, description: string): Command =>
     withOutputFlags(
       snapshot
@@ -49,6 +50,7 @@ function registerSnapshot(program: Command): void {
 
 function registerProof(program: Command): void {
   const proof = program.command('proof').description("check Filecoin's storage proofs");
+  withExamples(proof, 'proof piece data.car', 'proof verify post.json --key post.vk');
   const work = () => import('../filecoin/proof.ts');
   const piece = proof
     .command('piece')
