@@ -10,13 +10,11 @@ const upgrade = (height: number, version: number, required = false) => ({
 });
 
 const load = (page: Page, text: string) =>
-  page
-    .getByLabel('upgrade_info.json')
-    .setInputFiles({
-      name: 'upgrade_info.json',
-      mimeType: 'application/json',
-      buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
-    });
+  page.getByLabel('upgrade_info.json').setInputFiles({
+    name: 'upgrade_info.json',
+    mimeType: 'application/json',
+    buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
+  });
 
 test('a schedule shows upgrades on time, missed, frozen and unknown, and survives a reload', async ({ page, rpc }) => {
   const chain = generateChain({

@@ -151,8 +151,7 @@ test('the rules cover every diagnosis, and the rules, dashboard and docs name re
 
 describe.skipIf(lacksShared('data/network'))('against the recording’s own figures', () => {
   test('the heights are the expected ones', () => {
-    const { submitted, parentFinality, pendingMessages } =
-      sharedJson('data/network/expected.json').alpha.finality;
+    const { submitted, parentFinality, pendingMessages } = sharedJson('data/network/expected.json').alpha.finality;
     expect(figure('ipc_bottomup_checkpoint_finalized_height')).toBe(submitted);
     expect(figure('ipc_topdown_parent_finality_committed_height')).toBe(parentFinality);
     expect(figure('sextant_pending_messages')).toBe(pendingMessages);
