@@ -9,7 +9,7 @@ import { rpcSource } from '../node/sources/rpc/source.ts';
 import type { Source } from '../node/sources/source.ts';
 import { parseTrust } from '../node/trust.ts';
 import { readUserFile } from './files.ts';
-import type { ListenFlags } from './flags.ts';
+import { type ListenFlags, wholeNumber } from './flags.ts';
 import type { JournalFlags } from './journal/flags.ts';
 import { startObserving } from './journal/observing.ts';
 import { serveMetrics } from './metrics/server.ts';
@@ -34,12 +34,6 @@ interface BridgeFlags extends ListenFlags, JournalFlags, FilecoinBridgeFlags {
   readonly metricsHost: string;
 }
 
-function wholeNumber(flag: string, text: string | undefined, least: number, most: number): number | undefined {
-  if (text === undefined) return undefined;
-  if (/^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw new InputError(`${flag} must be a whole number from ${least} to ${most}.`);
-}
-
 async function sourcesOf({ rpc = [], recording = [] }: BridgeFlags): Promise<Source[]> {
   const recordings = recording.map(async (path) =>
     recordingSource(await openRecording(await readUserFile(path, MAX_RECORDING_BYTES), path), { name: basename(path) }),
@@ -49,9 +43,9 @@ async function sourcesOf({ rpc = [], recording = [] }: BridgeFlags): Promise<Sou
 
 export async function bridge(flags: BridgeFlags): Promise<void> {
   const { host, port, webrtc, dataDir, announce, trustingPeriod } = flags;
-  const metricsPort =
-    wholeNumber('--metrics-port', flags.metricsPort, 0, MAX_PORT) ?? (port && (port + 1) % (MAX_PORT + 1));
-  const maxClients = wholeNumber('--max-clients', flags.maxClients, 1, 1_000_000);
+  const nextPort = port && (port + 1) % (MAX_PORT + 1);
+  const metricsPort = wholeNumber('--metrics-port', flags.metricsPort ?? String(nextPort), 0, MAX_PORT);
+  const maxClients = flags.maxClients === undefined ? undefined : wholeNumber('--max-clients', flags.maxClients, 1);
   const pinned = flags.now === undefined ? undefined : parseInstant(flags.now, '--now');
   const verify = {
     roots: (flags.trust ?? []).map((text) => parseTrust(text)),

@@ -1,5 +1,6 @@
 /** The flags that commands share. They only ever grow, since scripts depend on them. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../core/verdict.ts';
 import type { OutputFlags } from './output.ts';
 
 export interface TrustFlags {
@@ -31,6 +32,11 @@ export interface ListenFlags {
 
 /** For an option that may be given several times. */
 export const repeatable = (value: string, before: readonly string[] = []): string[] => [...before, value];
+
+export function wholeNumber(flag: string, text: string, least: number, most = 999_999): number {
+  if (/^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new InputError(`${flag} must be a whole number from ${least} to ${most}.`);
+}
 
 export function withOutputFlags(command: Command): Command {
   return command.option('--json', 'print one JSON object').option('--why', 'also print the chain of checks');

@@ -4,6 +4,7 @@ import type { EventBus } from '../../node/events.ts';
 import { LEVELS } from '../../node/journal/entry.ts';
 import { journalTo } from '../../node/journal/journal.ts';
 import { Metrics } from '../../node/metrics/metrics.ts';
+import { wholeNumber } from '../flags.ts';
 import { warn } from '../output.ts';
 import type { JournalFlags } from './flags.ts';
 import { FileSink, ROTATIONS, streamSink } from './sinks.ts';
@@ -24,11 +25,6 @@ function choice<T extends string>(flag: string, text: string, choices: readonly 
   return chosen;
 }
 
-function wholeNumber(flag: string, text: string, least = 1): number {
-  if (/^\d{1,6}$/.test(text.trim()) && Number(text) >= least) return Number(text);
-  throw new InputError(`${flag} must be a whole number from ${least} to 999999.`);
-}
-
 function names(flag: string, given: readonly string[] = [], form: RegExp, example: string): string[] {
   const all = given.flatMap((list) => list.toLowerCase().split(/[\s,]+/)).filter(Boolean);
   const wrong = all.find((name) => !form.test(name));
@@ -47,7 +43,7 @@ export function startObserving(flags: JournalFlags, events: EventBus): Observing
   const domains = names('--log-domain', flags.logDomain, /^[a-z0-9-]+$/, 'sync');
   const wanted = names('--log-event', flags.logEvent, /^[a-z0-9-]+\.[a-z0-9-]+$/, 'sync.tip');
   const rotation = choice('--log-rotation', flags.logRotation ?? 'day', ROTATIONS);
-  const keep = wholeNumber('--log-keep', flags.logKeep ?? '7');
+  const keep = wholeNumber('--log-keep', flags.logKeep ?? '7', 1);
   if (flags.logDir === undefined && (flags.logRotation ?? flags.logKeep) !== undefined) {
     throw new InputError('--log-rotation and --log-keep apply to files: give --log-dir too.');
   }
