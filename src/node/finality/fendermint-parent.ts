@@ -6,7 +6,7 @@ import { calldataOf, ethTransactionOf } from '../../core/ipc/eth-transaction.ts'
 import { logsOf } from '../../core/ipc/logs.ts';
 import { type Proven, proven } from '../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../chain.ts';
-import { findTransaction } from '../explorer/transactions.ts';
+import { findTransaction, signedEth } from '../explorer/transactions.ts';
 import { readBlock, readResults } from '../reads/block.ts';
 import { newestState, stateAfter } from '../reads/state.ts';
 import type { Parent, ParentBlock, ParentCall } from './parent.ts';
@@ -58,8 +58,9 @@ function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
       );
     },
     async findTransaction(hash, known) {
-      const { height, bytes, decoded, header } = (await findTransaction(chain, hash, { height: known })).value;
-      return { height, hash: hashOf(bytes, decoded, header.chainId) };
+      const found = (await findTransaction(chain, hash, { height: known })).value;
+      // A copy with a bad signature has the original's Ethereum hash, and must not get its messages.
+      return { height: found.height, hash: ethHex(signedEth(found)?.hash ?? found.hash) };
     },
     async findByAddress(address) {
       // Fendermint indexes an address in the spelling of its own network.
