@@ -243,6 +243,33 @@ describe('following', () => {
     await follow(node, ({ phase, tip }) => phase === 'following' && tip?.height === 20);
   });
 
+  test.each([
+    ['withholds its tip', 'tip-withheld'],
+    ['signs its own header from the future', 'tip-unproven'],
+  ])('a source that %s does not hide a halt', async (_, reason) => {
+    const chain = generateChain({ height: 20 });
+    const own = generateChain({ height: 99, validators: () => [7], startTime: chain.now() + DAY });
+    const bad = tampered(reason === 'tip-unproven' ? own.source('bad') : chain.source('bad'), {
+      status: (status) => ({ ...status, height: 99 }),
+    });
+    const node = nodeOn(chain, { now: () => chain.now() + 120_000 });
+    await follow(node, ({ phase }) => phase === 'halted');
+    const phases: string[] = [];
+    node.events.on('sync.phase', ({ data }) => void phases.push(data.phase));
+    node.sources.add(bad);
+    await follow(node, ({ phase, sources }) => phase === 'halted' && sources[1].problem?.reason === reason);
+    expect(phases).not.toContain('failed');
+  });
+
+  test('a clock that is behind is named, and the node goes on once it is right', async () => {
+    const chain = generateChain({ height: 60 });
+    let behind = 30_000;
+    const node = nodeOn(chain, { sources: [chain.source('a'), chain.source('b')], now: () => chain.now() - behind });
+    expect((await follow(node, ({ phase }) => phase === 'failed')).problem?.reason).toBe('header-from-future');
+    behind = 0;
+    await follow(node, ({ phase, tip }) => phase === 'following' && tip?.height === 60);
+  });
+
   test('another node can sync from what it has verified', async () => {
     const chain = generateChain({ height: 150, validators: churn(3, 20), transactions: () => [Uint8Array.of(1)] });
     const first = nodeOn(chain);

@@ -3,7 +3,7 @@ import { upperHex } from '../../core/bytes.ts';
 import { msFromNanos } from '../../core/cometbft/time.ts';
 import type { Header } from '../../core/cometbft/types.ts';
 import { isExpired, requireUnexpired, type SignedBlock } from '../../core/cometbft/verify.ts';
-import { type Failure, failureOf, InputError, unavailable, type VerdictError } from '../../core/verdict.ts';
+import { type Failure, failureOf, InputError, unavailable, VerdictError } from '../../core/verdict.ts';
 import type { TrustRoot } from '../chain.ts';
 import type { EventBus } from '../events.ts';
 import { type Getter, LACKS, MAX_HEADERS } from '../sources/source.ts';
@@ -98,8 +98,12 @@ export class HeaderSync {
         if (sequential) await getSignedHeader(get, height);
         return { primary, from, height, trace: sequential ? [] : await prover.reach(get, from, height) };
       } catch (error) {
-        const { reason, facts } = failureOf(error);
-        throw NOT_GIVEN.has(reason) ? tipWithheld(primary, height, facts) : error;
+        const failure = failureOf(error);
+        if (NOT_GIVEN.has(failure.reason)) throw tipWithheld(primary, height, failure.facts);
+        if (failure.verdict !== 'unverified' || failure.reason === 'trust-expired') throw error;
+        // Anyone can sign a header from the future with keys of their own. It proves no lie, and no tip either.
+        sources.charge(primary, unavailable('tip-unproven', failure.message, failure.facts).failure);
+        throw new VerdictError({ ...failure, source: primary.source.name });
       }
     }, candidates);
     if (!advance) return;
@@ -242,13 +246,18 @@ export class HeaderSync {
       const [{ header: first, link, anchor }, { header: last, hash }] = [run[0] as Entry, run.at(-1) as Entry];
       const span = run.length > 1 ? `blocks ${first.height} to ${last.height}` : `block ${last.height}`;
       const signatures = run.reduce((sum, entry) => sum + entry.signatures, 0);
-      events.emit('sync.verified', link === 'adjacent' ? 'debug' : 'info', `Verified ${span} (${link}).`, {
-        from: first.height,
-        to: last.height,
-        link,
-        anchor,
-        signatures,
-      });
+      events.emit(
+        'sync.verified',
+        link === 'root' || link === 'skip' ? 'info' : 'debug',
+        `Verified ${span} (${link}).`,
+        {
+          from: first.height,
+          to: last.height,
+          link,
+          anchor,
+          signatures,
+        },
+      );
       if (last.height > (before?.header.height ?? 0)) {
         events.emit('sync.tip', 'info', `The verified tip is block ${last.height}.`, {
           height: last.height,

@@ -79,7 +79,9 @@ export function judge(situation: Situation): Judgement {
         .failure,
     };
   }
-  if (problem && problem.reason !== 'no-sources') return { phase: 'failed', problem };
+  // One source's trouble is not the node's, while another in good standing is at the tip.
+  const vouched = problem?.source && standings.some((one) => !one.problem && tip && one.status?.height === tip.height);
+  if (problem && problem.reason !== 'no-sources' && !vouched) return { phase: 'failed', problem };
   if (!tip) return { phase: 'starting' };
   if (claimedHeight > tip.height + 1) return { phase: 'syncing' };
   if (msFromNanos(rules.now - tip.time) <= Math.max(HALT_AFTER_MS, HALT_AFTER_BLOCKS * intervalMs))
