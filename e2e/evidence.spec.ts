@@ -62,6 +62,11 @@ test('a file from the command line checks in the page, with no network', async (
   await expectAccessible(page);
   await screenshot(page, 'evidence');
 
+  await page.getByLabel('Trusting period').fill('1m');
+  await check(page);
+  await expect(result(page)).toContainText('trust-expired');
+  await page.getByLabel('Trusting period').clear();
+
   await page.getByLabel('Your trust root').fill(demoInfo('beta').trust);
   await expect(result(page)).toHaveCount(0);
   await check(page);

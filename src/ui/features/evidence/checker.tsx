@@ -2,7 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { checkEvidence, type Evidence } from '../../../node/archive/evidence.ts';
 import type { Role } from '../../../node/claims/context.ts';
 import { loadClaim } from '../../../node/claims/registry.ts';
-import { parseInstant } from '../../../node/durations.ts';
+import { parseDuration, parseInstant } from '../../../node/durations.ts';
 import { parseTrust } from '../../../node/trust.ts';
 import {
   Button,
@@ -31,14 +31,15 @@ interface CheckerProps {
 }
 
 export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement {
-  const [given, setGiven] = useState({ subnet: '', parent: '', asOf: '' });
-  const check = useAction(async (_, { asOf, ...roots }: typeof given) => {
+  const [given, setGiven] = useState({ subnet: '', parent: '', period: '', asOf: '' });
+  const check = useAction(async (_, { period, asOf, ...roots }: typeof given) => {
     const trust = Object.fromEntries(
       ROLES.flatMap((role) => (roots[role].trim() ? [[role, parseTrust(roots[role])]] : [])),
     );
     const time = asOf.trim() ? parseInstant(asOf, 'The time to check as of') : undefined;
     const now = time === undefined ? Date.now : () => time;
-    const result = await checkEvidence(evidence, { trust, now, checker: sharedPool() });
+    const trustingPeriodMs = period.trim() ? parseDuration(period, 'The trusting period') : undefined;
+    const result = await checkEvidence(evidence, { trust, now, trustingPeriodMs, checker: sharedPool() });
     return { result, time, lines: (await loadClaim(evidence.kind)).describe(result.value) };
   });
   // A verdict belongs to the roots and the time that it was reached with.
@@ -68,6 +69,13 @@ export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement
               )
             );
           })}
+          <TextField
+            label="Trusting period"
+            placeholder="14d"
+            hint="Keep it below the time for which the subnet holds a leaving validator's stake."
+            value={given.period}
+            onChange={change('period')}
+          />
           <TextField
             label="Check as of"
             placeholder="Now"
