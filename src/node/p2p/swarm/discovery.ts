@@ -53,9 +53,11 @@ export class Discovery {
     });
     libp2p.addEventListener('self:peer:update', () => this.wake());
     // A bridge that restarts has forgotten what this node told it.
-    libp2p.addEventListener('peer:identify', ({ detail }) => {
-      if (server || !detail.protocols.includes(KADEMLIA)) return;
-      this.#announced.stored = false;
+    const told = new WeakSet<object>();
+    libp2p.addEventListener('peer:identify', ({ detail: { protocols, connection } }) => {
+      if (server || !protocols.includes(KADEMLIA) || told.has(connection)) return;
+      told.add(connection);
+      this.#announced.at = 0;
       this.wake();
     });
     network.closing.addEventListener('abort', () => this.wake());
