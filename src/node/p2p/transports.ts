@@ -18,12 +18,12 @@ export class Transports {
   /** Unless it is given a list, even an empty one, libp2p uses public STUN servers. */
   constructor(host: Host, iceServers: readonly IceServer[] = []) {
     this.betweenBrowsers = once(async () => {
-      const [{ webRTC }, { circuitRelayTransport }] = await Promise.all([
-        import('@libp2p/webrtc'),
+      const [{ betweenBrowsers }, { circuitRelayTransport }] = await Promise.all([
+        import('./webrtc.ts'),
         import('@libp2p/circuit-relay-v2'),
       ]);
       await host.addTransport('relay', circuitRelayTransport({ reservationCompletionTimeout: 20_000 }));
-      await host.addTransport('webrtc', webRTC({ rtcConfiguration: { iceServers: [...iceServers] } }));
+      await host.addTransport('webrtc', betweenBrowsers(iceServers));
     });
     this.#direct = once(async () => {
       const { webRTCDirect } = await import('@libp2p/webrtc');

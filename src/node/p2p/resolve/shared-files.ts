@@ -19,7 +19,7 @@ const REANNOUNCE_MS = 30_000;
 const FETCH_MS = 90_000;
 const FIRST_BLOCK_MS = 15_000;
 const HEDGE_MS = 2000;
-/** A first WebRTC dial now and then fails for no reason that shows. */
+/** A dial can fail by chance, and an entry can be late to reach the bridge. */
 const SEARCHES = 3;
 const RETRY_MS = 400;
 
