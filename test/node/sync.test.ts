@@ -5,6 +5,7 @@ import { unavailable } from '../../src/core/verdict.ts';
 import { addRange, countHeights, removeRange } from '../../src/node/ranges.ts';
 import { readBlock, readCanonicalCommit } from '../../src/node/reads/block.ts';
 import { memoryStore } from '../../src/node/store/memory.ts';
+import { pause } from '../../src/node/timing.ts';
 import { churn, generateChain } from '../support/generator.ts';
 import { counted, flipped, hanging, tampered } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
@@ -192,6 +193,21 @@ describe('following', () => {
       phase: 'following',
       blockIntervalMs: 1000,
     });
+  });
+
+  test.each([
+    ['holds it', {}, 0],
+    ['lies', { signedHeaders: badSignatures }, 5],
+    ['gives a header at a time', { signedHeaders: (all: any) => pause(20).then(() => all.slice(0, 1)) }, 4],
+  ])('history is asked first of a peer that was found, which %s', async (_, changes, fromBridge) => {
+    const chain = generateChain({ height: 321 });
+    const bridge = counted(chain.source('bridge'));
+    const peer = { ...tampered(chain.source('peer'), changes), volunteer: true };
+    const patience = { deadlineMs: 1200, hedgeMs: 1200 };
+    const node = nodeOn(chain, { trust: chain.trust(321), sources: [bridge, peer], patience });
+    await node.refresh();
+    await follow(node, ({ verified }) => String(verified) === '1,321');
+    expect(bridge.asked.filter(({ params }) => params.count === 64)).toHaveLength(fromBridge);
   });
 
   test('stops filling in when the store is full', async () => {

@@ -83,6 +83,7 @@ export class ChainPeers {
         if (!link) throw unavailable('source-unreachable', 'The peer is no longer connected.');
         return { link, chain, certain: true };
       });
+      source.volunteer = true;
       this.#found.set(peer, source);
       sources.add(source);
     }

@@ -31,6 +31,7 @@ export async function askPeer<K extends RequestKind>(
 /** One chain of one peer, as a source. It outlives the connections that it uses. */
 export class PeerSource implements Source {
   readonly name: string;
+  volunteer = false;
   readonly #network: Network;
   readonly #locate: () => Promise<Route>;
   readonly #watchers = new Set<(height: number) => void>();

@@ -65,6 +65,8 @@ export interface Source {
   /** Unique among a node's sources, and shown to the user. It holds no credentials. */
   readonly name: string;
   readonly get: Getter;
+  /** A peer that the node found by itself. History is asked of it first, which spares the bridge and its node. */
+  readonly volunteer?: boolean;
   /** Announces new heights until `signal` aborts. A source without it is polled. */
   watchHeads?(announce: (height: number) => void, signal: AbortSignal): void;
   /** Told when something that it gave was refuted. */

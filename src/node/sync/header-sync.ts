@@ -17,6 +17,7 @@ import { ForkGuard } from './fork-guard.ts';
 import { byClaim, probeAll } from './heads.ts';
 import type { Ledger } from './ledger.ts';
 import type { Prover } from './prover.ts';
+import { Volunteers } from './volunteers.ts';
 import { Witnesses } from './witnesses.ts';
 
 /** Up to this distance under a verified header, hash links are cheaper than a skip and its witnesses. */
@@ -56,6 +57,7 @@ export class HeaderSync {
   readonly #parts: SyncParts;
   /** One question at a time, so that each builds on the one before and evidence replays in the same order. */
   readonly #inTurn = limiter(1);
+  readonly #volunteers = new Volunteers();
   #resumed: Promise<unknown> | undefined;
 
   constructor(parts: SyncParts) {
@@ -189,9 +191,17 @@ export class HeaderSync {
 
   /** Verifies `count` blocks under `above`, with their commits. */
   async fillBelow(above: Entry, count: number): Promise<void> {
-    const { prover, ask } = this.#parts;
+    const { prover, ask, sources } = this.#parts;
     this.guard.require();
-    await this.#keep(await ask((get) => prover.walkBackSigned(get, above, Math.min(count, BATCH))));
+    const size = Math.min(count, BATCH);
+    const order = this.#volunteers.first(sources.candidates(), above.header.height - size);
+    const began = Date.now();
+    const { run, giver } = await ask(
+      async (get, giver) => ({ run: await prover.walkBackSigned(get, above, size), giver }),
+      order,
+    );
+    if (Date.now() - began > sources.patience.deadlineMs) this.#volunteers.passOver(giver);
+    await this.#keep(run);
   }
 
   async #walkForward(start: Entry, height: number): Promise<Entry> {
