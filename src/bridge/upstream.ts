@@ -1,11 +1,11 @@
 import { CID } from 'multiformats/cid';
 import { upperHex } from '../core/bytes.ts';
 import type { Header, SignedHeader } from '../core/cometbft/types.ts';
-import { collectPath } from '../core/fvm/path.ts';
 import { checkBlock } from '../core/ipld.ts';
 import { unavailable, VerdictError } from '../core/verdict.ts';
 import { type Cache, createCache } from '../node/caches.ts';
 import { Allowance, Flights } from '../node/p2p/pacing.ts';
+import { answerPath } from '../node/sources/paths.ts';
 import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '../node/sources/source.ts';
 import { decodeReply, encodeParams, encodeReply } from '../node/sources/wire.ts';
 import { rebuild, stateCid } from './rebuild.ts';
@@ -152,8 +152,8 @@ export class Upstream {
     return flight;
   }
 
-  #path({ root, address, slots }: Params<'statePath'>): Promise<Reply<'statePath'>> {
-    return collectPath((cid) => this.get('ipld', { cid: cid.bytes }), stateCid(root), address, slots);
+  #path(params: Params<'statePath'>): Promise<Reply<'statePath'>> {
+    return answerPath((cid) => this.get('ipld', { cid: cid.bytes }), stateCid(params.root), params);
   }
 }
 

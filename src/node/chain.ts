@@ -4,7 +4,7 @@ import type { Header, LightBlock } from '../core/cometbft/types.ts';
 import type { BlockGetter } from '../core/ipld.ts';
 import type { Proven } from '../core/verdict.ts';
 import type { EventBus } from './events.ts';
-import type { Getter, Params } from './sources/source.ts';
+import type { Getter, StatePath } from './sources/source.ts';
 
 export interface TrustRoot {
   readonly height: number;
@@ -47,7 +47,7 @@ export interface Chain {
   /** A block, hashed against its CID and cached. */
   readonly ipld: BlockGetter;
   /** Warms the block cache in one round trip where a source can. It never rejects. */
-  prefetch(path: Params<'statePath'>): Promise<void>;
+  prefetch(path: StatePath): Promise<void>;
   /** Throws an `unverified` verdict if the state after block `height` is in a form that is not known. */
   requireKnownState(height: number): Promise<void>;
 }

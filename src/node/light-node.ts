@@ -8,7 +8,7 @@ import { type Proven, proven } from '../core/verdict.ts';
 import type { Chain, Clock, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
 import { EventBus } from './events.ts';
 import { Reader, type Tap } from './reader.ts';
-import type { Getter, Params, Source } from './sources/source.ts';
+import type { Getter, Source, StatePath } from './sources/source.ts';
 import { type Patience, SourceSet } from './sources/source-set.ts';
 import { verifiedSource } from './sources/verified-source.ts';
 import type { NodeStatus, Phase } from './status.ts';
@@ -155,7 +155,7 @@ export class LightNode implements Chain {
 
   readonly ipld: BlockGetter = (cid) => this.#reader.ipld(cid);
 
-  prefetch(path: Params<'statePath'>): Promise<void> {
+  prefetch(path: StatePath): Promise<void> {
     return this.#reader.prefetch(path);
   }
 

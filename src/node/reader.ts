@@ -4,7 +4,8 @@ import { malformed } from '../core/codec.ts';
 import { IDENTITY } from '../core/ipld.ts';
 import { failureOf, VerdictError } from '../core/verdict.ts';
 import { type Exchange, ReplyCache } from './reply-cache.ts';
-import type { Getter, Params } from './sources/source.ts';
+import type { PathAsker } from './sources/paths.ts';
+import type { Getter, StatePath } from './sources/source.ts';
 import type { SourceSet, Work } from './sources/source-set.ts';
 import type { Standing } from './sources/standing.ts';
 
@@ -41,6 +42,7 @@ export class Reader {
   readonly #tap: Tap | undefined;
   readonly #loading = new Map<string, Promise<Uint8Array>>();
   readonly #withoutPaths = new WeakSet<Standing>();
+  #paths: PathAsker | undefined;
 
   constructor(sources: SourceSet, tap?: Tap) {
     this.#sources = sources;
@@ -89,16 +91,23 @@ export class Reader {
     return loading;
   }
 
-  async prefetch(path: Params<'statePath'>): Promise<void> {
+  async prefetch(path: StatePath): Promise<void> {
     const able = this.#sources.candidates().filter((standing) => !this.#withoutPaths.has(standing));
+    if (!able.length) return;
+    // The readers of state are not needed for the first header, and load later.
+    const { PathAsker } = await import('./sources/paths.ts');
+    this.#paths ??= new PathAsker((cid) => this.cache.block(cid));
+    const question = await this.#paths.question(path);
+    if (!question) return;
     const load: Work<void> = async (get, standing) => {
-      const blocks = await get('statePath', path).catch((error) => {
+      const blocks = await get('statePath', question).catch((error) => {
         if (failureOf(error).reason === 'request-unsupported') this.#withoutPaths.add(standing);
         throw error;
       });
       for (const { cid, bytes } of blocks) {
         try {
           if (!this.cache.block(cid)) this.cache.keepBlock(cid, bytes);
+          this.#paths?.note(cid);
         } catch (error) {
           throw error instanceof VerdictError ? error : malformed('a state path names something that is no CID');
         }

@@ -1,13 +1,13 @@
 import { CID } from 'multiformats/cid';
 import { describe, expect, it } from 'vitest';
 import { bytesToBigInt, ethHex, utf8ToBytes } from '../../src/core/bytes.ts';
-import { collectPath } from '../../src/core/fvm/path.ts';
 import { dataSlot, field, MAX_ARRAY_LENGTH, mappingSlot, SolidityStorage } from '../../src/core/fvm/solidity.ts';
 import { parseAddress } from '../../src/core/ipc/address.ts';
 import { OWN_GATEWAY } from '../../src/core/ipc/gateway.ts';
 import { unavailable } from '../../src/core/verdict.ts';
 import { parseSlot } from '../../src/node/claims/account.ts';
 import { readAccount, stateAfter } from '../../src/node/reads/state.ts';
+import { answerPath } from '../../src/node/sources/paths.ts';
 import { demoNode, demoSource } from '../support/demo.ts';
 import { counted, flipped } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
@@ -24,18 +24,28 @@ describe('proven state', () => {
     expect(after.value.actor?.balance).toBe(500n * 10n ** 18n);
   });
 
-  it('takes a whole path in one request', async () => {
+  it('takes a whole path in one request, and no block that it holds', async () => {
     const recording = await demoSource('alpha');
     const block = (cid: CID) => recording.get('ipld', { cid: cid.bytes });
-    const get: any = (kind: any, params: any) =>
-      kind === 'statePath'
-        ? collectPath(block, CID.decode(params.root), params.address, params.slots)
-        : recording.get(kind, params);
+    const sent: string[][] = [];
+    const get: any = async (kind: any, params: any) => {
+      if (kind !== 'statePath') return recording.get(kind, params);
+      const blocks = await answerPath(block, CID.decode(params.root), params);
+      sent.push(blocks.map(({ cid }) => ethHex(cid)));
+      return blocks;
+    };
     const source = counted({ name: 'peer', get });
-    const { value: state } = await stateAfter(await demoNode('alpha', { sources: [source] }), 100);
+    const chain = await demoNode('alpha', { sources: [source] });
+    const [{ value: state }, { value: next }] = [await stateAfter(chain, 100), await stateAfter(chain, 101)];
     source.asked.length = 0;
     for (const _ of ['first', 'again']) expect(await state.storage(OWN_GATEWAY, [1n, 28n])).toEqual([10n, 100n]);
     expect(source.asked.map(({ kind }) => kind)).toEqual(['statePath']);
+
+    expect(await state.storage(OWN_GATEWAY, [28n])).toEqual([100n]);
+    expect(await next.storage(OWN_GATEWAY, [1n, 28n])).toEqual([10n, 100n]);
+    expect(source.asked.map(({ kind }) => kind)).toEqual(['statePath', 'statePath']);
+    expect(sent[1].filter((cid) => sent[0].includes(cid))).toEqual([]);
+    expect(sent[1].length).toBeLessThan(sent[0].length);
   });
 
   it('never verifies, nor calls absent, with any one block wrong or withheld', async () => {

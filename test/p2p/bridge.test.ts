@@ -125,7 +125,7 @@ describe('a bridge', () => {
     const refusals = [
       ['ipld', { cid: Uint8Array.of(1, 2, 3) }, 'request-invalid'],
       ['ipld', { cid: longDigest }, 'ipld-block-missing'],
-      ['statePath', { root: Uint8Array.of(9), address: RICH, slots: [] }, 'request-invalid'],
+      ['statePath', { root: Uint8Array.of(9), address: RICH, slots: [], held: [] }, 'request-invalid'],
       ['findByAddress', { address: "f01' OR tx.height>0" }, 'request-invalid'],
       ['findBlock', { hash: Uint8Array.of(1) }, 'request-invalid'],
       ['broadcastTransaction', { bytes: Uint8Array.of(0xff) }, 'request-invalid'],

@@ -21,6 +21,13 @@ interface Span {
   readonly count: number;
 }
 
+/** From a state root to an actor, given as a binary Filecoin address, and on to some of its 32-byte storage slots. */
+export interface StatePath {
+  readonly root: Uint8Array;
+  readonly address: Uint8Array;
+  readonly slots: readonly Uint8Array[];
+}
+
 /** Every question that a source can be asked, with its answer. No answer is believed. */
 export interface Exchanges {
   status: [Record<string, never>, SourceStatus];
@@ -35,11 +42,11 @@ export interface Exchanges {
   stateRoot: [{ readonly height: number }, Uint8Array];
   ipld: [{ readonly cid: Uint8Array }, Uint8Array];
   /**
-   * The IPLD blocks on the way from a state root to an actor, given as a binary Filecoin address,
-   * and on to some of its 32-byte storage slots. It only saves round trips, and any may be missing.
+   * The IPLD blocks on a path, but for those whose CID ends in one of the `held` four bytes. It only
+   * saves round trips, and any may be missing.
    */
   statePath: [
-    { readonly root: Uint8Array; readonly address: Uint8Array; readonly slots: readonly Uint8Array[] },
+    StatePath & { readonly held: readonly Uint8Array[] },
     readonly { readonly cid: Uint8Array; readonly bytes: Uint8Array }[],
   ];
   /** By CometBFT's hash or by Ethereum's. */

@@ -21,6 +21,8 @@ import { MAX_HEADERS, type Params, type Reply, type RequestKind, type Transactio
 
 /** The most storage slots that one `statePath` request may name. */
 export const MAX_PATH_SLOTS = 64;
+export const MAX_HELD = 96;
+export const HELD_BYTES = 4;
 const MAX_PATH_BLOCKS = 4096;
 const MAX_PLACES = 1000;
 
@@ -47,7 +49,12 @@ const CODECS: { readonly [K in RequestKind]: readonly [Codec<Params<K>>, Codec<R
   stateRoot: [struct({ height: uint }), short],
   ipld: [struct({ cid: short }), bytes],
   statePath: [
-    struct({ root: short, address: short, slots: list(bytesUpTo(32), MAX_PATH_SLOTS) }),
+    struct({
+      root: short,
+      address: short,
+      slots: list(bytesUpTo(32), MAX_PATH_SLOTS),
+      held: list(bytesUpTo(HELD_BYTES), MAX_HELD),
+    }),
     list(struct({ cid: short, bytes }), MAX_PATH_BLOCKS),
   ],
   findTransaction: [byHash, place],

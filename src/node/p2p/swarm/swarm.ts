@@ -3,9 +3,9 @@ import { identify, identifyPush } from '@libp2p/identify';
 import { ping } from '@libp2p/ping';
 import { multiaddr } from '@multiformats/multiaddr';
 import { CID } from 'multiformats/cid';
-import { collectPath } from '../../../core/fvm/path.ts';
 import { unavailable } from '../../../core/verdict.ts';
 import type { LightNode } from '../../light-node.ts';
+import { answerPath } from '../../sources/paths.ts';
 import type { Getter, Params, Reply, RequestKind, Source } from '../../sources/source.ts';
 import type { ChainPeers } from '../chain-peers.ts';
 import type { Host } from '../host.ts';
@@ -30,9 +30,9 @@ export interface Swarm {
 function withPaths(source: Source): Getter {
   return async <K extends RequestKind>(kind: K, params: Params<K>, signal?: AbortSignal) => {
     if (kind !== 'statePath') return source.get(kind, params, signal);
-    const { root, address, slots } = params as Params<'statePath'>;
+    const path = params as Params<'statePath'>;
     const getBlock = (cid: CID): Promise<Uint8Array> => source.get('ipld', { cid: cid.bytes }, signal);
-    const blocks: Reply<'statePath'> = await collectPath(getBlock, CID.decode(root), address, slots);
+    const blocks = await answerPath(getBlock, CID.decode(path.root), path);
     if (!blocks.length) throw unavailable('ipld-block-missing', 'It does not hold that state.');
     return blocks as Reply<K>;
   };
