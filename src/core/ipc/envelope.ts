@@ -32,8 +32,8 @@ export interface Envelope {
   readonly message: Hex;
 }
 
+/** The kinds of envelope. Between these two lies the call, which nothing singles out. */
 export const TRANSFER = 0;
-export const CALL = 1;
 export const RESULT = 2;
 
 export const SUBNET_ID_TYPE = '(uint64 root, address[] route)';
