@@ -86,7 +86,7 @@ export default function EvidenceView(): ReactElement {
   return (
     <Page
       title="Evidence"
-      lead="Check a file that anyone exported, with no network. To make one, click any verified mark and choose Export."
+      lead="Check a file that anyone exported, with no network. To make one, use the arrow beside the verdict of a block, checkpoint, transaction, account or replay."
     >
       <FileDrop label="Evidence file" onFiles={([dropped]) => openEvidenceFile(dropped)} />
       {waiting && <Loading>{link.has('cid') ? 'Fetching the file from its peers…' : 'Reading the file…'}</Loading>}
