@@ -17,6 +17,7 @@ import { print, warn } from './output.ts';
 
 const MAX_RECORDING_BYTES = 256 * 2 ** 20;
 const MAX_PORT = 65_535;
+const MAX_CLIENTS = 1_000_000;
 
 interface BridgeFlags extends ListenFlags, JournalFlags, FilecoinBridgeFlags {
   readonly rpc?: readonly string[];
@@ -45,7 +46,8 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
   const { host, port, webrtc, dataDir, announce, trustingPeriod } = flags;
   const nextPort = port && (port + 1) % (MAX_PORT + 1);
   const metricsPort = wholeNumber('--metrics-port', flags.metricsPort ?? String(nextPort), 0, MAX_PORT);
-  const maxClients = flags.maxClients === undefined ? undefined : wholeNumber('--max-clients', flags.maxClients, 1);
+  const maxClients =
+    flags.maxClients === undefined ? undefined : wholeNumber('--max-clients', flags.maxClients, 1, MAX_CLIENTS);
   const pinned = flags.now === undefined ? undefined : parseInstant(flags.now, '--now');
   const verify = {
     roots: (flags.trust ?? []).map((text) => parseTrust(text)),
