@@ -1,8 +1,6 @@
 /** What the built page takes from its bridge while the demo plays, with the finality view open on both chains. */
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import buildPage from '../e2e/support/build-page.ts';
-import { CLI_PATH } from '../test/support/cli.ts';
+import { startServe } from '../e2e/support/serve.ts';
 import { launchBrowser } from './frame/browser.ts';
 import { figure, type Row } from './frame/rows.ts';
 
@@ -10,10 +8,10 @@ const [FIRST, LAST] = [36, 56];
 
 export default async function traffic(): Promise<Row[]> {
   await buildPage();
-  const server = spawn(process.execPath, [CLI_PATH, 'serve', '--port', '0']);
   const browser = await launchBrowser();
+  const server = startServe();
   try {
-    const address = /http:\S+/.exec(String(await once(server.stdout, 'data')))![0];
+    const address = await server.url;
     const page = await browser.newPage();
     const total = { down: 0, up: 0 };
     page.on('websocket', (socket) => {
@@ -30,6 +28,6 @@ export default async function traffic(): Promise<Row[]> {
     return [{ what: 'Traffic of the finality view, for each subnet block', ours: `${each('down')}, ${each('up')}` }];
   } finally {
     await browser.close();
-    server.kill();
+    await server.stop();
   }
 }

@@ -1,11 +1,10 @@
 // Checks the built page against its size budgets, by opening the demo in Chromium as `npm start` does.
-import { spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { chromium } from '@playwright/test';
+import { startServe } from '../e2e/support/serve.ts';
 import { ensureBrowser } from './ensure-browser.mjs';
 
 /** In kB of gzip. */
@@ -28,14 +27,6 @@ function weigh(names) {
 function namedByIndex() {
   const tags = readFileSync(new URL('index.html', dist), 'utf8').matchAll(/(?:src|href)="\.\/([^"]+\.(?:js|css))"/g);
   return ['index.html', ...[...tags].map(([, name]) => name)];
-}
-
-async function addressOf(server) {
-  for await (const line of createInterface(server.stdout)) {
-    const address = / at (http:\S+)$/.exec(line)?.[1];
-    if (address) return address;
-  }
-  throw new Error('"sextant serve" ended before it was ready.');
 }
 
 /**
@@ -71,14 +62,13 @@ async function loadedBeforeFirstHeader(browser, address) {
 
 export async function measureSizes() {
   if (!existsSync(new URL('index.html', dist))) throw new Error('There is no built page: run "npx vite build" first.');
-  const main = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));
   const browser = await chromium.launch({ executablePath: ensureBrowser() });
-  const server = spawn(process.execPath, [main, 'serve', '--port', '0'], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const server = startServe();
   try {
-    const names = await loadedBeforeFirstHeader(browser, await addressOf(server));
+    const names = await loadedBeforeFirstHeader(browser, await server.url);
     return { firstPaint: weigh(namedByIndex()), firstHeader: weigh(names) };
   } finally {
-    server.kill();
+    await server.stop();
     await browser.close();
   }
 }

@@ -1,7 +1,4 @@
 /** The fixtures of the browser tests. Whatever one starts is stopped when its test ends. */
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { test as base, expect, type Page } from '@playwright/test';
 import type { TrustRoot } from '../../src/node/chain.ts';
 import type { Source } from '../../src/node/sources/source.ts';
@@ -9,6 +6,7 @@ import { formatTrust } from '../../src/node/trust.ts';
 import { DEMO_NOW, type DemoName, demoInfo, demoSource } from '../../test/support/demo.ts';
 import { type RpcOptions, serveRpc } from '../../test/support/rpc-server.ts';
 import { loopbackOnly } from './loopback.ts';
+import { startServe } from './serve.ts';
 import { staticHost } from './static-host.ts';
 
 export { expectAccessible, screenshot, settled } from './look.ts';
@@ -88,22 +86,9 @@ export const test = base.extend<Fixtures, { site: string }>({
   async serve({ guard: _ }, use) {
     const stops: (() => Promise<unknown>)[] = [];
     await use(async (...args) => {
-      const main = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
-      const child = spawn(process.execPath, [main, 'serve', '--port', '0', ...args]);
-      const exited = once(child, 'exit');
-      stops.push(() => Promise.all([exited, child.kill()]));
-      let output = '';
-      const url = await new Promise<string>((ready, fail) => {
-        for (const stream of [child.stdout, child.stderr]) {
-          stream.on('data', (text) => {
-            output += text;
-            const address = / at (http:\S+)\n/.exec(output)?.[1];
-            if (address) ready(address);
-          });
-        }
-        void exited.then(() => fail(new Error(`sextant serve ended: ${output}`)));
-      });
-      return { url, output: () => output };
+      const { url, output, stop } = startServe(...args);
+      stops.push(stop);
+      return { url: await url, output };
     });
     await Promise.all(stops.map((stop) => stop()));
   },
