@@ -91,13 +91,18 @@ export class Reader {
     return loading;
   }
 
+  /** The readers of state are not needed for the first header, and load later. */
+  async #loadPaths(): Promise<PathAsker> {
+    const { PathAsker } = await import('./sources/paths.ts');
+    this.#paths ??= new PathAsker((cid) => this.cache.block(cid));
+    return this.#paths;
+  }
+
   async prefetch(path: StatePath): Promise<void> {
     const able = this.#sources.candidates().filter((standing) => !this.#withoutPaths.has(standing));
     if (!able.length) return;
-    // The readers of state are not needed for the first header, and load later.
-    const { PathAsker } = await import('./sources/paths.ts');
-    this.#paths ??= new PathAsker((cid) => this.cache.block(cid));
-    const question = await this.#paths.question(path);
+    const paths = this.#paths ?? (await this.#loadPaths());
+    const question = await paths.question(path);
     if (!question) return;
     const load: Work<void> = async (get, standing) => {
       const blocks = await get('statePath', question).catch((error) => {
@@ -107,7 +112,7 @@ export class Reader {
       for (const { cid, bytes } of blocks) {
         try {
           if (!this.cache.block(cid)) this.cache.keepBlock(cid, bytes);
-          this.#paths?.note(cid);
+          paths.note(cid);
         } catch (error) {
           throw error instanceof VerdictError ? error : malformed('a state path names something that is no CID');
         }
