@@ -256,18 +256,14 @@ export class HeaderSync {
       const [{ header: first, link, anchor }, { header: last, hash }] = [run[0] as Entry, run.at(-1) as Entry];
       const span = run.length > 1 ? `blocks ${first.height} to ${last.height}` : `block ${last.height}`;
       const signatures = run.reduce((sum, entry) => sum + entry.signatures, 0);
-      events.emit(
-        'sync.verified',
-        link === 'root' || link === 'skip' ? 'info' : 'debug',
-        `Verified ${span} (${link}).`,
-        {
-          from: first.height,
-          to: last.height,
-          link,
-          anchor,
-          signatures,
-        },
-      );
+      const level = link === 'root' || link === 'skip' ? 'info' : 'debug';
+      events.emit('sync.verified', level, `Verified ${span} (${link}).`, {
+        from: first.height,
+        to: last.height,
+        link,
+        anchor,
+        signatures,
+      });
       if (last.height > (before?.header.height ?? 0)) {
         events.emit('sync.tip', 'info', `The verified tip is block ${last.height}.`, {
           height: last.height,
