@@ -1,11 +1,11 @@
 /** Replay of the demo's block-filling transactions, against the same code on the bare library. */
 import { createEVM } from '@ethereumjs/evm';
 import { createZeroAddress } from '@ethereumjs/util';
+import { fromEthAddress } from '../src/core/fvm/address.ts';
 import { readCode } from '../src/core/fvm/evm.ts';
-import { fromEthAddress } from '../src/core/ipc/address.ts';
-import { requireProven } from '../src/node/finality/reading.ts';
-import { stateAfter } from '../src/node/reads/state.ts';
-import { traceTransaction, transactionAt } from '../src/node/replay/replay.ts';
+import { requireProven } from '../src/core/reading.ts';
+import { stateAfter } from '../src/node/prove/reads/state.ts';
+import { traceTransaction, transactionAt } from '../src/node/prove/replay/replay.ts';
 import { demoNode } from '../test/support/demo.ts';
 import { figure, type Row } from './frame/rows.ts';
 

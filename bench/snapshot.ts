@@ -14,7 +14,7 @@ import { chunksOf } from '../src/core/filecoin/snapshot/byte-file.ts';
 import { scanCar } from '../src/core/filecoin/snapshot/scan.ts';
 import { BLAKE2B_256, checkBlock, RAW } from '../src/core/ipld.ts';
 import { loadWasmHasher } from '../src/workers/hashing/wasm-hasher.ts';
-import { carHeader, carSection, memoryFile } from '../test/filecoin/cars.ts';
+import { carHeader, carSection, memoryFile } from '../test/support/filecoin/cars.ts';
 import { bestOf, figure, type Row } from './frame/rows.ts';
 
 const MIB = 2 ** 20;

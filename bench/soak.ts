@@ -11,8 +11,8 @@ import { chromiumMemory, ISOLATED, parseBytes } from '../e2e/support/chromium-me
 import { staticHost } from '../e2e/support/static-host.ts';
 import { ensureBrowser } from '../scripts/ensure-browser.mjs';
 import { startBridge } from '../src/bridge/bridge.ts';
-import { DEFAULT_STORAGE_BUDGET } from '../src/node/store/database.ts';
-import { formatTrust } from '../src/node/trust.ts';
+import { DEFAULT_STORAGE_BUDGET } from '../src/node/client/store/database.ts';
+import { formatTrust } from '../src/node/client/trust.ts';
 import { generateChain } from '../test/support/generator.ts';
 import { figure, type Row } from './frame/rows.ts';
 

@@ -3,7 +3,7 @@ import buildPage from '../e2e/support/build-page.ts';
 import { linkTo } from '../e2e/support/index.ts';
 import { BUDGETS, measureSizes } from '../scripts/check-size.mjs';
 import { startBridge } from '../src/bridge/bridge.ts';
-import { startSite } from '../src/cli/serve/site.ts';
+import { startSite } from '../src/cli/commands/serve/site.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
 import { launchBrowser } from './frame/browser.ts';
 import { figure, type Row } from './frame/rows.ts';

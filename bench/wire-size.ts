@@ -1,9 +1,9 @@
 import { equalBytes } from '../src/core/bytes.ts';
 import { signedHeaderJson, validatorJson } from '../src/core/cometbft/to-json.ts';
-import { encodeFrame } from '../src/node/p2p/frames.ts';
-import { encodeSignedHeaders } from '../src/node/p2p/responder.ts';
-import type { Source } from '../src/node/sources/source.ts';
-import { encodeReply } from '../src/node/sources/wire.ts';
+import { encodeFrame } from '../src/node/client/p2p/frames.ts';
+import { encodeSignedHeaders } from '../src/node/client/p2p/responder.ts';
+import type { Source } from '../src/node/client/sources/source.ts';
+import { encodeReply } from '../src/node/client/sources/wire.ts';
 import { demoSource } from '../test/support/demo.ts';
 import { generateChain } from '../test/support/generator.ts';
 import { figure, type Row } from './frame/rows.ts';

@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import type { Page } from '@playwright/test';
 import type { Feature } from '../src/ui/feature.ts';
-import { STATE_ROOT, TOKEN, TX } from '../test/explorer/support.ts';
+import { STATE_ROOT, TOKEN, TX } from '../test/support/explorer.ts';
 import { expect, expectAccessible, goTo, openDemo, settled, test } from './support/index.ts';
 
 /** For each name that a route's pattern uses, a value that the demo has something to show for. */

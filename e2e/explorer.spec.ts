@@ -3,6 +3,7 @@ import type { Page } from '@playwright/test';
 import { ethHex, upperHex } from '../src/core/bytes.ts';
 import { transactionHash } from '../src/core/cometbft/hashes.ts';
 import { fromRawEthTransaction } from '../src/core/ipc/raw-transaction.ts';
+import { demoInfo, demoNode } from '../test/support/demo.ts';
 import {
   ADA,
   GENESIS,
@@ -16,8 +17,7 @@ import {
   signRaw,
   TOKEN,
   TX,
-} from '../test/explorer/support.ts';
-import { demoInfo, demoNode } from '../test/support/demo.ts';
+} from '../test/support/explorer.ts';
 import { generateChain } from '../test/support/generator.ts';
 import {
   expect,

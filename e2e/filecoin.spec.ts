@@ -3,11 +3,11 @@ import type { Page } from '@playwright/test';
 import { startBridge } from '../src/bridge/bridge.ts';
 import { mountFilecoin } from '../src/bridge/filecoin.ts';
 import { formatF3Trust } from '../src/core/filecoin/f3/presets.ts';
-import { fendermintParent } from '../src/node/finality/fendermint-parent.ts';
-import { snapshotV2 } from '../test/filecoin/cars.ts';
-import { serveEthereum, serveLotus } from '../test/filecoin/lotus-server.ts';
-import { simulateFilecoin } from '../test/filecoin/simulated.ts';
+import { fendermintParent } from '../src/node/prove/finality/fendermint-parent.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../test/support/demo.ts';
+import { snapshotV2 } from '../test/support/filecoin/cars.ts';
+import { serveEthereum, serveLotus } from '../test/support/filecoin/lotus-server.ts';
+import { simulateFilecoin } from '../test/support/filecoin/simulated.ts';
 import { lacksShared, sharedJson, sharedPath } from '../test/support/shared.ts';
 import {
   test as base,

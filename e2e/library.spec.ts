@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build, preview } from 'vite';
-import { ADA, TOKEN } from '../test/replay/sample.ts';
 import { DEMO_NOW, demoInfo } from '../test/support/demo.ts';
+import { ADA, TOKEN } from '../test/support/replay/sample.ts';
 import { expect, test } from './support/index.ts';
 
 const checkout = fileURLToPath(new URL('..', import.meta.url));

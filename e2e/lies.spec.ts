@@ -1,5 +1,5 @@
 /** A source that alters one thing is refuted in the page, with a reason that names it. */
-import type { Source } from '../src/node/sources/source.ts';
+import type { Source } from '../src/node/client/sources/source.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
 import { flipped, tampered } from '../test/support/sources.ts';
 import { expect, linkTo, test } from './support/index.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { lacksPromtool, promtool } from '../test/observe/promtool.ts';
 import { demoInfo } from '../test/support/demo.ts';
+import { lacksPromtool, promtool } from '../test/support/promtool.ts';
 import { expect, expectAccessible, openDemo, screenshot, test } from './support/index.ts';
 
 test('the metrics download, and a node’s word is shown beside the proven figures', async ({ page, site }) => {

@@ -4,10 +4,13 @@ import { type BridgeOptions, startBridge } from '../src/bridge/bridge.ts';
 import { membershipTopic } from '../src/bridge/resolver/topics.ts';
 import { parseHex } from '../src/core/bytes.ts';
 import { unavailable } from '../src/core/verdict.ts';
-import { openVote } from '../src/node/p2p/records/fendermint.ts';
-import { voterOf } from '../src/node/p2p/records/tally.ts';
-import { votesTopic } from '../src/node/p2p/swarm/votes.ts';
-import type { Source } from '../src/node/sources/source.ts';
+import { openVote } from '../src/node/client/p2p/records/fendermint.ts';
+import { voterOf } from '../src/node/client/p2p/records/tally.ts';
+import { votesTopic } from '../src/node/client/p2p/swarm/votes.ts';
+import type { Source } from '../src/node/client/sources/source.ts';
+import { lacksGo, webTransportPeer } from '../test/peers/webtransport/start.ts';
+import { DEMO_NOW, demoInfo, demoRecording, demoSource } from '../test/support/demo.ts';
+import { generateChain } from '../test/support/generator.ts';
 import {
   captured,
   capturedVotes,
@@ -19,10 +22,7 @@ import {
   signVote,
   VOTING_HEIGHT,
   validatorKey,
-} from '../test/p2p/peers.ts';
-import { lacksGo, webTransportPeer } from '../test/peers/webtransport/start.ts';
-import { DEMO_NOW, demoInfo, demoRecording, demoSource } from '../test/support/demo.ts';
-import { generateChain } from '../test/support/generator.ts';
+} from '../test/support/p2p/peers.ts';
 import { flipped, tampered } from '../test/support/sources.ts';
 import {
   test as base,

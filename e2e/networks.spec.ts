@@ -1,5 +1,5 @@
 import { upperHex } from '../src/core/bytes.ts';
-import { formatTrust } from '../src/node/trust.ts';
+import { formatTrust } from '../src/node/client/trust.ts';
 import { DEMO_NOW, demoInfo } from '../test/support/demo.ts';
 import { generateChain } from '../test/support/generator.ts';
 import { expect, expectAccessible, expectPhase, expectTip, goTo, linkTo, screenshot, test } from './support/index.ts';

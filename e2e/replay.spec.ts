@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { Page } from '@playwright/test';
-import { SAMPLE_ABI } from '../test/explorer/support.ts';
-import { ADA, ROUTER, TOKEN, TX } from '../test/replay/sample.ts';
 import { sextant } from '../test/support/cli.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
+import { SAMPLE_ABI } from '../test/support/explorer.ts';
+import { ADA, ROUTER, TOKEN, TX } from '../test/support/replay/sample.ts';
 import { tampered } from '../test/support/sources.ts';
 import { expect, expectAccessible, goTo, linkTo, openDemo, screenshot, settled, test } from './support/index.ts';
 

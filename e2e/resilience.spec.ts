@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { formatTrust } from '../src/node/trust.ts';
+import { formatTrust } from '../src/node/client/trust.ts';
 import { churn, generateChain } from '../test/support/generator.ts';
 import { flipped, tampered } from '../test/support/sources.ts';
 import { expect, expectAccessible, expectPhase, expectTip, goTo, linkTo, screenshot, test } from './support/index.ts';

@@ -1,10 +1,11 @@
 /** The library: an EIP-1193 provider that verifies every answer from one trust root. See docs/library.md. */
-import { parseDuration } from './node/durations.ts';
-import { ProviderRpcError } from './node/provider/errors.ts';
-import { type Provider, providerOn } from './node/provider/provider.ts';
-import { parseTrust } from './node/trust.ts';
 
-export type { Provider, ProviderEvents, RequestArguments } from './node/provider/provider.ts';
+import { parseTrust } from './node/client/trust.ts';
+import { parseDuration } from './node/platform/durations.ts';
+import { ProviderRpcError } from './node/services/provider/errors.ts';
+import { type Provider, providerOn } from './node/services/provider/provider.ts';
+
+export type { Provider, ProviderEvents, RequestArguments } from './node/services/provider/provider.ts';
 export { ProviderRpcError };
 
 export interface ChainOptions {
@@ -54,7 +55,7 @@ export function createProvider(options: ProviderOptions): Provider {
   };
   return providerOn(async () => {
     const [{ openConnection }, { localChecker }, verifier] = await Promise.all([
-      import('./node/provider/open.ts'),
+      import('./node/services/provider/open.ts'),
       import('./core/checker.ts'),
       // A bundler may leave the WASM file behind, and a page's policy may forbid it. JavaScript is only slower.
       import('./workers/load-verifier.ts')

@@ -2,11 +2,11 @@
 import { type Checker, localChecker } from '../../src/core/checker.ts';
 import { decode } from '../../src/core/codec.ts';
 import { signedHeaderCodec, validatorsCodec } from '../../src/core/cometbft/codec.ts';
-import { EventBus } from '../../src/node/events.ts';
-import { LightNode } from '../../src/node/light-node.ts';
-import { sourceFrom } from '../../src/node/sources/source.ts';
-import type { ChainStore } from '../../src/node/store/chain-store.ts';
-import { openBrowserDatabase } from '../../src/node/store/indexed-db.ts';
+import { LightNode } from '../../src/node/client/light-node.ts';
+import { sourceFrom } from '../../src/node/client/sources/source.ts';
+import type { ChainStore } from '../../src/node/client/store/chain-store.ts';
+import { openBrowserDatabase } from '../../src/node/client/store/indexed-db.ts';
+import { EventBus } from '../../src/node/platform/events.ts';
 import { loadVerifier } from '../../src/workers/load-verifier.ts';
 import { createCheckerPool } from '../../src/workers/pool.ts';
 import { type ChainFile, chainFileCodec } from './chain-file.ts';

@@ -5,7 +5,7 @@ import type { SignatureCheck } from '../../src/core/signatures.ts';
 import { bestOf } from '../../src/workers/best-of.ts';
 import { loadVerifier } from '../../src/workers/load-verifier.ts';
 import { signerOf } from '../../test/support/signers.ts';
-import { seeded } from '../../test/verifier/cases.ts';
+import { seeded } from '../../test/workers/cases.ts';
 
 const VOTE_BYTES = 120;
 /** So many different votes that the tables' entries are not all in the processor's cache. */

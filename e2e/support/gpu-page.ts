@@ -2,7 +2,7 @@
 import { equalBytes } from '../../src/core/bytes.ts';
 import { type BackendChoice, createBulkHasher } from '../../src/workers/hashing/bulk-hasher.ts';
 import { loadWasmHasher } from '../../src/workers/hashing/wasm-hasher.ts';
-import { compareWithNoble, data, nobleTree } from '../../test/verifier/hash-cases.ts';
+import { compareWithNoble, data, nobleTree } from '../../test/workers/hash-cases.ts';
 
 export async function compare(choice: BackendChoice) {
   const hasher = await createBulkHasher(choice);

@@ -1,8 +1,8 @@
 /** The fixtures of the browser tests. Whatever one starts is stopped when its test ends. */
 import { test as base, expect, type Page } from '@playwright/test';
-import type { TrustRoot } from '../../src/node/chain.ts';
-import type { Source } from '../../src/node/sources/source.ts';
-import { formatTrust } from '../../src/node/trust.ts';
+import type { TrustRoot } from '../../src/node/client/chain.ts';
+import type { Source } from '../../src/node/client/sources/source.ts';
+import { formatTrust } from '../../src/node/client/trust.ts';
 import { DEMO_NOW, type DemoName, demoInfo, demoSource } from '../../test/support/demo.ts';
 import { type RpcOptions, serveRpc } from '../../test/support/rpc-server.ts';
 import { loopbackOnly } from './loopback.ts';

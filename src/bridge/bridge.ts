@@ -1,11 +1,11 @@
 import './runtime.ts';
 import { InputError } from '../core/verdict.ts';
-import { EventBus } from '../node/events.ts';
-import { parseMultiaddr } from '../node/p2p/addresses.ts';
-import { MAX_CHAINS } from '../node/p2p/frames.ts';
-import { type Network, startNetwork } from '../node/p2p/network.ts';
-import type { Source } from '../node/sources/source.ts';
-import { Heads, type Verification, verifyingNodes } from './heads.ts';
+import { parseMultiaddr } from '../node/client/p2p/addresses.ts';
+import { MAX_CHAINS } from '../node/client/p2p/frames.ts';
+import { type PeerNetwork, startNetwork } from '../node/client/p2p/network.ts';
+import type { Source } from '../node/client/sources/source.ts';
+import { EventBus } from '../node/platform/events.ts';
+import { Heads, type Verification, verifyingNodes } from './head-announcer.ts';
 import { loadKey } from './identity.ts';
 import { listen, startRelay } from './listen.ts';
 import type { Resolver } from './resolver/resolver.ts';
@@ -40,7 +40,7 @@ export interface Bridge {
   readonly addresses: readonly string[];
   /** The ids of the chains that it serves. */
   readonly chains: readonly string[];
-  readonly network: Network;
+  readonly network: PeerNetwork;
   close(): Promise<void>;
 }
 

@@ -1,8 +1,8 @@
 import './runtime.ts';
-import type { TrustRoot } from '../node/chain.ts';
-import type { EventBus } from '../node/events.ts';
-import { startNetwork } from '../node/p2p/network.ts';
-import type { Source } from '../node/sources/source.ts';
+import type { TrustRoot } from '../node/client/chain.ts';
+import { startNetwork } from '../node/client/p2p/network.ts';
+import type { Source } from '../node/client/sources/source.ts';
+import type { EventBus } from '../node/platform/events.ts';
 
 export interface PeerSources {
   readonly sources: readonly Source[];

@@ -3,12 +3,12 @@ import './runtime.ts';
 import type { Libp2p } from '@libp2p/interface';
 import { parseNetworkName } from '../core/filecoin/f3/presets.ts';
 import { InputError } from '../core/verdict.ts';
-import { serveFilecoin } from '../node/filecoin/exchange-server.ts';
-import { exchangeSource } from '../node/filecoin/exchange-source.ts';
-import { lotusSource } from '../node/filecoin/lotus-source.ts';
-import { Fallback, type FilecoinSource } from '../node/filecoin/source.ts';
-import { dialPolicy, parseMultiaddr, parsePeerAddress } from '../node/p2p/addresses.ts';
-import { createHost } from '../node/p2p/host.ts';
+import { serveFilecoin } from '../node/client/filecoin/exchange-server.ts';
+import { exchangeSource } from '../node/client/filecoin/exchange-source.ts';
+import { lotusSource } from '../node/client/filecoin/lotus-source.ts';
+import { Fallback, type FilecoinSource } from '../node/client/filecoin/source.ts';
+import { dialPolicy, parseMultiaddr, parsePeerAddress } from '../node/client/p2p/addresses.ts';
+import { createHost } from '../node/client/p2p/host.ts';
 
 export interface FilecoinPeers {
   readonly sources: readonly FilecoinSource[];

@@ -8,8 +8,8 @@ import type { TransportCertificate } from '@libp2p/webrtc';
 import { parseHex, upperHex } from '../core/bytes.ts';
 import { SHA2_256 } from '../core/ipld.ts';
 import { InputError, messageOf } from '../core/verdict.ts';
-import { parseJsonFile } from '../node/json-file.ts';
-import type { Components } from '../node/p2p/host.ts';
+import type { Components } from '../node/client/p2p/host.ts';
+import { parseJsonFile } from '../node/platform/json-file.ts';
 
 const VERSION = 1;
 const DAY_MS = 24 * 3_600_000;

@@ -2,8 +2,8 @@ import { lookup } from 'node:dns/promises';
 import { circuitRelayServer } from '@libp2p/circuit-relay-v2';
 import { multiaddr } from '@multiformats/multiaddr';
 import { InputError, messageOf } from '../core/verdict.ts';
-import type { Host } from '../node/p2p/host.ts';
-import type { Network } from '../node/p2p/network.ts';
+import type { Host } from '../node/client/p2p/host.ts';
+import type { PeerNetwork } from '../node/client/p2p/network.ts';
 import { loadCertificate } from './identity.ts';
 
 export interface ListenOptions {
@@ -37,7 +37,7 @@ async function listenOn({ components }: Host, address: string, what: string): Pr
 }
 
 /** Listens on WebSocket, and on webrtc-direct at the UDP port of the same number. */
-export async function listen(network: Network, { host, port, webrtc, dataDir }: ListenOptions): Promise<void> {
+export async function listen(network: PeerNetwork, { host, port, webrtc, dataDir }: ListenOptions): Promise<void> {
   const { components, addTransport } = network.host;
   const { address, family } = await lookup(host.trim().replace(/^\[|\]$/g, '')).catch(() => {
     throw new InputError(`The bridge cannot listen on ${JSON.stringify(host)}: it is no address of this machine.`);

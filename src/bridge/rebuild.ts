@@ -7,8 +7,8 @@ import { CID } from 'multiformats/cid';
 import { decodeChainMessage, encodeChainMessage } from '../core/ipc/chain-message.ts';
 import { BLAKE2B_256, DAG_CBOR, RAW, SHA2_256 } from '../core/ipld.ts';
 import { unavailable, type VerdictError } from '../core/verdict.ts';
-import { parseJsonFile } from '../node/json-file.ts';
-import type { Params, RequestKind } from '../node/sources/source.ts';
+import type { Params, RequestKind } from '../node/client/sources/source.ts';
+import { parseJsonFile } from '../node/platform/json-file.ts';
 
 const CBOR = 0x51;
 const HASH_BYTES = 32;

@@ -1,8 +1,8 @@
 import { failureOf, messageOf, unavailable, VerdictError } from '../core/verdict.ts';
-import type { EventBus } from '../node/events.ts';
-import { until } from '../node/p2p/pacing.ts';
-import { type Getter, LACKS, type Source } from '../node/sources/source.ts';
-import { Alarm, limiter, pause } from '../node/timing.ts';
+import { until } from '../node/client/p2p/pacing.ts';
+import { type Getter, LACKS, type Source } from '../node/client/sources/source.ts';
+import type { EventBus } from '../node/platform/events.ts';
+import { Alarm, limiter, pause } from '../node/platform/timing.ts';
 import { Upstream } from './upstream.ts';
 
 /** A node answers queries one at a time, so more than a few in flight only lengthen its queue. */
@@ -12,7 +12,7 @@ const REQUEST_MS = 15_000;
 /** Heads that come faster than this are announced as one. */
 const MIN_HEAD_GAP_MS = 25;
 
-declare module '../node/events.ts' {
+declare module '../node/platform/events.ts' {
   interface EventMap {
     'bridge.head': { chain: string; height: number };
   }

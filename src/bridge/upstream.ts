@@ -3,11 +3,11 @@ import { upperHex } from '../core/bytes.ts';
 import type { Header, SignedHeader } from '../core/cometbft/types.ts';
 import { checkBlock } from '../core/ipld.ts';
 import { unavailable, VerdictError } from '../core/verdict.ts';
-import { type Cache, createCache } from '../node/caches.ts';
-import { Allowance, Flights } from '../node/p2p/pacing.ts';
-import { answerPath } from '../node/sources/paths.ts';
-import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '../node/sources/source.ts';
-import { decodeReply, encodeParams, encodeReply } from '../node/sources/wire.ts';
+import { Allowance, Flights } from '../node/client/p2p/pacing.ts';
+import { answerPath } from '../node/client/sources/paths.ts';
+import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '../node/client/sources/source.ts';
+import { decodeReply, encodeParams, encodeReply } from '../node/client/sources/wire.ts';
+import { type Cache, createCache } from '../node/platform/caches.ts';
 import { rebuild, stateCid } from './rebuild.ts';
 
 const CACHE_BYTES = 32 * 2 ** 20;
@@ -20,7 +20,7 @@ const BROADCASTS_PER_SECOND = 20;
 const ENTRY_OVERHEAD = 200;
 
 type SpanKind = 'signedHeaders' | 'headers';
-type Entry = { readonly until: number } & ({ readonly bytes: Uint8Array } | { readonly error: VerdictError });
+type KeptReply = { readonly until: number } & ({ readonly bytes: Uint8Array } | { readonly error: VerdictError });
 
 const heightOf = (item: Header | SignedHeader): number => ('header' in item ? item.header : item).height;
 
@@ -31,7 +31,7 @@ const heightOf = (item: Header | SignedHeader): number => ('header' in item ? it
 export class Upstream {
   readonly #ask: Getter;
   readonly #statusMs: number;
-  readonly #cache: Cache<Entry>;
+  readonly #cache: Cache<KeptReply>;
   readonly #flights = new Flights<Uint8Array>();
   readonly #broadcasts = new Allowance(BROADCASTS_PER_SECOND, 5 * BROADCASTS_PER_SECOND);
   /** The request under way that covers a height, by the height's key. */

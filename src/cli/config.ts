@@ -1,7 +1,7 @@
 /** A config file is a JSON object of flags. It fills in the ones that the command line left out. */
 import type { Command, Option } from 'commander';
 import { InputError, messageOf } from '../core/verdict.ts';
-import { parseJsonFile } from '../node/json-file.ts';
+import { parseJsonFile } from '../node/platform/json-file.ts';
 import { readUserFile } from './files.ts';
 import { repeatable } from './flags.ts';
 

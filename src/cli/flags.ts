@@ -90,3 +90,10 @@ export function withListenFlags(command: Command, defaultPort: number): Command 
 export function withExamples(command: Command, ...examples: readonly string[]): Command {
   return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  sextant ${example}`).join('\n')}`);
 }
+
+/** Flags as the examples in the help spell them. */
+export const EXAMPLE = {
+  subnet: '--rpc http://127.0.0.1:26657',
+  trusted: '--rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
+  parent: '--parent-rpc http://127.0.0.1:36657 --parent-trust HEIGHT:HASH',
+} as const;

@@ -1,16 +1,16 @@
 /** Turns the shared flags into light nodes. */
 import { type Checker, localChecker } from '../core/checker.ts';
 import { InputError } from '../core/verdict.ts';
-import type { Clock, TrustRoot } from '../node/chain.ts';
-import type { Network, Role } from '../node/claims/context.ts';
-import { parseDuration, parseInstant } from '../node/durations.ts';
-import { EventBus } from '../node/events.ts';
-import { LightNode } from '../node/light-node.ts';
-import { rpcSource } from '../node/sources/rpc/source.ts';
-import type { Source } from '../node/sources/source.ts';
-import type { ChainStore } from '../node/store/chain-store.ts';
-import type { Database } from '../node/store/database.ts';
-import { parseTrust } from '../node/trust.ts';
+import type { Clock, TrustRoot } from '../node/client/chain.ts';
+import { LightNode } from '../node/client/light-node.ts';
+import { rpcSource } from '../node/client/sources/rpc/source.ts';
+import type { Source } from '../node/client/sources/source.ts';
+import type { ChainStore } from '../node/client/store/chain-store.ts';
+import type { Database } from '../node/client/store/database.ts';
+import { parseTrust } from '../node/client/trust.ts';
+import { parseDuration, parseInstant } from '../node/platform/durations.ts';
+import { EventBus } from '../node/platform/events.ts';
+import type { ClaimNetwork, Role } from '../node/prove/claims/context.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
 import { warn } from './output.ts';
@@ -21,14 +21,14 @@ const PINNED_CLOCK = 'pinned-clock';
 type WasmVerifier = Awaited<ReturnType<typeof loadVerifier>>;
 
 export interface TrustSettings {
-  readonly trust: Network['trust'];
+  readonly trust: ClaimNetwork['trust'];
   readonly verifier: WasmVerifier;
   readonly checker: Checker;
   readonly now: Clock;
   readonly trustingPeriodMs: number | undefined;
 }
 
-export interface CliNetwork extends Network {
+export interface CliNetwork extends ClaimNetwork {
   /** One stream for all its nodes, labelled `subnet` and `parent`. */
   readonly events: EventBus;
   readonly verifier: WasmVerifier;
@@ -55,7 +55,7 @@ export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
 async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: EventBus): Promise<Database | undefined> {
   if (dataDir === undefined) return undefined;
   const [{ Database }, { folderBackend }] = await Promise.all([
-    import('../node/store/database.ts'),
+    import('../node/client/store/database.ts'),
     import('./store/folder.ts'),
   ]);
   const budgetBytes =

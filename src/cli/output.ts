@@ -1,6 +1,6 @@
 /** What commands print. Standard output holds the result, and standard error everything else. */
 import type { Checked, Failure, Verdict } from '../core/verdict.ts';
-import type { JsonObject } from '../node/claims/claim.ts';
+import type { JsonObject } from '../node/prove/claims/claim.ts';
 
 export const EXIT_USAGE = 2;
 const EXIT_CODES: Readonly<Record<Verdict, number>> = { verified: 0, refuted: 1, unverified: 3, unavailable: 3 };

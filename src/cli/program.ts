@@ -1,16 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { InputError, messageOf, unavailable, VerdictError } from '../core/verdict.ts';
-import { register as bridge } from './commands/bridge.ts';
-import { register as chain } from './commands/chain.ts';
-import { register as evidence } from './commands/evidence.ts';
-import { register as explorer } from './commands/explorer.ts';
-import { register as filecoin } from './commands/filecoin.ts';
-import { register as finality } from './commands/finality.ts';
-import { register as replay } from './commands/replay.ts';
-import { register as serve } from './commands/serve.ts';
-import { register as upgrades } from './commands/upgrades.ts';
-import { register as watch } from './commands/watch.ts';
+import { register as bridge } from './commands/bridge/register.ts';
+import { register as chain } from './commands/chain/register.ts';
+import { register as evidence } from './commands/evidence/register.ts';
+import { register as explorer } from './commands/explorer/register.ts';
+import { register as filecoin } from './commands/filecoin/register.ts';
+import { register as finality } from './commands/finality/register.ts';
+import { register as message } from './commands/message/register.ts';
+import { register as proxy } from './commands/proxy/register.ts';
+import { register as replay } from './commands/replay/register.ts';
+import { register as serve } from './commands/serve/register.ts';
+import { register as state } from './commands/state/register.ts';
+import { register as upgrades } from './commands/upgrades/register.ts';
+import { register as watch } from './commands/watch/register.ts';
 import { withExamples } from './flags.ts';
 import { EXIT_USAGE, Exit, print, printFailure, warn } from './output.ts';
 
@@ -29,7 +32,21 @@ export function buildProgram(): Command {
       const { configFile } = program.opts();
       if (configFile) await (await import('./config.ts')).applyConfig(configFile, program, command);
     });
-  for (const register of [serve, chain, finality, explorer, replay, evidence, bridge, watch, upgrades, filecoin])
+  for (const register of [
+    serve,
+    chain,
+    state,
+    finality,
+    message,
+    explorer,
+    replay,
+    proxy,
+    evidence,
+    bridge,
+    watch,
+    upgrades,
+    filecoin,
+  ])
     register(program);
   return withExamples(program, 'serve', 'verify --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH', 'help checkpoint');
 }

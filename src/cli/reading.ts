@@ -1,9 +1,9 @@
 /** What every reading command does around its claim. */
 import { type Checked, type Proven, settle } from '../core/verdict.ts';
-import { exportEvidence } from '../node/archive/evidence.ts';
-import type { Claim, ClaimArgs, JsonObject } from '../node/claims/claim.ts';
-import { withContext } from '../node/claims/context.ts';
-import { EventBus } from '../node/events.ts';
+import { EventBus } from '../node/platform/events.ts';
+import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
+import { withContext } from '../node/prove/claims/context.ts';
+import { exportEvidence } from '../node/services/archive/evidence.ts';
 import { writeUserFile } from './files.ts';
 import type { NetworkFlags, ReadingFlags } from './flags.ts';
 import { type CliNetwork, openNetwork } from './network.ts';

@@ -1,8 +1,8 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import type { Upgrade, UpgradePlan } from '../core/ipc/upgrades.ts';
 import { messageOf } from '../core/verdict.ts';
-import type { EventBus } from '../node/events.ts';
-import { parseAppVersion, parseSchedule } from '../node/upgrade-schedule.ts';
+import type { EventBus } from '../node/platform/events.ts';
+import { parseAppVersion, parseSchedule } from '../node/services/files/upgrade-schedule.ts';
 import { readUserFile } from './files.ts';
 import type { NetworkFlags } from './flags.ts';
 
@@ -15,7 +15,7 @@ export async function loadUpgradePlan({ upgrades, knownAppVersion = [] }: Networ
   };
 }
 
-declare module '../node/events.ts' {
+declare module '../node/platform/events.ts' {
   interface EventMap {
     'upgrade.reloaded': { upgrades: number };
     'upgrade.refused': { message: string };

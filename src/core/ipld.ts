@@ -3,7 +3,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
 import { equalBytes } from './bytes.ts';
-import { refuted, unverified } from './verdict.ts';
+import { InputError, refuted, unverified } from './verdict.ts';
 
 export const DAG_CBOR = 0x71;
 export const RAW = 0x55;
@@ -41,4 +41,17 @@ export function checkBlock(cid: CID, bytes: Uint8Array): Uint8Array {
     });
   }
   return bytes;
+}
+
+const MAX_CID_TEXT = 2048;
+
+export function parseCid(text: string, what = 'The CID'): CID {
+  const plain = text.trim();
+  try {
+    if (plain.length > MAX_CID_TEXT) throw new RangeError('too long');
+    // Base32 and base36 have one case, and base58 needs both.
+    return CID.parse(/^[bk]/i.test(plain) ? plain.toLowerCase() : plain);
+  } catch {
+    throw new InputError(`${what} is not valid: a character is mistyped or missing.`);
+  }
 }

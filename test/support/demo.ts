@@ -1,9 +1,9 @@
 /** The three recorded chains that the demo plays, for tests that need real Fendermint data. */
 import { readFileSync } from 'node:fs';
 import { localChecker } from '../../src/core/checker.ts';
-import { openRecording, type Recording, recordingSource } from '../../src/node/archive/recording.ts';
-import { LightNode, type NodeOptions } from '../../src/node/light-node.ts';
-import { parseTrust } from '../../src/node/trust.ts';
+import { LightNode, type NodeOptions } from '../../src/node/client/light-node.ts';
+import { parseTrust } from '../../src/node/client/trust.ts';
+import { openRecording, type Recording, recordingSource } from '../../src/node/services/archive/recording.ts';
 import { loadVerifier } from '../../src/workers/load-verifier.ts';
 
 export type DemoName = 'root' | 'alpha' | 'beta';

@@ -24,7 +24,7 @@ import {
   type VoteFlag,
 } from '../../src/core/cometbft/types.ts';
 import { unavailable } from '../../src/core/verdict.ts';
-import { type Source, sourceFrom } from '../../src/node/sources/source.ts';
+import { type Source, sourceFrom } from '../../src/node/client/sources/source.ts';
 import { type Signer, signerOf } from './signers.ts';
 
 /** A validator's id, which picks its key, with a power of 10 unless one is given. */

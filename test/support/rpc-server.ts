@@ -8,7 +8,7 @@ import { headerHash } from '../../src/core/cometbft/hashes.ts';
 import { headerJson, signedHeaderJson, validatorJson } from '../../src/core/cometbft/to-json.ts';
 import type { AbciEvent } from '../../src/core/cometbft/types.ts';
 import { failureOf, VerdictError } from '../../src/core/verdict.ts';
-import type { Source, TransactionPlace } from '../../src/node/sources/source.ts';
+import type { Source, TransactionPlace } from '../../src/node/client/sources/source.ts';
 
 export interface RpcOptions {
   readonly port?: number;

@@ -1,4 +1,4 @@
-import type { Params, Reply, RequestKind, Source } from '../../src/node/sources/source.ts';
+import type { Params, Reply, RequestKind, Source } from '../../src/node/client/sources/source.ts';
 
 type Changes = {
   [K in RequestKind]?: (reply: Reply<K>, params: Params<K>) => Reply<K> | undefined | Promise<Reply<K> | undefined>;

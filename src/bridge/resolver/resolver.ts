@@ -7,19 +7,19 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import { CID } from 'multiformats/cid';
 import { blake2b256, checkBlock } from '../../core/ipld.ts';
 import { InputError, messageOf, unavailable } from '../../core/verdict.ts';
-import type { EventBus } from '../../node/events.ts';
-import { dialPolicy, explainDialError, parseMultiaddr, transportOf } from '../../node/p2p/addresses.ts';
-import { createHost } from '../../node/p2p/host.ts';
-import { Flights } from '../../node/p2p/pacing.ts';
-import { openMembership } from '../../node/p2p/records/fendermint.ts';
-import { ProviderCache } from '../../node/p2p/records/provider-cache.ts';
-import { Reputation } from '../../node/p2p/reputation.ts';
-import { firstAnswer } from '../../node/p2p/resolve/first-answer.ts';
-import { startGossip } from '../../node/p2p/swarm/gossip.ts';
-import { startKademlia } from '../../node/p2p/swarm/kademlia.ts';
-import { startIdentify } from '../../node/p2p/swarm/swarm.ts';
-import { type Source, sourceFrom } from '../../node/sources/source.ts';
-import { backOff, pause } from '../../node/timing.ts';
+import { dialPolicy, explainDialError, parseMultiaddr, transportOf } from '../../node/client/p2p/addresses.ts';
+import { createHost } from '../../node/client/p2p/host.ts';
+import { Flights } from '../../node/client/p2p/pacing.ts';
+import { openMembership } from '../../node/client/p2p/records/fendermint.ts';
+import { ProviderCache } from '../../node/client/p2p/records/provider-cache.ts';
+import { Reputation } from '../../node/client/p2p/reputation.ts';
+import { firstAnswer } from '../../node/client/p2p/resolve/first-answer.ts';
+import { startGossip } from '../../node/client/p2p/swarm/gossip.ts';
+import { startKademlia } from '../../node/client/p2p/swarm/kademlia.ts';
+import { startIdentify } from '../../node/client/p2p/swarm/swarm.ts';
+import { type Source, sourceFrom } from '../../node/client/sources/source.ts';
+import type { EventBus } from '../../node/platform/events.ts';
+import { backOff, pause } from '../../node/platform/timing.ts';
 import { askBitswap } from './bitswap.ts';
 import { kademliaProtocol, membershipTopic, networkOf } from './topics.ts';
 import { relayVotes, type VoteRelay } from './votes.ts';
@@ -32,7 +32,7 @@ const BLOCK_MS = 5000;
 const DIAL_MS = 15_000;
 const CHECK_MS = 1000;
 
-declare module '../../node/events.ts' {
+declare module '../../node/platform/events.ts' {
   interface EventMap {
     'resolver.joined': { network: string };
     'resolver.subnet': { network: string; subnet: string };

@@ -1,9 +1,9 @@
 import { equalBytes } from '../../core/bytes.ts';
 import type { Validator } from '../../core/cometbft/types.ts';
 import { formatSubnetId, parseSubnetId } from '../../core/ipc/subnet-id.ts';
-import { openVote } from '../../node/p2p/records/fendermint.ts';
-import type { Gossip } from '../../node/p2p/swarm/gossip.ts';
-import { votesTopic } from '../../node/p2p/swarm/votes.ts';
+import { openVote } from '../../node/client/p2p/records/fendermint.ts';
+import type { Gossip } from '../../node/client/p2p/swarm/gossip.ts';
+import { votesTopic } from '../../node/client/p2p/swarm/votes.ts';
 import { votingTopic } from './topics.ts';
 
 export interface VoteRelay {

@@ -1,9 +1,9 @@
 import { InputError, messageOf } from '../../core/verdict.ts';
-import { MIN_MEMORY_BUDGET, setMemoryBudget } from '../../node/caches.ts';
-import type { EventBus } from '../../node/events.ts';
-import { LEVELS } from '../../node/journal/entry.ts';
-import { journalTo } from '../../node/journal/journal.ts';
-import { Metrics } from '../../node/metrics/metrics.ts';
+import { MIN_MEMORY_BUDGET, setMemoryBudget } from '../../node/platform/caches.ts';
+import type { EventBus } from '../../node/platform/events.ts';
+import { LEVELS } from '../../node/services/journal/entry.ts';
+import { journalTo } from '../../node/services/journal/journal.ts';
+import { Metrics } from '../../node/services/metrics/metrics.ts';
 import { wholeNumber } from '../flags.ts';
 import { warn } from '../output.ts';
 import type { JournalFlags } from './flags.ts';

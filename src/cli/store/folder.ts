@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { parseJsonFile } from '../../node/json-file.ts';
 import {
-  type Backend,
   type BackendOpener,
   FORMAT_VERSION,
   StorageError,
   type StorageProblem,
-} from '../../node/store/backend.ts';
-import { Database, type DatabaseOptions } from '../../node/store/database.ts';
+  type StoreBackend,
+} from '../../node/client/store/backend.ts';
+import { Database, type DatabaseOptions } from '../../node/client/store/database.ts';
+import { parseJsonFile } from '../../node/platform/json-file.ts';
 
 const FORMAT_FILE = 'format.json';
 const UNFINISHED = '.unfinished';
@@ -109,7 +109,7 @@ export function folderBackend(folder: string): BackendOpener {
     for (const key of remove) await rm(join(store, key), { force: true });
   }
 
-  return async (report): Promise<Backend> => {
+  return async (report): Promise<StoreBackend> => {
     await explained(checkFormat(store, report));
     // A folder that is only readable still gives what it holds.
     await sweep(store, report).catch(() => undefined);

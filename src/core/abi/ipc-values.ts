@@ -1,7 +1,7 @@
 /** IPC's contracts pass addresses and subnet ids as structs that no person can read. */
 
 import { parseHex } from '../bytes.ts';
-import type { Address } from '../ipc/address.ts';
+import type { Address } from '../fvm/address.ts';
 import { addressOf } from '../ipc/envelope.ts';
 import { type SubnetId, subnetIdFromEth } from '../ipc/subnet-id.ts';
 import type { AbiValue } from './values.ts';

@@ -3,9 +3,6 @@ import { keccak_256 } from '@noble/hashes/sha3.js';
 import type { CID } from 'multiformats/cid';
 import { bytesToBigInt, equalBytes, ethHex, NO_BYTES } from '../bytes.ts';
 import { asBytes, asCid, asCount, asList, type Cbor, unknownFormat } from '../cbor.ts';
-import { amtEntries, openAmt } from '../fvm/amt.ts';
-import { loadCbor, takePage } from '../fvm/blocks.ts';
-import { openState, readAccountKey, readActor } from '../fvm/state.ts';
 import {
   type Address,
   addressId,
@@ -13,7 +10,10 @@ import {
   EAM_ACTOR_ID,
   ethAddressOfKey,
   toEthAddress,
-} from '../ipc/address.ts';
+} from '../fvm/address.ts';
+import { amtEntries, openAmt } from '../fvm/amt.ts';
+import { loadCbor, takePage } from '../fvm/blocks.ts';
+import { openState, readAccountKey, readActor } from '../fvm/state.ts';
 import { type Message, messageFromCbor } from '../ipc/chain-message.ts';
 import { calldataOf, type EthFields, rawEthTransaction, signingHash } from '../ipc/eth-transaction.ts';
 import { recoverKey } from '../ipc/sender.ts';

@@ -3,7 +3,7 @@ import type { CID } from 'multiformats/cid';
 import { bytesToBigInt } from '../bytes.ts';
 import { type Cbor, isCid, isMap } from '../cbor.ts';
 import type { BlockGetter } from '../ipld.ts';
-import { type Change, type Entry, type TrieFormat, trieDiff, trieGet } from './trie.ts';
+import { type Change, type TrieEntry, type TrieFormat, trieDiff, trieGet } from './trie.ts';
 
 const HAMT: TrieFormat = {
   name: 'HAMT',
@@ -24,6 +24,6 @@ export const hamtDiff = (get: BlockGetter, before: CID, after: CID): AsyncGenera
   trieDiff(get, HAMT, before, after);
 
 /** Fetches only as far as the caller reads. */
-export async function* hamtEntries(get: BlockGetter, root: CID): AsyncGenerator<Entry> {
+export async function* hamtEntries(get: BlockGetter, root: CID): AsyncGenerator<TrieEntry> {
   for await (const { key, after } of trieDiff(get, HAMT, undefined, root)) yield { key, value: after as Cbor };
 }

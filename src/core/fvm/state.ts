@@ -15,9 +15,9 @@ import {
   isList,
   unknownFormat,
 } from '../cbor.ts';
-import { addressId, delegatedEthAddress, fromEthAddress, idAddress, isAddress } from '../ipc/address.ts';
 import { type BlockGetter, IDENTITY } from '../ipld.ts';
 import { InputError } from '../verdict.ts';
+import { addressId, delegatedEthAddress, fromEthAddress, idAddress, isAddress } from './address.ts';
 import { loadCbor } from './blocks.ts';
 import { hamtDiff, hamtEntries, hamtGet } from './hamt.ts';
 

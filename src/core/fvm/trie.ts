@@ -15,7 +15,7 @@ import { loadCbor } from './blocks.ts';
 const PATH_BITS = 256;
 const LEVEL_BITS = 5;
 
-export interface Entry {
+export interface TrieEntry {
   readonly key: Uint8Array;
   readonly value: Cbor;
 }
@@ -27,7 +27,7 @@ export interface Change<Key, Value> {
   readonly after: Value | undefined;
 }
 
-export interface Link {
+export interface TrieLink {
   readonly cid: CID;
   /** Levels that have only one child are skipped: this many bits of the path must equal `skipped`. */
   readonly skippedBits: number;
@@ -37,7 +37,7 @@ export interface Link {
 export interface TrieFormat {
   readonly name: string;
   pathOf(key: Uint8Array): bigint;
-  pointer(value: Cbor, what: string): Link | { readonly bucket: Cbor | undefined };
+  pointer(value: Cbor, what: string): TrieLink | { readonly bucket: Cbor | undefined };
 }
 
 /** The node that holds every path which shares its first `depth` bits with `path`. The other bits are 0. */
@@ -47,7 +47,7 @@ interface Subtree {
   readonly depth: number;
 }
 
-type Item = Subtree | (Entry & { readonly path: bigint });
+type Item = Subtree | (TrieEntry & { readonly path: bigint });
 
 const prefix = (path: bigint, bits: number): bigint => path >> BigInt(PATH_BITS - bits);
 
@@ -112,7 +112,7 @@ export async function trieGet(
     const index = Number(BigInt.asUintN(bits, prefix(path, subtree.depth + bits)));
     if (!slots.has(index)) return undefined;
     const next = follow(format, subtree, index, slots.get(index) as Cbor);
-    if (Array.isArray(next)) return (next.find((entry) => entry.path === path) as Entry | undefined)?.value;
+    if (Array.isArray(next)) return (next.find((entry) => entry.path === path) as TrieEntry | undefined)?.value;
     if (next.depth < PATH_BITS && prefix(path, next.depth) !== prefix(next.path, next.depth)) return undefined;
     subtree = next;
   }
@@ -156,8 +156,8 @@ export async function* trieDiff(
     }
     for (const side of sides) side.pop();
     if ('cid' in first) continue;
-    const was = order <= 0 ? (a as Entry).value : undefined;
-    const is = order >= 0 ? (b as Entry).value : undefined;
+    const was = order <= 0 ? (a as TrieEntry).value : undefined;
+    const is = order >= 0 ? (b as TrieEntry).value : undefined;
     if (order !== 0 || !equalBytes(encodeCbor(was), encodeCbor(is))) yield { key: first.key, before: was, after: is };
   }
 }

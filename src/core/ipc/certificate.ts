@@ -8,9 +8,9 @@ import { concatBytes, equalBytes, ethHex, type Hex, NO_BYTES, upperHex, utf8ToBy
 import { headerHash } from '../cometbft/hashes.ts';
 import { blockIdProto, proto, timestampProto } from '../cometbft/protobuf.ts';
 import type { BlockId, Header, Nanos } from '../cometbft/types.ts';
+import { ethAddressOfKey } from '../fvm/address.ts';
 import { refuted } from '../verdict.ts';
 import { abiCodec, hexBytes } from './abi.ts';
-import { ethAddressOfKey } from './address.ts';
 import type { ActiveValidator, ConfirmedSet } from './validator-storage.ts';
 
 type AbiTime = readonly [seconds: bigint, nanos: number];

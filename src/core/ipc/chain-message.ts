@@ -14,9 +14,9 @@ import {
   decodeCbor,
   unknownFormat,
 } from '../cbor.ts';
+import type { Address } from '../fvm/address.ts';
 import { cidOf } from '../ipld.ts';
 import { messageOf } from '../verdict.ts';
-import type { Address } from './address.ts';
 import { asAddress, asByteList, variantOf } from './serde.ts';
 
 export const METHOD_SEND = 0n;

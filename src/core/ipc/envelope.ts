@@ -1,8 +1,8 @@
 /** A cross-subnet message, in the shape that IPC's contracts give it (`structs/CrossNet.sol`). */
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import { concatBytes, ethHex, type Hex } from '../bytes.ts';
+import { type Address, displayAddress, fromEthAddress, isAddress } from '../fvm/address.ts';
 import { abiCodec, hexBytes } from './abi.ts';
-import { type Address, displayAddress, fromEthAddress, isAddress } from './address.ts';
 import { leafHash } from './merkle.ts';
 import { formatSubnetId, type SubnetId, subnetIdFromEth } from './subnet-id.ts';
 

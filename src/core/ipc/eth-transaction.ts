@@ -2,7 +2,7 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import * as Rlp from 'ox/Rlp';
 import { bigIntToBytes, bytesToBigInt, concatBytes, NO_BYTES } from '../bytes.ts';
-import { addressId, delegatedEthAddress, EAM_ACTOR_ID, toEthAddress } from './address.ts';
+import { addressId, delegatedEthAddress, EAM_ACTOR_ID, toEthAddress } from '../fvm/address.ts';
 import type { ChainMessage, Message } from './chain-message.ts';
 import { tryDecodeCbor } from './serde.ts';
 

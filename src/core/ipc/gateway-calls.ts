@@ -1,7 +1,7 @@
 /** The calls and events by which a message enters a gateway. */
 import { equalBytes, ethHex, type Hex } from '../bytes.ts';
+import { type Address, delegatedEthAddress, toEthAddress } from '../fvm/address.ts';
 import { type AbiCodec, abiCodec } from './abi.ts';
-import { type Address, delegatedEthAddress, toEthAddress } from './address.ts';
 import {
   type AbiSubnetId,
   ENVELOPE_TYPE,

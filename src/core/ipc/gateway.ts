@@ -1,5 +1,6 @@
 /** The storage of IPC's gateway contract (`LibGatewayActorStorage.sol`). */
 import { bigIntToBytes, bytesToBigInt, ethHex } from '../bytes.ts';
+import { idAddress } from '../fvm/address.ts';
 import {
   addressField,
   boundedLength,
@@ -9,7 +10,6 @@ import {
   mappingSlot,
   type SolidityStorage,
 } from '../fvm/solidity.ts';
-import { idAddress } from './address.ts';
 import { type AbiSubnetId, type Envelope, type IpcAddress, subnetIdOf } from './envelope.ts';
 import { type SubnetId, subnetIdHash } from './subnet-id.ts';
 

@@ -1,7 +1,7 @@
 /** Fendermint's `Genesis`, from its JSON or its CBOR. Nothing on a chain proves a genesis file. */
 import { asBigInt } from '../cbor.ts';
+import { type Address, isAddress, parseAddress } from '../fvm/address.ts';
 import { InputError } from '../verdict.ts';
-import { type Address, isAddress, parseAddress } from './address.ts';
 import { expandPublicKey, parseHexOrBase64 } from './keys.ts';
 import { parseSubnetId, type SubnetId } from './subnet-id.ts';
 

@@ -3,7 +3,6 @@ import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { base64 } from 'multiformats/bases/base64';
 import { ethHex, parseHex, upperHex } from '../bytes.ts';
 import { validatorAddress } from '../cometbft/hashes.ts';
-import { InputError } from '../verdict.ts';
 import {
   type Address,
   addressId,
@@ -14,7 +13,8 @@ import {
   parseAddress,
   secp256k1Address,
   toEthAddress,
-} from './address.ts';
+} from '../fvm/address.ts';
+import { InputError } from '../verdict.ts';
 
 /** Every spelling that follows from one key or address. An address is a hash, so it gives no key. */
 export type Identity = {

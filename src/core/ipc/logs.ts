@@ -1,6 +1,6 @@
 import { parseHex } from '../bytes.ts';
 import type { AbciEvent } from '../cometbft/types.ts';
-import { parseAddress, toEthAddress } from './address.ts';
+import { parseAddress, toEthAddress } from '../fvm/address.ts';
 
 export interface Log {
   /** 20 bytes: the emitter's Ethereum address, or its masked id where it has none. */

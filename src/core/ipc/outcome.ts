@@ -1,7 +1,7 @@
 /** What the proven parts of a transaction's result, its exit code and its data, mean. */
 import { NO_BYTES } from '../bytes.ts';
 import { isList } from '../cbor.ts';
-import { addressId, EAM_ACTOR_ID } from './address.ts';
+import { addressId, EAM_ACTOR_ID } from '../fvm/address.ts';
 import type { Message } from './chain-message.ts';
 import { tryDecodeCbor } from './serde.ts';
 

@@ -2,8 +2,8 @@
 import { encode } from 'cborg';
 import * as Rlp from 'ox/Rlp';
 import { bigIntToBytes, bytesToBigInt, concatBytes, equalBytes } from '../bytes.ts';
+import { EAM_ACTOR_ID, ethAddressOfKey, fromEthAddress, idAddress } from '../fvm/address.ts';
 import { InputError } from '../verdict.ts';
-import { EAM_ACTOR_ID, ethAddressOfKey, fromEthAddress, idAddress } from './address.ts';
 import {
   encodeChainMessage,
   METHOD_CREATE_EXTERNAL,

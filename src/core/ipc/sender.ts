@@ -1,9 +1,15 @@
 /** The sender's signature, checked by the rules of Fendermint's `SignedMessage::verify`. */
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { bigIntToBytes, bytesToBigInt, concatBytes, equalBytes } from '../bytes.ts';
+import {
+  delegatedEthAddress,
+  displayAddress,
+  ethAddressOfKey,
+  secp256k1Address,
+  toEthAddress,
+} from '../fvm/address.ts';
 import { blake2b256 } from '../ipld.ts';
 import { failureOf, refuted, type Step, unverified } from '../verdict.ts';
-import { delegatedEthAddress, displayAddress, ethAddressOfKey, secp256k1Address, toEthAddress } from './address.ts';
 import {
   type ChainMessage,
   METHOD_CREATE_EXTERNAL,

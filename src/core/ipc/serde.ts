@@ -1,8 +1,8 @@
 /** The shapes that Rust's serde gives to Fendermint's types in CBOR. */
 import { ethHex } from '../bytes.ts';
 import { type Cbor, decodeCbor, isCid, isList, isMap, unknownFormat } from '../cbor.ts';
+import { type Address, isAddress } from '../fvm/address.ts';
 import { failureOf } from '../verdict.ts';
-import { type Address, isAddress } from './address.ts';
 
 /** For callers that only care whether the bytes are CBOR. */
 export function tryDecodeCbor(bytes: Uint8Array): Cbor | undefined {

@@ -1,6 +1,5 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import { bigIntToBytes, concatBytes, equalBytes, utf8ToBytes } from '../bytes.ts';
-import { InputError } from '../verdict.ts';
 import {
   type Address,
   type AddressPrefix,
@@ -8,7 +7,8 @@ import {
   fromEthAddress,
   parseAddress,
   toEthAddress,
-} from './address.ts';
+} from '../fvm/address.ts';
+import { InputError } from '../verdict.ts';
 
 /** The root's chain id, then the subnet actor of each level below it. */
 export interface SubnetId {

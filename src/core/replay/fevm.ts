@@ -14,8 +14,8 @@ import {
 } from '@ethereumjs/evm';
 import { createAddressFromString, createZeroAddress } from '@ethereumjs/util';
 import { ethHex, type Hex, NO_BYTES } from '../bytes.ts';
+import { type Address, addressId, toEthAddress } from '../fvm/address.ts';
 import type { Actor } from '../fvm/state.ts';
-import { type Address, addressId, toEthAddress } from '../ipc/address.ts';
 import { type Failure, unverified } from '../verdict.ts';
 import { addressOfWord, type Execution, type Frame, INSUFFICIENT_BALANCE, OUT_OF_GAS } from './execution.ts';
 import { GasWatch, gasDoubt } from './gas-watch.ts';

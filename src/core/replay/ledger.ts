@@ -2,10 +2,10 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import { bigIntToBytes, bytesToBigInt, ethHex, type Hex, NO_BYTES, parseHex } from '../bytes.ts';
 import { asCid, asList, asUint64, unknownFormat } from '../cbor.ts';
+import { type Address, delegatedEthAddress, fromEthAddress, idAddress, toEthAddress } from '../fvm/address.ts';
 import { amtGet, openAmt } from '../fvm/amt.ts';
 import { type EvmState, readCode, readEvm, readSlot } from '../fvm/evm.ts';
 import { type Actor, readActor, readActorById, readActorType, readHead, type StateTree } from '../fvm/state.ts';
-import { type Address, delegatedEthAddress, fromEthAddress, idAddress, toEthAddress } from '../ipc/address.ts';
 import { failureOf, VerdictError } from '../verdict.ts';
 import type { Host } from './job.ts';
 
@@ -38,7 +38,7 @@ const BUILT_IN_CODE = Uint8Array.of(0xfe);
 const ACCOUNT_TYPES: readonly unknown[] = ['account', 'ethaccount', 'placeholder'];
 const CHAIN_METADATA_ACTOR = 48n;
 
-interface Entry {
+interface AccountEntry {
   readonly account: Account;
   readonly evm?: EvmState;
   code?: Uint8Array;
@@ -49,7 +49,7 @@ export class Ledger implements State {
   readonly tree: StateTree;
   readonly #host: Host;
   readonly #actors = new Map<Hex, Actor | undefined>();
-  readonly #entries = new Map<Hex, Entry>();
+  readonly #entries = new Map<Hex, AccountEntry>();
 
   constructor(tree: StateTree, host: Host) {
     this.tree = tree;
@@ -72,7 +72,7 @@ export class Ledger implements State {
     return eth ? ethHex(eth) : actor && maskedId(actor.id);
   }
 
-  async #entry(address: Hex): Promise<Entry> {
+  async #entry(address: Hex): Promise<AccountEntry> {
     let entry = this.#entries.get(address);
     if (!entry) {
       entry = { ...(await this.#describe(await this.actor(filecoinAddress(address)))), slots: new Map() };
@@ -81,7 +81,7 @@ export class Ledger implements State {
     return entry;
   }
 
-  async #describe(actor: Actor | undefined): Promise<Pick<Entry, 'account' | 'evm' | 'code'>> {
+  async #describe(actor: Actor | undefined): Promise<Pick<AccountEntry, 'account' | 'evm' | 'code'>> {
     if (!actor) return { account: ABSENT };
     const plain = { ...ABSENT, balance: actor.balance, nonce: actor.nonce };
     const evm = await readEvm(this.tree, actor);

@@ -1,6 +1,6 @@
 /** The addresses that the EVM actor answers itself (`actors/evm/src/interpreter/precompiles` in builtin-actors). */
 import { bigIntToBytes, bytesToBigInt, type Hex, NO_BYTES } from '../bytes.ts';
-import { type Address, addressId, idAddress, isAddress } from '../ipc/address.ts';
+import { type Address, addressId, idAddress, isAddress } from '../fvm/address.ts';
 
 type Precompile =
   /** One of Ethereum's first nine, which FEVM has unchanged. */

@@ -3,7 +3,6 @@
 import { generateAddress } from '@ethereumjs/util';
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import { bigIntToBytes, equalBytes, ethHex, type Hex, NO_BYTES, parseHex } from '../bytes.ts';
-import { readAccountKey } from '../fvm/state.ts';
 import {
   type Address,
   addressId,
@@ -11,7 +10,8 @@ import {
   displayAddress,
   EAM_ACTOR_ID,
   toEthAddress,
-} from '../ipc/address.ts';
+} from '../fvm/address.ts';
+import { readAccountKey } from '../fvm/state.ts';
 import { METHOD_CREATE_EXTERNAL, METHOD_INVOKE_CONTRACT, METHOD_SEND, type Message } from '../ipc/chain-message.ts';
 import { calldataOf } from '../ipc/eth-transaction.ts';
 import { effectivePremium } from '../ipc/gas-market.ts';

@@ -1,17 +1,17 @@
 import { lazy, type ReactElement, useEffect, useRef } from 'react';
 import { matchRoute, Redirect, Route, Router, Switch, useLocation, useRouter } from 'wouter';
-import type { NodeStatus } from '../../node/status.ts';
+import type { NodeStatus } from '../../node/client/status.ts';
+import { useViewPath, useViewSearch } from '../browser/location.ts';
 import type { FeatureRoute } from '../feature.ts';
+import { Boundary } from '../kit/boundary.tsx';
 import { Button, LinkButton } from '../kit/button.tsx';
 import { Page } from '../kit/layout.tsx';
+import { Slot, viewOf } from '../kit/slot.tsx';
 import { Loading } from '../kit/states.tsx';
 import { useQuestion } from '../kit/verdict.tsx';
+import { FEATURES } from '../session/features.ts';
 import { useHasFeatures, useSessionStore } from '../session/store.ts';
-import { Boundary } from './boundary.tsx';
-import { FEATURES } from './features.ts';
-import { useViewPath, useViewSearch } from './location.ts';
 import { Rail } from './rail.tsx';
-import { Slot, viewOf } from './slot.tsx';
 import { TopBar } from './top-bar.tsx';
 
 const WhyPanel = lazy(() => import('./why-panel.tsx'));

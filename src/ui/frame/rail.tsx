@@ -2,7 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { NAV_GROUPS, type NavEntry } from '../feature.ts';
 import { Button } from '../kit/button.tsx';
-import { FEATURES } from './features.ts';
+import { FEATURES } from '../session/features.ts';
 import { ThemeButton } from './theme-button.tsx';
 
 const ENTRIES = FEATURES.flatMap((feature) => feature.nav ?? []).sort((a, b) => a.order - b.order);

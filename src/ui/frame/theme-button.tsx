@@ -1,6 +1,6 @@
 import { type ReactElement, useLayoutEffect, useState } from 'react';
+import { readPreference, writePreference } from '../browser/preferences.ts';
 import { Button } from '../kit/button.tsx';
-import { readPreference, writePreference } from './preferences.ts';
 
 const systemTheme = (): string => (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
 

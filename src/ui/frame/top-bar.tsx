@@ -1,10 +1,10 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { Tag } from '../kit/layout.tsx';
+import { Slot } from '../kit/slot.tsx';
 import { Age, BlockLink } from '../kit/values.tsx';
 import { useHasFeatures, useOptionalSession, useStatus } from '../session/store.ts';
 import { PHASES } from './phases.ts';
-import { Slot } from './slot.tsx';
 
 const LIMB_MARK_PX = 8;
 

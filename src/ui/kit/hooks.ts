@@ -1,15 +1,7 @@
 import { type DependencyList, useEffect, useMemo, useRef, useState } from 'react';
-import { type Checked, type Failure, InputError, messageOf, VerdictError } from '../../core/verdict.ts';
+import type { Checked, Failure } from '../../core/verdict.ts';
+import { BAD_INPUT, toFailure } from '../browser/failure.ts';
 import { isStarting, onProgress } from '../session/store.ts';
-import { BAD_INPUT } from './states.tsx';
-
-/** Any error as something that `Problem` can show. */
-export function toFailure(error: unknown): Failure {
-  if (error instanceof VerdictError) return error.failure;
-  if (error instanceof InputError) return { verdict: 'unavailable', reason: BAD_INPUT, message: error.message };
-  console.error(error);
-  return { verdict: 'unavailable', reason: 'internal-error', message: `Sextant failed: ${messageOf(error)}` };
-}
 
 /** Both are absent while the work runs. */
 export interface Outcome<T> {

@@ -1,6 +1,6 @@
 /** Everything that a view is built from. `docs/interface.md` says how the parts go together. */
-export { useQueryParam } from '../frame/location.ts';
-export { Slot, useSlot } from '../frame/slot.tsx';
+export { toFailure } from '../browser/failure.ts';
+export { useQueryParam } from '../browser/location.ts';
 export { useNow, useOptionalSession, useParentStatus, useSession, useStatus, useTipHeight } from '../session/store.ts';
 export * from './button.tsx';
 export * from './chart.tsx';
@@ -11,6 +11,7 @@ export * from './hooks.ts';
 export * from './icon.tsx';
 export * from './layout.tsx';
 export * from './paging.tsx';
+export { Slot, useSlot } from './slot.tsx';
 export * from './states.tsx';
 export * from './steps.tsx';
 export * from './table.tsx';

@@ -1,5 +1,6 @@
 import type { ReactElement, ReactNode } from 'react';
 import type { Checked, Failure, Proven } from '../../core/verdict.ts';
+import { BAD_INPUT } from '../browser/failure.ts';
 import { Icon, type IconName } from './icon.tsx';
 import type { Tone } from './layout.tsx';
 import { VERDICTS } from './verdict.tsx';
@@ -54,9 +55,6 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
     </div>
   );
 }
-
-/** The reason that `toFailure` gives to a user's mistake, which is no verdict on any source. */
-export const BAD_INPUT = 'bad-input';
 
 /** Why there is no verified value: the verdict, its sentence, the source and the reason code. */
 export function Problem({ failure, actions }: { failure: Failure; actions?: ReactNode }): ReactElement {

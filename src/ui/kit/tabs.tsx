@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type ReactElement, type ReactNode, useId, useState } from 'react';
-import { useQueryParam } from '../frame/location.ts';
+import { useQueryParam } from '../browser/location.ts';
 
 export interface Tab {
   readonly id: string;

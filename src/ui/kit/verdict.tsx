@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { create } from 'zustand';
 import type { Failure, Step, Verdict } from '../../core/verdict.ts';
-import type { ClaimArgs } from '../../node/claims/claim.ts';
+import type { ClaimArgs } from '../../node/prove/claims/claim.ts';
 import { Icon } from './icon.tsx';
 import type { Tone } from './layout.tsx';
 

@@ -1,10 +1,10 @@
 /** The page's hold on the demo, whether `sextant serve` plays it through a bridge or the page plays it itself. */
 import { InputError, unavailable } from '../../core/verdict.ts';
-import { Player, type PlayerCommand } from '../../node/demo/player.ts';
-import type { Programme } from '../../node/demo/programme.ts';
-import type { Broadcast } from '../../node/host-config.ts';
-import type { Source } from '../../node/sources/source.ts';
-import { pause } from '../../node/timing.ts';
+import type { Source } from '../../node/client/sources/source.ts';
+import { pause } from '../../node/platform/timing.ts';
+import { Player, type PlayerCommand } from '../../node/services/demo/player.ts';
+import type { Programme } from '../../node/services/demo/programme.ts';
+import type { Broadcast } from '../../node/services/files/host-config.ts';
 
 /** Another tab may move the player. Polling finds that out without holding one of a host's six connections. */
 const POLL_MS = 1000;
@@ -20,7 +20,7 @@ export interface DemoLink {
 }
 
 export async function playInPage(): Promise<DemoLink> {
-  const { openDemo } = await import('../../node/demo/programme.ts');
+  const { openDemo } = await import('../../node/services/demo/programme.ts');
   const { programme, player, source } = await openDemo(async (file) => {
     const response = await fetch(`demo/${file}`).catch(() => undefined);
     if (!response?.ok) throw unavailable('demo-missing', `The demo's file ${file} could not be loaded.`);

@@ -1,23 +1,23 @@
 import type { Checker } from '../../core/checker.ts';
 import { parseSubnetId } from '../../core/ipc/subnet-id.ts';
 import type { Proven } from '../../core/verdict.ts';
-import type { TrustRoot } from '../../node/chain.ts';
-import { EventBus } from '../../node/events.ts';
-import { fendermintParent } from '../../node/finality/fendermint-parent.ts';
-import { readOnParent } from '../../node/finality/on-parent.ts';
-import type { Parent } from '../../node/finality/parent.ts';
-import { trustFromSources } from '../../node/finality/tree.ts';
-import { LightNode } from '../../node/light-node.ts';
-import type { Network } from '../../node/p2p/network.ts';
-import type { Source } from '../../node/sources/source.ts';
-import { SourceSet } from '../../node/sources/source-set.ts';
+import type { TrustRoot } from '../../node/client/chain.ts';
+import { LightNode } from '../../node/client/light-node.ts';
+import type { PeerNetwork } from '../../node/client/p2p/network.ts';
+import type { Parent } from '../../node/client/parent.ts';
+import type { Source } from '../../node/client/sources/source.ts';
+import { SourceSet } from '../../node/client/sources/source-set.ts';
+import { EventBus } from '../../node/platform/events.ts';
+import { fendermintParent } from '../../node/prove/finality/fendermint-parent.ts';
+import { readOnParent } from '../../node/prove/finality/on-parent.ts';
+import { trustFromSources } from '../../node/prove/finality/tree.ts';
 
 interface Request {
   /** A node must not be following yet, so that it first catches up with its tip. */
   readonly parent: LightNode | Parent;
   readonly subnetId: string;
   readonly sources: readonly Source[];
-  readonly network?: Network;
+  readonly network?: PeerNetwork;
   readonly checker: Checker;
 }
 

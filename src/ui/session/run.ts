@@ -1,19 +1,19 @@
 /** Makes the nodes of one session. */
-import type { Clock, TrustRoot } from '../../node/chain.ts';
-import { EventBus } from '../../node/events.ts';
-import { LightNode } from '../../node/light-node.ts';
-import type { Network } from '../../node/p2p/network.ts';
-import type { Source } from '../../node/sources/source.ts';
-import type { ChainStore } from '../../node/store/chain-store.ts';
-import type { Database } from '../../node/store/database.ts';
-import { openBrowserDatabase } from '../../node/store/indexed-db.ts';
-import { memoryStore } from '../../node/store/memory.ts';
-import { pause } from '../../node/timing.ts';
-import { parseTrust } from '../../node/trust.ts';
+import type { Clock, TrustRoot } from '../../node/client/chain.ts';
+import { LightNode } from '../../node/client/light-node.ts';
+import type { PeerNetwork } from '../../node/client/p2p/network.ts';
+import type { Source } from '../../node/client/sources/source.ts';
+import type { ChainStore } from '../../node/client/store/chain-store.ts';
+import type { Database } from '../../node/client/store/database.ts';
+import { openBrowserDatabase } from '../../node/client/store/indexed-db.ts';
+import { memoryStore } from '../../node/client/store/memory.ts';
+import { parseTrust } from '../../node/client/trust.ts';
+import { EventBus } from '../../node/platform/events.ts';
+import { pause } from '../../node/platform/timing.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
-import { savedStorageBudget } from '../features/memory/budgets.ts';
-import { networkPreferences } from '../features/network/preferences.ts';
+import { savedStorageBudget } from './budgets.ts';
 import type { DemoLink } from './demo-link.ts';
+import { networkPreferences } from './peer-preferences.ts';
 import type { Origin } from './saved-networks.ts';
 import type { Session, SessionNode } from './session.ts';
 import type { Settings } from './settings.ts';
@@ -46,15 +46,15 @@ export const sharedDatabase = (): Promise<Database> =>
   (database ??= openBrowserDatabase({ events, budgetBytes: savedStorageBudget() }));
 
 async function rpcSources(addresses: readonly string[]): Promise<Source[]> {
-  return addresses.length ? addresses.map((await import('../../node/sources/rpc/source.ts')).rpcSource) : [];
+  return addresses.length ? addresses.map((await import('../../node/client/sources/rpc/source.ts')).rpcSource) : [];
 }
 
 /** The nodes of a session, and the libp2p network that they share. A node can resume from storage before that has loaded. */
 class Fleet {
   readonly nodes: LightNode[] = [];
   readonly now: Clock;
-  readonly connected: Promise<Network | undefined>;
-  network: Network | undefined;
+  readonly connected: Promise<PeerNetwork | undefined>;
+  network: PeerNetwork | undefined;
   readonly #plan: Plan;
   readonly #signal: AbortSignal;
 
@@ -79,12 +79,12 @@ class Fleet {
     return { label, node, store };
   }
 
-  async #connect(peers: readonly string[]): Promise<Network | undefined> {
+  async #connect(peers: readonly string[]): Promise<PeerNetwork | undefined> {
     if (!peers.length) return undefined;
     // Starting libp2p keeps the page's thread busy for longer than reading the stored tip does.
     if (this.#plan.resumes) await Promise.race([firstOutcome(this.#signal), pause(STORED_TIP_WAIT_MS)]);
     if (this.#signal.aborted) return undefined;
-    const { startNetwork } = await import('../../node/p2p/network.ts');
+    const { startNetwork } = await import('../../node/client/p2p/network.ts');
     const network = await startNetwork({ peers, events, ...networkPreferences() });
     this.network = network;
     for (const node of this.nodes) this.#attach(node);

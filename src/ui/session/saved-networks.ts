@@ -1,6 +1,6 @@
 /** The networks that this browser remembers, and the rule that a link never silently replaces one. */
-import { parseEndpoint } from '../../node/sources/rpc/endpoint.ts';
-import { readPreference, writePreference } from '../frame/preferences.ts';
+import { parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
+import { readPreference, writePreference } from '../browser/preferences.ts';
 import { anchorOf, parentRootOf, parseSettings, type Settings } from './settings.ts';
 
 const KEY = 'networks.v1';

@@ -1,11 +1,11 @@
 import type { Step } from '../../core/verdict.ts';
-import type { Clock } from '../../node/chain.ts';
-import type { EventBus } from '../../node/events.ts';
-import type { Parent } from '../../node/finality/parent.ts';
-import type { LightNode } from '../../node/light-node.ts';
-import type { Network } from '../../node/p2p/network.ts';
-import type { ChainStore } from '../../node/store/chain-store.ts';
-import type { Database } from '../../node/store/database.ts';
+import type { Clock } from '../../node/client/chain.ts';
+import type { LightNode } from '../../node/client/light-node.ts';
+import type { PeerNetwork } from '../../node/client/p2p/network.ts';
+import type { Parent } from '../../node/client/parent.ts';
+import type { ChainStore } from '../../node/client/store/chain-store.ts';
+import type { Database } from '../../node/client/store/database.ts';
+import type { EventBus } from '../../node/platform/events.ts';
 import type { CheckerPool } from '../../workers/pool.ts';
 import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';
@@ -45,7 +45,7 @@ export interface Session {
   readonly pool: CheckerPool;
   readonly database: Database;
   /** Absent where no peer was given. */
-  readonly network?: Network;
+  readonly network?: PeerNetwork;
   readonly demo?: DemoLink;
   readonly now: Clock;
   /** Aborts when the session ends. */

@@ -1,9 +1,9 @@
 /** A network as link parameters describe it. */
 import { InputError } from '../../core/verdict.ts';
-import type { TrustRoot } from '../../node/chain.ts';
-import { parseDuration, parseInstant } from '../../node/durations.ts';
-import { parseEndpoint } from '../../node/sources/rpc/endpoint.ts';
-import { formatTrust, parseTrust } from '../../node/trust.ts';
+import type { TrustRoot } from '../../node/client/chain.ts';
+import { parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
+import { formatTrust, parseTrust } from '../../node/client/trust.ts';
+import { parseDuration, parseInstant } from '../../node/platform/durations.ts';
 
 const MAX_SOURCES = 16;
 const MAX_NAME_LENGTH = 60;

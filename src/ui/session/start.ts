@@ -1,11 +1,11 @@
 /** Chooses the network that the page opens: the link's, the host's, the last one used, or the demo. */
 import { InputError } from '../../core/verdict.ts';
-import { startOf, timeOfBlock } from '../../node/demo/timeline.ts';
-import { type HostConfig, parseHostConfig } from '../../node/host-config.ts';
-import { formatTrust, parseHeight } from '../../node/trust.ts';
-import { catchDroppedFiles } from '../features/evidence/dropped.ts';
-import { toFailure } from '../kit/hooks.ts';
+import { formatTrust, parseHeight } from '../../node/client/trust.ts';
+import { startOf, timeOfBlock } from '../../node/services/demo/timeline.ts';
+import { type HostConfig, parseHostConfig } from '../../node/services/files/host-config.ts';
+import { toFailure } from '../browser/failure.ts';
 import { followHost, playInPage } from './demo-link.ts';
+import { catchDroppedFiles } from './dropped.ts';
 import { keepForOffline } from './offline.ts';
 import { runSession } from './run.ts';
 import {

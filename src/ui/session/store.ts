@@ -1,7 +1,7 @@
 import { useSyncExternalStore } from 'react';
 import { create } from 'zustand';
 import type { Failure } from '../../core/verdict.ts';
-import type { NodeStatus } from '../../node/status.ts';
+import type { NodeStatus } from '../../node/client/status.ts';
 import type { Conflict } from './saved-networks.ts';
 import type { Session } from './session.ts';
 import type { Settings } from './settings.ts';

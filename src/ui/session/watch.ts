@@ -1,9 +1,10 @@
 /** What a session does by itself while it runs. */
-import type { NodeEvent } from '../../node/events.ts';
-import type { LightNode } from '../../node/light-node.ts';
-import type { NodeStatus } from '../../node/status.ts';
-import { formatTrust } from '../../node/trust.ts';
-import { FEATURES } from '../frame/features.ts';
+
+import type { LightNode } from '../../node/client/light-node.ts';
+import type { NodeStatus } from '../../node/client/status.ts';
+import { formatTrust } from '../../node/client/trust.ts';
+import type { NodeEvent } from '../../node/platform/events.ts';
+import { FEATURES } from './features.ts';
 import type { Session } from './session.ts';
 import { useSessionStore } from './store.ts';
 

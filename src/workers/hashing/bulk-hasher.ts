@@ -5,12 +5,12 @@ import type { GpuHasher } from './gpu/gpu-hasher.ts';
 import { type Batch, calibrate, passesSelfTest, type Work } from './trials.ts';
 import { loadWasmHasher } from './wasm-hasher.ts';
 
-export type Backend = 'gpu' | 'wasm';
-export type BackendChoice = Backend | 'auto';
+export type HashEngine = 'gpu' | 'wasm';
+export type BackendChoice = HashEngine | 'auto';
 
 export interface HasherStatus {
   /** What hashed the latest batch. */
-  readonly backend: Backend;
+  readonly backend: HashEngine;
   /** One sentence on why. */
   readonly note: string;
 }

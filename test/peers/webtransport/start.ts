@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { PROTOCOL } from '../../../src/node/p2p/frames.ts';
+import { PROTOCOL } from '../../../src/node/client/p2p/frames.ts';
 
 const BINARY = fileURLToPath(new URL('../../../.cache/peers/webtransport', import.meta.url));
 

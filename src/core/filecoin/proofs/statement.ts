@@ -1,5 +1,5 @@
 /** Reads what a storage proof claims, from the JSON that a user brought. */
-import { idAddress } from '../../ipc/address.ts';
+import { idAddress } from '../../fvm/address.ts';
 import { InputError, unverified } from '../../verdict.ts';
 import {
   bytesAt,

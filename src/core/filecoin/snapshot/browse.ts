@@ -1,10 +1,10 @@
 /** Readings of a snapshot, as plain data. Each is as trustworthy as the root that it starts from. */
 import type { CID } from 'multiformats/cid';
 import { bigIntToBytes, ethHex } from '../../bytes.ts';
+import { type Address, displayAddress, idAddress, isAddress } from '../../fvm/address.ts';
 import { takePage } from '../../fvm/blocks.ts';
 import { readEvm, readSlot } from '../../fvm/evm.ts';
 import { type Actor, actorEntries, openState, readActor, readActorType, type StateTree } from '../../fvm/state.ts';
-import { type Address, displayAddress, idAddress, isAddress } from '../../ipc/address.ts';
 import type { BlockGetter } from '../../ipld.ts';
 import { failureOf } from '../../verdict.ts';
 import { blocksOfKey, loadHeader } from '../header.ts';

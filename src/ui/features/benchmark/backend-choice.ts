@@ -1,5 +1,5 @@
 import type { BackendChoice } from '../../../workers/hashing/bulk-hasher.ts';
-import { readPreference, writePreference } from '../../frame/preferences.ts';
+import { readPreference, writePreference } from '../../browser/preferences.ts';
 
 const PREFERENCE = 'hash-backend';
 

@@ -3,9 +3,9 @@ import type { ReactElement } from 'react';
 import { useParams } from 'wouter';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Activity } from '../../../core/ipc/checkpoint.ts';
-import { readSubnet } from '../../../node/finality/subnet.ts';
-import { type Checkpoint, readCheckpoint } from '../../../node/reads/checkpoint.ts';
-import { parseHeight } from '../../../node/trust.ts';
+import { parseHeight } from '../../../node/client/trust.ts';
+import { readSubnet } from '../../../node/prove/finality/subnet.ts';
+import { type Checkpoint, readCheckpoint } from '../../../node/prove/reads/checkpoint.ts';
 import {
   BlockLink,
   Card,

@@ -1,9 +1,9 @@
 import { type ReactElement, useState } from 'react';
-import { checkEvidence, type Evidence } from '../../../node/archive/evidence.ts';
-import type { Role } from '../../../node/claims/context.ts';
-import { loadClaim } from '../../../node/claims/registry.ts';
-import { parseDuration, parseInstant } from '../../../node/durations.ts';
-import { parseTrust } from '../../../node/trust.ts';
+import { parseTrust } from '../../../node/client/trust.ts';
+import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
+import type { Role } from '../../../node/prove/claims/context.ts';
+import { loadClaim } from '../../../node/prove/claims/registry.ts';
+import { checkEvidence, type Evidence } from '../../../node/services/archive/evidence.ts';
 import {
   Button,
   Card,

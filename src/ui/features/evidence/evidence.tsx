@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import { useSearch } from 'wouter';
 import { InputError } from '../../../core/verdict.ts';
-import { MAX_ARCHIVE_BYTES } from '../../../node/archive/archive.ts';
-import { type Evidence, openEvidence } from '../../../node/archive/evidence.ts';
+import { MAX_ARCHIVE_BYTES } from '../../../node/services/archive/archive.ts';
+import { type Evidence, openEvidence } from '../../../node/services/archive/evidence.ts';
 import {
   Button,
   Card,
@@ -19,8 +19,8 @@ import {
   useAsync,
   useOptionalSession,
 } from '../../kit/index.ts';
+import { openEvidenceFile, useDropped } from '../../session/dropped.ts';
 import { Checker } from './checker.tsx';
-import { openEvidenceFile, useDropped } from './dropped.ts';
 import { SharedLink } from './evidence-actions.tsx';
 import { fetchFile, shareFile } from './sharing.ts';
 

@@ -1,5 +1,5 @@
-import { exportFromNodes, openEvidence } from '../../../node/archive/evidence.ts';
-import { formatTrust } from '../../../node/trust.ts';
+import { formatTrust } from '../../../node/client/trust.ts';
+import { exportFromNodes, openEvidence } from '../../../node/services/archive/evidence.ts';
 import type { ClaimRef } from '../../kit/verdict.tsx';
 import type { Session } from '../../session/session.ts';
 

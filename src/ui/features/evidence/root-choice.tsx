@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { equalBytes } from '../../../core/bytes.ts';
-import type { TrustRoot } from '../../../node/chain.ts';
-import type { Role } from '../../../node/claims/context.ts';
-import { atOrBelow } from '../../../node/ranges.ts';
-import { formatTrust } from '../../../node/trust.ts';
+import type { TrustRoot } from '../../../node/client/chain.ts';
+import { formatTrust } from '../../../node/client/trust.ts';
+import { atOrBelow } from '../../../node/platform/ranges.ts';
+import type { Role } from '../../../node/prove/claims/context.ts';
 import { Button, Hash, Notice, TextField, useAsync, useOptionalSession } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { describeOrigin } from '../networks/origin.tsx';

@@ -1,8 +1,8 @@
 /** Evidence travels between browsers as a UnixFS file, named by its CID. */
 import { InputError } from '../../../core/verdict.ts';
+import { networkPreferences } from '../../session/peer-preferences.ts';
 import type { Session } from '../../session/session.ts';
 import { linkOf } from '../../session/settings.ts';
-import { networkPreferences } from '../network/preferences.ts';
 
 /** The link names no trust root: its reader must bring one, or confirm the file's. */
 export async function shareFile(
@@ -22,7 +22,7 @@ export async function shareFile(
 
 export async function fetchFile(cid: string, peers: readonly string[], signal: AbortSignal): Promise<Uint8Array> {
   if (!peers.length) throw new InputError('The link names a file, but no peer to get it from.');
-  const { startNetwork } = await import('../../../node/p2p/network.ts');
+  const { startNetwork } = await import('../../../node/client/p2p/network.ts');
   const network = await startNetwork({ peers, ...networkPreferences() });
   try {
     return await network.fetchShared(cid, signal);

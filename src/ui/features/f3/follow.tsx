@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
-import { filecoinParent } from '../../../node/filecoin/filecoin-parent.ts';
-import { lotusSource } from '../../../node/filecoin/lotus-source.ts';
+import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
+import { filecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
 import { Button, Card, Form, Problem, TextField, useAction } from '../../kit/index.ts';
 import { RootField } from './root-field.tsx';
 import { F3Status } from './status.tsx';

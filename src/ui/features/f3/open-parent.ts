@@ -1,10 +1,10 @@
 /** The parents that are not CometBFT chains, from the link parameters `parent-f3` and `parent-eth-rpc`. */
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
-import { ethereumParent } from '../../../node/filecoin/ethereum-parent.ts';
-import { filecoinParent } from '../../../node/filecoin/filecoin-parent.ts';
-import { lotusSource } from '../../../node/filecoin/lotus-source.ts';
-import type { FilecoinSource } from '../../../node/filecoin/source.ts';
-import type { Parent } from '../../../node/finality/parent.ts';
+import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
+import type { FilecoinSource } from '../../../node/client/filecoin/source.ts';
+import type { Parent } from '../../../node/client/parent.ts';
+import { ethereumParent } from '../../../node/prove/filecoin/ethereum-parent.ts';
+import { filecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
 import type { Session } from '../../session/session.ts';
 import { workerChecker } from './worker-checker.ts';
 
@@ -13,8 +13,8 @@ type Surroundings = Pick<Session, 'settings' | 'network' | 'database' | 'events'
 async function bridgeSources({ network, settings }: Surroundings, name: string): Promise<FilecoinSource[]> {
   if (!network) return [];
   const [{ exchangeSource }, { parsePeerAddress }] = await Promise.all([
-    import('../../../node/filecoin/exchange-source.ts'),
-    import('../../../node/p2p/addresses.ts'),
+    import('../../../node/client/filecoin/exchange-source.ts'),
+    import('../../../node/client/p2p/addresses.ts'),
   ]);
   return settings.peers.map((peer) => exchangeSource(network.host.libp2p, parsePeerAddress(peer), name));
 }

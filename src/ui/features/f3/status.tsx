@@ -2,10 +2,10 @@ import { type ReactElement, type ReactNode, useEffect, useState, useSyncExternal
 import { ethHex } from '../../../core/bytes.ts';
 import { trustStep } from '../../../core/filecoin/f3/steps.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
+import type { Reading } from '../../../core/reading.ts';
 import { type Failure, failureOf } from '../../../core/verdict.ts';
-import type { FilecoinParent } from '../../../node/filecoin/filecoin-parent.ts';
-import type { ParentBlock } from '../../../node/finality/parent.ts';
-import type { Reading } from '../../../node/finality/reading.ts';
+import type { ParentBlock } from '../../../node/client/parent.ts';
+import type { FilecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
 import {
   Card,
   type Column,

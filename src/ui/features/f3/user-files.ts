@@ -1,5 +1,5 @@
 import { InputError } from '../../../core/verdict.ts';
-import { parseJsonFile } from '../../../node/json-file.ts';
+import { parseJsonFile } from '../../../node/platform/json-file.ts';
 
 /** Refuses by its size a file that would not fit the page's memory. */
 export async function readWhole(file: File, maxBytes: number = 32 * 2 ** 20): Promise<Uint8Array> {

@@ -1,9 +1,9 @@
 import type { ReactElement, ReactNode } from 'react';
 import { ethHex } from '../../../core/bytes.ts';
-import { fendermintParent } from '../../../node/finality/fendermint-parent.ts';
-import { readLadder } from '../../../node/finality/ladder.ts';
-import { timeOf } from '../../../node/finality/pace.ts';
-import { readCovered, readTopDown, type TopDownStep, topDownExecIn } from '../../../node/finality/top-down.ts';
+import { fendermintParent } from '../../../node/prove/finality/fendermint-parent.ts';
+import { readLadder } from '../../../node/prove/finality/ladder.ts';
+import { timeOf } from '../../../node/prove/finality/pace.ts';
+import { readCovered, readTopDown, type TopDownStep, topDownExecIn } from '../../../node/prove/finality/top-down.ts';
 import {
   Card,
   Fact,
@@ -21,7 +21,7 @@ import {
 import { MessageLine } from '../tracker/message-line.tsx';
 import { ChangeLine } from '../validators/change-line.tsx';
 import { LadderCard } from './ladder-card.tsx';
-import { linkOf, requireParent } from './network.ts';
+import { linkOf, requireParent } from './watched.ts';
 
 const span = ({ from, to }: { from: number; to: number }): string =>
   to - from > 1 ? `${formatCount(from)} to ${formatCount(to - 1)}` : formatCount(from);

@@ -1,7 +1,7 @@
 import type { ReactElement, ReactNode } from 'react';
-import { displayAddress } from '../../../core/ipc/address.ts';
-import { readCheckpointLadder } from '../../../node/finality/ladder.ts';
-import { readSubmission, type SubmittedCheckpoint } from '../../../node/finality/submission.ts';
+import { displayAddress } from '../../../core/fvm/address.ts';
+import { readCheckpointLadder } from '../../../node/prove/finality/ladder.ts';
+import { readSubmission, type SubmittedCheckpoint } from '../../../node/prove/finality/submission.ts';
 import {
   Amount,
   Card,
@@ -21,7 +21,7 @@ import {
 import { AddressLink } from '../explorer/parts/address.tsx';
 import { percent } from '../explorer/parts/percent.ts';
 import { LadderCard } from './ladder-card.tsx';
-import { linkOf } from './network.ts';
+import { linkOf } from './watched.ts';
 
 const COLUMNS: readonly Column<SubmittedCheckpoint['validators'][number]>[] = [
   { header: 'Bit', cell: (_, index) => index },

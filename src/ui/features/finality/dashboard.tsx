@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
-import type { Link as SubnetLink } from '../../../node/finality/link.ts';
-import { ifAvailable } from '../../../node/finality/reading.ts';
-import type { FinalityReport } from '../../../node/finality/report.ts';
-import { readSubnet } from '../../../node/finality/subnet.ts';
-import { readTimeline, type Timeline } from '../../../node/finality/timeline.ts';
+import { ifAvailable } from '../../../core/reading.ts';
+import type { ParentLink as SubnetLink } from '../../../node/prove/finality/link.ts';
+import type { FinalityReport } from '../../../node/prove/finality/report.ts';
+import { readSubnet } from '../../../node/prove/finality/subnet.ts';
+import { readTimeline, type Timeline } from '../../../node/prove/finality/timeline.ts';
 import { Card, Loading, Problem, Slot, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { TrackForm } from '../tracker/track-form.tsx';
@@ -11,10 +11,10 @@ import { Diagnoses } from './diagnoses.tsx';
 import { LagCharts } from './lag-charts.tsx';
 import { Lanes } from './lanes.tsx';
 import { MissingParent } from './missing-parent.tsx';
-import { linkOf } from './network.ts';
 import { ProposalCard } from './proposal-card.tsx';
 import { SubnetTree } from './subnet-tree.tsx';
 import { Summary } from './summary.tsx';
+import { linkOf } from './watched.ts';
 import './finality.css';
 
 async function timelineOf(session: Session, linked: boolean): Promise<Timeline> {

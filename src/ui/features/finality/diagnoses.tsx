@@ -1,5 +1,5 @@
 import type { ReactElement, ReactNode } from 'react';
-import type { FinalityReport } from '../../../node/finality/report.ts';
+import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import { Icon, Notice, useParentStatus, useStatus } from '../../kit/index.ts';
 
 /** Text between backticks is a command. */

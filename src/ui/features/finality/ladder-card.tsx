@@ -1,10 +1,10 @@
 import type { ReactElement } from 'react';
-import type { Chain } from '../../../node/chain.ts';
-import type { Ladder as Rungs } from '../../../node/finality/ladder.ts';
-import type { Parent } from '../../../node/finality/parent.ts';
+import type { Chain } from '../../../node/client/chain.ts';
+import type { Parent } from '../../../node/client/parent.ts';
+import type { Ladder as Rungs } from '../../../node/prove/finality/ladder.ts';
 import { Card, Loading, Problem, useAsync, useSession } from '../../kit/index.ts';
 import { Ladder } from './ladder.tsx';
-import { parentOf } from './network.ts';
+import { parentOf } from './watched.ts';
 
 interface LadderCardProps {
   readonly height: number;

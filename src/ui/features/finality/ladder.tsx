@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
-import type { Rung, RungName } from '../../../node/finality/ladder.ts';
+import type { Rung, RungName } from '../../../node/prove/finality/ladder.ts';
 import { Age, BlockLink, formatCount, formatDuration, useNow, useSession, VerdictBadge } from '../../kit/index.ts';
-import { chainName } from './network.ts';
 import { useReport } from './report-store.ts';
+import { chainName } from './watched.ts';
 import './ladder.css';
 
 const LABELS: Readonly<Record<RungName, string>> = {

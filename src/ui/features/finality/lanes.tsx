@@ -1,10 +1,10 @@
 /** The parent above and the subnet below, on one time axis, with what passes between them. */
 import { type ReactElement, useEffect, useRef, useState } from 'react';
 import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
-import type { FinalityReport } from '../../../node/finality/report.ts';
-import type { CheckpointTrip, Timeline } from '../../../node/finality/timeline.ts';
+import type { FinalityReport } from '../../../node/prove/finality/report.ts';
+import type { CheckpointTrip, Timeline } from '../../../node/prove/finality/timeline.ts';
 import { formatCount, formatDuration, plural, useNow, useSession } from '../../kit/index.ts';
-import { chainName } from './network.ts';
+import { chainName } from './watched.ts';
 
 const HEIGHT = 236;
 const PARENT_Y = 40;

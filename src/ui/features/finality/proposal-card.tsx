@@ -1,11 +1,11 @@
 import { type ReactElement, useState } from 'react';
 import { DEFAULT_PROPOSAL_SETTINGS, describeProposal, type ProposalSettings } from '../../../core/ipc/proposal.ts';
 import { messageOf } from '../../../core/verdict.ts';
-import { type Outlook, readOutlook } from '../../../node/finality/top-down.ts';
-import { readPreference, writePreference } from '../../frame/preferences.ts';
+import { type Outlook, readOutlook } from '../../../node/prove/finality/top-down.ts';
+import { readPreference, writePreference } from '../../browser/preferences.ts';
 import { Card, formatCount, Loading, Problem, plural, TextField, useAsync, useSession } from '../../kit/index.ts';
-import { linkOf } from './network.ts';
 import { FIELDS, parseHeights, parseSetting, type Typed } from './proposal-settings.ts';
+import { linkOf } from './watched.ts';
 
 const MAX_CELLS = 40;
 

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { FinalityReport } from '../../../node/finality/report.ts';
+import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import type { Session } from '../../session/session.ts';
 import { useSession } from '../../session/store.ts';
 
@@ -13,8 +13,8 @@ export function useReport(): FinalityReport | undefined {
 
 export async function keepReport(session: Session): Promise<void> {
   const [{ followFinality }, { watchedOf }] = await Promise.all([
-    import('../../../node/finality/follower.ts'),
-    import('./network.ts'),
+    import('../../../node/prove/finality/follower.ts'),
+    import('./watched.ts'),
   ]);
   const onReport = (report: FinalityReport): void => useStore.setState({ session, report });
   await followFinality({ ...watchedOf(session), signal: session.signal, onReport });

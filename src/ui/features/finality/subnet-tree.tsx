@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { fendermintParent } from '../../../node/finality/fendermint-parent.ts';
-import { gatewayAddressOf, type OnParent } from '../../../node/finality/on-parent.ts';
-import { ifAvailable, type Reading } from '../../../node/finality/reading.ts';
-import { listSubnets, type SubnetList } from '../../../node/finality/tree.ts';
+import { ifAvailable, type Reading } from '../../../core/reading.ts';
+import { fendermintParent } from '../../../node/prove/finality/fendermint-parent.ts';
+import { gatewayAddressOf, type OnParent } from '../../../node/prove/finality/on-parent.ts';
+import { listSubnets, type SubnetList } from '../../../node/prove/finality/tree.ts';
 import {
   Amount,
   Card,
@@ -19,7 +19,7 @@ import {
 } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { queryOf } from '../../session/settings.ts';
-import { chainName, linkOf } from './network.ts';
+import { chainName, linkOf } from './watched.ts';
 
 interface Tree {
   readonly top: Reading<SubnetList>;

@@ -1,8 +1,8 @@
 import type { ReactElement, ReactNode } from 'react';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
-import { figuresOf } from '../../../node/finality/link.ts';
-import { hasValue } from '../../../node/finality/reading.ts';
-import type { FinalityReport } from '../../../node/finality/report.ts';
+import { hasValue } from '../../../core/reading.ts';
+import { figuresOf } from '../../../node/prove/finality/link.ts';
+import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import {
   BlockLink,
   type ClaimRef,

@@ -1,5 +1,5 @@
 import { type ReactElement, useEffect } from 'react';
-import { isOverLimit, memoryBudget } from '../../../node/caches.ts';
+import { isOverLimit, memoryBudget } from '../../../node/platform/caches.ts';
 import {
   Button,
   Card,
@@ -17,8 +17,8 @@ import {
   useAction,
   useSession,
 } from '../../kit/index.ts';
+import { chooseMemoryBudget, MEMORY_CHOICES, MIB } from '../../session/budgets.ts';
 import { formatClock, formatMebibytes, sentenceCase } from '../sync/live.ts';
-import { chooseMemoryBudget, MEMORY_CHOICES, MIB } from './budgets.ts';
 import { MarksCard, markLines } from './marks-card.tsx';
 import { canMeasureWorkers, heapBytes } from './probes.ts';
 import { CACHES, PAGE_HEAP, type Part, type Sample, sumOf, TABLES, UNCOLLECTED } from './sample.ts';

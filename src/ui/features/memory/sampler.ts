@@ -1,11 +1,11 @@
 /** Watches the tab's memory from its first session on, whether or not the view is open. */
 import { create } from 'zustand';
-import { type HolderReport, memoryReport, trackMemory } from '../../../node/caches.ts';
-import { type Floor, type Growth, steadyGrowth } from '../../../node/metrics/growth.ts';
-import { History } from '../../../node/metrics/history.ts';
+import { type HolderReport, memoryReport, trackMemory } from '../../../node/platform/caches.ts';
+import { type Floor, type Growth, steadyGrowth } from '../../../node/services/metrics/growth.ts';
+import { History } from '../../../node/services/metrics/history.ts';
 import { formatBytes, formatDuration } from '../../kit/format.ts';
+import { followSavedBudgets, trackPool } from '../../session/budgets.ts';
 import type { Session } from '../../session/session.ts';
-import { followSavedBudgets, trackPool } from './budgets.ts';
 import {
   afterEachCollection,
   afterNewCode,
@@ -17,7 +17,7 @@ import {
 } from './probes.ts';
 import { inHeap, partsOf, type Sample, sumOf } from './sample.ts';
 
-declare module '../../../node/events.ts' {
+declare module '../../../node/platform/events.ts' {
   interface EventMap {
     'memory.growing': Growth;
   }

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { Card, Chart, Fact, Facts, formatBytes, SelectField, useSession } from '../../kit/index.ts';
+import { chooseStorageBudget, MIB, STORAGE_CHOICES } from '../../session/budgets.ts';
 import { formatClock, formatMebibytes } from '../sync/live.ts';
-import { chooseStorageBudget, MIB, STORAGE_CHOICES } from './budgets.ts';
 import { type Sampler, useMemory } from './sampler.ts';
 
 export function StorageCard({ sampler }: { sampler: Sampler }): ReactElement {

@@ -1,8 +1,8 @@
 import { type ReactElement, useState } from 'react';
 import { InputError } from '../../../core/verdict.ts';
-import { type ComparedFigure, compareFigures } from '../../../node/metrics/compare.ts';
-import type { Metrics } from '../../../node/metrics/metrics.ts';
-import { fetchScrape, MAX_SCRAPE_BYTES, metricsUrl, parseScrape } from '../../../node/metrics/scrape.ts';
+import { type ComparedFigure, compareFigures } from '../../../node/services/metrics/compare.ts';
+import type { Metrics } from '../../../node/services/metrics/metrics.ts';
+import { fetchScrape, MAX_SCRAPE_BYTES, metricsUrl, parseScrape } from '../../../node/services/metrics/scrape.ts';
 import {
   Button,
   Card,

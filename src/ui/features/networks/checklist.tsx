@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { useEffect } from 'react';
-import type { TrustRoot } from '../../../node/chain.ts';
-import { CHECKS, type Diagnosis, diagnoseConnection } from '../../../node/diagnose-connection.ts';
+import type { TrustRoot } from '../../../node/client/chain.ts';
+import { CHECKS, type Diagnosis, diagnoseConnection } from '../../../node/client/diagnose-connection.ts';
 import { Code, Icon, Loading, Problem, useAction } from '../../kit/index.ts';
 
 function Findings({ source, passed, failed }: Diagnosis): ReactElement {

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/light-node.ts';
-import { formatTrust } from '../../../node/trust.ts';
+import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/client/light-node.ts';
+import { formatTrust } from '../../../node/client/trust.ts';
 import { Button, Card, Fact, Facts, formatDuration, formatTime, Hash, Notice, Page } from '../../kit/index.ts';
 import { type Conflict, nameOf, saveNetwork } from '../../session/saved-networks.ts';
 import { parentRootOf, type Settings } from '../../session/settings.ts';

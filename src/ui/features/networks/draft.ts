@@ -1,8 +1,8 @@
 /** The connect form's fields, and their translation to and from link parameters. */
 import { InputError } from '../../../core/verdict.ts';
-import { parseDuration } from '../../../node/durations.ts';
-import { parseEndpoint } from '../../../node/sources/rpc/endpoint.ts';
-import { formatTrust, parseTrust } from '../../../node/trust.ts';
+import { parseEndpoint } from '../../../node/client/sources/rpc/endpoint.ts';
+import { formatTrust, parseTrust } from '../../../node/client/trust.ts';
+import { parseDuration } from '../../../node/platform/durations.ts';
 
 export type ParentKind = 'none' | 'cometbft' | 'f3' | 'ethereum';
 
@@ -80,7 +80,7 @@ export async function readDraft(draft: Draft): Promise<{ params: URLSearchParams
     Promise.all(
       addressesIn(text).map(async (address) => {
         if (!isPeer(address)) return parseEndpoint(address) && [rpcName, address];
-        const { parsePeerAddress } = await import('../../../node/p2p/addresses.ts');
+        const { parsePeerAddress } = await import('../../../node/client/p2p/addresses.ts');
         return ['peer', parsePeerAddress(address).toString()];
       }),
     );

@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import { formatTrust } from '../../../node/trust.ts';
+import { formatTrust } from '../../../node/client/trust.ts';
 import {
   Button,
   Card,

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { fetchLatestRoot, type LatestRoot, type Offer } from '../../../node/latest-root.ts';
-import { rpcSource } from '../../../node/sources/rpc/source.ts';
-import { parseTrust } from '../../../node/trust.ts';
+import { fetchLatestRoot, type LatestRoot, type Offer } from '../../../node/client/latest-root.ts';
+import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
+import { parseTrust } from '../../../node/client/trust.ts';
 import {
   Button,
   formatAge,

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { hasGenesisTime } from '../../../core/cometbft/verify.ts';
 import { proven } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/chain.ts';
+import type { Chain } from '../../../node/client/chain.ts';
 import { Card, Chart, Empty, toMillis, useChecked, useSession, VerdictBadge } from '../../kit/index.ts';
 
 const BLOCKS = 60;

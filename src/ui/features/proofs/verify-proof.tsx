@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import type { ProofReport } from '../../../core/filecoin/proofs/check.ts';
-import { MAX_KEY_FILE_BYTES, readKeyFile } from '../../../node/filecoin/key-file.ts';
+import { MAX_KEY_FILE_BYTES, readKeyFile } from '../../../node/services/files/key-file.ts';
 import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
 import {
   Card,

@@ -2,7 +2,7 @@
 import * as AbiParameters from 'ox/AbiParameters';
 import { type AbiEntry, type Parameter, selectorOf } from '../../../core/abi/entries.ts';
 import { ethHex, type Hex, parseHex } from '../../../core/bytes.ts';
-import { parseAddress, toEthAddress } from '../../../core/ipc/address.ts';
+import { parseAddress, toEthAddress } from '../../../core/fvm/address.ts';
 import { InputError } from '../../../core/verdict.ts';
 
 const MAX_TEXT = 100_000;

@@ -1,11 +1,11 @@
 import './in-worker.ts';
 import { parseHex } from '../../../core/bytes.ts';
 import type { Log } from '../../../core/ipc/logs.ts';
+import { requireProven } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/chain.ts';
-import { requireProven } from '../../../node/finality/reading.ts';
-import { replayTransaction, transactionAt } from '../../../node/replay/replay.ts';
+import type { Chain } from '../../../node/client/chain.ts';
+import { replayTransaction, transactionAt } from '../../../node/prove/replay/replay.ts';
 
 export const binaryLog = ({ address, topics, data }: EmittedLog): Log => ({
   address: parseHex(address),

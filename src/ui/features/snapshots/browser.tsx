@@ -1,9 +1,9 @@
 import { type ReactElement, type ReactNode, useState } from 'react';
 import type { ActorRow, TipsetRow } from '../../../core/filecoin/snapshot/browse.ts';
 import type { Contents } from '../../../core/filecoin/snapshot/contents.ts';
-import { parseAddress } from '../../../core/ipc/address.ts';
+import { parseAddress } from '../../../core/fvm/address.ts';
+import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
 import { type Checked, proven } from '../../../core/verdict.ts';
-import { parseSlotPath } from '../../../node/explorer/slot-path.ts';
 import type { FilecoinWorker } from '../../../workers/filecoin-worker.ts';
 import {
   Amount,

@@ -4,7 +4,7 @@ import type { Contents } from '../../../core/filecoin/snapshot/contents.ts';
 import type { Inspection } from '../../../core/filecoin/snapshot/inspect.ts';
 import type { ScanProgress } from '../../../core/filecoin/snapshot/scan.ts';
 import type { Checked } from '../../../core/verdict.ts';
-import { snapshotSource } from '../../../node/snapshot/subnet.ts';
+import { snapshotSource } from '../../../node/prove/snapshot/subnet.ts';
 import { type FilecoinWorker, filecoinWorker } from '../../../workers/filecoin-worker.ts';
 import { toFailure } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import type { LightNode } from '../../../node/light-node.ts';
-import type { Branch, Fork, NodeStatus } from '../../../node/status.ts';
+import type { LightNode } from '../../../node/client/light-node.ts';
+import type { Branch, Fork, NodeStatus } from '../../../node/client/status.ts';
 import {
   Button,
   Card,

@@ -1,7 +1,7 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
 import { useLocation } from 'wouter';
-import type { LightNode } from '../../../node/light-node.ts';
-import type { NodeStatus, Phase } from '../../../node/status.ts';
+import type { LightNode } from '../../../node/client/light-node.ts';
+import type { NodeStatus, Phase } from '../../../node/client/status.ts';
 import { PHASES } from '../../frame/phases.ts';
 import { Age, Button, Card, LinkButton, Notice, useSession, VerdictBadge } from '../../kit/index.ts';
 import { findSaved } from '../../session/saved-networks.ts';

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
-import { type JournalEntry, LEVELS } from '../../../node/journal/entry.ts';
-import { domainOf, passes } from '../../../node/journal/filter.ts';
+import { type JournalEntry, LEVELS } from '../../../node/services/journal/entry.ts';
+import { domainOf, passes } from '../../../node/services/journal/filter.ts';
 import {
   Button,
   Card,

@@ -1,8 +1,8 @@
 /** Feeds a session's events to the journal, the metrics and the sync view. */
-import type { NodeEvent } from '../../../node/events.ts';
-import { journalTo } from '../../../node/journal/journal.ts';
-import { StoredJournal } from '../../../node/journal/stored-journal.ts';
-import { Metrics } from '../../../node/metrics/metrics.ts';
+import type { NodeEvent } from '../../../node/platform/events.ts';
+import { journalTo } from '../../../node/services/journal/journal.ts';
+import { StoredJournal } from '../../../node/services/journal/stored-journal.ts';
+import { Metrics } from '../../../node/services/metrics/metrics.ts';
 import type { Session } from '../../session/session.ts';
 import { Activity } from './activity.ts';
 import { perSession } from './observers.ts';

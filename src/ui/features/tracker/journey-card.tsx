@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
-import type { Journey } from '../../../node/finality/journey.ts';
+import type { Journey } from '../../../node/prove/tracker/journey.ts';
 import { Amount, Card, Hash, Tag, type Tone, useSession, VerdictBadge } from '../../kit/index.ts';
 import { Ladder } from '../finality/ladder.tsx';
-import { chainName } from '../finality/network.ts';
+import { chainName } from '../finality/watched.ts';
 import { MessageLine } from './message-line.tsx';
 import './tracker.css';
 

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { describeParty, type IpcAddress, kindName, RESULT } from '../../../core/ipc/envelope.ts';
-import type { Sent } from '../../../node/finality/sent.ts';
+import type { Sent } from '../../../node/prove/finality/sent.ts';
 import { Amount, Hash, useSession, VerdictBadge } from '../../kit/index.ts';
-import { chainName } from '../finality/network.ts';
+import { chainName } from '../finality/watched.ts';
 import './tracker.css';
 
 export function Party({ of }: { of: IpcAddress }): ReactElement {

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
-import { messageFields } from '../../../node/claims/checkpoint.ts';
-import type { Journey } from '../../../node/finality/journey.ts';
-import { parseQuery } from '../../../node/finality/tracker.ts';
+import { messageFields } from '../../../node/prove/claims/checkpoint.ts';
+import type { Journey } from '../../../node/prove/tracker/journey.ts';
+import { parseQuery } from '../../../node/prove/tracker/tracker.ts';
 import {
   Age,
   Amount,
@@ -23,8 +23,8 @@ import type { Session } from '../../session/session.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 import { Diagnoses } from '../finality/diagnoses.tsx';
 import { MissingParent } from '../finality/missing-parent.tsx';
-import { chainName } from '../finality/network.ts';
 import { useReport } from '../finality/report-store.ts';
+import { chainName } from '../finality/watched.ts';
 import { JourneyCard, JourneyTag } from './journey-card.tsx';
 import { TrackForm } from './track-form.tsx';
 import { trackerOf } from './tracker-of.ts';

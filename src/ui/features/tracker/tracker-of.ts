@@ -1,7 +1,7 @@
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
-import { Tracker } from '../../../node/finality/tracker.ts';
+import { Tracker } from '../../../node/prove/tracker/tracker.ts';
 import type { Session } from '../../session/session.ts';
-import { requireParent } from '../finality/network.ts';
+import { requireParent } from '../finality/watched.ts';
 
 export function trackerOf(session: Session): Tracker {
   return new Tracker({

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { utf8ToBytes } from '../../../core/bytes.ts';
 import { decodeUtf8 } from '../../../core/codec.ts';
 import { NO_UPGRADES, type UpgradePlan } from '../../../core/ipc/upgrades.ts';
-import { parseSchedule, upgradeJson } from '../../../node/upgrade-schedule.ts';
+import { parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
 import type { Session } from '../../session/session.ts';
 
 interface SavedPlan {

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { NO_UPGRADES } from '../../../core/ipc/upgrades.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { MAX_FILE_BYTES } from '../../../node/json-file.ts';
-import { describeOutcome, readUpgrades, stageOf, type UpgradeReport } from '../../../node/reads/upgrades.ts';
-import { parseSchedule } from '../../../node/upgrade-schedule.ts';
+import { MAX_FILE_BYTES } from '../../../node/platform/json-file.ts';
+import { describeOutcome, readUpgrades, stageOf, type UpgradeReport } from '../../../node/prove/reads/upgrades.ts';
+import { parseSchedule } from '../../../node/services/files/upgrade-schedule.ts';
 import {
   Button,
   Card,

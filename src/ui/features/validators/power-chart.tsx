@@ -2,8 +2,8 @@ import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Validator } from '../../../core/cometbft/types.ts';
 import { proven } from '../../../core/verdict.ts';
-import { readPowerHistory } from '../../../node/finality/power-history.ts';
-import { ethAddressOf } from '../../../node/finality/signing.ts';
+import { readPowerHistory } from '../../../node/prove/finality/power-history.ts';
+import { ethAddressOf } from '../../../node/prove/finality/signing.ts';
 import {
   Card,
   Chart,

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Seat, Signing } from '../../../node/finality/signing.ts';
+import type { Seat, Signing } from '../../../node/prove/finality/signing.ts';
 import { type Column, formatCount, Hash, Table, Tag, VirtualTable } from '../../kit/index.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 import { percent } from '../explorer/parts/percent.ts';

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
+import { ifAvailable } from '../../../core/reading.ts';
 import { type Proven, proven, unavailable } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/chain.ts';
-import { ifAvailable } from '../../../node/finality/reading.ts';
-import { readSigning, type Signing } from '../../../node/finality/signing.ts';
-import { limiter } from '../../../node/timing.ts';
+import type { Chain } from '../../../node/client/chain.ts';
+import { limiter } from '../../../node/platform/timing.ts';
+import { readSigning, type Signing } from '../../../node/prove/finality/signing.ts';
 import {
   Card,
   Chart,

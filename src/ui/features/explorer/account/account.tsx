@@ -9,10 +9,10 @@ import {
   formatAddress,
   parseAddress,
   toEthAddress,
-} from '../../../../core/ipc/address.ts';
+} from '../../../../core/fvm/address.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { type Profile, readProfile } from '../../../../node/explorer/accounts.ts';
-import { parseHeight } from '../../../../node/trust.ts';
+import { parseHeight } from '../../../../node/client/trust.ts';
+import { type Profile, readProfile } from '../../../../node/prove/explorer/accounts.ts';
 import {
   Amount,
   BlockLink,
@@ -41,7 +41,7 @@ import { History } from './history.tsx';
 import { NoteForm } from './note-form.tsx';
 import { Storage } from './storage.tsx';
 
-const ReadContract = lazy(async () => ({ default: (await import('../../replay/ReadContract.tsx')).ReadContract }));
+const ReadContract = lazy(async () => ({ default: (await import('../../replay/read-contract.tsx')).ReadContract }));
 
 const TYPES: Readonly<Record<string, string>> = {
   account: 'Filecoin account',

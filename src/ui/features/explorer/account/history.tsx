@@ -1,7 +1,7 @@
 import { type ReactElement, useMemo, useReducer, useState } from 'react';
 import { ethHex } from '../../../../core/bytes.ts';
-import { type Address, displayAddress } from '../../../../core/ipc/address.ts';
-import { HistoryScan, MAX_HISTORY } from '../../../../node/explorer/history.ts';
+import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
+import { HistoryScan, MAX_HISTORY } from '../../../../node/prove/explorer/history.ts';
 import { Button, formatCount, Icon, Loading, Problem, useAsync, useSession } from '../../../kit/index.ts';
 import { ExportButtons } from '../parts/export-buttons.tsx';
 import { TransactionTable, transactionRows } from '../parts/transaction-table.tsx';

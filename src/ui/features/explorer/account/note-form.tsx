@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import { type Address, displayAddress } from '../../../../core/ipc/address.ts';
+import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
 import { Button, Form, Problem, SelectField, TextField, useAction } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
 import { MAX_LABEL, saveNote, useChainId, useNote } from '../parts/notes.ts';

@@ -1,9 +1,9 @@
 import { type ReactElement, useState } from 'react';
-import { type Address, displayAddress } from '../../../../core/ipc/address.ts';
+import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
+import { parseSlotPath } from '../../../../core/fvm/slot-path.ts';
 import { type Proven, proven } from '../../../../core/verdict.ts';
-import { listStorage, type Profile } from '../../../../node/explorer/accounts.ts';
-import { parseSlotPath } from '../../../../node/explorer/slot-path.ts';
-import { readAccount } from '../../../../node/reads/state.ts';
+import { listStorage, type Profile } from '../../../../node/prove/explorer/accounts.ts';
+import { readAccount } from '../../../../node/prove/reads/state.ts';
 import {
   Button,
   Fact,

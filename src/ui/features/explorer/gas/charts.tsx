@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { gasTarget, premiumAt } from '../../../../core/ipc/gas-market.ts';
-import type { BlockGas } from '../../../../node/explorer/gas.ts';
+import type { BlockGas } from '../../../../node/prove/explorer/gas.ts';
 import { Card, Chart } from '../../../kit/index.ts';
 
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 }).format;

@@ -1,8 +1,8 @@
 import { type ReactElement, useMemo } from 'react';
 import { type FeeSuggestion, gasTarget, premiumAt, suggestFees } from '../../../../core/ipc/gas-market.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { type BlockGas, gasMarketAfter } from '../../../../node/explorer/gas.ts';
-import { parseHeight } from '../../../../node/trust.ts';
+import { parseHeight } from '../../../../node/client/trust.ts';
+import { type BlockGas, gasMarketAfter } from '../../../../node/prove/explorer/gas.ts';
 import {
   Amount,
   BlockLink,

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { parseHex } from '../../../../core/bytes.ts';
-import { type Address, displayAddress, fromEthAddress } from '../../../../core/ipc/address.ts';
+import { type Address, displayAddress, fromEthAddress } from '../../../../core/fvm/address.ts';
 import { formatSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { Hash } from '../../../kit/index.ts';
 import { useNote } from './notes.ts';

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import { useLocation } from 'wouter';
-import { useViewSearch } from '../../../frame/location.ts';
+import { useViewSearch } from '../../../browser/location.ts';
 import { Button, Form, TextField } from '../../../kit/index.ts';
 import './explorer.css';
 

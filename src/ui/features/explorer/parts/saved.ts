@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import { InputError } from '../../../../core/verdict.ts';
-import { readPreference, writePreference } from '../../../frame/preferences.ts';
+import { readPreference, writePreference } from '../../../browser/preferences.ts';
 
 export interface Saved<T> {
   use(): T;

@@ -2,15 +2,15 @@ import type { ReactElement } from 'react';
 import type { AbiRegistry } from '../../../../core/abi/registry.ts';
 import { equalBytes, ethHex, upperHex } from '../../../../core/bytes.ts';
 import { formatTime } from '../../../../core/cometbft/time.ts';
-import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/ipc/address.ts';
+import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT, METHOD_SEND, type Message } from '../../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { describeExitCode } from '../../../../core/ipc/outcome.ts';
 import { settle } from '../../../../core/verdict.ts';
-import type { Chain } from '../../../../node/chain.ts';
-import type { ExportRow } from '../../../../node/explorer/export.ts';
-import { readReceipt } from '../../../../node/explorer/receipts.ts';
-import { displayHash, signedEth, type Transaction } from '../../../../node/explorer/transactions.ts';
+import type { Chain } from '../../../../node/client/chain.ts';
+import { readReceipt } from '../../../../node/prove/explorer/receipts.ts';
+import { displayHash, signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
+import type { ExportRow } from '../../../../node/services/files/export.ts';
 import {
   Amount,
   BlockLink,

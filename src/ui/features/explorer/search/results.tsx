@@ -1,13 +1,13 @@
 import type { ReactElement } from 'react';
 import { Redirect } from 'wouter';
 import { equalBytes } from '../../../../core/bytes.ts';
-import { type Address, delegatedEthAddress, displayAddress, parseAddress } from '../../../../core/ipc/address.ts';
+import { type Address, delegatedEthAddress, displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
 import type { SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { ethAddressOfValidator } from '../../../../core/ipc/validator-keys.ts';
 import { failureOf } from '../../../../core/verdict.ts';
-import type { Chain } from '../../../../node/chain.ts';
-import { parseQuery, type Query } from '../../../../node/explorer/query.ts';
-import { findHash } from '../../../../node/explorer/search.ts';
+import type { Chain } from '../../../../node/client/chain.ts';
+import { findHash } from '../../../../node/prove/explorer/search.ts';
+import { parseQuery, type Query } from '../../../../node/services/query.ts';
 import { Card, Fact, Facts, Loading, Page, Problem, useAsync, useQueryParam, useSession } from '../../../kit/index.ts';
 import { type Note, useNotes } from '../parts/notes.ts';
 import { ParamForm } from '../parts/param-form.tsx';

@@ -1,11 +1,11 @@
 import type { ReactElement } from 'react';
+import { type Address, toEthAddress } from '../../../../core/fvm/address.ts';
 import { SolidityStorage } from '../../../../core/fvm/solidity.ts';
-import { type Address, toEthAddress } from '../../../../core/ipc/address.ts';
 import { type ChildRecord, OWN_GATEWAY, readChild, readNetworkName } from '../../../../core/ipc/gateway.ts';
 import { equalSubnetIds, formatSubnetId, parentSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { type Proven, proven } from '../../../../core/verdict.ts';
-import type { Chain } from '../../../../node/chain.ts';
-import { newestState } from '../../../../node/reads/state.ts';
+import type { Chain } from '../../../../node/client/chain.ts';
+import { newestState } from '../../../../node/prove/reads/state.ts';
 import {
   Amount,
   Card,

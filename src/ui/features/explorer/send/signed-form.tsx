@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { useLocation } from 'wouter';
 import { ethHex, upperHex } from '../../../../core/bytes.ts';
-import { broadcast, findObstacles, type Outgoing, prepareTransaction } from '../../../../node/explorer/send.ts';
+import { broadcast, findObstacles, type Outgoing, prepareTransaction } from '../../../../node/prove/explorer/send.ts';
 import {
   Amount,
   Button,

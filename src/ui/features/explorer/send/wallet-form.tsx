@@ -1,7 +1,7 @@
 import { type ReactElement, useEffect, useState } from 'react';
 import { useLocation } from 'wouter';
 import { ethHex } from '../../../../core/bytes.ts';
-import { type Draft, sendWithWallet, type WalletProvider } from '../../../../node/explorer/wallet.ts';
+import { type Draft, sendWithWallet, type WalletProvider } from '../../../../node/services/wallet.ts';
 import { Button, Empty, Form, Problem, SelectField, TextField, useAction, useSession } from '../../../kit/index.ts';
 
 /** By name: those that announce themselves (EIP-6963), or else the one at `window.ethereum`. */

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
-import { displayAddress, idAddress } from '../../../../core/ipc/address.ts';
-import { listActors } from '../../../../node/explorer/state-browser.ts';
+import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
+import { listActors } from '../../../../node/prove/explorer/state-browser.ts';
 import {
   Amount,
   Button,

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
-import { parseAddress } from '../../../../core/ipc/address.ts';
+import { parseAddress } from '../../../../core/fvm/address.ts';
 import { proven } from '../../../../core/verdict.ts';
-import { walkState } from '../../../../node/explorer/state-browser.ts';
+import { walkState } from '../../../../node/prove/explorer/state-browser.ts';
 import { formatCount, useChecked, useQueryParam, useSession, VerdictBadge, WhenVerified } from '../../../kit/index.ts';
 import { ParamForm } from '../parts/param-form.tsx';
 import { stateHeight } from './height.ts';

@@ -1,9 +1,9 @@
 import { type ReactElement, useState } from 'react';
+import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
 import type { Actor } from '../../../../core/fvm/state.ts';
-import { displayAddress, idAddress } from '../../../../core/ipc/address.ts';
 import { proven } from '../../../../core/verdict.ts';
-import type { ExportRow } from '../../../../node/explorer/export.ts';
-import { diffStates, type StateChange } from '../../../../node/explorer/state-browser.ts';
+import { diffStates, type StateChange } from '../../../../node/prove/explorer/state-browser.ts';
+import type { ExportRow } from '../../../../node/services/files/export.ts';
 import {
   Amount,
   Button,

@@ -1,6 +1,6 @@
-import type { Chain } from '../../../../node/chain.ts';
-import { newestState } from '../../../../node/reads/state.ts';
-import { parseHeight } from '../../../../node/trust.ts';
+import type { Chain } from '../../../../node/client/chain.ts';
+import { parseHeight } from '../../../../node/client/trust.ts';
+import { newestState } from '../../../../node/prove/reads/state.ts';
 
 /** The block whose state is meant: the newest provable one by default, and 0 for the genesis. */
 export async function stateHeight(chain: Chain, text: string | undefined): Promise<number> {

@@ -1,10 +1,10 @@
 import { type ReactElement, useMemo } from 'react';
-import { displayAddress } from '../../../../core/ipc/address.ts';
+import { displayAddress } from '../../../../core/fvm/address.ts';
 import type { Genesis, GenesisAccount } from '../../../../core/ipc/genesis.ts';
 import { identityOfKey } from '../../../../core/ipc/keys.ts';
 import { chainIdOfName, formatSubnetId } from '../../../../core/ipc/subnet-id.ts';
 import type { Failure } from '../../../../core/verdict.ts';
-import { parseGenesisFile } from '../../../../node/explorer/genesis-file.ts';
+import { parseGenesisFile } from '../../../../node/services/files/genesis-file.ts';
 import {
   Amount,
   Card,

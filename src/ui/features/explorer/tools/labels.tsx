@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import { displayAddress, parseAddress } from '../../../../core/ipc/address.ts';
+import { displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
 import { InputError } from '../../../../core/verdict.ts';
 import { Button, Card, Form, Hash, Problem, TextField, useAction, VirtualTable } from '../../../kit/index.ts';
 import { ExportButtons } from '../parts/export-buttons.tsx';

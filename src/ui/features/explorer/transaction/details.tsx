@@ -1,7 +1,7 @@
 import { lazy, type ReactElement, type ReactNode, Suspense } from 'react';
 import { rawEthTransaction } from '../../../../core/ipc/eth-transaction.ts';
-import type { FullReceipt } from '../../../../node/explorer/receipts.ts';
-import type { Transaction } from '../../../../node/explorer/transactions.ts';
+import type { FullReceipt } from '../../../../node/prove/explorer/receipts.ts';
+import type { Transaction } from '../../../../node/prove/explorer/transactions.ts';
 import { Loading, type Outcome, Problem, type Tab, VerdictBadge } from '../../../kit/index.ts';
 import { inCard } from '../parts/checked.tsx';
 import { ChainText, RawBytes } from '../parts/decoded.tsx';
@@ -9,7 +9,7 @@ import { CborBytes, Input, Output } from './call.tsx';
 import { Fee } from './fee.tsx';
 import { Logs } from './logs.tsx';
 
-const TracePanel = lazy(async () => ({ default: (await import('../../replay/TracePanel.tsx')).TracePanel }));
+const TracePanel = lazy(async () => ({ default: (await import('../../replay/trace-panel.tsx')).TracePanel }));
 
 function NodeMessage({ hearsay }: FullReceipt): ReactElement | null {
   if (!hearsay.info) return null;

@@ -3,10 +3,15 @@ import { useParams } from 'wouter';
 import { equalBytes, ethHex, parseHex, upperHex } from '../../../../core/bytes.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
 import type { Checked, Proven } from '../../../../core/verdict.ts';
-import { type Receipt, readReceipt } from '../../../../node/explorer/receipts.ts';
-import { RECENT_BLOCKS } from '../../../../node/explorer/search.ts';
-import { displayHash, findTransaction, signedEth, type Transaction } from '../../../../node/explorer/transactions.ts';
-import { parseHeight } from '../../../../node/trust.ts';
+import { parseHeight } from '../../../../node/client/trust.ts';
+import { type Receipt, readReceipt } from '../../../../node/prove/explorer/receipts.ts';
+import { RECENT_BLOCKS } from '../../../../node/prove/explorer/search.ts';
+import {
+  displayHash,
+  findTransaction,
+  signedEth,
+  type Transaction,
+} from '../../../../node/prove/explorer/transactions.ts';
 import {
   Age,
   BlockLink,

@@ -1,0 +1,101 @@
+import { basename } from 'node:path';
+import { startBridge } from '../../../bridge/bridge.ts';
+import type { FilecoinBridgeFlags } from '../../../bridge/filecoin.ts';
+import { InputError } from '../../../core/verdict.ts';
+import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
+import type { Source } from '../../../node/client/sources/source.ts';
+import { parseTrust } from '../../../node/client/trust.ts';
+import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
+import { EventBus } from '../../../node/platform/events.ts';
+import { openRecording, recordingSource } from '../../../node/services/archive/recording.ts';
+import { readUserFile } from '../../files.ts';
+import { type ListenFlags, wholeNumber } from '../../flags.ts';
+import type { JournalFlags } from '../../journal/flags.ts';
+import { startObserving } from '../../journal/observing.ts';
+import { print, warn } from '../../output.ts';
+import { serveMetrics } from '../watch/server.ts';
+
+const MAX_RECORDING_BYTES = 256 * 2 ** 20;
+const MAX_PORT = 65_535;
+const MAX_CLIENTS = 1_000_000;
+
+interface BridgeFlags extends ListenFlags, JournalFlags, FilecoinBridgeFlags {
+  readonly rpc?: readonly string[];
+  readonly recording?: readonly string[];
+  readonly webrtc: boolean;
+  readonly announce?: readonly string[];
+  readonly dataDir?: string;
+  readonly maxClients?: string;
+  readonly peer?: readonly string[];
+  readonly resolver?: readonly string[];
+  readonly trust?: readonly string[];
+  readonly trustingPeriod?: string;
+  readonly now?: string;
+  readonly metricsPort?: string;
+  readonly metricsHost: string;
+}
+
+async function sourcesOf({ rpc = [], recording = [] }: BridgeFlags): Promise<Source[]> {
+  const recordings = recording.map(async (path) =>
+    recordingSource(await openRecording(await readUserFile(path, MAX_RECORDING_BYTES), path), { name: basename(path) }),
+  );
+  return [...rpc.map((url) => rpcSource(url)), ...(await Promise.all(recordings))];
+}
+
+export async function bridge(flags: BridgeFlags): Promise<void> {
+  const { host, port, webrtc, dataDir, announce, trustingPeriod } = flags;
+  const nextPort = port && (port + 1) % (MAX_PORT + 1);
+  const metricsPort = wholeNumber('--metrics-port', flags.metricsPort ?? String(nextPort), 0, MAX_PORT);
+  const maxClients =
+    flags.maxClients === undefined ? undefined : wholeNumber('--max-clients', flags.maxClients, 1, MAX_CLIENTS);
+  const pinned = flags.now === undefined ? undefined : parseInstant(flags.now, '--now');
+  const verify = {
+    roots: (flags.trust ?? []).map((text) => parseTrust(text)),
+    now: pinned === undefined ? undefined : () => pinned,
+    trustingPeriodMs: trustingPeriod === undefined ? undefined : parseDuration(trustingPeriod, '--trusting-period'),
+  };
+  const chains = await sourcesOf(flags);
+  const servesFilecoin = Boolean(flags.f3Network ?? flags.filecoinRpc ?? flags.f3Peer);
+  if (!chains.length && !servesFilecoin) throw new InputError('Give what to serve: --rpc URL or --recording FILE.');
+
+  const events = new EventBus();
+  const opened: { close(): unknown }[] = [];
+  const close = async (): Promise<void> => {
+    for (const part of opened.splice(0).reverse()) await part.close();
+  };
+  try {
+    const observing = startObserving(flags, events);
+    opened.push(observing);
+    const settings = {
+      host,
+      port,
+      webrtc,
+      dataDir,
+      announce,
+      maxClients,
+      peers: flags.peer,
+      resolvers: flags.resolver,
+    };
+    const running = await startBridge({ ...settings, chains, verify, events });
+    opened.push(running);
+    if (servesFilecoin) {
+      const { mountFilecoin } = await import('../../../bridge/filecoin.ts');
+      opened.push(await mountFilecoin(running.network.host.libp2p, flags));
+    }
+    const metrics = await serveMetrics(observing.metrics, { host: flags.metricsHost, port: metricsPort });
+    opened.push(metrics);
+    const served = [
+      ...running.chains.map((id) => `chain ${id}`),
+      ...(servesFilecoin ? [`Filecoin ${flags.f3Network}`] : []),
+    ];
+    print(`Serving ${served.join(', ')} at:`);
+    for (const address of running.addresses) print(address);
+    print(`Metrics: ${metrics.url}`);
+    if (dataDir === undefined) warn('note: These addresses change at each start. --data-dir keeps them.');
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  // The handlers run once, so a second signal ends a shutdown that hangs.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void close().finally(() => process.exit()));
+}

@@ -1,0 +1,36 @@
+import { AbiRegistry } from '../../../core/abi/registry.ts';
+import { IDENTITY_LABELS, type Identity, identify } from '../../../core/ipc/keys.ts';
+import { describeTransaction, transactionClaim } from '../../../node/prove/claims/transaction.ts';
+import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
+import { readUserFile } from '../../files.ts';
+import type { ReadingFlags } from '../../flags.ts';
+import { print } from '../../output.ts';
+import { runClaim } from '../../reading.ts';
+
+interface TransactionFlags extends ReadingFlags {
+  readonly height?: string;
+  readonly abi?: readonly string[];
+}
+
+export async function showTransaction(hash: string, flags: TransactionFlags): Promise<void> {
+  const added = await Promise.all((flags.abi ?? []).map(async (path) => parseAbiFile(await readUserFile(path), path)));
+  const abis = new AbiRegistry(added.flat());
+  await runClaim(
+    { ...transactionClaim, describe: (result) => describeTransaction(result, abis) },
+    { hash, ...(flags.height !== undefined && { height: flags.height }) },
+    flags,
+  );
+}
+
+/** A conversion needs no source. Its JSON has a verdict like any other, so that scripts can treat all alike. */
+export function showAddress(text: string, flags: { readonly testnet?: boolean; readonly json?: boolean }): void {
+  const identity = identify(text, flags.testnet ? 't' : 'f');
+  if (flags.json) {
+    print(JSON.stringify({ verdict: 'verified', ...identity }));
+    return;
+  }
+  for (const [key, label] of Object.entries(IDENTITY_LABELS)) {
+    const value = identity[key as keyof Identity];
+    if (value) print(`${label.padEnd(27)} ${value}`);
+  }
+}

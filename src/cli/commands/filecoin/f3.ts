@@ -1,0 +1,87 @@
+import { certificatesFromJson, entriesFromJson } from '../../../core/filecoin/f3/json.ts';
+import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
+import { checkList, type F3Report, reportOf } from '../../../core/filecoin/f3/run.ts';
+import type { Decision } from '../../../core/filecoin/f3/types.ts';
+import { checkCertificates } from '../../../core/filecoin/f3/verify.ts';
+import { checkSnapshotCertificates } from '../../../core/filecoin/snapshot/anchor.ts';
+import { looksLikeCar } from '../../../core/filecoin/snapshot/format.ts';
+import { InputError, type Proven, proven, settle } from '../../../core/verdict.ts';
+import { F3Client } from '../../../node/client/filecoin/f3-client.ts';
+import { Fallback } from '../../../node/client/filecoin/source.ts';
+import { EventBus } from '../../../node/platform/events.ts';
+import { type OutputFlags, progress, report, warn } from '../../output.ts';
+import { openFilecoinSources } from '../../parent.ts';
+import { openDataFolder } from '../../store/folder.ts';
+import { diskFile, readJsonFile } from './disk.ts';
+
+export interface F3Flags extends OutputFlags {
+  readonly network: string;
+  readonly powerTable?: string;
+  readonly rpc?: readonly string[];
+  readonly peer?: readonly string[];
+  readonly dataDir?: string;
+}
+
+type Tell = (line: string) => void;
+
+export const decisionLine = ({ instance, chain }: Decision): string =>
+  `F3 certificate ${instance} makes epoch ${chain.at(-1)?.epoch} final.`;
+
+async function fromFile(path: string, flags: F3Flags, tell: Tell): Promise<Proven<F3Report>> {
+  const { network, powerTable } = flags;
+  const onDecision = (decision: Decision): void => tell(decisionLine(decision));
+  if (flags.rpc || flags.peer) throw new InputError('Give either a file of certificates, or --rpc or --peer.');
+  const file = diskFile(path);
+  if (file && looksLikeCar(await file.read(0, 4))) {
+    if (powerTable) throw new InputError('A snapshot brings its own power table: give its trust root in --network.');
+    return checkSnapshotCertificates(file, parseF3Trust(network), onDecision);
+  }
+  if (!powerTable)
+    throw new InputError('Certificates in JSON need --power-table FILE: the table that signs the first.');
+  const [entries, certificates] = [
+    entriesFromJson(await readJsonFile(powerTable)),
+    certificatesFromJson(await readJsonFile(path)),
+  ];
+  return checkList(network, entries, certificates, onDecision);
+}
+
+async function fromSources(flags: F3Flags, tell: Tell): Promise<Proven<F3Report>> {
+  if (flags.powerTable || !(flags.rpc || flags.peer)) {
+    throw new InputError('Give a file of certificates, or else --rpc URL or --peer MULTIADDR without --power-table.');
+  }
+  const trust = parseF3Trust(flags.network);
+  const events = new EventBus();
+  events.on('f3.verified', ({ message }) => tell(message));
+  for (const name of ['source.refuted', 'storage.problem'] as const)
+    events.on(name, ({ message }) => warn(`warning: ${message}`));
+  const { sources, close } = await openFilecoinSources(trust.network, flags.rpc, flags.peer);
+  const store = flags.dataDir === undefined ? undefined : await openDataFolder(flags.dataDir, { events });
+  try {
+    const client = new F3Client({
+      trust,
+      sources: new Fallback(sources, events),
+      checker: checkCertificates,
+      store,
+      events,
+    });
+    await client.sync();
+    const { state, status } = client;
+    return proven(reportOf(state ?? { ...trust, table: [] }), status().final?.why ?? []);
+  } finally {
+    await Promise.all([close(), store?.close()]);
+  }
+}
+
+const describe = ({ network, instance, epoch, nextTrust }: F3Report): string[] => [
+  `F3 certificate ${instance} of network ${network} makes epoch ${epoch} final`,
+  `next trust root ${nextTrust}`,
+];
+
+export async function verifyF3(path: string | undefined, flags: F3Flags): Promise<void> {
+  const line = progress();
+  const work = path === undefined ? fromSources(flags, line.update) : fromFile(path, flags, line.update);
+  const checked = await settle(work).finally(line.done);
+  // A table from a file can vouch for anything under any network's name, so the trust root is always said.
+  const root = checked.verdict === 'verified' ? checked.why.slice(0, 1).map(({ message }) => message) : [];
+  report(checked, (result) => [...describe(result), ...root], flags);
+}

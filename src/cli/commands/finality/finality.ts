@@ -1,0 +1,20 @@
+import { ifAvailable } from '../../../core/reading.ts';
+import { finalityClaim, readFinality } from '../../../node/prove/claims/finality.ts';
+import { diagnoseLink } from '../../../node/prove/finality/diagnose.ts';
+import { readLink } from '../../../node/prove/finality/link.ts';
+import { readPace } from '../../../node/prove/finality/pace.ts';
+import { warn } from '../../output.ts';
+import { type PairFlags, runReading } from '../../pair.ts';
+
+export function finality(flags: PairFlags): Promise<void> {
+  return runReading(finalityClaim, { subnet: flags.subnet }, flags, async (pair) => {
+    const figures = await readFinality(pair);
+    if (flags.json) return figures;
+    const link = await readLink(pair.chain, pair.parent);
+    const diagnosed = readPace(pair.chain, link.subnet.value.period, pair.parent).then((pace) =>
+      diagnoseLink(link, pace),
+    );
+    for (const { title, detail } of (await ifAvailable(diagnosed)) ?? []) warn(`${title}. ${detail}`);
+    return figures;
+  });
+}

@@ -1,0 +1,12 @@
+import type { Command } from 'commander';
+import { EXAMPLE, withExamples } from '../../flags.ts';
+import { withPairFlags } from '../../parent-flags.ts';
+
+export function register(program: Command): void {
+  const finality = program.command('finality').description("prove how far a subnet's blocks and messages have come");
+  withExamples(
+    withPairFlags(finality),
+    `finality --subnet ID ${EXAMPLE.subnet} ${EXAMPLE.parent}`,
+    `finality ${EXAMPLE.trusted} ${EXAMPLE.parent} --json`,
+  ).action(async (flags) => (await import('./finality.ts')).finality(flags));
+}

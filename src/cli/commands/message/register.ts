@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { EXAMPLE, repeatable, withExamples } from '../../flags.ts';
+import { withPairFlags } from '../../parent-flags.ts';
+
+export function register(program: Command): void {
+  const message = program
+    .command('message')
+    .description('follow a fund, release or cross-subnet call hop by hop')
+    .argument(
+      '<transaction-or-address>',
+      'a transaction of the subnet or its parent, or an address for its recent messages',
+    )
+    .option('--sibling-rpc <url>', "another subnet's RPC, to follow messages into it; repeatable", repeatable);
+  withExamples(withPairFlags(message), `message 0xHASH --subnet ID ${EXAMPLE.subnet} ${EXAMPLE.parent}`).action(
+    async (query, flags) => (await import('./message.ts')).message(query, flags),
+  );
+}

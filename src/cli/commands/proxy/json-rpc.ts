@@ -1,0 +1,70 @@
+/** JSON-RPC 2.0 around a `Requester`, whatever carries the text. */
+import {
+  INVALID_REQUEST,
+  LIMIT_EXCEEDED,
+  METHOD_NOT_FOUND,
+  ProviderRpcError,
+  toRpcError,
+  UNSUPPORTED_METHOD,
+} from '../../../node/services/provider/errors.ts';
+import type { Requester } from '../../../node/services/provider/ethereum-api.ts';
+
+/** Room for a transaction of 1 MiB in hex. */
+export const MAX_BODY_BYTES = 3 * 2 ** 20;
+/** ethers sends batches of up to 100. */
+export const MAX_BATCH = 100;
+export const MAX_IN_FLIGHT = 256;
+export const MAX_REPLY_LENGTH = 128 * 2 ** 20;
+
+const PARSE_ERROR = -32700;
+
+type Id = string | number | null;
+
+export function errorReply(id: Id, { code, message, data }: ProviderRpcError): string {
+  const error = { code: code === UNSUPPORTED_METHOD ? METHOD_NOT_FOUND : code, message, data };
+  return JSON.stringify({ jsonrpc: '2.0', id, error });
+}
+
+const invalid = (message: string): string => errorReply(null, new ProviderRpcError(INVALID_REQUEST, message));
+
+/** Answers the messages of all clients, and bounds the work that they have under way. */
+export class JsonRpc {
+  #inFlight = 0;
+
+  /** The reply to one body. Notifications alone get none. */
+  async answer(text: string, request: Requester): Promise<string | undefined> {
+    let body: unknown;
+    try {
+      body = JSON.parse(text);
+    } catch {
+      return errorReply(null, new ProviderRpcError(PARSE_ERROR, 'The request is not valid JSON.'));
+    }
+    const room = { left: MAX_REPLY_LENGTH };
+    if (!Array.isArray(body)) return this.#answerOne(body, request, room);
+    if (!body.length || body.length > MAX_BATCH) return invalid(`A batch must hold from 1 to ${MAX_BATCH} requests.`);
+    const replies = (await Promise.all(body.map((call) => this.#answerOne(call, request, room)))).filter(Boolean);
+    return replies.length ? `[${replies.join()}]` : undefined;
+  }
+
+  async #answerOne(call: unknown, request: Requester, room: { left: number }): Promise<string | undefined> {
+    const { id, method, params } = (call ?? {}) as Record<string, unknown>;
+    const hasId = id === null || typeof id === 'string' || typeof id === 'number';
+    if (typeof method !== 'string' || (!hasId && id !== undefined)) {
+      return invalid('A request is an object with a method, and an id that is a string or a number.');
+    }
+    this.#inFlight++;
+    try {
+      if (this.#inFlight > MAX_IN_FLIGHT) {
+        throw new ProviderRpcError(LIMIT_EXCEEDED, `More than ${MAX_IN_FLIGHT} requests are under way. Try again.`);
+      }
+      const reply = JSON.stringify({ jsonrpc: '2.0', id, result: await request(method, params) });
+      room.left -= reply.length;
+      if (room.left < 0) throw new ProviderRpcError(LIMIT_EXCEEDED, 'The reply would be larger than 128 MiB.');
+      return hasId ? reply : undefined;
+    } catch (error) {
+      return hasId ? errorReply(id, toRpcError(error)) : undefined;
+    } finally {
+      this.#inFlight--;
+    }
+  }
+}

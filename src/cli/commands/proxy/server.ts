@@ -1,0 +1,140 @@
+/** The Ethereum API over HTTP and WebSocket, on one port. */
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { isIP } from 'node:net';
+import { type WebSocket, WebSocketServer } from 'ws';
+import { INVALID_REQUEST, ProviderRpcError } from '../../../node/services/provider/errors.ts';
+import type { Client, EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
+import { listen } from '../../listen.ts';
+import { errorReply, JsonRpc, MAX_BODY_BYTES } from './json-rpc.ts';
+
+export interface ProxyOptions {
+  readonly host: string;
+  readonly port: number;
+  /** Names by which it may be reached, beside IP addresses and `localhost`. */
+  readonly allowHost?: readonly string[];
+  /** Origins of pages that may use it, beside those on this machine. `*` allows any. */
+  readonly allowOrigin?: readonly string[];
+  readonly onUnverified?: Client['onUnverified'];
+}
+
+export const MAX_CONNECTIONS = 256;
+const REQUEST_TIMEOUT_MS = 30_000;
+/** A subscriber that has this much unread is dropped. */
+const MAX_UNREAD_BYTES = 4 * 2 ** 20;
+
+const hostnameOf = (url: string): string => (URL.canParse(url) ? new URL(url).hostname.replace(/^\[|\]$/g, '') : '');
+
+/** Any site can point its own name at this machine, or have a visitor's browser post here. Both are refused. */
+function refusal({ headers: { host = '', origin } }: IncomingMessage, options: ProxyOptions): string | undefined {
+  const name = hostnameOf(`http://${host}`);
+  const names = ['localhost', options.host, ...(options.allowHost ?? [])].map((allowed) =>
+    allowed.trim().toLowerCase(),
+  );
+  if (!isIP(name) && !names.includes(name))
+    return 'This proxy does not answer to that host name. Start it with --allow-host NAME.';
+  if (origin === undefined || ['localhost', '127.0.0.1', '::1'].includes(hostnameOf(origin))) return undefined;
+  const allowed = options.allowOrigin?.some((one) =>
+    ['*', origin].includes(one.trim().toLowerCase().replace(/\/$/, '')),
+  );
+  return allowed ? undefined : 'Pages of that origin may not use this proxy. Start it with --allow-origin ORIGIN.';
+}
+
+function refuse(response: ServerResponse, status: number, message: string): void {
+  response.writeHead(status, { 'content-type': 'application/json', connection: 'close' });
+  response.end(errorReply(null, new ProviderRpcError(INVALID_REQUEST, message)));
+}
+
+async function readBody(request: IncomingMessage): Promise<Buffer | undefined> {
+  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) return undefined;
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    size += chunk.length;
+    if (size > MAX_BODY_BYTES) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function startProxy(
+  api: EthereumApi,
+  options: ProxyOptions,
+): Promise<{ url: string; close(): Promise<void> }> {
+  const rpc = new JsonRpc();
+
+  async function serveHttp(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const problem = refusal(request, options);
+    if (problem) return refuse(response, 403, problem);
+    if (request.headers.origin) {
+      response.setHeader('access-control-allow-origin', request.headers.origin);
+      response.setHeader('access-control-allow-headers', 'content-type');
+      response.setHeader('access-control-expose-headers', 'sextant-unverified');
+    }
+    if (request.method === 'OPTIONS') return void response.writeHead(204, { 'access-control-max-age': '600' }).end();
+    if (request.method !== 'POST')
+      return refuse(
+        response.setHeader('allow', 'POST, OPTIONS'),
+        405,
+        'This is an Ethereum JSON-RPC endpoint: POST to it.',
+      );
+    const body = await readBody(request);
+    if (!body) return refuse(response, 413, 'A request may have at most 3 MiB.');
+
+    const gone = new AbortController();
+    response.on('close', () => gone.abort());
+    const reasons = new Set<string>();
+    const requester = api.connect({
+      signal: gone.signal,
+      onUnverified(method, doubt) {
+        reasons.add(doubt.reason);
+        options.onUnverified?.(method, doubt);
+      },
+    });
+    const reply = await rpc.answer(body.toString().replace(/^\ufeff/, ''), requester);
+    if (reasons.size) response.setHeader('sextant-unverified', [...reasons].join(', '));
+    response.writeHead(reply ? 200 : 204, { 'content-type': 'application/json' }).end(reply);
+  }
+
+  function serveSocket(socket: WebSocket): void {
+    const gone = new AbortController();
+    socket.on('close', () => gone.abort()).on('error', () => socket.terminate());
+    const send = (text: string): void =>
+      socket.bufferedAmount > MAX_UNREAD_BYTES ? socket.terminate() : socket.send(text);
+    const requester = api.connect({
+      signal: gone.signal,
+      onUnverified: options.onUnverified,
+      notify: (params) => send(JSON.stringify({ jsonrpc: '2.0', method: 'eth_subscription', params })),
+    });
+    socket.on('message', async (data) => {
+      const reply = await rpc.answer(data.toString(), requester);
+      if (reply) send(reply);
+    });
+  }
+
+  const server = createServer(
+    { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS },
+    (request, response) => {
+      // Only a client that hangs up in mid-request gets here.
+      serveHttp(request, response).catch(() => response.destroy());
+    },
+  );
+  server.maxConnections = MAX_CONNECTIONS;
+  const sockets = new WebSocketServer({
+    noServer: true,
+    maxPayload: MAX_BODY_BYTES,
+    verifyClient: ({ req }, decide) => {
+      const problem = refusal(req, options);
+      decide(!problem, 403, problem);
+    },
+  });
+  server.on('upgrade', (request, socket, head) => sockets.handleUpgrade(request, socket, head, serveSocket));
+
+  return {
+    url: await listen(server, options),
+    async close() {
+      for (const socket of sockets.clients) socket.terminate();
+      server.closeAllConnections();
+      await new Promise((resolve) => server.close(resolve));
+    },
+  };
+}

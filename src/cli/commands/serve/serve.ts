@@ -1,0 +1,91 @@
+import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
+import { failureOf, InputError, VerdictError } from '../../../core/verdict.ts';
+import { parsePeerAddress } from '../../../node/client/p2p/addresses.ts';
+import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
+import type { Source } from '../../../node/client/sources/source.ts';
+import { formatTrust } from '../../../node/client/trust.ts';
+import type { ListenFlags, NetworkFlags } from '../../flags.ts';
+import { openNetwork, trustSettings } from '../../network.ts';
+import { print, printFailure, warn } from '../../output.ts';
+import { hostDemo, hostLive } from './hosts.ts';
+import { requirePage, startSite } from './site.ts';
+
+const PROBE_MS = 10_000;
+
+interface ServeFlags extends NetworkFlags, ListenFlags {
+  readonly subnet?: string;
+  /** Nobody asked for this port, so another will do if it is taken. */
+  readonly portIsDefault: boolean;
+}
+
+/** The flags as the link that the page opens. Each is read here first, so that a mistake shows in the terminal. */
+async function linkOf(flags: ServeFlags): Promise<URLSearchParams> {
+  const { subnet, parent } = (await trustSettings(flags)).trust;
+  if (flags.subnet !== undefined) parseSubnetId(flags.subnet);
+  if (!flags.rpc && !flags.peer) throw new InputError('A source is needed: give --rpc URL or --peer MULTIADDR.');
+  if (!subnet && !(parent && flags.subnet)) {
+    throw new InputError(
+      'A trust root is needed: give --trust HEIGHT:HASH, a recent block whose hash you got from someone you trust.',
+    );
+  }
+  if (flags.parentRpc && !parent) throw new InputError('--parent-rpc needs --parent-trust HEIGHT:HASH.');
+  const pairs = [
+    ['trust', subnet && formatTrust(subnet)],
+    ['parent-trust', parent && formatTrust(parent)],
+    ['subnet', flags.subnet],
+    ['now', flags.now],
+    ['trusting-period', flags.trustingPeriod],
+    ...(flags.peer ?? []).map((peer) => ['peer', parsePeerAddress(peer).toString()]),
+  ];
+  return new URLSearchParams(pairs.filter((pair): pair is [string, string] => pair[1] !== undefined));
+}
+
+/** It only warns: a browser may hold newer trusted headers than the root, and a node may come back. */
+async function warnOfBadRoot(flags: ServeFlags): Promise<void> {
+  const network = await openNetwork({ ...flags, peer: undefined });
+  const { subnet } = network.trust;
+  try {
+    if (subnet && flags.rpc) await (await network.open('subnet', subnet)).tip();
+  } catch (error) {
+    printFailure(failureOf(error), {});
+  } finally {
+    await network.close();
+  }
+}
+
+/** A witness that is down is left out with a warning. It is an error only if none answers. */
+async function answering(addresses: readonly string[] = []): Promise<Source[]> {
+  const sources = addresses.map(rpcSource);
+  const probe = (source: Source) =>
+    source.get('status', {}, AbortSignal.timeout(PROBE_MS)).then(() => undefined, failureOf);
+  const failures = await Promise.all(sources.map(probe));
+  if (failures[0] && failures.every(Boolean)) throw new VerdictError(failures[0]);
+  for (const failure of failures) if (failure) warn(`Going on without a source: ${failure.message}`);
+  return sources.filter((_, at) => !failures[at]);
+}
+
+function printBridge(addresses: readonly string[]): void {
+  for (const address of addresses) print(`Bridge: ${address}`);
+}
+
+export async function serve(flags: ServeFlags): Promise<void> {
+  const { rpc, peer, trust, parentRpc, parentTrust, subnet } = flags;
+  const link = [rpc, peer, trust, parentRpc, parentTrust, subnet].some(Boolean) ? await linkOf(flags) : undefined;
+  requirePage();
+  const place = { host: flags.host, port: 0 };
+  const host = await (link
+    ? hostLive([await answering(rpc), await answering(parentRpc)], link, place)
+    : hostDemo(place, printBridge));
+  const site = await startSite(flags, host.routes)
+    .catch((error) => (flags.portIsDefault ? startSite(place, host.routes) : Promise.reject(error)))
+    .catch(async (error) => {
+      await host.close();
+      throw error;
+    });
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => void Promise.allSettled([site.close(), host.close()]).then(() => process.exit()));
+  }
+  print(`Sextant is ${link ? 'following your subnet' : 'playing its demo recording'} at ${site.url}`);
+  printBridge(host.addresses());
+  if (link) await warnOfBadRoot(flags);
+}

@@ -1,0 +1,106 @@
+import { existsSync } from 'node:fs';
+import { stringify } from 'lossless-json';
+import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
+import { failureOf, proven } from '../../../core/verdict.ts';
+import type { LightNode } from '../../../node/client/light-node.ts';
+import { parseHeight } from '../../../node/client/trust.ts';
+import { parseJsonFile } from '../../../node/platform/json-file.ts';
+import { withContext } from '../../../node/prove/claims/context.ts';
+import { readUpgrades, stageOf } from '../../../node/prove/reads/upgrades.ts';
+import { parseAppVersion, parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
+import { readUserFile, writeUserFile } from '../../files.ts';
+import type { NetworkFlags } from '../../flags.ts';
+import { type OutputFlags, print, report } from '../../output.ts';
+import { withNetwork } from '../../reading.ts';
+import { readSchedule } from '../../upgrade-file.ts';
+
+interface FileFlags extends OutputFlags {
+  readonly upgrades: string;
+}
+
+interface AddFlags extends FileFlags {
+  readonly height: string;
+  readonly newAppVersion: string;
+  readonly cometbftVersion: string;
+  readonly required?: boolean;
+}
+
+const describe = (upgrade: ReturnType<typeof upgradeJson>): string =>
+  `height ${upgrade.height}: app version ${upgrade.new_app_version}, CometBFT ${upgrade.cometbft_version}, ${upgrade.required ? 'required' : 'optional'}`;
+
+/** `verified` here says that the schedule is one that a chain could follow. `node-state` compares it with one. */
+function printSchedule(upgrades: readonly Upgrade[], { json }: FileFlags): void {
+  const entries = upgrades.map(upgradeJson);
+  if (json) print(JSON.stringify({ verdict: 'verified', upgrades: entries }));
+  else for (const line of entries.length ? entries.map(describe) : ['No upgrade is scheduled.']) print(line);
+}
+
+export async function listUpgrades(flags: FileFlags): Promise<void> {
+  printSchedule(await readSchedule(flags.upgrades), flags);
+}
+
+export async function addUpgrade(flags: AddFlags): Promise<void> {
+  const path = flags.upgrades;
+  const added: Upgrade = {
+    height: parseHeight(flags.height, '--height'),
+    appVersion: parseAppVersion(flags.newAppVersion, '--new-app-version'),
+    cometbftVersion: flags.cometbftVersion.trim(),
+    required: flags.required === true,
+  };
+  const content = existsSync(path) ? await readUserFile(path) : '[]';
+  const schedule = checkSchedule([...parseSchedule(content, path), added]);
+  // The entries that are there keep their order, and any fields of their own.
+  const entries = parseJsonFile(content, path) as unknown[];
+  await writeUserFile(
+    path,
+    `${stringify(entries.toSpliced(schedule.indexOf(added), 0, upgradeJson(added)), null, 2)}\n`,
+  );
+  printSchedule(schedule, flags);
+}
+
+export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void> {
+  const checked = await withNetwork(flags, (network) =>
+    withContext(network, async (context) => {
+      const node = (await context.chain()) as LightNode;
+      const { value, why } = await readUpgrades(node, node.upgrades);
+      const { phase, problem, chainId, blockIntervalMs } = node.status();
+      const unreadable = await node.requireKnownState(value.height).catch(failureOf);
+      const upgrades = value.reports.map((entry) => ({
+        ...upgradeJson(entry.upgrade),
+        stage: stageOf(entry, value.height),
+        known: entry.known,
+        blocksLeft: entry.blocksLeft,
+        secondsLeft: blockIntervalMs === undefined ? null : Math.round((entry.blocksLeft * blockIntervalMs) / 1000),
+      }));
+      const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
+      const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
+      return proven(
+        {
+          chainId,
+          height: value.height,
+          appVersion: String(value.appVersion),
+          state,
+          stateReadable: !unreadable,
+          notes,
+          upgrades,
+        },
+        why,
+      );
+    }),
+  );
+  report(
+    checked,
+    ({ chainId, height, appVersion, state, notes, upgrades }) => [
+      `Block ${height} of chain ${chainId} has app version ${appVersion}`,
+      `by its sources, the chain is ${state}`,
+      ...notes,
+      ...upgrades.map((upgrade) => {
+        const countdown = upgrade.blocksLeft
+          ? `, in ${upgrade.blocksLeft} blocks${upgrade.secondsLeft === null ? '' : ` (about ${upgrade.secondsLeft} s)`}`
+          : '';
+        return `${describe(upgrade)}: ${upgrade.stage}${countdown}`;
+      }),
+    ],
+    flags,
+  );
+}

@@ -1,0 +1,253 @@
+import { upperHex } from '../../core/bytes.ts';
+import type { Checker } from '../../core/checker.ts';
+import { msFromNanos, nanosFromMs } from '../../core/cometbft/time.ts';
+import type { TrustRules } from '../../core/cometbft/verify.ts';
+import { NO_UPGRADES, requireKnownState, type UpgradePlan } from '../../core/ipc/upgrades.ts';
+import type { BlockGetter } from '../../core/ipld.ts';
+import { type Proven, proven } from '../../core/verdict.ts';
+import { EventBus } from '../platform/events.ts';
+import type { Chain, Clock, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
+import { Reader, type Tap } from './reader.ts';
+import type { Getter, Source, StatePath } from './sources/source.ts';
+import { type Patience, SourceSet } from './sources/source-set.ts';
+import type { NodeStatus, Phase } from './status.ts';
+import type { ChainStore } from './store/chain-store.ts';
+import { memoryStore } from './store/memory.ts';
+import { broadcastEvidence, type Delivery } from './sync/broadcast.ts';
+import { type HeaderEntry, lightBlockOf } from './sync/entry.ts';
+import { Follower, type FollowOptions } from './sync/follower.ts';
+import { HeaderSync } from './sync/header-sync.ts';
+import { Ledger } from './sync/ledger.ts';
+import { judge, Pace } from './sync/phase.ts';
+import { Prover } from './sync/prover.ts';
+import { probeAll } from './sync/tips.ts';
+import { verifiedSource } from './sync/verified-source.ts';
+import { explain, quorumStep } from './sync/why.ts';
+
+export const DEFAULT_TRUSTING_PERIOD_MS = 14 * 24 * 3_600_000;
+/** CometBFT's default. */
+const CLOCK_DRIFT_MS = 10_000;
+
+export interface NodeOptions {
+  readonly trust: TrustRoot;
+  readonly checker: Checker;
+  /** The first is the primary. Every other one is a witness, and takes over when the primary fails. */
+  readonly sources?: readonly Source[];
+  /** It must have been opened for this trust root. */
+  readonly store?: ChainStore;
+  readonly events?: EventBus;
+  readonly now?: Clock;
+  readonly trustingPeriodMs?: number;
+  /** Verifies every header on the way up, instead of skipping. */
+  readonly sequential?: boolean;
+  readonly upgrades?: UpgradePlan;
+  readonly patience?: Patience;
+  readonly tap?: Tap;
+}
+
+const CALM: ReadonlySet<Phase> = new Set(['starting', 'syncing', 'following']);
+
+/** A light client of one chain. It answers questions on demand, and after `follow` also keeps up with the tip. */
+export class LightNode implements Chain {
+  readonly trust: TrustRoot;
+  readonly now: Clock;
+  readonly events: EventBus;
+  readonly checker: Checker;
+  readonly sources: SourceSet;
+  readonly trustingPeriodMs: number;
+  readonly sequential: boolean;
+  #upgrades: UpgradePlan;
+  readonly #tap: Tap | undefined;
+  readonly #ledger: Ledger;
+  readonly #prover: Prover;
+  readonly #reader: Reader;
+  readonly #sync: HeaderSync;
+  readonly #pace = new Pace();
+  readonly #watchers = new Set<() => void>();
+  #follower: Follower | undefined;
+  #caughtUp: Promise<void> | undefined;
+  #crossChecked: Promise<void> | undefined;
+  #phase: Phase = 'starting';
+
+  constructor(options: NodeOptions) {
+    const { trust, checker, sequential = false } = options;
+    const events = options.events ?? new EventBus();
+    this.trust = trust;
+    this.checker = checker;
+    this.events = events;
+    this.sequential = sequential;
+    this.now = options.now ?? Date.now;
+    this.trustingPeriodMs = options.trustingPeriodMs ?? DEFAULT_TRUSTING_PERIOD_MS;
+    this.sources = new SourceSet(events, options.patience);
+    this.#upgrades = options.upgrades ?? NO_UPGRADES;
+    this.#tap = options.tap;
+    this.#ledger = new Ledger(options.store ?? memoryStore());
+    this.#prover = new Prover(checker, events, () => this.#rules());
+    this.#reader = new Reader(this.sources, options.tap);
+    this.#sync = new HeaderSync({
+      trust,
+      sequential,
+      events,
+      sources: this.sources,
+      ledger: this.#ledger,
+      prover: this.#prover,
+      ask: this.#reader.askSources,
+    });
+    for (const source of options.sources ?? []) this.sources.add(source);
+  }
+
+  #rules(): TrustRules {
+    return {
+      now: nanosFromMs(this.now()),
+      trustingPeriod: nanosFromMs(this.trustingPeriodMs),
+      clockDrift: nanosFromMs(CLOCK_DRIFT_MS),
+    };
+  }
+
+  async #proven(entry: HeaderEntry): Promise<Proven<VerifiedHeader>> {
+    return proven({ header: entry.header, hash: entry.hash }, await explain(entry, this.#ledger, this.trust));
+  }
+
+  async tip(): Promise<Proven<VerifiedHeader>> {
+    if (!this.#follower) {
+      this.#caughtUp ??= this.refresh().catch((error) => {
+        this.#caughtUp = undefined;
+        throw error;
+      });
+      await this.#caughtUp;
+    }
+    const tip = await this.#sync.trusted();
+    this.#sync.guard.require();
+    return this.#proven(tip);
+  }
+
+  /** Asks the sources for their tips now, and verifies the highest. */
+  async refresh(): Promise<void> {
+    const { chainId } = (await this.#sync.trusted()).header;
+    await probeAll(this.sources, chainId);
+    await this.#sync.advance(() => true);
+    const { height } = (this.#ledger.tip as HeaderEntry).header;
+    this.#tap?.({ kind: 'status', params: {}, reply: { chainId, height, earliest: 1 } });
+    this.#changed();
+  }
+
+  /** A node that has gone to the tip, or follows it, has asked its witnesses on the way. */
+  async #crossCheck(): Promise<void> {
+    if (this.#follower || this.#caughtUp) return;
+    this.#crossChecked ??= this.#sync.crossCheckStored();
+    await this.#crossChecked;
+  }
+
+  async header(height: number): Promise<Proven<VerifiedHeader>> {
+    await this.#crossCheck();
+    return this.#proven(await this.#sync.entry(height));
+  }
+
+  async lightBlock(height: number): Promise<Proven<VerifiedLightBlock>> {
+    await this.#crossCheck();
+    const entry = await this.#sync.signedEntry(height);
+    return proven(lightBlockOf(entry), await explain(entry, this.#ledger, this.trust), quorumStep(entry));
+  }
+
+  ask<T>(work: (get: Getter, sourceName: () => string) => Promise<T>): Promise<T> {
+    return this.#reader.ask(work);
+  }
+
+  readonly ipld: BlockGetter = (cid) => this.#reader.ipld(cid);
+
+  prefetch(path: StatePath): Promise<void> {
+    return this.#reader.prefetch(path);
+  }
+
+  async requireKnownState(height: number): Promise<void> {
+    requireKnownState(this.#upgrades, height);
+  }
+
+  get upgrades(): UpgradePlan {
+    return this.#upgrades;
+  }
+
+  set upgrades(plan: UpgradePlan) {
+    this.#upgrades = plan;
+    this.#changed();
+  }
+
+  /** Keeps up with the tip until `close`. */
+  follow(options: FollowOptions = {}): void {
+    // A slow witness must not hold up every block. If it proves a fork later, the node stops then.
+    this.#sync.witnesses.waitMs = this.sources.patience.hedgeMs;
+    this.#follower ??= new Follower(this.#sync, this.#ledger, this.sources, this.events, options, () =>
+      this.#changed(),
+    );
+  }
+
+  /** Asks every source again at once: for when a tab wakes or the network returns. */
+  wake(): void {
+    this.#follower?.wake();
+  }
+
+  status(): NodeStatus {
+    const { tip, root, verified } = this.#ledger;
+    const standings = this.sources.standings();
+    const claims = standings.flatMap(({ status, problem }) => (status && !problem ? status.height : []));
+    const claimedHeight = claims.length ? Math.max(...claims) : undefined;
+    for (const entry of [root, tip]) if (entry) this.#pace.see(entry.header);
+    const { intervalMs } = this.#pace;
+    const time = tip && msFromNanos(tip.header.time);
+    return {
+      ...judge({
+        tip: tip?.header,
+        rules: this.#rules(),
+        fork: this.#sync.guard.failure,
+        problem: this.#follower?.problem,
+        standings,
+        claimedHeight,
+        intervalMs,
+        upgrades: this.#upgrades.upgrades,
+      }),
+      chainId: tip?.header.chainId,
+      tip: tip && { height: tip.header.height, hash: upperHex(tip.hash), time: time as number },
+      claimedHeight,
+      trustedUntil: time === undefined ? undefined : time + this.trustingPeriodMs,
+      blockIntervalMs: intervalMs,
+      verified,
+      sources: standings.map((standing) => standing.report()),
+      fork: this.#sync.guard.fork,
+    };
+  }
+
+  /** Calls `watcher` whenever `status()` may have changed. Returns the function that unsubscribes. */
+  watchStatus(watcher: () => void): () => void {
+    this.#watchers.add(watcher);
+    return () => void this.#watchers.delete(watcher);
+  }
+
+  #changed(): void {
+    const { phase, problem } = this.status();
+    if (phase !== this.#phase) {
+      this.#phase = phase;
+      this.events.emit('sync.phase', CALM.has(phase) ? 'info' : 'warn', problem?.message ?? `The node is ${phase}.`, {
+        phase,
+        reason: problem?.reason,
+      });
+    }
+    for (const watcher of this.#watchers) watcher();
+  }
+
+  broadcastEvidence(): Promise<Delivery[]> {
+    return broadcastEvidence(this.#sync.guard.fork, this.sources);
+  }
+
+  /** What this node has verified, as a source for others. */
+  asSource(): Source {
+    return verifiedSource(this.#ledger, this.#prover, this.#reader.cache, this.#sync.guard);
+  }
+
+  async close(): Promise<void> {
+    this.sources.close();
+    await this.#follower?.stop();
+    this.#ledger.close();
+    this.#prover.close();
+    this.#reader.cache.close();
+  }
+}

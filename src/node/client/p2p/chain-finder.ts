@@ -1,0 +1,68 @@
+import { equalBytes, upperHex } from '../../../core/bytes.ts';
+import { headerHash } from '../../../core/cometbft/hashes.ts';
+import { failureOf, unavailable } from '../../../core/verdict.ts';
+import type { TrustRoot } from '../chain.ts';
+import { LACKS } from '../sources/source.ts';
+import { Flights } from './pacing.ts';
+import { type PeerLink, printable } from './peer-link.ts';
+import { askPeer, type Route } from './peer-source.ts';
+
+/** Finds which of a peer's chains a trust root belongs to, since a user gives no chain id. */
+export class ChainFinder {
+  readonly #trust: TrustRoot | undefined;
+  readonly #known: () => string | undefined;
+  readonly #searches = new Flights<void>();
+  #found: string | undefined;
+
+  /** `chain` is a trust root or a chain id. `known` gives the id once it has been verified by other means. */
+  constructor(chain: TrustRoot | string, known: () => string | undefined) {
+    if (typeof chain === 'string') this.#found = chain;
+    else this.#trust = chain;
+    this.#known = known;
+  }
+
+  /** The id in the header that the trust root names, so no peer can choose it. */
+  get chainId(): string | undefined {
+    return this.#found ?? this.#known();
+  }
+
+  /** `others` find the other chains that this node follows, none of which can be this one by a guess. */
+  async route(link: PeerLink, others: readonly ChainFinder[]): Promise<Route> {
+    const chains = link.chains ?? [];
+    if (!this.chainId) await this.#search(link);
+    const { chainId } = this;
+    const served = `The peer serves ${chains.length ? `chain${chains.length > 1 ? 's' : ''} ${printable(chains.join(', '))}` : 'no chain'}`;
+    if (chainId) {
+      if (chains.includes(chainId)) return { link, chain: chainId, certain: true };
+      throw unavailable('chain-not-served', `${served}, not chain ${chainId}.`);
+    }
+    const [only] = chains;
+    if (only !== undefined && chains.length === 1) {
+      await Promise.allSettled(others.map((other) => other.chainId ?? other.#search(link)));
+      // The node then checks the header itself, and says exactly what is wrong with it.
+      if (others.every((other) => other.chainId !== only)) return { link, chain: only, certain: false };
+    }
+    const { height, hash } = this.#trust as TrustRoot;
+    throw unavailable(
+      'chain-not-served',
+      `${served}, and has no block ${height} with the trusted hash ${upperHex(hash)}: check the trust root.`,
+    );
+  }
+
+  #search(link: PeerLink): Promise<void> {
+    const { height, hash } = this.#trust as TrustRoot;
+    const chains = link.chains ?? [];
+    return this.#searches.join(link.peer, async () => {
+      const asks = chains.map(async (chain) => {
+        const [header] = await askPeer({ link, chain }, 'headers', { from: height, count: 1 });
+        if (!header || !equalBytes(headerHash(header), hash)) throw unavailable('not-found', 'Another block.');
+        this.#found = header.chainId;
+      });
+      // One chain whose node hangs must not hold up the others.
+      await Promise.any(asks).catch(({ errors }: AggregateError) => {
+        const fault = errors.find((error) => !LACKS.has(failureOf(error).reason));
+        if (fault) throw fault;
+      });
+    });
+  }
+}

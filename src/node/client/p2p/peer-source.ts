@@ -1,0 +1,101 @@
+import { CID } from 'multiformats/cid';
+import type { SignedHeader } from '../../../core/cometbft/types.ts';
+import { type Failure, failureOf } from '../../../core/verdict.ts';
+import { LACKS, type Params, type Reply, type RequestKind, type Source } from '../sources/source.ts';
+import { decodeReply, encodeParams } from '../sources/wire.ts';
+import type { PeerNetwork } from './network.ts';
+import { until } from './pacing.ts';
+import { cancelled, type PeerLink } from './peer-link.ts';
+
+const FAILURE_PENALTY = 2;
+/** Failing costs a peer its good standing, but never gets it banned. */
+const LOWEST_FOR_FAILING = -50;
+
+/** Where one chain is to be had from one peer. */
+export interface Route {
+  readonly link: PeerLink;
+  readonly chain: string;
+  /** False where the peer's only chain is taken on a guess, so that a mismatch may be the user's. */
+  readonly certain: boolean;
+}
+
+export async function askPeer<K extends RequestKind>(
+  { link, chain }: Pick<Route, 'link' | 'chain'>,
+  kind: K,
+  params: Params<K>,
+  signal?: AbortSignal,
+): Promise<Reply<K>> {
+  return decodeReply(kind, await link.request(chain, kind, encodeParams(kind, params), signal));
+}
+
+/** One chain of one peer, as a source. It outlives the connections that it uses. */
+export class PeerSource implements Source {
+  readonly name: string;
+  volunteer = false;
+  readonly #network: PeerNetwork;
+  readonly #locate: () => Promise<Route>;
+  readonly #watchers = new Set<(height: number) => void>();
+  #gossiped: SignedHeader | undefined;
+  /** Of the latest request. */
+  #route: Route | undefined;
+  #bytes = 0;
+
+  constructor(name: string, network: PeerNetwork, locate: () => Promise<Route>) {
+    this.name = name;
+    this.#network = network;
+    this.#locate = locate;
+  }
+
+  readonly get = async <K extends RequestKind>(kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> => {
+    if (kind === 'signedHeaders' && (params as Params<'signedHeaders'>).from === this.#gossiped?.header.height) {
+      return [this.#gossiped] as readonly SignedHeader[] as Reply<K>;
+    }
+    try {
+      return await this.#ask(kind, params, signal);
+    } catch (error) {
+      const chain = this.#route?.chain;
+      if (kind !== 'ipld' || !chain || signal?.aborted || LACKS.has(failureOf(error).reason)) throw error;
+      // A block proves itself, so any provider of the chain can stand in for a peer that has failed.
+      const block = this.#network.resolve(CID.decode((params as Params<'ipld'>).cid), chain, signal);
+      return block.catch(() => Promise.reject(error)) as Promise<Reply<K>>;
+    }
+  };
+
+  watchHeads(announce: (height: number) => void, signal: AbortSignal): void {
+    if (signal.aborted) return;
+    this.#watchers.add(announce);
+    signal.addEventListener('abort', () => this.#watchers.delete(announce));
+  }
+
+  /** Passes on a height that this peer announced. A header that it sent along need not be asked for. */
+  announce(height: number, signed?: SignedHeader): void {
+    if (signed) this.#gossiped = signed;
+    for (const watcher of this.#watchers) watcher(height);
+  }
+
+  onRefuted(failure: Failure): void {
+    this.#gossiped = undefined;
+    if (this.#route?.certain) this.#network.condemn(this.#route.link.peer, failure.message);
+  }
+
+  bytesReceived(): number {
+    return this.#bytes;
+  }
+
+  async #ask<K extends RequestKind>(kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> {
+    this.#route = await until(this.#locate(), signal, cancelled);
+    const { link, chain } = this.#route;
+    const { reputation } = this.#network.peers;
+    try {
+      const body = await link.request(chain, kind, encodeParams(kind, params), signal);
+      this.#bytes += body.length;
+      const reply = decodeReply(kind, body);
+      if (kind !== 'status') reputation.adjust(link.peer, 1);
+      return reply;
+    } catch (error) {
+      const failed = !LACKS.has(failureOf(error).reason);
+      if (failed && reputation.score(link.peer) > LOWEST_FOR_FAILING) reputation.adjust(link.peer, -FAILURE_PENALTY);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,177 @@
+/** The background work of a following node: watching each source, advancing the tip, filling in history. */
+import { type Failure, messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
+import type { EventBus } from '../../platform/events.ts';
+import { Alarm, backOff, pause } from '../../platform/timing.ts';
+import type { SourceSet } from '../sources/source-set.ts';
+import type { Standing } from '../sources/standing.ts';
+import type { HeaderSync } from './header-sync.ts';
+import type { Ledger } from './ledger.ts';
+import { probe } from './tips.ts';
+
+export interface FollowOptions {
+  /** How often a source that announces no heads is asked for its tip. */
+  readonly pollMs?: number;
+  /** Whether to verify older blocks in the background, as far as the store has room. On by default. */
+  readonly history?: boolean;
+}
+
+/** A source that announces heads is still asked now and then, in case it has gone quiet. */
+const ANNOUNCING_POLL_MS = 8000;
+const IDLE_MS = 5000;
+
+interface Watch {
+  readonly stop: AbortController;
+  readonly alarm: Alarm;
+}
+
+export class Follower {
+  /** Why the last attempt to advance failed. */
+  problem: Failure | undefined;
+  readonly #sync: HeaderSync;
+  readonly #ledger: Ledger;
+  readonly #sources: SourceSet;
+  readonly #onChange: () => void;
+  readonly #watches = new Map<Standing, Watch>();
+  readonly #newHead = new Alarm();
+  readonly #newGap = new Alarm();
+  readonly #unsubscribe: (() => void)[];
+  readonly #pollMs: number;
+  readonly #loops: Promise<unknown>;
+  #stopped = false;
+
+  constructor(
+    sync: HeaderSync,
+    ledger: Ledger,
+    sources: SourceSet,
+    events: EventBus,
+    options: FollowOptions,
+    onChange: () => void,
+  ) {
+    this.#sync = sync;
+    this.#ledger = ledger;
+    this.#sources = sources;
+    this.#onChange = onChange;
+    this.#pollMs = options.pollMs ?? 1000;
+    this.#unsubscribe = (['source.added', 'source.removed'] as const).map((name) =>
+      events.on(name, () => this.#matchSources()),
+    );
+    this.#matchSources();
+    this.#loops = Promise.all([this.#advanceLoop(), options.history !== false && this.#historyLoop()]);
+  }
+
+  /** Asks every source again now. */
+  wake(): void {
+    for (const [standing, { alarm }] of this.#watches) {
+      standing.forgive();
+      alarm.ring();
+    }
+    this.#newHead.ring();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    for (const unsubscribe of this.#unsubscribe) unsubscribe();
+    this.#matchSources();
+    this.#newHead.ring();
+    this.#newGap.ring();
+    await this.#loops;
+  }
+
+  #matchSources(): void {
+    const current = new Set(this.#stopped ? [] : this.#sources.standings());
+    for (const [standing, { stop, alarm }] of this.#watches) {
+      if (current.delete(standing)) continue;
+      stop.abort();
+      alarm.ring();
+      this.#watches.delete(standing);
+    }
+    for (const standing of current) {
+      const watch = { stop: new AbortController(), alarm: new Alarm() };
+      this.#watches.set(standing, watch);
+      void this.#watch(standing, watch);
+    }
+    this.#newHead.ring();
+  }
+
+  async #watch(standing: Standing, { stop: { signal }, alarm }: Watch): Promise<void> {
+    let announced = false;
+    standing.source.watchHeads?.((height) => {
+      announced = true;
+      if (!standing.status) return alarm.ring();
+      if (height <= standing.status.height) return;
+      standing.heard({ ...standing.status, height });
+      if (!standing.resting) this.#newHead.ring();
+    }, signal);
+    for (let misses = 0; !signal.aborted; ) {
+      const before = standing.status?.height;
+      await probe(this.#sources, standing, this.#ledger.tip?.header.chainId);
+      if (standing.status && standing.status.height !== before && !standing.resting) this.#newHead.ring();
+      this.#onChange();
+      misses = standing.status ? 0 : misses + 1;
+      const delay = misses
+        ? backOff(misses, this.#pollMs, 10 * this.#pollMs)
+        : announced
+          ? ANNOUNCING_POLL_MS
+          : this.#pollMs;
+      announced = false;
+      await alarm.sleep(delay);
+    }
+  }
+
+  async #advanceLoop(): Promise<void> {
+    await this.#sync.resume();
+    for (let failures = 0; !this.#stopped; ) {
+      this.#onChange();
+      try {
+        await this.#sync.advance(({ status }, tip) => status?.chainId === tip.chainId && status.height > tip.height);
+        this.problem = undefined;
+        failures = 0;
+        this.#newGap.ring();
+      } catch (error) {
+        if (this.#stopped) return;
+        // A fault of our own, such as a worker that will not start, must be seen too.
+        this.problem =
+          error instanceof VerdictError
+            ? error.failure
+            : unavailable('internal-error', `Sextant failed: ${messageOf(error)}`).failure;
+        failures++;
+      }
+      this.#onChange();
+      await this.#newHead.sleep(failures ? backOff(failures, this.#pollMs, 30 * this.#pollMs) : IDLE_MS);
+    }
+  }
+
+  /** Fills the highest gap that a source can fill. Returns whether there was one. */
+  async #fillHighestGap(): Promise<boolean> {
+    const { store, tip } = this.#ledger;
+    const earliest = Math.min(...this.#sources.candidates().flatMap(({ status }) => status?.earliest ?? []));
+    const ranges = store.heights();
+    const [start] = ranges.at(-1) ?? [];
+    const below = ranges.at(-2);
+    // Filling a gap may push older heights out. Going below them all must not, or it would never end.
+    if (!tip || start === undefined || (!below && !store.hasRoom())) return false;
+    const count = start - Math.max(1, earliest, (below?.[1] ?? 0) + 1);
+    const above = count > 0 && (await this.#ledger.get(start));
+    if (!above) return false;
+    await this.#sync.fillBelow(above, count);
+    return (store.heights().at(-1)?.[0] ?? start) < start;
+  }
+
+  async #historyLoop(): Promise<void> {
+    for (let failures = 0, restUntil = 0; !this.#stopped; ) {
+      try {
+        if (Date.now() >= restUntil && (await this.#fillHighestGap())) {
+          failures = 0;
+          this.#onChange();
+          // Sources that answer from memory would otherwise never let the page draw.
+          await pause(0);
+          continue;
+        }
+      } catch (error) {
+        if (!(error instanceof VerdictError)) console.error(error);
+        restUntil = Date.now() + backOff(++failures, this.#pollMs, 60_000);
+      }
+      await this.#newGap.sleep(IDLE_MS);
+    }
+  }
+}

@@ -1,0 +1,251 @@
+/** The rungs that a block or a checkpoint climbs, each with its own proof. */
+import type { Pace } from '../../../core/ipc/diagnosis.ts';
+import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
+import { derive, hasValue, ifAvailable, orFailure, type Reading } from '../../../core/reading.ts';
+import { type Failure, type Proven, proven } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
+import type { Parent } from '../../client/parent.ts';
+import { fendermintParent } from './fendermint-parent.ts';
+import { compareAppHash, type ParentLink, readLink } from './link.ts';
+import { hasReached, type Milestone, parentHeightOf } from './milestones.ts';
+import { readOnParent } from './on-parent.ts';
+import { readPace, timeOf } from './pace.ts';
+import { readSubnet, type SubnetState } from './subnet.ts';
+
+export type RungName =
+  | 'committed'
+  | 'checkpointed'
+  | 'submitted'
+  | 'recorded'
+  | 'executed'
+  | 'parent-final'
+  | 'sent'
+  | 'applied'
+  | 'answered'
+  | 'onward';
+
+export type Rung = {
+  readonly name: RungName;
+  /** The id of the chain on which it happens. */
+  readonly chain: string;
+  readonly text: string;
+} & (
+  | {
+      readonly state: 'reached';
+      readonly evidence: Reading<unknown>;
+      /** Of the block in which it happened, where that can still be found. */
+      readonly height?: number;
+      readonly time?: number;
+    }
+  /** `expectedAt` is an estimate from the chains' pace, on the node's clock. */
+  | { readonly state: 'waiting'; readonly expectedAt?: number }
+  | { readonly state: 'unknown'; readonly evidence: Failure }
+);
+
+export const NO_PARENT: Failure = {
+  verdict: 'unavailable',
+  reason: 'no-parent',
+  message: 'No source for the parent chain is set, so nothing is known of this rung.',
+};
+
+export const parentNameOf = (id: SubnetId): string => formatSubnetId(parentSubnetId(id) ?? id);
+
+/** Parent blocks that a relayer usually needs for one step: to notice, to send, to be included. */
+const BLOCKS_PER_STEP = 3;
+
+export async function checkpointedRung(
+  chain: Chain,
+  subnet: Proven<SubnetState>,
+  checkpoint: number,
+  pace: Pace,
+): Promise<Rung> {
+  const { id, checkpointed, height } = subnet.value;
+  const own = fendermintParent(chain);
+  const rung = { name: 'checkpointed', chain: formatSubnetId(id) } as const;
+  if (checkpointed < checkpoint) {
+    const tipTime = await timeOf(own, height + 1);
+    const expectedAt = tipTime && tipTime + (checkpoint - height) * pace.subnetMs;
+    return { ...rung, state: 'waiting', text: `Waits for checkpoint ${checkpoint}.`, expectedAt };
+  }
+  const evidence = proven(undefined, subnet.why, {
+    check: 'checkpoint-made',
+    message: `The gateway has made every checkpoint up to ${checkpointed}, and so the one at ${checkpoint}.`,
+  });
+  const time = await timeOf(own, checkpoint + 1);
+  return { ...rung, state: 'reached', text: `Checkpoint ${checkpoint} covers it.`, height: checkpoint, time, evidence };
+}
+
+/** One step of the relayer's. `of` is the checkpoint, or for `delivered` the nonce of one message. */
+export interface ParentStep {
+  readonly milestone: Milestone;
+  readonly of: number;
+}
+
+const WORDS: Record<Milestone, readonly [name: RungName, reached: string, waiting: string]> = {
+  submitted: [
+    'submitted',
+    "The parent holds the checkpoint's app hash.",
+    'Waits for a relayer to submit the checkpoint.',
+  ],
+  recorded: ['recorded', "The parent has the checkpoint's breakdown.", 'Waits for a relayer to record the breakdown.'],
+  executed: [
+    'executed',
+    'No message of the checkpoint is left to execute.',
+    'Waits for a relayer to execute its messages.',
+  ],
+  delivered: ['executed', 'The parent has executed the message.', 'Waits for a relayer to execute the message.'],
+};
+
+/** The parent's side as of its final height, which may lie below its newest state. */
+const sideAsOf = async ({ parent, onParent }: ParentLink, final: number): Promise<ParentLink['onParent']> =>
+  final >= onParent.value.height ? onParent : readOnParent(parent, onParent.value.id, final);
+
+/** Whether the parent's state in which a step holds is final. */
+async function finalRung(link: ParentLink, last: Rung, { milestone, of }: ParentStep): Promise<Rung> {
+  const { parent } = link;
+  const rung = { name: 'parent-final', chain: last.chain } as const;
+  const waiting = { ...rung, state: 'waiting', text: 'Waits for that parent block to be final.' } as const;
+  if (last.state !== 'reached') {
+    return {
+      ...waiting,
+      expectedAt: parent.kind === 'cometbft' && last.state === 'waiting' ? last.expectedAt : undefined,
+    };
+  }
+  const final = await parent.finalHeight();
+  const side = await sideAsOf(link, final.value);
+  if (!hasReached({ ...link, onParent: side }, milestone, of)) return waiting;
+  const by = { cometbft: 'a commit', f3: 'an F3 certificate', 'ethereum-rpc': "its RPC's word" }[parent.kind];
+  const evidence = derive(undefined, [last.evidence, side, final], {
+    check: 'parent-final',
+    message: `That holds after parent block ${side.value.height}, and the parent is final up to ${final.value}.`,
+  });
+  return {
+    ...rung,
+    state: 'reached',
+    text: `That parent block is final by ${by}.`,
+    height: last.height,
+    time: last.time,
+    evidence,
+  };
+}
+
+/** The parent's side in the blocks that F3 has not finalised, which may still be reorganised. */
+async function notYetFinal(link: ParentLink): Promise<ParentLink | undefined> {
+  const { parent, onParent } = link;
+  const head = parent.kind === 'f3' ? await ifAvailable(parent.head()) : undefined;
+  const newest = (head?.value.height ?? 0) - 1;
+  const side = newest > onParent.value.height && (await ifAvailable(readOnParent(parent, onParent.value.id, newest)));
+  return side ? { ...link, onParent: derive(side.value, [side, onParent]) } : undefined;
+}
+
+/** The rungs on the parent that follow the rung `before`, and then the parent's finality. */
+export async function parentRungs(
+  link: ParentLink,
+  checkpoint: number,
+  steps: readonly [ParentStep, ...ParentStep[]],
+  before: Rung,
+  pace: Pace,
+): Promise<Rung[]> {
+  const { id } = link.onParent.value;
+  const chain = parentNameOf(id);
+  const last = steps.at(-1) as ParentStep;
+  const ahead = hasReached(link, last.milestone, last.of) ? undefined : await notYetFinal(link);
+  const rungs: Rung[] = [];
+  for (const { milestone, of } of steps) {
+    const [name, reached, waiting] = WORDS[milestone];
+    // A parent source that is ahead of the subnet's holds an app hash that cannot be compared yet.
+    const seen = before.state === 'reached' && [link, ahead].find((one) => one && hasReached(one, milestone, of));
+    if (seen) {
+      const held = await compareAppHash(seen, id, checkpoint, seen.onParent.value.height);
+      const height = await parentHeightOf(seen, milestone, of);
+      const evidence = derive(undefined, [seen.onParent, held]);
+      rungs.push({
+        name,
+        chain,
+        state: 'reached',
+        text: reached,
+        height,
+        time: await timeOf(link.parent, height),
+        evidence,
+      });
+    } else {
+      const below = rungs.at(-1) ?? before;
+      const since = below.state === 'reached' ? below.time : below.state === 'waiting' ? below.expectedAt : undefined;
+      rungs.push({
+        name,
+        chain,
+        state: 'waiting',
+        text: waiting,
+        expectedAt: since && since + BLOCKS_PER_STEP * pace.parentMs,
+      });
+    }
+  }
+  return [...rungs, await finalRung(link, rungs.at(-1) as Rung, last)];
+}
+
+export interface Ladder {
+  readonly height: number;
+  /** The checkpoint that covers the block. A root chain has none. */
+  readonly checkpoint?: number;
+  readonly rungs: readonly Rung[];
+}
+
+async function climb(
+  chain: Chain,
+  parent: Parent | undefined,
+  height: number,
+  milestones: readonly [Milestone, ...Milestone[]],
+): Promise<Ladder> {
+  const block = await fendermintParent(chain).block(height);
+  const state = await orFailure(readSubnet(chain));
+  const link =
+    parent && hasValue(state) && state.value.id.route.length ? await orFailure(readLink(chain, parent)) : NO_PARENT;
+  const subnet = 'subnet' in link ? link.subnet : state;
+  const committed: Rung = {
+    name: 'committed',
+    chain: hasValue(subnet) ? formatSubnetId(subnet.value.id) : '',
+    state: 'reached',
+    text: 'More than 2/3 of the power signed it.',
+    height,
+    time: height > 1 ? block.value?.time : undefined,
+    evidence: block,
+  };
+  const unknown = (evidence: Failure, on: string, names: readonly RungName[]): Rung[] =>
+    names.map((name) => ({ name, chain: on, state: 'unknown', text: evidence.message, evidence }));
+  const above = [...milestones.map((milestone) => WORDS[milestone][0]), 'parent-final' as const];
+  if (subnet.verdict !== 'verified')
+    return { height, rungs: [committed, ...unknown(subnet, '', ['checkpointed', ...above])] };
+
+  const { id, period } = subnet.value;
+  if (!id.route.length) return { height, rungs: [committed] };
+  const checkpoint = Math.ceil(height / period) * period;
+  const pace = (await ifAvailable(readPace(chain, period, parent))) ?? { subnetMs: 1000, parentMs: 1000, period };
+  const made = await checkpointedRung(chain, subnet, checkpoint, pace);
+  const steps = milestones.map((milestone) => ({ milestone, of: checkpoint })) as [ParentStep, ...ParentStep[]];
+  const rest = 'subnet' in link ? await orFailure(parentRungs(link, checkpoint, steps, made, pace)) : link;
+  return {
+    height,
+    checkpoint,
+    rungs: [committed, made, ...('verdict' in rest ? unknown(rest, parentNameOf(id), above) : rest)],
+  };
+}
+
+/** Committed, checkpointed, submitted, parent-final. It rejects only if the block itself is not proven. */
+export const readLadder = (chain: Chain, parent: Parent | undefined, height: number): Promise<Ladder> =>
+  climb(chain, parent, height, ['submitted']);
+
+/** The same for the checkpoint at `height`, with all three of the relayer's steps. */
+export const readCheckpointLadder = (chain: Chain, parent: Parent | undefined, height: number): Promise<Ladder> =>
+  climb(chain, parent, height, ['submitted', 'recorded', 'executed']);
+
+/** The newest subnet block that is parent-final, or zero. */
+export async function parentFinalOf(link: ParentLink): Promise<Reading<number>> {
+  const final = await link.parent.finalHeight();
+  const side = await sideAsOf(link, final.value);
+  const checkpoint = Math.min(side.value.submitted, link.subnet.value.checkpointed);
+  const held = checkpoint ? [await compareAppHash(link, side.value.id, checkpoint, side.value.height)] : [];
+  return derive(checkpoint, [link.onParent, side, ...held, final]);
+}
+
+export const readParentFinalHeight = async (chain: Chain, parent: Parent): Promise<Reading<number>> =>
+  parentFinalOf(await readLink(chain, parent));

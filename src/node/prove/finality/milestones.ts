@@ -1,0 +1,56 @@
+/** The block in which something happened, found by searching states for when it became true. */
+import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
+import { ifAvailable } from '../../../core/reading.ts';
+import { perChain } from '../../platform/chain-cache.ts';
+import type { ParentLink } from './link.ts';
+import { type OnParent, readOnParent } from './on-parent.ts';
+import { firstHeight } from './search.ts';
+import { readSubnet } from './subnet.ts';
+
+const remember = perChain<{ readonly height: number | undefined }>({
+  name: 'finality milestones',
+  maxBytes: 2 ** 18,
+  sizeOf: () => 250,
+});
+
+const REACHED = {
+  submitted: (side: OnParent, checkpoint: number) => side.submitted >= checkpoint,
+  recorded: (side: OnParent, checkpoint: number) => side.recorded >= checkpoint,
+  executed: (side: OnParent, checkpoint: number) =>
+    side.recorded >= checkpoint && !side.unexecuted.includes(checkpoint),
+  /** Of one bottom-up message, by its nonce. */
+  delivered: (side: OnParent, nonce: number) => side.appliedUp > nonce,
+};
+
+export type Milestone = keyof typeof REACHED;
+
+export const hasReached = ({ onParent }: ParentLink, milestone: Milestone, of: number): boolean =>
+  REACHED[milestone](onParent.value, of);
+
+/** The parent block that reached a milestone. `undefined` if none has, or if the states to tell are gone. */
+export async function parentHeightOf(link: ParentLink, milestone: Milestone, of: number): Promise<number | undefined> {
+  if (!hasReached(link, milestone, of)) return undefined;
+  const { id, genesisEpoch, height } = link.onParent.value;
+  const search = async (): Promise<{ height: number | undefined }> => ({
+    height: await firstHeight(genesisEpoch, height, async (at) =>
+      REACHED[milestone]((await readOnParent(link.parent, id, at)).value, of),
+    ),
+  });
+  const key = `${formatSubnetId(id)} ${milestone} ${of} ${link.onParent.verdict}`;
+  return (await ifAvailable(remember(link.parent, key, search)))?.height;
+}
+
+/** The subnet block after which a counter had reached `count`. It must lie above `floor`, and at or below `top`. */
+export async function subnetHeightOf(
+  { chain, subnet }: ParentLink,
+  counter: 'appliedDown' | 'sentUp',
+  count: number,
+  { floor = 0, top = subnet.value.height } = {},
+): Promise<number | undefined> {
+  if (subnet.value[counter] < count) return undefined;
+  const holds = async (at: number): Promise<boolean> => (await readSubnet(chain, at)).value[counter] >= count;
+  const search = async (): Promise<{ height: number | undefined }> => ({
+    height: await firstHeight(Math.max(0, floor), Math.min(top, subnet.value.height), holds),
+  });
+  return (await ifAvailable(remember(chain, `${counter} ${count}`, search)))?.height;
+}

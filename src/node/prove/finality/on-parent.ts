@@ -1,0 +1,78 @@
+/** What a parent's state holds about one of its subnets. */
+
+import { type Address, fromEthAddress } from '../../../core/fvm/address.ts';
+import { SolidityStorage } from '../../../core/fvm/solidity.ts';
+import { hexBytes } from '../../../core/ipc/abi.ts';
+import { type ChildRecord, readChild, readNetworkName } from '../../../core/ipc/gateway.ts';
+import {
+  type CheckpointProgress,
+  readProgress,
+  readSettings,
+  type SubnetSettings,
+} from '../../../core/ipc/subnet-actor.ts';
+import { equalSubnetIds, formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
+import { type ChangeLog, readChangeLog } from '../../../core/ipc/validator-storage.ts';
+import { derive, type Reading } from '../../../core/reading.ts';
+import { InputError, unverified } from '../../../core/verdict.ts';
+import type { Parent, ParentState } from '../../client/parent.ts';
+import { perChain } from '../../platform/chain-cache.ts';
+
+export interface OnParent extends ChildRecord, SubnetSettings, CheckpointProgress {
+  /** It is the parent's state after this block. */
+  readonly height: number;
+  /** The validator changes that were made on the parent, and that no checkpoint has confirmed. */
+  readonly changes: ChangeLog;
+}
+
+export const storageOf = (state: ParentState, contract: Address): SolidityStorage =>
+  new SolidityStorage((slots) => state.storage(contract, slots));
+
+export function subnetActorOf(state: ParentState, id: SubnetId): SolidityStorage {
+  const actor = id.route.at(-1);
+  if (!actor) throw new InputError(`${formatSubnetId(id)} is a root chain, which has no parent.`);
+  return storageOf(state, actor);
+}
+
+export const gatewayAddressOf = ({ gateway }: SubnetSettings): Address => fromEthAddress(hexBytes(gateway));
+
+async function read(state: ParentState, id: SubnetId): Promise<OnParent> {
+  const actor = subnetActorOf(state, id);
+  const [settings, progress, changes] = await Promise.all([
+    readSettings(actor),
+    readProgress(actor),
+    readChangeLog(actor),
+  ]);
+  const parentId = parentSubnetId(id) as SubnetId;
+  if (settings.period && equalSubnetIds(settings.parentId, parentId)) {
+    const gateway = storageOf(state, gatewayAddressOf(settings));
+    const [name, child] = await Promise.all([readNetworkName(gateway), readChild(gateway, id)]);
+    if (child && equalSubnetIds(name, parentId))
+      return { ...settings, ...progress, ...child, changes, height: state.height };
+  }
+  throw unverified(
+    'subnet-not-on-parent',
+    `After its block ${state.height} the given parent has no active subnet ${formatSubnetId(id)}: it is another network, or the subnet is not registered there.`,
+    { height: state.height },
+  );
+}
+
+const remember = perChain<OnParent>({ name: 'parent readings', maxBytes: 2 ** 19, sizeOf: () => 1000 });
+
+/** The subnet `id` after the parent's block `height`, or in its newest provable state. */
+export async function readOnParent(parent: Parent, id: SubnetId, height?: number): Promise<Reading<OnParent>> {
+  const state = await (height === undefined ? parent.newestState() : parent.stateAfter(height));
+  const name = formatSubnetId(id);
+  // An unproven state may be replaced by another at the same height, so it is not kept.
+  const value = await (state.verdict === 'verified'
+    ? remember(parent, `${name}@${state.value.height}`, () => read(state.value, id))
+    : read(state.value, id));
+  return derive(value, [state], {
+    check: 'parent-storage',
+    message: `Hashes lead from the parent's state root after block ${value.height} to what its gateway and subnet actor hold for ${name}.`,
+    facts: { submitted: value.submitted, recorded: value.recorded, messagesExecuted: value.appliedUp },
+  });
+}
+
+/** The highest checkpoint up to which the parent has executed every message. */
+export const executedUpTo = ({ recorded, unexecuted, period }: OnParent): number =>
+  unexecuted[0] === undefined ? recorded : unexecuted[0] - period;

@@ -1,0 +1,49 @@
+import { equalBytes } from '../../../core/bytes.ts';
+import type { Validator } from '../../../core/cometbft/types.ts';
+import { ifAvailable } from '../../../core/reading.ts';
+import { type Proven, proven } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
+
+const SAMPLES = 32;
+/** Below the trust root every header on the way must be fetched, so the history reaches only this far there. */
+const BLOCKS_BELOW_ROOT = 512;
+const MAX_SETS = 24;
+
+export interface PowerEpoch {
+  /** The first block that this set signs, or the start of the history. */
+  readonly from: number;
+  readonly validators: readonly Validator[];
+}
+
+/**
+ * The validator sets up to block `tip`, oldest first. It compares sampled headers and bisects where
+ * they differ, so a change that is undone between two samples is not seen.
+ */
+export async function readPowerHistory(chain: Chain, tip: number, span: number): Promise<Proven<PowerEpoch[]>> {
+  const floor = Math.max(1, tip - span, Math.min(chain.trust.height, tip - BLOCKS_BELOW_ROOT));
+  const step = 2 ** Math.max(0, Math.ceil(Math.log2((tip - floor + 1) / SAMPLES)));
+  const hashAt = async (height: number): Promise<Uint8Array> =>
+    (await chain.header(height)).value.header.validatorsHash;
+  const starts: number[] = [];
+  let [high, current] = [tip, await hashAt(tip)];
+  while (high > floor && starts.length < MAX_SETS) {
+    let low = Math.max(floor, Math.floor((high - 1) / step) * step);
+    const hash = await ifAvailable(hashAt(low));
+    if (!hash) break;
+    if (!equalBytes(hash, current)) {
+      while (high - low > 1) {
+        const middle = Math.floor((low + high) / 2);
+        if (equalBytes(await hashAt(middle), current)) high = middle;
+        else low = middle;
+      }
+      starts.unshift(high);
+      current = await hashAt(low);
+    }
+    high = low;
+  }
+  const blocks = await Promise.all([high, ...starts].map((height) => chain.lightBlock(height)));
+  return proven(
+    blocks.map(({ value }) => ({ from: value.header.height, validators: value.validators })),
+    ...blocks.map(({ why }) => why),
+  );
+}

@@ -1,0 +1,65 @@
+/** Who signed, who did not, and who proposed. */
+import { equalBytes, type Hex, upperHex } from '../../../core/bytes.ts';
+import { ABSENT, FOR_BLOCK, type Validator } from '../../../core/cometbft/types.ts';
+import { ethAddressOfValidator } from '../../../core/ipc/validator-keys.ts';
+import { type Proven, proven } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
+import { perChain } from '../../platform/chain-cache.ts';
+import { nextHeader, readCanonicalCommit } from '../reads/block.ts';
+
+export interface Seat {
+  /** CometBFT's address. */
+  readonly address: string;
+  /** The address that IPC's contracts know it by. */
+  readonly ethAddress: Hex | undefined;
+  readonly power: bigint;
+  readonly vote: 'signed' | 'nil' | 'absent';
+  readonly proposed: boolean;
+}
+
+export interface Signing {
+  readonly height: number;
+  readonly time: number;
+  readonly round: number;
+  readonly seats: readonly Seat[];
+  readonly signedPower: bigint;
+  readonly totalPower: bigint;
+}
+
+const addresses = perChain<{ readonly eth: Hex | undefined }>({
+  name: 'validator addresses',
+  maxBytes: 2 ** 18,
+  sizeOf: () => 300,
+});
+
+/** Expanding a key takes a square root, which is too slow to repeat for every block. */
+export const ethAddressOf = async (chain: Chain, { address, key }: Validator): Promise<Hex | undefined> =>
+  (await addresses(chain, upperHex(address), async () => ({ eth: ethAddressOfValidator(key) }))).eth;
+
+const remember = perChain<Proven<Signing>>({
+  name: 'signing records',
+  maxBytes: 2 * 2 ** 20,
+  sizeOf: ({ value, why }) => 300 + 200 * (value.seats.length + why.length),
+});
+
+/** The votes that the chain kept for block `height`, which the next header proves. */
+export async function readSigning(chain: Chain, height: number): Promise<Proven<Signing>> {
+  // A fork may have put the block in doubt since it was cached.
+  await nextHeader(chain, height);
+  return remember(chain, height, async () => {
+    const { value, why } = await readCanonicalCommit(chain, height);
+    const { header, commit, validators, signedPower, totalPower } = value;
+    const seats = validators.map(async (validator, position): Promise<Seat> => {
+      const flag = commit.votes[position]?.flag;
+      return {
+        address: upperHex(validator.address),
+        ethAddress: await ethAddressOf(chain, validator),
+        power: validator.power,
+        vote: flag === FOR_BLOCK ? 'signed' : flag === ABSENT ? 'absent' : 'nil',
+        proposed: equalBytes(validator.address, header.proposerAddress),
+      };
+    });
+    const time = Number(header.time / 1_000_000n);
+    return proven({ height, time, round: commit.round, seats: await Promise.all(seats), signedPower, totalPower }, why);
+  });
+}

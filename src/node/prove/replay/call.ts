@@ -1,0 +1,65 @@
+import { NO_BYTES } from '../../../core/bytes.ts';
+import { type Address, idAddress } from '../../../core/fvm/address.ts';
+import type { Reading } from '../../../core/reading.ts';
+import type { CallReport } from '../../../core/replay/job.ts';
+import { InputError, proven } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
+import { newestState, stateAfter } from '../reads/state.ts';
+import { blockFieldsOf, limitsOf, type ReplayOptions, runJob, timed } from './jobs.ts';
+
+export interface CallRequest {
+  /** Without it, `data` runs as init code. */
+  readonly to: Address | undefined;
+  readonly data?: Uint8Array;
+  readonly from?: Address;
+  readonly value?: bigint;
+  /** They only decide what GASPRICE gives. No fee is taken. */
+  readonly gasFeeCap?: bigint;
+  readonly gasPremium?: bigint;
+  /** The call sees the state after this block, by default the newest that is provable. */
+  readonly height?: number;
+}
+
+export interface CallResult extends Omit<CallReport, 'doubt'> {
+  readonly height: number;
+}
+
+/** The FVM passes no larger block to an actor. */
+export const MAX_CALL_BYTES = 2 ** 20;
+
+/** Who calls when nobody is named, as in Fendermint. */
+const SYSTEM_ACTOR = idAddress(0);
+
+/** Runs a call on proven state. A call that reverts is a result like any other, with `error` set. */
+export async function callContract(
+  chain: Chain,
+  request: CallRequest,
+  options: ReplayOptions = {},
+): Promise<Reading<CallResult>> {
+  const { to, data = NO_BYTES, from = SYSTEM_ACTOR, value = 0n, gasFeeCap = 0n, gasPremium = 0n } = request;
+  if (data.length > MAX_CALL_BYTES) throw new InputError('The call data is larger than the limit of 1 MiB.');
+  const state = await (request.height === undefined ? newestState(chain) : stateAfter(chain, request.height));
+  const { height, root } = state.value;
+  return timed(chain, 'call', height, async () => {
+    const header = await chain.header(height);
+    const block = blockFieldsOf(header.value);
+    const job = {
+      kind: 'call',
+      limits: limitsOf(options),
+      block,
+      state: root.bytes,
+      from,
+      to,
+      data,
+      value,
+      gasFeeCap,
+      gasPremium,
+    } as const;
+    const { doubt, ...result } = await runJob(chain, job, options);
+    if (doubt) return { ...doubt, verdict: 'unverified', value: { ...result, height } };
+    return proven({ ...result, height }, header.why, state.why, {
+      check: 'local-call',
+      message: `The call ran here, on code and storage that hash to the state root after block ${height}, and met nothing that depends on Filecoin gas.`,
+    });
+  });
+}

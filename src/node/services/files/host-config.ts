@@ -1,0 +1,38 @@
+import { InputError, messageOf } from '../../../core/verdict.ts';
+import { decodeText } from '../../platform/text.ts';
+import type { Playhead } from '../demo/player.ts';
+import type { Programme } from '../demo/programme.ts';
+
+/** What `sextant.json`, beside the page, tells it. A static host's copy holds the version alone. */
+export interface HostConfig {
+  readonly version: 1;
+  /** Link parameters for the network that the page opens when its address names none. */
+  readonly network?: string;
+  /** The host plays this demo through a bridge, and takes commands at `player`. */
+  readonly programme?: Programme;
+}
+
+/** The answer of `player`, to a GET and to the POST of a `PlayerCommand`. */
+export interface Broadcast {
+  readonly head: Playhead;
+  /** The host's wall clock when `head` was read. */
+  readonly at: number;
+  /** The bridge of this run. */
+  readonly peers: readonly string[];
+}
+
+/** A host that lacks the file may answer with some HTML page, which says nothing. */
+export function parseHostConfig(bytes: Uint8Array): Partial<HostConfig> {
+  const text = decodeText(bytes, 'sextant.json').trim();
+  if (!text.startsWith('{')) return {};
+  let config: { version?: unknown; network?: unknown };
+  try {
+    config = JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`The host's sextant.json is not valid JSON: ${messageOf(error)}.`);
+  }
+  if (Number(config.version) !== 1 || typeof (config.network ?? '') !== 'string') {
+    throw new InputError('The host\'s sextant.json must have "version": 1, and its "network" must be text.');
+  }
+  return config as HostConfig;
+}

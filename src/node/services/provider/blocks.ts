@@ -1,0 +1,156 @@
+/** Blocks and transactions in the form that Fendermint's own Ethereum API gives them. */
+import { ethHex, type Hex } from '../../../core/bytes.ts';
+import type { TransactionResult } from '../../../core/cometbft/types.ts';
+import type { SignedMessage } from '../../../core/ipc/chain-message.ts';
+import type { EthTransaction } from '../../../core/ipc/eth-transaction.ts';
+import { quantity } from '../../../core/replay/execution.ts';
+import { proven, unverified, VerdictError } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
+import { gasMarketAfter } from '../../prove/explorer/gas.ts';
+import { judgeSender } from '../../prove/explorer/receipts.ts';
+import { readTransactions, type Transaction } from '../../prove/explorer/transactions.ts';
+import { readResults } from '../../prove/reads/block.ts';
+import type { Method, RequestContext } from './context.ts';
+import { quantityParam } from './params.ts';
+
+/** A transaction with its result, of which the code, data and gas are proven. */
+export interface Executed extends Transaction {
+  readonly result: TransactionResult;
+}
+
+export interface EthExecuted extends Executed {
+  readonly decoded: SignedMessage;
+  readonly eth: EthTransaction;
+}
+
+const zeros = (bytes: number): Hex => `0x${'00'.repeat(bytes)}`;
+
+/** Fendermint fills these with constants. */
+export const EMPTY_BLOOM = zeros(256);
+const EMPTY_TRIE = '0x56e81f171bcc55a6ff8345e692c0f86e5b48e01b996cadc001622fb5e363b421';
+const NO_UNCLES = '0x1dcc4de8dec75d7aab85b567b6ccd41ad312451b948a7413f0a142fd40d49347';
+
+export async function readExecuted(chain: Chain, height: number): Promise<readonly Executed[]> {
+  const { value } = await readTransactions(chain, height);
+  if (!value.length) return [];
+  const results = (await readResults(chain, height)).value.transactions;
+  if (results.length !== value.length) {
+    throw unverified('results-count-mismatch', `Block ${height} has another number of results than of transactions.`);
+  }
+  return value.map((transaction, index) => ({ ...transaction, result: results[index] as TransactionResult }));
+}
+
+/** The chain checks a signature before it spends gas. Without that, the sender that a message names is only a claim. */
+export const isEthereum = (transaction: Executed): transaction is EthExecuted =>
+  transaction.eth !== undefined &&
+  (transaction.result.gasUsed > 0n || judgeSender(proven(transaction))?.verdict === 'verified');
+
+export const placeOf = ({ blockHash, height, index }: Transaction): Record<string, Hex> => ({
+  blockHash: ethHex(blockHash),
+  blockNumber: quantity(height),
+  transactionIndex: quantity(index),
+});
+
+export function formatTransaction(transaction: EthExecuted): Record<string, unknown> {
+  const { eth } = transaction;
+  const legacy = eth.type === 'legacy';
+  return {
+    ...placeOf(transaction),
+    hash: ethHex(eth.hash),
+    type: legacy ? '0x0' : '0x2',
+    chainId: quantity(eth.chainId),
+    nonce: quantity(eth.nonce),
+    from: ethHex(eth.from),
+    to: eth.to ? ethHex(eth.to) : null,
+    value: quantity(eth.value),
+    input: ethHex(eth.data),
+    gas: quantity(eth.gasLimit),
+    gasPrice: quantity(eth.maxFeePerGas + (legacy ? 0n : eth.maxPriorityFeePerGas)),
+    ...(!legacy && {
+      maxFeePerGas: quantity(eth.maxFeePerGas),
+      maxPriorityFeePerGas: quantity(eth.maxPriorityFeePerGas),
+      accessList: [],
+    }),
+    v: quantity(eth.yParity),
+    r: quantity(eth.r),
+    s: quantity(eth.s),
+  };
+}
+
+export async function formatBlock(chain: Chain, height: number, full: boolean): Promise<Record<string, unknown>> {
+  const { header, hash } = (await chain.header(height)).value;
+  // Block 1 takes its base fee from the genesis file, which no header proves.
+  const [executed, market] = await Promise.all([
+    readExecuted(chain, height),
+    height > 1 && gasMarketAfter(chain, height - 1),
+  ]);
+  const sum = (of: (transaction: Executed) => bigint): Hex =>
+    quantity(executed.reduce((total, one) => total + of(one), 0n));
+  return {
+    number: quantity(height),
+    hash: ethHex(hash),
+    parentHash: header.lastBlockId.hash.length ? ethHex(header.lastBlockId.hash) : zeros(32),
+    timestamp: quantity(header.time / 1_000_000_000n),
+    miner: ethHex(header.proposerAddress),
+    stateRoot: ethHex(header.appHash),
+    transactionsRoot: executed.length ? ethHex(header.dataHash) : EMPTY_TRIE,
+    gasUsed: sum(({ result }) => result.gasUsed),
+    gasLimit: sum(({ result }) => result.gasWanted),
+    size: sum(({ bytes }) => BigInt(bytes.length)),
+    ...(market && { baseFeePerGas: quantity(market.value.baseFee) }),
+    transactions: executed.filter(isEthereum).map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
+    receiptsRoot: EMPTY_TRIE,
+    sha3Uncles: NO_UNCLES,
+    logsBloom: EMPTY_BLOOM,
+    extraData: '0x',
+    difficulty: '0x0',
+    totalDifficulty: '0x0',
+    mixHash: zeros(32),
+    nonce: zeros(8),
+    sealFields: [],
+    uncles: [],
+  };
+}
+
+const NOT_YET: ReadonlySet<string> = new Set(['not-found', 'height-not-reached', 'awaiting-next-block']);
+
+/** Clients wait for a block or a receipt until it is no longer null. So null means "not yet", and proves no absence. */
+export async function orNull<T>(work: () => Promise<T>): Promise<T | null> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof VerdictError && NOT_YET.has(error.failure.reason)) return null;
+    throw error;
+  }
+}
+
+/** A method on one block, which is named by its first parameter. */
+export const onBlock =
+  (answer: (context: RequestContext, height: number, second: unknown) => Promise<unknown>): Method =>
+  (context, [block, second]) =>
+    orNull(async () => {
+      const height = await context.height(block);
+      return height ? answer(context, height, second) : null;
+    });
+
+const getBlock = onBlock(({ node }, height, full) => formatBlock(node, height, full === true));
+
+const countTransactions = onBlock(async ({ node }, height) =>
+  quantity((await readExecuted(node, height)).filter(isEthereum).length),
+);
+
+const transactionByIndex = onBlock(async ({ node }, height, index) => {
+  const place = Number(quantityParam(index, 'The index'));
+  const found = (await readExecuted(node, height))[place];
+  return found && isEthereum(found) ? formatTransaction(found) : null;
+});
+
+export const BLOCK_METHODS: Readonly<Record<string, Method>> = {
+  eth_blockNumber: async (context) => quantity(await context.latest()),
+  eth_getBlockByNumber: getBlock,
+  eth_getBlockByHash: getBlock,
+  eth_getBlockTransactionCountByNumber: countTransactions,
+  eth_getBlockTransactionCountByHash: countTransactions,
+  eth_getTransactionByBlockNumberAndIndex: transactionByIndex,
+  eth_getTransactionByBlockHashAndIndex: transactionByIndex,
+};

@@ -1,0 +1,117 @@
+/** Finding and sending transactions, and their receipts. */
+import { equalBytes, ethHex } from '../../../core/bytes.ts';
+import { splitFee } from '../../../core/ipc/gas-market.ts';
+import { createdContract, EXIT_OK, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
+import { quantity } from '../../../core/replay/execution.ts';
+import { InputError, unverified } from '../../../core/verdict.ts';
+import { perChain } from '../../platform/chain-cache.ts';
+import { gasMarketAfter } from '../../prove/explorer/gas.ts';
+import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
+import { findTransaction } from '../../prove/explorer/transactions.ts';
+import {
+  EMPTY_BLOOM,
+  type EthExecuted,
+  type Executed,
+  formatTransaction,
+  isEthereum,
+  onBlock,
+  orNull,
+  placeOf,
+  readExecuted,
+} from './blocks.ts';
+import type { Method, RequestContext } from './context.ts';
+import { ProviderRpcError, REJECTED } from './errors.ts';
+import { claimedLogs, type Emitted, formatLogs, replayedLogs } from './logs.ts';
+import { bytesParam, textParam } from './params.ts';
+
+/** For a hash that no source's index knows, as with a legacy transaction that was sent some other way. */
+const RECENT_BLOCKS = 8;
+
+/** Nodes index a legacy transaction under another hash than its wallet's. This maps the one to the other. */
+const indexedHash = perChain<Uint8Array>({ name: 'Sent transactions', maxBytes: 2 ** 18, sizeOf: () => 256 });
+
+const NOT_SENT_HERE = new Error('This provider did not send that transaction');
+
+/** A method on one Ethereum transaction. It is pending, and null, until a header proves its result. */
+const onTransaction =
+  (
+    answer: (context: RequestContext, block: readonly Executed[], transaction: EthExecuted) => Promise<unknown>,
+  ): Method =>
+  (context, [parameter]) =>
+    orNull(async () => {
+      const { node } = context;
+      const hash = bytesParam(parameter, 'The transaction hash', 32);
+      const indexed = await indexedHash(node, ethHex(hash), () => Promise.reject(NOT_SENT_HERE)).catch(() => hash);
+      await context.latest();
+      const { height, index } = (await findTransaction(node, indexed, { recent: RECENT_BLOCKS })).value;
+      const block = await readExecuted(node, height);
+      const found = block[index] as Executed;
+      if (!isEthereum(found))
+        throw new InputError(`Transaction ${index} of block ${height} is no Ethereum transaction.`);
+      if (wasTurnedAway(found.result.code, found.result.gasUsed)) {
+        context.tolerate(unverified('not-executed', `A source places it in block ${height}. ${TURNED_AWAY}`).failure);
+      }
+      // A wallet expects to see the hash that it asked for.
+      const eth = equalBytes(hash, found.eth.walletHash) ? { ...found.eth, hash } : found.eth;
+      return answer(context, block, { ...found, eth });
+    });
+
+async function logsOf(
+  context: RequestContext,
+  block: readonly Executed[],
+  { index, result }: Executed,
+): Promise<Emitted> {
+  if (result.code !== EXIT_OK) return { logs: [], firstLogIndex: 0 };
+  const outcome = (await replayedLogs(context, block))[index];
+  if (outcome && !outcome.doubt) return outcome;
+  const doubt = outcome?.doubt ?? unverified('result-missing', 'The block has no such result.').failure;
+  context.tolerate({ ...doubt, message: `The receipt's logs are not proven. ${doubt.message}` });
+  return claimedLogs(block, index);
+}
+
+async function receiptOf(
+  context: RequestContext,
+  block: readonly Executed[],
+  transaction: EthExecuted,
+): Promise<unknown> {
+  const { height, index, header, eth, decoded, result } = transaction;
+  const logs = formatLogs(transaction, await logsOf(context, block, transaction));
+  const market = height > 1 && (await gasMarketAfter(context.node, height - 1)).value;
+  const created = createdContract(decoded.message, result);
+  return {
+    ...placeOf(transaction),
+    transactionHash: ethHex(eth.hash),
+    type: eth.type === 'legacy' ? '0x0' : '0x2',
+    from: ethHex(eth.from),
+    to: eth.to ? ethHex(eth.to) : null,
+    contractAddress: created ? ethHex(created.address) : null,
+    status: result.code === EXIT_OK ? '0x1' : '0x0',
+    gasUsed: quantity(result.gasUsed),
+    cumulativeGasUsed: quantity(block.slice(0, index + 1).reduce((sum, one) => sum + one.result.gasUsed, 0n)),
+    ...(market && {
+      effectiveGasPrice: quantity(splitFee(decoded.message, result.gasUsed, market.baseFee).effectiveGasPrice),
+    }),
+    root: ethHex(header.appHash),
+    logsBloom: EMPTY_BLOOM,
+    logs,
+  };
+}
+
+export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
+  eth_getTransactionByHash: onTransaction(async (_context, _block, transaction) => formatTransaction(transaction)),
+  eth_getTransactionReceipt: onTransaction(receiptOf),
+  eth_getBlockReceipts: onBlock(async (context, height) => {
+    const block = await readExecuted(context.node, height);
+    return Promise.all(block.filter(isEthereum).map((transaction) => receiptOf(context, block, transaction)));
+  }),
+  async eth_sendRawTransaction({ node }, [raw]) {
+    const { chainId } = (await node.header(node.trust.height)).value.header;
+    const outgoing = prepareTransaction(textParam(raw, 'The transaction'), chainId);
+    const { accepted, answer } = await broadcast(node, outgoing);
+    if (!accepted)
+      throw new ProviderRpcError(REJECTED, answer.message, { verdict: answer.verdict, reason: answer.reason });
+    const hash = ethHex(outgoing.eth?.walletHash ?? outgoing.hash);
+    await indexedHash(node, hash, async () => outgoing.hash);
+    return hash;
+  },
+};

@@ -1,0 +1,75 @@
+/** Asks the user's own wallet (EIP-1193) to sign and send. What it answers is only a hint where to look. */
+import { ethHex, parseHex } from '../../core/bytes.ts';
+import { parseAddress, toEthAddress } from '../../core/fvm/address.ts';
+import { numericChainId } from '../../core/ipc/eth-transaction.ts';
+import { InputError } from '../../core/verdict.ts';
+
+export interface WalletProvider {
+  request(call: { readonly method: string; readonly params?: readonly unknown[] }): Promise<unknown>;
+}
+
+/** As a person typed it. */
+export interface Draft {
+  /** Empty for a deployment. */
+  readonly to: string;
+  /** In whole tokens. */
+  readonly value: string;
+  readonly data: string;
+}
+
+const USER_REJECTED = 4001;
+
+/** Whole tokens with up to 18 decimals, exactly. A comma could be either mark, so it is refused. */
+export function parseTokens(text: string): bigint {
+  const plain = text
+    .trim()
+    .replace(/\s*t?FIL$/i, '')
+    .replace(/[\s_]/g, '');
+  const [, whole = '', fraction = ''] = /^(\d{0,50})(?:\.(\d*))?$/.exec(plain) ?? [];
+  if (plain && !whole && !fraction)
+    throw new InputError('The amount must be a number of FIL such as 1.5, without commas.');
+  if (/[1-9]/.test(fraction.slice(18))) throw new InputError('The amount has more than 18 decimals.');
+  return BigInt(whole + fraction.slice(0, 18).padEnd(18, '0'));
+}
+
+function fieldsOf(draft: Draft): Record<string, string> {
+  const data = parseHex(draft.data, 'The data');
+  const value = `0x${parseTokens(draft.value).toString(16)}`;
+  if (!draft.to.trim() && !data.length)
+    throw new InputError('Give a recipient, or the init code of a contract as data.');
+  const fields = { value, data: ethHex(data) };
+  if (!draft.to.trim()) return fields;
+  const to = toEthAddress(parseAddress(draft.to, 'The recipient'));
+  if (!to) throw new InputError('A wallet can send only to a 0x, f410 or f0 address. Look the account up for its f0.');
+  return { ...fields, to: ethHex(to) };
+}
+
+async function ask(wallet: WalletProvider, method: string, ...params: readonly unknown[]): Promise<unknown> {
+  try {
+    return await wallet.request({ method, params });
+  } catch (error) {
+    const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+    if (code === USER_REJECTED) throw new InputError('You declined in the wallet, and nothing was sent.');
+    throw new InputError(`The wallet answered ${method} with an error: ${String(message).slice(0, 300)}`);
+  }
+}
+
+/** Resolves with the hash that the wallet gives. `chainId` is that of a verified header. */
+export async function sendWithWallet(wallet: WalletProvider, chainId: string, draft: Draft): Promise<Uint8Array> {
+  const fields = fieldsOf(draft);
+  const id = numericChainId(chainId);
+  if (id === undefined) throw new InputError('This chain has no numeric id, so no Ethereum wallet can sign for it.');
+  const wanted = `0x${id.toString(16)}`;
+  const accounts = await ask(wallet, 'eth_requestAccounts');
+  const from: unknown = Array.isArray(accounts) && accounts[0];
+  if (typeof from !== 'string') throw new InputError('The wallet shared no account.');
+
+  const onChain = async (): Promise<boolean> => Number(await ask(wallet, 'eth_chainId')) === Number(id);
+  if (!(await onChain())) {
+    await ask(wallet, 'wallet_switchEthereumChain', { chainId: wanted }).catch(() => undefined);
+    if (!(await onChain()))
+      throw new InputError(`The wallet is on another network. Add chain ${id} to it, and choose that.`);
+  }
+  const hash = await ask(wallet, 'eth_sendTransaction', { ...fields, from, chainId: wanted });
+  return parseHex(String(hash), "The wallet's transaction hash", 32);
+}

@@ -1,0 +1,147 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { Contract, JsonRpcProvider } from 'ethers';
+import { createPublicClient, erc20Abi, http } from 'viem';
+import { afterAll, describe, expect, test, vi } from 'vitest';
+import { WebSocket } from 'ws';
+import { JsonRpc, MAX_BATCH, MAX_BODY_BYTES, MAX_IN_FLIGHT } from '../../src/cli/commands/proxy/json-rpc.ts';
+import { startProxy } from '../../src/cli/commands/proxy/server.ts';
+import { EthereumApi } from '../../src/node/services/provider/ethereum-api.ts';
+import { CLI_PATH, sextant } from '../support/cli.ts';
+import { DEMO_NOW, demoInfo, demoNode, demoRecording, demoSource } from '../support/demo.ts';
+import { ADA, TOKEN, TX } from '../support/replay/sample.ts';
+import { serveRpc } from '../support/rpc-server.ts';
+
+const call = (method: string, params: unknown[] = [], id: unknown = 1) => ({ jsonrpc: '2.0', id, method, params });
+
+describe('the command', async () => {
+  const upstream = await serveRpc(await demoSource('alpha'));
+  const network = ['--rpc', upstream.url, '--now', DEMO_NOW, '--port', '0'];
+  afterAll(() => upstream.close());
+
+  test('serves unmodified viem and ethers on loopback, and ends on a signal', async ({ onTestFinished }) => {
+    const child = spawn(process.execPath, [CLI_PATH, 'proxy', ...network, '--trust', demoInfo('alpha').trust]);
+    onTestFinished(() => void child.kill());
+    const url = /http:\/\/127\.0\.0\.1:\d+/.exec(String(await once(child.stdout, 'data')))![0];
+
+    const viem = createPublicClient({ transport: http(url) });
+    const ethers = new JsonRpcProvider(url);
+    const token = new Contract(TOKEN, erc20Abi, ethers);
+    expect(await viem.getBalance({ address: ADA })).toBe(await ethers.getBalance(ADA));
+    expect([
+      await viem.readContract({ address: TOKEN, abi: erc20Abi, functionName: 'symbol' }),
+      await token.symbol(),
+    ]).toEqual(['HBR', 'HBR']);
+    const byViem = await viem.getContractEvents({
+      address: TOKEN,
+      abi: erc20Abi,
+      eventName: 'Transfer',
+      args: { to: ADA },
+      fromBlock: 47n,
+      toBlock: 50n,
+    });
+    const byEthers: any[] = await token.queryFilter(token.filters.Transfer(null, ADA), 47, 50);
+    for (const logs of [byViem, byEthers]) {
+      expect(logs.map((log) => [log.transactionHash, log.args.value])).toEqual([
+        [TX.tokenTransfer, 5000n * 10n ** 18n],
+      ]);
+    }
+    ethers.destroy();
+    child.kill();
+    expect((await once(child, 'exit'))[0]).toBe(0);
+  });
+
+  test('does not start without a good trust root', async () => {
+    expect(await sextant('proxy', ...network)).toMatchObject({ code: 2, stderr: expect.stringMatching(/--trust/) });
+    expect(await sextant('proxy', ...network, '--trust', `2:${'AB'.repeat(32)}`)).toMatchObject({
+      stdout: '',
+      stderr: expect.stringMatching(/trust/),
+    });
+  });
+});
+
+describe('the server', async () => {
+  const recording = await demoRecording('alpha');
+  let time = recording.timeOf(80);
+  const node = await demoNode('alpha', { now: () => time });
+  const options = { host: '127.0.0.1', port: 0, allowHost: ['proxy.test'], allowOrigin: ['https://dapp.test/'] };
+  const { url, close } = await startProxy(new EthereumApi(node, { allowUnverified: true }), options);
+  afterAll(() => Promise.all([close(), node.close()]));
+
+  async function post(body: unknown, headers = {}, method = 'POST') {
+    const sent = request(url, { method, headers }).end(typeof body === 'string' ? body : JSON.stringify(body));
+    const [response] = await once(sent, 'response');
+    const text = Buffer.concat(await response.toArray()).toString();
+    return { status: response.statusCode, headers: response.headers, json: text && JSON.parse(text) };
+  }
+
+  test('answers a batch item by item, and no notification', async () => {
+    const { json } = await post([call('eth_chainId', [], 'a'), { method: 'eth_chainId' }, call('eth_sign'), 5]);
+    expect(json.map(({ id, result, error }) => [id, result ?? error.code])).toEqual([
+      ['a', '0x1005'],
+      [1, -32601],
+      [null, -32600],
+    ]);
+    expect((await post({ method: 'eth_chainId' })).status).toBe(204);
+    expect((await post(`\ufeff${JSON.stringify(call('eth_chainId'))}\r\n`)).json.result).toBe('0x1005');
+  });
+
+  test('marks an answer that has no proof', async () => {
+    const marks = async (hash) => (await post(call('eth_getTransactionReceipt', [hash]))).headers['sextant-unverified'];
+    expect([await marks(TX.tokenTransfer), await marks(TX.release)]).toEqual([undefined, 'ipld-block-missing']);
+  });
+
+  test.each([
+    [{ host: 'localhost:1' }, 200],
+    [{ host: 'Proxy.test' }, 200],
+    [{ host: 'other.test' }, 403],
+    [{ origin: 'http://localhost:5173' }, 200],
+    [{ origin: 'https://dapp.test' }, 200],
+    [{ origin: 'https://other.test' }, 403],
+    [{ origin: 'null' }, 403],
+  ])('with the headers %j answers %i', async (headers: any, status) => {
+    const response = await post(call('eth_chainId'), headers);
+    expect([response.status, response.headers['access-control-allow-origin']]).toEqual([
+      status,
+      status === 200 ? headers.origin : undefined,
+    ]);
+  });
+
+  test('refuses what is malformed or past its limits', async () => {
+    expect((await post('{')).json.error.code).toBe(-32700);
+    expect((await post([])).json.error.code).toBe(-32600);
+    expect((await post(Array(MAX_BATCH + 1).fill(call('eth_chainId')))).json.error.message).toMatch(/1 to 100/);
+    expect((await post('', {}, 'GET')).status).toBe(405);
+    expect((await post('', { 'content-length': MAX_BODY_BYTES + 1 })).status).toBe(413);
+    expect((await post(call('eth_subscribe', ['newHeads']))).json.error.message).toMatch(/WebSocket/);
+  });
+
+  test('bounds the requests that are under way', async () => {
+    const rpc = new JsonRpc();
+    const never = () => new Promise(() => {});
+    for (let i = 0; i < MAX_IN_FLIGHT; i++) void rpc.answer(JSON.stringify(call('eth_chainId')), never);
+    expect(JSON.parse((await rpc.answer(JSON.stringify(call('eth_chainId')), never))!).error.code).toBe(-32005);
+  });
+
+  test('sends heads over a WebSocket, and not to pages of other origins', async () => {
+    const address = url.replace('http', 'ws');
+    expect(String(await once(new WebSocket(address, { origin: 'https://other.test' }), 'error'))).toMatch(/403/);
+    const socket = new WebSocket(address);
+    await once(socket, 'open');
+    const heard: any[] = [];
+    socket.on('message', (data) => heard.push(JSON.parse(String(data))));
+    socket.send(JSON.stringify(call('eth_subscribe', ['newHeads'])));
+    await once(socket, 'message');
+    time = recording.timeOf(81);
+    node.wake();
+    await vi.waitFor(
+      () =>
+        expect(heard[1]).toMatchObject({
+          method: 'eth_subscription',
+          params: { subscription: heard[0].result, result: { number: '0x50' } },
+        }),
+      20_000,
+    );
+  });
+});
