@@ -1,12 +1,12 @@
 // Writes docs/conformance.md from test/conformance/*.json and from the tests that those name.
-// With --check it fails instead, if the page is out of date.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { writePage } from './write-page.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const folder = join(root, 'test', 'conformance');
-const page = join(root, 'docs', 'conformance.md');
 
 function checked(row) {
   const name = `${row.protocol}: ${row.part}`;
@@ -43,13 +43,9 @@ function section(protocol) {
 const text = `# Conformance
 
 What Sextant implements of each protocol: ${count('done')} parts done, ${count('partial')} partial and ${count('missing')} missing.
-\`npm run conformance\` writes this page from \`test/conformance/\`, and \`npm test\` fails if it is out of date
+\`npm run docs\` writes this page from \`test/conformance/\`, and \`npm test\` fails if it is out of date
 or names a test that does not exist.
 
 ${[...new Set(rows.map((row) => row.protocol))].map(section).join('\n')}`;
 
-if (!process.argv.includes('--check')) writeFileSync(page, text);
-else if (readFileSync(page, 'utf8').replaceAll('\r\n', '\n') !== text) {
-  console.error('docs/conformance.md is out of date: run `npm run conformance`.');
-  process.exit(1);
-}
+writePage('conformance.md', text);

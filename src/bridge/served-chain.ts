@@ -35,7 +35,9 @@ function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortS
         );
       } catch (error) {
         const failure =
-          error instanceof VerdictError ? error.failure : { reason: 'source-error', message: messageOf(error) };
+          error instanceof VerdictError
+            ? error.failure
+            : { reason: 'source-error' as const, message: messageOf(error) };
         outcome = failure.reason;
         // Clients get this message, and the node's address is none of their business.
         throw unavailable(failure.reason, failure.message.replaceAll(source.name, "the bridge's node"));

@@ -1,5 +1,5 @@
 import type { Reading } from '../core/reading.ts';
-import { InputError, proven } from '../core/verdict.ts';
+import { InputError } from '../core/verdict.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
 import { withContext } from '../node/prove/claims/context.ts';
 import { openPair, type Pair } from '../node/prove/claims/finality.ts';
@@ -23,19 +23,16 @@ export async function runReading<T extends JsonObject>(
     throw new InputError('--export needs a CometBFT parent: an evidence file holds no Filecoin or Ethereum data.');
   }
   if (flags.export !== undefined) return runClaim(claim, args, flags);
-  const outcome = await withNetwork(flags, async (network) => {
+  const reading = await withNetwork(flags, async (network) => {
     const foreign = hasForeignParent(flags)
       ? await (await import('./parent.ts')).openForeignParent(flags, network)
       : undefined;
     try {
-      return proven(
-        await withContext(network, async (context) => read(await openPair(context, args, foreign?.parent))),
-      );
+      return await withContext(network, async (context) => read(await openPair(context, args, foreign?.parent)));
     } finally {
       await foreign?.close();
     }
   });
-  const reading = outcome.verdict === 'verified' ? outcome.value : outcome;
   if (reading.verdict === 'verified' || !('value' in reading)) return report(reading, claim.describe, flags);
   const { value, ...failure } = reading as Exclude<Reading<T>, { verdict: 'verified' }>;
   if (flags.json) print(JSON.stringify({ ...failure, ...value }));

@@ -1,5 +1,6 @@
 /** What every reading command does around its claim. */
-import { type Checked, type Proven, settle } from '../core/verdict.ts';
+import { orFailure, type Reading } from '../core/reading.ts';
+import type { Failure } from '../core/verdict.ts';
 import { EventBus } from '../node/platform/events.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
 import { withContext } from '../node/prove/claims/context.ts';
@@ -12,10 +13,10 @@ import { progress, report, warn } from './output.ts';
 const MAX_WARNINGS = 20;
 
 /** Runs `work` with progress on standard error, and then names the sources that failed along the way. */
-export async function withNetwork<T>(
+export async function withNetwork<R extends Reading<unknown>>(
   flags: NetworkFlags,
-  work: (network: CliNetwork) => Promise<Proven<T>>,
-): Promise<Checked<T>> {
+  work: (network: CliNetwork) => Promise<R>,
+): Promise<R | Failure> {
   const events = new EventBus();
   const line = progress();
   const troubles = new Map<string, string>();
@@ -28,7 +29,7 @@ export async function withNetwork<T>(
   });
   const network = await openNetwork(flags, events);
   try {
-    const checked = await settle(work(network));
+    const checked = await orFailure(work(network));
     if (checked.verdict !== 'verified') troubles.delete(checked.message);
     for (const trouble of troubles.values()) warn(`warning: ${trouble}`);
     return checked;

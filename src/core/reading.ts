@@ -1,4 +1,4 @@
-import { type Failure, failureOf, type Proven, proven, type Step, VerdictError } from './verdict.ts';
+import { type Failure, failureOf, type Proven, proven, type Reason, type Step, VerdictError } from './verdict.ts';
 
 /** A value that a source gave and that nothing proves. It may be shown, but only marked as such. */
 export interface Unproven<T> extends Failure {
@@ -9,7 +9,7 @@ export interface Unproven<T> extends Failure {
 /** A value with its verdict, where an unproven value is still of use. */
 export type Reading<T> = Proven<T> | Unproven<T>;
 
-export const unproven = <T>(value: T, reason: string, message: string): Unproven<T> => ({
+export const unproven = <T>(value: T, reason: Reason, message: string): Unproven<T> => ({
   verdict: 'unverified',
   reason,
   message,
@@ -23,8 +23,21 @@ export function derive<T>(value: T, from: readonly Reading<unknown>[], ...steps:
     if (reading.verdict !== 'verified') return { ...reading, value };
     why.push(reading.why);
   }
-  return proven(value, ...why, steps);
+  return proven(value, why.flat(), steps);
 }
+
+/**
+ * The same verdict on another form of the value, for code that shows verdicts and makes none. `reshape`
+ * picks, renames and formats. It must bring in nothing that a source said.
+ */
+export function mapValue<T, U>(reading: Proven<T>, reshape: (value: T) => U): Proven<U>;
+export function mapValue<T, U>(reading: Reading<T>, reshape: (value: T) => U): Reading<U>;
+export function mapValue<T, U>(reading: Reading<T>, reshape: (value: T) => U): Reading<U> {
+  return derive(reshape(reading.value), [reading]);
+}
+
+/** Two verified values as one, which claims nothing new. */
+export const together = <A, B>(a: Proven<A>, b: Proven<B>): Proven<[A, B]> => proven([a.value, b.value], a.why, b.why);
 
 /** For a claim, whose result may hold only proven values. */
 export function requireProven<T>(reading: Reading<T>): Proven<T> {

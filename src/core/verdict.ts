@@ -4,6 +4,9 @@
  * A check returns its value or throws a `VerdictError`: a failure that a caller forgets to look at
  * can then never pass for a success. `settle` turns the two outcomes into one value at the edge.
  */
+import type { Reason } from './reasons/table.ts';
+
+export type { Reason };
 
 /** The numbers behind a verdict. Amounts and powers are decimal strings. */
 export type Facts = Readonly<Record<string, string | number | boolean>>;
@@ -17,7 +20,13 @@ export interface Step {
   readonly facts?: Facts;
 }
 
-export interface Proven<T> {
+/** A private member, which neither a literal nor a spread can supply. It exists in the types alone. */
+declare class Sealed {
+  private readonly madeByProven: never;
+}
+
+/** Only `proven` makes one, and the linter lets only `core`, `node/client` and `node/prove` call that. */
+export interface Proven<T> extends Sealed {
   readonly verdict: 'verified';
   readonly value: T;
   /** The trust root comes first, the check of `value` last. */
@@ -27,7 +36,7 @@ export interface Proven<T> {
 export interface Failure {
   readonly verdict: 'unverified' | 'refuted' | 'unavailable';
   /** A stable code that names what was wrong, such as `signature-invalid`. */
-  readonly reason: string;
+  readonly reason: Reason;
   /** One sentence for a person. */
   readonly message: string;
   readonly facts?: Facts;
@@ -55,7 +64,7 @@ export class InputError extends Error {
 
 const failing =
   (verdict: Failure['verdict']) =>
-  (reason: string, message: string, facts?: Facts): VerdictError =>
+  (reason: Reason, message: string, facts?: Facts): VerdictError =>
     new VerdictError({ verdict, reason, message, ...(facts && { facts }) });
 
 /** A source gave something that provably is not so. */
@@ -65,10 +74,14 @@ export const unverified = failing('unverified');
 /** No source gave what is needed. */
 export const unavailable = failing('unavailable');
 
-/** A verified value. A step that several of the given chains share is listed once. */
-export function proven<T>(value: T, ...why: readonly (Step | readonly Step[])[]): Proven<T> {
+type Steps = Step | readonly Step[];
+
+/** A verified value, with at least one step. A step that several of the given chains share is listed once. */
+export function proven<T>(value: T, ...why: readonly [Steps, ...Steps[]]): Proven<T> {
   const steps = new Map(why.flat().map((step) => [step.message, step]));
-  return { verdict: 'verified', value, why: [...steps.values()] };
+  if (!steps.size) throw new TypeError('A value cannot be verified by no check.');
+  const made: Pick<Proven<T>, keyof Proven<T>> = { verdict: 'verified', value, why: [...steps.values()] };
+  return made as Proven<T>;
 }
 
 /** The failure that `error` carries. Any other error is a bug or a cancellation, and is rethrown. */

@@ -3,6 +3,7 @@
  * memory and storage are Cancun's. Calls, creations and some opcodes are not, and are replaced here.
  * Where the chain does something that cannot be reproduced, the run goes on but carries a doubt.
  */
+
 import { createCustomCommon, Hardfork, Mainnet } from '@ethereumjs/common';
 import {
   EVMMockBlockchain,
@@ -16,6 +17,7 @@ import { createAddressFromString, createZeroAddress } from '@ethereumjs/util';
 import { ethHex, type Hex, NO_BYTES } from '../bytes.ts';
 import { type Address, addressId, toEthAddress } from '../fvm/address.ts';
 import type { Actor } from '../fvm/state.ts';
+import type { Reason } from '../verdict.ts';
 import { type Failure, unverified } from '../verdict.ts';
 import { addressOfWord, type Execution, type Frame, INSUFFICIENT_BALANCE, OUT_OF_GAS } from './execution.ts';
 import { GasWatch, gasDoubt } from './gas-watch.ts';
@@ -127,7 +129,7 @@ export class Fevm extends RecordingEvm {
     return { root: this.root as Frame, touched: this.touched, gas, doubt, readsState };
   }
 
-  #doubt(reason: string, message: string): void {
+  #doubt(reason: Reason, message: string): void {
     this.#current.doubt ??= unverified(reason, message).failure;
   }
 

@@ -1,6 +1,8 @@
 /** The addresses that the EVM actor answers itself (`actors/evm/src/interpreter/precompiles` in builtin-actors). */
+
 import { bigIntToBytes, bytesToBigInt, type Hex, NO_BYTES } from '../bytes.ts';
 import { type Address, addressId, idAddress, isAddress } from '../fvm/address.ts';
+import type { Reason } from '../verdict.ts';
 
 type Precompile =
   /** One of Ethereum's first nine, which FEVM has unchanged. */
@@ -63,7 +65,7 @@ const MAX_GAS = 3_000_000n;
 interface Caller {
   readonly delegated: boolean;
   readonly findActor: FindActor;
-  doubt(reason: string, message: string): void;
+  doubt(reason: Reason, message: string): void;
   runEthereum(gas: bigint): Promise<{ output: Uint8Array | undefined; ranOut: boolean }>;
 }
 

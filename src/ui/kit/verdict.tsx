@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { create } from 'zustand';
-import type { Failure, Step, Verdict } from '../../core/verdict.ts';
+import type { Checked, Verdict } from '../../core/verdict.ts';
 import type { ClaimArgs } from '../../node/prove/claims/claim.ts';
 import { Icon } from './icon.tsx';
 import type { Tone } from './layout.tsx';
@@ -12,8 +12,7 @@ export const VERDICTS: Record<Verdict, { label: string; tone: Tone; meaning: str
   unavailable: { label: 'Unavailable', tone: 'neutral', meaning: 'No source gave what is needed.' },
 };
 
-/** Any `Checked` value fits. */
-export type Judged = { readonly verdict: 'verified'; readonly why: readonly Step[] } | Failure;
+export type Judged = Checked<unknown>;
 
 /** Names a registered claim, and what to ask it. */
 export interface ClaimRef {

@@ -163,7 +163,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     settings,
     params: settings.params,
     origin: derived ? { kind: 'parent' } : plan.origin,
-    derivation: derived?.why,
+    derivation: derived,
     parentOrigin: plan.parentOrigin ?? plan.origin,
     events,
     pool: sharedPool(),

@@ -1,5 +1,5 @@
-import type { Step } from '../../core/verdict.ts';
-import type { Clock } from '../../node/client/chain.ts';
+import type { Proven } from '../../core/verdict.ts';
+import type { Clock, TrustRoot } from '../../node/client/chain.ts';
 import type { LightNode } from '../../node/client/light-node.ts';
 import type { PeerNetwork } from '../../node/client/p2p/network.ts';
 import type { Parent } from '../../node/client/parent.ts';
@@ -39,7 +39,7 @@ export interface Session {
   readonly origin: Origin;
   readonly parentOrigin: Origin;
   /** Where the parent vouches for the subnet: the checks that lead from its root to the subnet's. */
-  readonly derivation?: readonly Step[];
+  readonly derivation?: Proven<TrustRoot>;
   /** The events of every chain, and of storage. */
   readonly events: EventBus;
   readonly pool: CheckerPool;

@@ -1,4 +1,5 @@
-import { InputError, proven } from '../../../core/verdict.ts';
+import { mapValue } from '../../../core/reading.ts';
+import { InputError } from '../../../core/verdict.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
 import { withContext } from '../../../node/prove/claims/context.ts';
 import { record } from '../../../node/services/archive/recorder.ts';
@@ -28,7 +29,7 @@ export async function recordTo(path: string, flags: RecordFlags): Promise<void> 
         line.update(`Recorded ${height - from + 1} of ${to - from + 1} blocks, ${(bytes / 2 ** 20).toFixed(1)} MiB.`);
       const { file, ...counts } = await record(chain, { from, to, state: flags.state, onProgress }).finally(line.done);
       await writeUserFile(path, file);
-      return proven({ chainId: end.value.header.chainId, from, to, bytes: file.length, ...counts }, end.why);
+      return mapValue(end, ({ header }) => ({ chainId: header.chainId, from, to, bytes: file.length, ...counts }));
     }),
   );
   report(

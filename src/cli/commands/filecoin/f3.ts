@@ -5,7 +5,8 @@ import type { Decision } from '../../../core/filecoin/f3/types.ts';
 import { checkCertificates } from '../../../core/filecoin/f3/verify.ts';
 import { checkSnapshotCertificates } from '../../../core/filecoin/snapshot/anchor.ts';
 import { looksLikeCar } from '../../../core/filecoin/snapshot/format.ts';
-import { InputError, type Proven, proven, settle } from '../../../core/verdict.ts';
+import { mapValue } from '../../../core/reading.ts';
+import { InputError, type Proven, settle, unavailable } from '../../../core/verdict.ts';
 import { F3Client } from '../../../node/client/filecoin/f3-client.ts';
 import { Fallback } from '../../../node/client/filecoin/source.ts';
 import { EventBus } from '../../../node/platform/events.ts';
@@ -66,7 +67,9 @@ async function fromSources(flags: F3Flags, tell: Tell): Promise<Proven<F3Report>
     });
     await client.sync();
     const { state, status } = client;
-    return proven(reportOf(state ?? { ...trust, table: [] }), status().final?.why ?? []);
+    const { final } = status();
+    if (!state || !final) throw unavailable('f3-no-certificate', `No source has F3 certificate ${trust.instance} yet.`);
+    return mapValue(final, () => reportOf(state));
   } finally {
     await Promise.all([close(), store?.close()]);
   }

@@ -1,7 +1,6 @@
 import { createReadStream } from 'node:fs';
 import type { ProofReport } from '../../../core/filecoin/proofs/check.ts';
 import { hashPiece, type PieceReport, parsePieceCid, reportPiece } from '../../../core/filecoin/proofs/piece.ts';
-import { proven, unverified } from '../../../core/verdict.ts';
 import { MAX_KEY_FILE_BYTES, readKeyFile } from '../../../node/services/files/key-file.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import { fileError, readUserFile } from '../../files.ts';
@@ -47,10 +46,6 @@ export async function verify(path: string, flags: OutputFlags & { readonly key?:
 }
 
 export async function key(path: string, flags: OutputFlags): Promise<void> {
-  const { inspectKey } = await import('../../../core/filecoin/proofs/check.ts');
-  const found = await inspectKey(await loadKey(path));
-  const facts = { digest: found.digest };
-  if (!found.official) throw unverified('key-not-official', `${found.note} Its digest is ${found.digest}.`, facts);
-  const step = { check: 'key-digest', message: "Its digest is in Lotus's list of proof parameters.", facts };
-  report(proven(found, step), ({ note, digest }) => [note, `key digest ${digest}`], flags);
+  const { proveKey } = await import('../../../core/filecoin/proofs/check.ts');
+  report(await proveKey(await loadKey(path)), ({ note, digest }) => [note, `key digest ${digest}`], flags);
 }

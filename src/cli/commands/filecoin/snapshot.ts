@@ -6,9 +6,11 @@ import { missingFromState, openBlocks } from '../../../core/filecoin/snapshot/bl
 import { type AccountReading, readAccountAt } from '../../../core/filecoin/snapshot/browse.ts';
 import { describeFormat } from '../../../core/filecoin/snapshot/format.ts';
 import { type Inspection, inspectSnapshot, type Snapshot } from '../../../core/filecoin/snapshot/inspect.ts';
+import { checkRoots } from '../../../core/filecoin/snapshot/roots.ts';
 import { type Address, parseAddress } from '../../../core/fvm/address.ts';
 import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
-import { InputError, type Proven, proven, refuted, type Step, unverified, unwrap } from '../../../core/verdict.ts';
+import { mapValue, together } from '../../../core/reading.ts';
+import { InputError, type Proven, unverified, unwrap } from '../../../core/verdict.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { Exit, type OutputFlags, print, printFailure, progress, report } from '../../output.ts';
@@ -35,7 +37,7 @@ type ContentsReport = {
 type SnapshotReport = Omit<Inspection, 'contents' | 'compressed'> & { readonly contents?: ContentsReport };
 
 interface Anchor {
-  readonly why: readonly Step[];
+  readonly root: Proven<unknown>;
   readonly missingBlocks?: number;
 }
 
@@ -115,7 +117,8 @@ async function run(
               question.slot,
             )),
         };
-  const result: Proven<SnapshotReport> = proven({ ...sound, contents: claim }, anchor?.why ?? [], inspection.why);
+  const grounds: Proven<unknown> = anchor ? together(anchor.root, inspection) : inspection;
+  const result: Proven<SnapshotReport> = mapValue(grounds, () => ({ ...sound, contents: claim }));
   if (anchor || !question) return report(result, describe, flags);
   // A script may go by the exit code alone, and must not take the file's word for a balance.
   const message =
@@ -128,16 +131,6 @@ async function run(
 
 export const inspect = (path: string, flags: SnapshotFlags): Promise<void> => run(path, flags);
 
-function byRoots(expected: readonly string[], { roots }: Inspection): Anchor {
-  if (roots.join() !== expected.join()) {
-    throw refuted(
-      'snapshot-root-mismatch',
-      `The CAR's roots are ${roots.slice(0, 20).join(', ') || 'none'}, not those given.`,
-    );
-  }
-  return { why: [{ check: 'snapshot-roots', message: 'The roots are the ones that you gave, in that order.' }] };
-}
-
 async function byAppHash({ file }: Snapshot, { contents }: Inspection, flags: SnapshotFlags): Promise<Anchor> {
   if (contents.kind !== 'fendermint')
     throw new InputError(`--trust is for a subnet's snapshot, and ${file.name} is none.`);
@@ -149,7 +142,7 @@ async function byAppHash({ file }: Snapshot, { contents }: Inspection, flags: Sn
     if (!trust.subnet) throw new InputError('A trust root is needed: give --trust HEIGHT:HASH.');
     return anchorSubnet(await open('subnet', trust.subnet), contents);
   });
-  return { why: unwrap(checked).why, missingBlocks: await missingFromState(file, contents.stateRoot) };
+  return { root: unwrap(checked), missingBlocks: await missingFromState(file, contents.stateRoot) };
 }
 
 export async function verify(path: string, flags: SnapshotFlags): Promise<void> {
@@ -158,7 +151,7 @@ export async function verify(path: string, flags: SnapshotFlags): Promise<void> 
   const followsSubnet = [flags.trust, flags.rpc, flags.peer, flags.dataDir].some((flag) => flag !== undefined);
   await run(path, flags, async (snapshot, inspection) => {
     const { contents } = inspection;
-    const anchors: Anchor[] = roots ? [byRoots(roots, inspection)] : [];
+    const anchors: Anchor[] = roots ? [{ root: checkRoots(roots, inspection.roots) }] : [];
     if (followsSubnet) anchors.push(await byAppHash(snapshot, inspection, flags));
     if (f3) {
       if (contents.kind !== 'filecoin')
@@ -168,13 +161,13 @@ export async function verify(path: string, flags: SnapshotFlags): Promise<void> 
         import('./f3.ts'),
       ]);
       const line = progress();
-      anchors.push(
-        await checkFinalHead(snapshot.file, contents, f3, (decision) => line.update(decisionLine(decision))).finally(
-          line.done,
-        ),
-      );
+      anchors.push({
+        root: await checkFinalHead(snapshot.file, contents, f3, (decision) =>
+          line.update(decisionLine(decision)),
+        ).finally(line.done),
+      });
     }
-    if (anchors.length) return { ...anchors.at(-1), why: anchors.flatMap(({ why }) => why) };
+    if (anchors.length) return { ...anchors.at(-1), root: anchors.map(({ root }) => root).reduce(together) };
     if (contents.kind !== 'fendermint') return undefined;
     throw unverified(
       'snapshot-unanchored',

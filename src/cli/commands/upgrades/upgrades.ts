@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { stringify } from 'lossless-json';
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
-import { failureOf, proven } from '../../../core/verdict.ts';
+import { mapValue } from '../../../core/reading.ts';
+import { failureOf } from '../../../core/verdict.ts';
 import type { LightNode } from '../../../node/client/light-node.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
 import { parseJsonFile } from '../../../node/platform/json-file.ts';
@@ -62,7 +63,8 @@ export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void
   const checked = await withNetwork(flags, (network) =>
     withContext(network, async (context) => {
       const node = (await context.chain()) as LightNode;
-      const { value, why } = await readUpgrades(node, node.upgrades);
+      const read = await readUpgrades(node, node.upgrades);
+      const { value } = read;
       const { phase, problem, chainId, blockIntervalMs } = node.status();
       const unreadable = await node.requireKnownState(value.height).catch(failureOf);
       const upgrades = value.reports.map((entry) => ({
@@ -74,18 +76,15 @@ export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void
       }));
       const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
       const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
-      return proven(
-        {
-          chainId,
-          height: value.height,
-          appVersion: String(value.appVersion),
-          state,
-          stateReadable: !unreadable,
-          notes,
-          upgrades,
-        },
-        why,
-      );
+      return mapValue(read, () => ({
+        chainId,
+        height: value.height,
+        appVersion: String(value.appVersion),
+        state,
+        stateReadable: !unreadable,
+        notes,
+        upgrades,
+      }));
     }),
   );
   report(

@@ -1,5 +1,7 @@
 /** The checks of an F3 certificate, in the order of go-f3's `ValidateFinalityCertificates`. */
+
 import { equalBytes } from '../../bytes.ts';
+import type { Reason } from '../../verdict.ts';
 import { type Failure, failureOf, refuted } from '../../verdict.ts';
 import { isSignature, loadBls } from '../bls.ts';
 import { aggregateKey } from './bdn.ts';
@@ -20,7 +22,7 @@ export interface F3Progress {
 /** `checkCertificates`, on this thread or in a worker. */
 export type F3Checker = (state: F3State, certificates: readonly Certificate[]) => Promise<F3Progress>;
 
-const refuse = ({ instance }: Certificate, reason: string, cause: string, facts?: Record<string, number>): Error =>
+const refuse = ({ instance }: Certificate, reason: Reason, cause: string, facts?: Record<string, number>): Error =>
   refuted(reason, `F3 certificate ${instance} ${cause}.`, { instance, ...facts });
 
 const sameTipset = (a: Tipset, b: Tipset): boolean =>

@@ -124,3 +124,12 @@ export async function checkProof(json: unknown, keyFile?: Uint8Array): Promise<P
   const summary = `Piece ${piece} lies in aggregate ${aggregate}${listed}.`;
   return proven({ kind: statement.kind, summary }, given, checkInclusion(statement));
 }
+
+/** That a verifying key is one of Filecoin's own. */
+export async function proveKey(file: Uint8Array): Promise<Proven<KeyReport>> {
+  const found = await inspectKey(file);
+  const facts = { digest: found.digest };
+  if (!found.official) throw unverified('key-not-official', `${found.note} Its digest is ${found.digest}.`, facts);
+  const step = { check: 'key-digest', message: "Its digest is in Lotus's list of proof parameters.", facts };
+  return proven(found, step);
+}

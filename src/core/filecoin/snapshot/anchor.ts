@@ -44,3 +44,10 @@ export async function checkFinalHead(
     message: `That certificate lists the snapshot's head, the tipset at epoch ${height}.`,
   });
 }
+
+/** The verdict on whatever is read by walking a snapshot from its anchored root. */
+export const reachedFrom = (anchor: Proven<unknown>): Proven<undefined> =>
+  proven(undefined, anchor.why, {
+    check: 'snapshot-path',
+    message: 'Each block on the way from there was hashed against its CID as it was read.',
+  });

@@ -1,4 +1,7 @@
 import type { Connection, Stream } from '@libp2p/interface';
+import { PEER_REASONS } from '../../../core/reasons/peers.ts';
+import { SOURCE_REASONS } from '../../../core/reasons/sources.ts';
+import type { Reason } from '../../../core/verdict.ts';
 import { messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
 import { pause } from '../../platform/timing.ts';
 import {
@@ -38,6 +41,10 @@ interface Call {
   readonly reject: (error: Error) => void;
   sentAt?: number;
 }
+
+/** The reasons that a peer can give for having no answer. */
+const isExcuse = (code: string): code is Reason =>
+  Object.hasOwn(SOURCE_REASONS, code) || Object.hasOwn(PEER_REASONS, code);
 
 export const cancelled = (): VerdictError => unavailable('source-timeout', 'The peer did not answer in time.');
 
@@ -218,7 +225,7 @@ export class PeerLink {
       call.resolve(frame.body);
     } else {
       // Whatever a peer says went wrong, all that is known here is that no answer came.
-      const reason = /^[a-z0-9-]+$/.test(frame.reason) ? frame.reason : 'peer-failed';
+      const reason = isExcuse(frame.reason) ? frame.reason : 'peer-failed';
       call.reject(unavailable(reason, `The peer says: ${printable(frame.message)}`));
     }
     this.#watchSilence();

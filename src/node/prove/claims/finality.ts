@@ -1,6 +1,6 @@
 import { formatSubnetId, parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { derive, type Reading, requireProven } from '../../../core/reading.ts';
-import { InputError, type Step } from '../../../core/verdict.ts';
+import { InputError, type Proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
 import { fendermintParent } from '../finality/fendermint-parent.ts';
@@ -14,7 +14,7 @@ export interface Pair {
   readonly chain: Chain;
   readonly parent: Parent;
   /** How the subnet's trust root was proven, where the checker gave none. */
-  readonly rooted: readonly Step[];
+  readonly rooted: readonly Proven<unknown>[];
 }
 
 /** The subnet and its parent. Without a trust root for the subnet, the parent vouches for one. */
@@ -25,7 +25,7 @@ export async function openPair(context: ClaimContext, { subnet }: ClaimArgs, for
   const parent = foreign ?? fendermintParent(await context.parent());
   const root = id && !context.hasTrust ? await trustFromParent(parent, id, context.untrusted) : undefined;
   const chain = await (root ? context.chainFrom(root.value) : context.chain());
-  const rooted = root?.why ?? [];
+  const rooted = root ? [root] : [];
   requireSubnetId((await readSubnet(chain)).value.id, id);
   return { chain, parent, rooted };
 }
@@ -36,7 +36,7 @@ export async function readFinality({ chain, parent, rooted }: Pair): Promise<Rea
   const link = await readLink(chain, parent);
   const final = await parentFinalOf(link);
   const result = { subnet: formatSubnetId(link.subnet.value.id), ...figuresOf(link), parentFinal: final.value };
-  return derive(result, [{ verdict: 'verified', value: undefined, why: rooted }, link.onParent, final]);
+  return derive(result, [...rooted, link.onParent, final]);
 }
 
 /** How far a subnet's blocks and messages have come, each side at its newest provable state. */

@@ -63,8 +63,8 @@ export const messageClaim: Claim<MessageResult> = {
   async prove(context, args) {
     const hash = parseHex(args.hash ?? '', 'The transaction hash', 32);
     const pair = await openPair(context, args);
-    const { value, why } = requireProven(summarise(await new Tracker(pair).transaction(hash)));
-    return { verdict: 'verified', value, why: [...new Set([...pair.rooted, ...why])] };
+    const summary = summarise(await new Tracker(pair).transaction(hash));
+    return requireProven(derive(summary.value, [...pair.rooted, summary]));
   },
   describe: ({ messages }) => [
     `${messages.length} cross-subnet message${messages.length === 1 ? '' : 's'}`,

@@ -43,10 +43,9 @@ export async function readReceipt(chain: Chain, { height, index, decoded }: Tran
   const created = decoded.kind === 'signed' ? createdContract(decoded.message, result) : undefined;
   const message = "No hash covers a transaction's logs or its node's message, so these are a source's word.";
   const verdict: Failure = { verdict: 'unverified', reason: 'events-unproven', message, source: value.source };
-  return {
-    ...proven({ code, data, output: returnDataOf(data), gasUsed, created }, why),
+  return Object.assign(proven({ code, data, output: returnDataOf(data), gasUsed, created }, why), {
     hearsay: { logs: logsOf(events), info, verdict },
-  };
+  });
 }
 
 /** The fee of a signed message of block `height`, from the proven base fee and gas. */
@@ -79,5 +78,19 @@ export function judgeSender({ value, why }: Proven<Transaction>): Proven<Uint8Ar
     return proven(publicKey, why, step);
   } catch (error) {
     return failureOf(error);
+  }
+}
+
+/** The empty list of logs of a transaction that failed. */
+export function noLogsIfFailed({ value, why }: Proven<{ readonly code: number }>): Proven<never[]> | undefined {
+  const message = 'The transaction failed, and the Filecoin VM drops the events of a message that fails.';
+  return value.code ? proven([], why, { check: 'failed-no-events', message }) : undefined;
+}
+
+export function isSignedBySender({ decoded, header }: Transaction): boolean {
+  try {
+    return decoded.kind === 'signed' && !!checkSender(decoded, header.chainId);
+  } catch (error) {
+    return !failureOf(error);
   }
 }

@@ -1,4 +1,5 @@
 /** Sends a transaction that was signed elsewhere. Sextant never holds a private key. */
+
 import { transactionHash } from '../../../core/cometbft/hashes.ts';
 import { decodeChainMessage, type Message, type SignedMessage } from '../../../core/ipc/chain-message.ts';
 import { type EthTransaction, ethTransactionOf } from '../../../core/ipc/eth-transaction.ts';
@@ -6,6 +7,7 @@ import { parseHexOrBase64 } from '../../../core/ipc/keys.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
 import { fromRawEthTransaction, MAX_TRANSACTION_BYTES } from '../../../core/ipc/raw-transaction.ts';
 import { checkSender } from '../../../core/ipc/sender.ts';
+import type { Reason } from '../../../core/verdict.ts';
 import { type Failure, failureOf, InputError, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { readAccount } from '../reads/state.ts';
@@ -51,7 +53,7 @@ export function prepareTransaction(text: string, chainId: string): Outgoing {
 export function broadcast(chain: Chain, { bytes }: Outgoing): Promise<{ accepted: boolean; answer: Failure }> {
   return chain.ask(async (get, sourceName) => {
     const { code, log } = await get('broadcastTransaction', { bytes });
-    const [reason, message] = code
+    const [reason, message]: [Reason, string] = code
       ? ['broadcast-refused', `The node refused the transaction (${describeExitCode(code)}): ${log.slice(0, 500)}`]
       : ['broadcast-accepted', 'The node says that it took the transaction into its mempool.'];
     return {

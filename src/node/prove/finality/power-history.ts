@@ -44,6 +44,6 @@ export async function readPowerHistory(chain: Chain, tip: number, span: number):
   const blocks = await Promise.all([high, ...starts].map((height) => chain.lightBlock(height)));
   return proven(
     blocks.map(({ value }) => ({ from: value.header.height, validators: value.validators })),
-    ...blocks.map(({ why }) => why),
+    blocks.flatMap(({ why }) => why),
   );
 }

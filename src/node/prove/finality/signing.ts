@@ -1,10 +1,13 @@
 /** Who signed, who did not, and who proposed. */
+
 import { equalBytes, type Hex, upperHex } from '../../../core/bytes.ts';
 import { ABSENT, FOR_BLOCK, type Validator } from '../../../core/cometbft/types.ts';
 import { ethAddressOfValidator } from '../../../core/ipc/validator-keys.ts';
-import { type Proven, proven } from '../../../core/verdict.ts';
+import { ifAvailable } from '../../../core/reading.ts';
+import { type Proven, proven, unavailable } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { perChain } from '../../platform/chain-cache.ts';
+import { limiter } from '../../platform/timing.ts';
 import { nextHeader, readCanonicalCommit } from '../reads/block.ts';
 
 export interface Seat {
@@ -61,5 +64,20 @@ export async function readSigning(chain: Chain, height: number): Promise<Proven<
     });
     const time = Number(header.time / 1_000_000n);
     return proven({ height, time, round: commit.round, seats: await Promise.all(seats), signedPower, totalPower }, why);
+  });
+}
+
+/** The blocks at `heights`, oldest first. Those whose votes no source has are left out. */
+export async function readSignings(chain: Chain, heights: readonly number[]): Promise<Proven<Signing[]>> {
+  const few = limiter(8);
+  const found = (
+    await Promise.all(heights.map((height) => few(() => ifAvailable(readSigning(chain, height)))))
+  ).flatMap((block) => block ?? []);
+  const newest = found[0] ?? (heights[0] ? await readSigning(chain, heights[0]) : undefined);
+  if (!newest)
+    throw unavailable('height-not-reached', 'The votes on a block are proven by the next one, and there is none yet.');
+  return proven(found.map(({ value }) => value).reverse(), newest.why, {
+    check: 'each-commit',
+    message: `The same was checked for each of the ${found.length} blocks shown.`,
   });
 }

@@ -1,4 +1,5 @@
 /** Replay of past transactions: gathers the proven inputs, and turns the interpreter's report into a verdict. */
+
 import { equalBytes, ethHex, type Hex } from '../../../core/bytes.ts';
 import { checkResults } from '../../../core/cometbft/body.ts';
 import type { TransactionResult } from '../../../core/cometbft/types.ts';
@@ -6,6 +7,7 @@ import { ethAddressOfKey } from '../../../core/fvm/address.ts';
 import { expandPublicKey } from '../../../core/ipc/keys.ts';
 import { type Log, logsOf } from '../../../core/ipc/logs.ts';
 import type { Reading } from '../../../core/reading.ts';
+import { mapValue } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
 import type { BlockJob, TransactionReport } from '../../../core/replay/job.ts';
 import type { Tracer } from '../../../core/replay/tracers/options.ts';
@@ -167,7 +169,7 @@ export async function traceTransaction(
   if (replay.verdict === 'verified' && priorDoubt && tracer.name === 'prestateTracer') {
     return { ...priorDoubt, verdict: 'unverified', value };
   }
-  return { ...replay, value };
+  return mapValue(replay, () => value);
 }
 
 /** Replays a whole block for its logs. A transaction's logs are proven where its report has no `doubt`. */

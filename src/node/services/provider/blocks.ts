@@ -4,10 +4,10 @@ import type { TransactionResult } from '../../../core/cometbft/types.ts';
 import type { SignedMessage } from '../../../core/ipc/chain-message.ts';
 import type { EthTransaction } from '../../../core/ipc/eth-transaction.ts';
 import { quantity } from '../../../core/replay/execution.ts';
-import { proven, unverified, VerdictError } from '../../../core/verdict.ts';
+import { unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
-import { judgeSender } from '../../prove/explorer/receipts.ts';
+import { isSignedBySender } from '../../prove/explorer/receipts.ts';
 import { readTransactions, type Transaction } from '../../prove/explorer/transactions.ts';
 import { readResults } from '../../prove/reads/block.ts';
 import type { Method, RequestContext } from './context.ts';
@@ -42,8 +42,7 @@ export async function readExecuted(chain: Chain, height: number): Promise<readon
 
 /** The chain checks a signature before it spends gas. Without that, the sender that a message names is only a claim. */
 export const isEthereum = (transaction: Executed): transaction is EthExecuted =>
-  transaction.eth !== undefined &&
-  (transaction.result.gasUsed > 0n || judgeSender(proven(transaction))?.verdict === 'verified');
+  transaction.eth !== undefined && (transaction.result.gasUsed > 0n || isSignedBySender(transaction));
 
 export const placeOf = ({ blockHash, height, index }: Transaction): Record<string, Hex> => ({
   blockHash: ethHex(blockHash),

@@ -36,7 +36,7 @@ export function TrustCard(): ReactElement {
       <Facts>
         <Fact label="Trust root">
           <Root trust={chain.trust} origin={origin} />
-          {derivation && <VerdictBadge of={{ verdict: 'verified', why: derivation }} subject="The subnet's root" />}
+          {derivation && <VerdictBadge of={derivation} subject="The subnet's root" />}
         </Fact>
         {parent && (
           <Fact label="Parent's root">

@@ -1,8 +1,7 @@
 import type { ReactElement } from 'react';
-import { ethHex } from '../../../core/bytes.ts';
-import { proven, refuted, settle, unverified } from '../../../core/verdict.ts';
 import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
 import type { Candidate, Tally, VoterReport } from '../../../node/client/p2p/records/tally.ts';
+import { proveVotedBlock, proveVoters } from '../../../node/prove/finality/votes.ts';
 import {
   Card,
   type Column,
@@ -32,18 +31,7 @@ const percent = (power: bigint, { totalPower }: Tally): number => Number((1000n 
 /** A vote proves who cast it. Whether the parent has such a block is another matter. */
 function OnParent({ height, hash }: Candidate): ReactElement {
   const { parent } = useSession();
-  const checked = useChecked(async () => {
-    if (!parent)
-      throw unverified('no-parent', 'No CometBFT parent is followed, so the block cannot be compared with it.');
-    const { value, why } = await parent.header(height);
-    if (ethHex(value.hash) !== hash) {
-      throw refuted('parent-hash-mismatch', `Validators voted for ${hash}, which is not the parent's block ${height}.`);
-    }
-    return proven(hash, why, {
-      check: 'parent-hash',
-      message: `The voted hash is that of the parent's block ${height}.`,
-    });
-  }, [parent, height, hash]);
+  const checked = useChecked(() => proveVotedBlock(parent, height, hash), [parent, height, hash]);
   return <VerdictBadge compact of={checked} subject={`Parent block ${height}`} />;
 }
 
@@ -106,18 +94,7 @@ function describeQuorum({ quorum, threshold }: Tally): string {
 function Votes({ watch, why }: SessionVotes): ReactElement | null {
   const { chain } = useSession();
   const { tally, validatorsAt } = usePolled(watch.read, [watch]);
-  const checked = useChecked(
-    () =>
-      settle(
-        chain.lightBlock(Math.max(validatorsAt, chain.trust.height)).then((block) =>
-          proven(validatorsAt, block.why, why, {
-            check: 'vote-envelopes',
-            message: `Each vote names this subnet, and is signed by a validator of block ${validatorsAt}.`,
-          }),
-        ),
-      ),
-    [chain, validatorsAt],
-  );
+  const checked = useChecked(() => proveVoters(chain, validatorsAt, why), [chain, validatorsAt]);
   const { candidates, quorum, voters } = tally;
   if (!candidates.length) return null;
   // A validator can vote for any height, so the list ends at the quorum instead of starting at the top.

@@ -1,9 +1,10 @@
+import { mapValue } from '../../../core/reading.ts';
 import './in-worker.ts';
 import { parseHex } from '../../../core/bytes.ts';
 import type { Log } from '../../../core/ipc/logs.ts';
 import { requireProven } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
-import { type Proven, proven } from '../../../core/verdict.ts';
+import type { Proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../../node/client/chain.ts';
 import { replayTransaction, transactionAt } from '../../../node/prove/replay/replay.ts';
 
@@ -21,6 +22,6 @@ export async function provenLogs(
   signal?: AbortSignal,
 ): Promise<Proven<Log[]>> {
   const transaction = await transactionAt(chain, height, index);
-  const { value, why } = requireProven(await replayTransaction(chain, transaction, [], { signal }));
-  return proven(value.logs.map(binaryLog), why);
+  const replayed = requireProven(await replayTransaction(chain, transaction, [], { signal }));
+  return mapValue(replayed, ({ logs }) => logs.map(binaryLog));
 }

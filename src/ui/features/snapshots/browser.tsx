@@ -1,9 +1,10 @@
 import { type ReactElement, type ReactNode, useState } from 'react';
+import { reachedFrom } from '../../../core/filecoin/snapshot/anchor.ts';
 import type { ActorRow, TipsetRow } from '../../../core/filecoin/snapshot/browse.ts';
 import type { Contents } from '../../../core/filecoin/snapshot/contents.ts';
 import { parseAddress } from '../../../core/fvm/address.ts';
 import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
-import { type Checked, proven } from '../../../core/verdict.ts';
+import type { Checked } from '../../../core/verdict.ts';
 import type { FilecoinWorker } from '../../../workers/filecoin-worker.ts';
 import {
   Amount,
@@ -142,11 +143,7 @@ interface BrowserProps {
 }
 
 export function Browser({ worker, roots, contents, anchor }: BrowserProps): ReactElement {
-  const step = {
-    check: 'snapshot-path',
-    message: 'Each block on the way from there was hashed against its CID as it was read.',
-  };
-  const verdict = anchor?.verdict === 'verified' ? proven(undefined, anchor.why, step) : anchor;
+  const verdict = anchor?.verdict === 'verified' ? reachedFrom(anchor) : anchor;
   const under = (content: ReactNode): ReactElement => (
     <>
       <p>

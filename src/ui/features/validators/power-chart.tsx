@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Validator } from '../../../core/cometbft/types.ts';
-import { proven } from '../../../core/verdict.ts';
+import { mapValue } from '../../../core/reading.ts';
 import { readPowerHistory } from '../../../node/prove/finality/power-history.ts';
 import { ethAddressOf } from '../../../node/prove/finality/signing.ts';
 import {
@@ -28,7 +28,8 @@ export function PowerChart(): ReactElement {
   const history = useChecked(
     async () => {
       const tip = (await chain.tip()).value.header.height;
-      const { value: epochs, why } = await readPowerHistory(chain, tip, SPAN);
+      const history = await readPowerHistory(chain, tip, SPAN);
+      const epochs = history.value;
       // Two rows for each set make the areas step instead of slope.
       const rows = epochs.flatMap(({ from, validators }, i): Row[] =>
         [from, (epochs[i + 1]?.from ?? tip + 1) - 1].map((height) => ({ height, validators })),
@@ -52,7 +53,7 @@ export function PowerChart(): ReactElement {
           kind: 'area',
           value: (row) => powerOf(row, (other) => !named.some(([address]) => address === other)),
         });
-      return proven({ rows, series }, why);
+      return mapValue(history, () => ({ rows, series }));
     },
     [chain],
     { live: true },

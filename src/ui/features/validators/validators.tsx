@@ -1,9 +1,5 @@
 import type { ReactElement } from 'react';
-import { ifAvailable } from '../../../core/reading.ts';
-import { type Proven, proven, unavailable } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { limiter } from '../../../node/platform/timing.ts';
-import { readSigning, type Signing } from '../../../node/prove/finality/signing.ts';
+import { readSignings, type Signing } from '../../../node/prove/finality/signing.ts';
 import {
   Card,
   Chart,
@@ -25,21 +21,6 @@ import { PowerChart } from './power-chart.tsx';
 import { SigningTable } from './signing-table.tsx';
 
 const PAGE = 40;
-
-/** The blocks at `heights`, oldest first. Those whose votes no source has are left out. */
-async function readBlocks(chain: Chain, heights: readonly number[]): Promise<Proven<Signing[]>> {
-  const few = limiter(8);
-  const found = (
-    await Promise.all(heights.map((height) => few(() => ifAvailable(readSigning(chain, height)))))
-  ).flatMap((block) => block ?? []);
-  const newest = found[0] ?? (heights[0] ? await readSigning(chain, heights[0]) : undefined);
-  if (!newest)
-    throw unavailable('height-not-reached', 'The votes on a block are proven by the next one, and there is none yet.');
-  return proven(found.map(({ value }) => value).reverse(), newest.why, {
-    check: 'each-commit',
-    message: `The same was checked for each of the ${found.length} blocks shown.`,
-  });
-}
 
 const votesOf = (blocks: readonly Signing[]) =>
   blocks.flatMap(({ height, seats }) =>
@@ -65,7 +46,7 @@ export default function Validators(): ReactElement {
         Number(from) >= 1 ? Math.floor(Number(from)) : Infinity,
         (await chain.tip()).value.header.height - 1,
       );
-      return readBlocks(
+      return readSignings(
         chain,
         Array.from({ length: Math.min(PAGE, top) }, (_, i) => top - i),
       );

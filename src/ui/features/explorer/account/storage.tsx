@@ -1,7 +1,8 @@
 import { type ReactElement, useState } from 'react';
 import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
 import { parseSlotPath } from '../../../../core/fvm/slot-path.ts';
-import { type Proven, proven } from '../../../../core/verdict.ts';
+import { mapValue } from '../../../../core/reading.ts';
+import type { Proven } from '../../../../core/verdict.ts';
 import { listStorage, type Profile } from '../../../../node/prove/explorer/accounts.ts';
 import { readAccount } from '../../../../node/prove/reads/state.ts';
 import {
@@ -37,8 +38,8 @@ function OneSlot({ profile, address, path }: StorageProps & { path: string }): R
   const { chain } = useSession();
   const word = useChecked(async () => {
     const slot = parseSlotPath(path);
-    const { value, why } = await readAccount(chain, address, { height: profile.value.height, slot });
-    return proven({ slot, height: value.height, value: value.value ?? 0n }, why);
+    const account = await readAccount(chain, address, { height: profile.value.height, slot });
+    return mapValue(account, ({ height, value = 0n }) => ({ slot, height, value }));
   }, [chain, storageKey(profile.value), path]);
   return (
     <WhenVerified of={word}>

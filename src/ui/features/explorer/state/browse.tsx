@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { parseAddress } from '../../../../core/fvm/address.ts';
-import { proven } from '../../../../core/verdict.ts';
+import { mapValue } from '../../../../core/reading.ts';
 import { walkState } from '../../../../node/prove/explorer/state-browser.ts';
 import { formatCount, useChecked, useQueryParam, useSession, VerdictBadge, WhenVerified } from '../../../kit/index.ts';
 import { ParamForm } from '../parts/param-form.tsx';
@@ -19,8 +19,8 @@ export function Browse(): ReactElement {
   const [path] = useQueryParam('path');
   const walk = useChecked(async () => {
     const height = await stateHeight(chain, at);
-    const { value, why } = await walkState(chain, height, parsePath(path), actor ? parseAddress(actor) : undefined);
-    return proven({ height, trail: value }, why);
+    const walked = await walkState(chain, height, parsePath(path), actor ? parseAddress(actor) : undefined);
+    return mapValue(walked, (trail) => ({ height, trail }));
   }, [chain, at, actor, path]);
   return (
     <>

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
 import type { Actor } from '../../../../core/fvm/state.ts';
-import { proven } from '../../../../core/verdict.ts';
+import { mapValue } from '../../../../core/reading.ts';
 import { diffStates, type StateChange } from '../../../../node/prove/explorer/state-browser.ts';
 import type { ExportRow } from '../../../../node/services/files/export.ts';
 import {
@@ -118,8 +118,7 @@ export function Diff(): ReactElement {
     async (signal) => {
       const to = await stateHeight(chain, second);
       const from = first === undefined ? Math.max(to - 1, 0) : await stateHeight(chain, first);
-      const { value, why } = await diffStates(chain, from, to, limit, signal);
-      return proven({ ...value, from, to }, why);
+      return mapValue(await diffStates(chain, from, to, limit, signal), (changes) => ({ ...changes, from, to }));
     },
     [chain, first, second, limit],
   );

@@ -11,7 +11,8 @@ import { Logs } from './logs.tsx';
 
 const TracePanel = lazy(async () => ({ default: (await import('../../replay/trace-panel.tsx')).TracePanel }));
 
-function NodeMessage({ hearsay }: FullReceipt): ReactElement | null {
+function NodeMessage({ receipt }: { receipt: FullReceipt }): ReactElement | null {
+  const { hearsay } = receipt;
   if (!hearsay.info) return null;
   return (
     <>
@@ -54,7 +55,7 @@ export function detailTabs(transaction: Transaction, { value, failure }: Outcome
       {withReceipt((receipt) => (
         <>
           <Output transaction={transaction} receipt={receipt.value} />
-          <NodeMessage {...receipt} />
+          <NodeMessage receipt={receipt} />
         </>
       ))}
     </>

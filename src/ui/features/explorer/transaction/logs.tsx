@@ -2,9 +2,10 @@ import type { ReactElement } from 'react';
 import { formatDecoded } from '../../../../core/abi/registry.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import type { Log } from '../../../../core/ipc/logs.ts';
-import { type Checked, proven } from '../../../../core/verdict.ts';
+import type { Checked } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/client/chain.ts';
 import type { FullReceipt } from '../../../../node/prove/explorer/receipts.ts';
+import { noLogsIfFailed } from '../../../../node/prove/explorer/receipts.ts';
 import type { Transaction } from '../../../../node/prove/explorer/transactions.ts';
 import { Empty, Hash, useChecked, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
@@ -45,10 +46,8 @@ async function proveLogs(
   signal: AbortSignal,
 ): Promise<Checked<Log[]>> {
   if (transaction.decoded.kind !== 'signed') return receipt.hearsay.verdict;
-  if (receipt.value.code) {
-    const message = 'The transaction failed, and the Filecoin VM drops the events of a message that fails.';
-    return proven([], receipt.why, { check: 'failed-no-events', message });
-  }
+  const none = noLogsIfFailed(receipt);
+  if (none) return none;
   const { provenLogs } = await import('../../replay/logs.ts');
   return provenLogs(chain, transaction.height, transaction.index, signal);
 }

@@ -1,0 +1,3 @@
+// Writes the generated pages of the docs, or with --check fails if one is out of date.
+import './conformance.mjs';
+import './reasons.ts';
