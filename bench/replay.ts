@@ -4,8 +4,9 @@ import { createZeroAddress } from '@ethereumjs/util';
 import { fromEthAddress } from '../src/core/fvm/address.ts';
 import { readCode } from '../src/core/fvm/evm.ts';
 import { requireProven } from '../src/core/reading.ts';
+import { signedEth, transactionAt } from '../src/node/prove/explorer/transactions.ts';
 import { stateAfter } from '../src/node/prove/reads/state.ts';
-import { traceTransaction, transactionAt } from '../src/node/prove/replay/replay.ts';
+import { traceTransaction } from '../src/node/prove/replay/replay.ts';
 import { demoNode } from '../test/support/demo.ts';
 import { figure, type Row } from './frame/rows.ts';
 
@@ -29,7 +30,7 @@ export default async function replay(): Promise<Row[]> {
     );
   }
 
-  const { to, data, gasLimit } = (await transactionAt(node, 126, 1)).value.eth!;
+  const { to, data, gasLimit } = signedEth((await transactionAt(node, 126, 1)).value)!;
   const state = (await stateAfter(node, 125)).value;
   const code = await readCode(await state.tree(), await state.contract(fromEthAddress(to!)));
   const evm = await createEVM();

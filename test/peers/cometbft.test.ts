@@ -104,7 +104,7 @@ describe.skipIf(lacksGo())('a real CometBFT node', () => {
       for (const node of [real.lightNode(), real.lightNode(undefined, true)]) {
         const { transactions } = (await readBlock(node, sent.height)).value;
         expect(transactions).toHaveLength(1);
-        expect((await readResults(node, sent.height)).value.transactions).toMatchObject([{ code: 0 }]);
+        expect((await readResults(node, sent.height)).value).toMatchObject([{ code: 0 }]);
         const { validators } = (await node.lightBlock(joined.height + 2)).value;
         expect(validators.map(({ key: { type } }) => type)).toEqual(['secp256k1', 'ed25519']);
         expect((await readCanonicalCommit(node, joined.height + 2)).verdict).toBe('verified');

@@ -14,7 +14,8 @@ import { type ChainMessage, decodeChainMessage, type SignedMessage } from '../ip
 import { splitFee } from '../ipc/gas-market.ts';
 import { type GatewayCounters, OWN_GATEWAY, readCounters } from '../ipc/gateway.ts';
 import { EXIT_OK, EXIT_OUT_OF_GAS, TURNED_AWAY, wasTurnedAway } from '../ipc/outcome.ts';
-import { type Failure, failureOf, unverified } from '../verdict.ts';
+import type { Reading } from '../reading.ts';
+import { type Failure, failureOf, proven, type Step, unverified } from '../verdict.ts';
 import { type EmittedLog, survivingLogs, word } from './execution.ts';
 import { Fevm, type Run } from './fevm.ts';
 import { gasDoubt } from './gas-watch.ts';
@@ -45,7 +46,27 @@ interface Outcome {
   readonly traces?: readonly Trace[];
 }
 
+interface Judgement {
+  /** Why its replay is not proven. */
+  readonly doubt: Failure | undefined;
+  /** Why the state just before it is not known. A replay that reads none of that state is proven all the same. */
+  readonly prior: Failure | undefined;
+}
+
 const NOTHING = { logs: [], touched: new Map() };
+
+const stepsOf = (height: number, index: number, logs: number, touched: Outcome['touched']): Step[] => [
+  {
+    check: 'replay-result',
+    message: `Run on the proven state, after the block's earlier transactions, transaction ${index} gives its proven exit code and return data.`,
+    facts: { earlier: index, logs },
+  },
+  {
+    check: 'replay-state',
+    message: `All that it read or wrote ends as the proven state after block ${height} has it, and nothing in it depends on Filecoin gas.`,
+    facts: { accounts: touched.size, slots: [...touched.values()].reduce((sum, { size }) => sum + size, 0) },
+  },
+];
 
 /** The events that Fendermint adds to a transaction's logs: the block hash, the parties, and the Ethereum hash. */
 function extraEvents(message: ChainMessage, { code, gasUsed }: Applied): number {
@@ -80,13 +101,30 @@ export class BlockReplay {
     await this.#applyUpTo(count);
     if (target) {
       // The rest of the block is needed only if it changed what was touched so far.
-      const reports = await this.#judge(count);
-      const { doubt, priorDoubt } = reports.at(-1) as TransactionReport;
-      if (!(doubt || priorDoubt) || this.#outcomes.at(-1)?.doubt) return reports;
+      const judged = await this.#judge(count);
+      const { doubt, prior } = judged.at(-1) as Judgement;
+      if (!(doubt || prior) || this.#outcomes.at(-1)?.doubt) return this.#reports(judged);
       await this.#applyUpTo(transactions.length);
     }
     if (proposer && this.#tips) await this.#world.transfer(REWARD_ACTOR, proposer, this.#tips);
-    return this.#judge(count);
+    return this.#reports(await this.#judge(count));
+  }
+
+  #reports(judged: readonly Judgement[]): TransactionReport[] {
+    const { block, target } = this.#job;
+    return judged.map(({ doubt, prior }, index) => {
+      if (doubt && doubt.verdict !== 'unverified') return { emitted: doubt };
+      const { logs, touched, firstLogIndex, traces } = this.#outcomes[index] as Outcome;
+      const steps = stepsOf(block.height, index, logs.length, touched);
+      const reading = <T>(value: T, failure: Failure | undefined): Reading<T> =>
+        failure ? { ...failure, verdict: 'unverified', value } : proven(value, steps);
+      return {
+        emitted: reading({ logs, firstLogIndex: logs.length ? firstLogIndex : 0 }, doubt),
+        traces: traces?.map((trace, at) =>
+          reading(trace, doubt ?? (target?.tracers[at]?.name === 'prestateTracer' ? prior : undefined)),
+        ),
+      };
+    });
   }
 
   async #applyUpTo(count: number): Promise<void> {
@@ -221,21 +259,19 @@ export class BlockReplay {
     return undefined;
   }
 
-  async #judge(count: number): Promise<TransactionReport[]> {
-    const reports: TransactionReport[] = [];
+  async #judge(count: number): Promise<Judgement[]> {
+    const judged: Judgement[] = [];
     let prior: Failure | undefined;
     if (this.#job.upgraded)
       prior = unverified('upgrade-in-block', 'An upgrade ran first, and may have changed any state.').failure;
     for (const [index, outcome] of this.#outcomes.slice(0, count).entries()) {
-      const { logs, touched, firstLogIndex, traces } = outcome;
       const doubt = await this.#doubtOf(index, outcome, prior);
-      const slots = [...touched.values()].reduce((sum, { size }) => sum + size, 0);
-      reports.push({ doubt, priorDoubt: prior, logs, firstLogIndex, accounts: touched.size, slots, traces });
+      judged.push({ doubt, prior });
       if (doubt && !outcome.effectsKnown && (!prior || doubt.verdict === 'unavailable')) {
         prior = prior?.verdict === 'unavailable' ? prior : this.#blame(index, doubt, 'earlier');
       }
     }
-    return reports;
+    return judged;
   }
 
   async #doubtOf(index: number, outcome: Outcome, prior: Failure | undefined): Promise<Failure | undefined> {

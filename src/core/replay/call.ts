@@ -2,10 +2,12 @@
 import { generateAddress } from '@ethereumjs/util';
 import { bigIntToBytes, ethHex, parseHex } from '../bytes.ts';
 import { effectivePremium } from '../ipc/gas-market.ts';
+import type { Reading } from '../reading.ts';
+import { proven } from '../verdict.ts';
 import type { Frame } from './execution.ts';
 import { BLOCK_GAS_LIMIT, Fevm } from './fevm.ts';
 import { gasDoubt } from './gas-watch.ts';
-import type { CallJob, CallReport } from './job.ts';
+import type { CallJob, CallOutput } from './job.ts';
 import type { Ledger } from './ledger.ts';
 import type { Meter } from './meter.ts';
 import { revertReasonOf } from './tracers/call.ts';
@@ -21,7 +23,12 @@ const FILECOIN_GAS_PER_CALL = 5_000_000n;
 
 const countFrames = (frame: Frame): bigint => frame.calls.reduce((sum, call) => sum + countFrames(call), 1n);
 
-export async function runCall(job: CallJob, ledger: Ledger, baseFee: bigint, meter: Meter): Promise<CallReport> {
+export async function runCall(
+  job: CallJob,
+  ledger: Ledger,
+  baseFee: bigint,
+  meter: Meter,
+): Promise<Reading<CallOutput>> {
   const sides = { before: ledger, after: ledger };
   const from = await partyOf(sides, job.from);
   const world = new World(ledger);
@@ -43,10 +50,11 @@ export async function runCall(job: CallJob, ledger: Ledger, baseFee: bigint, met
   const estimate = root.gasUsed * FILECOIN_GAS_PER_EVM_GAS + countFrames(root) * FILECOIN_GAS_PER_CALL;
   const tooHeavy =
     estimate > BLOCK_GAS_LIMIT ? gasDoubt('the call is so heavy that a whole block may not hold it') : undefined;
-  return {
-    doubt: doubt ?? tooHeavy ?? gas.doubt(estimate, BLOCK_GAS_LIMIT),
-    output: root.output,
-    error: root.error,
-    revertReason: root.error && revertReasonOf(root.output),
-  };
+  const result = { output: root.output, error: root.error, revertReason: root.error && revertReasonOf(root.output) };
+  const failure = doubt ?? tooHeavy ?? gas.doubt(estimate, BLOCK_GAS_LIMIT);
+  if (failure) return { ...failure, verdict: 'unverified', value: result };
+  return proven(result, {
+    check: 'local-call',
+    message: `The call ran here, on code and storage that hash to the state root after block ${job.block.height}, and met nothing that depends on Filecoin gas.`,
+  });
 }

@@ -1,5 +1,6 @@
 /** What goes to the replay worker and what comes back. It is all plain data, and this file loads no interpreter. */
 import type { Hex } from '../bytes.ts';
+import type { Reading } from '../reading.ts';
 import type { Failure } from '../verdict.ts';
 import type { EmittedLog } from './execution.ts';
 import type { Limits } from './meter.ts';
@@ -38,19 +39,18 @@ export interface BlockJob {
   readonly target?: { readonly index: number; readonly hash: Hex; readonly tracers: readonly Tracer[] };
 }
 
-export interface TransactionReport {
-  /** Why the rest of this report is not proven. */
-  readonly doubt?: Failure;
-  /** Why the state just before it is not known. A replay that reads none of that state is proven all the same. */
-  readonly priorDoubt?: Failure;
+/** The logs of one transaction. */
+export interface Emitted {
   readonly logs: readonly EmittedLog[];
-  /** Fendermint's index for the first log, which counts all of the block's earlier events. */
+  /** Fendermint's index for the first log, which counts all of the block's earlier events. Zero without a log. */
   readonly firstLogIndex: number;
-  /** How much was compared with the state after the block. */
-  readonly accounts: number;
-  readonly slots: number;
+}
+
+/** What is proven here is so given the job's inputs, whose own steps the caller adds. */
+export interface TransactionReport {
+  readonly emitted: Reading<Emitted> | Failure;
   /** One for each of the target's tracers, if it ran to its end. */
-  readonly traces?: readonly Trace[];
+  readonly traces?: readonly Reading<Trace>[];
 }
 
 export interface CallJob {
@@ -67,8 +67,7 @@ export interface CallJob {
   readonly gasPremium: bigint;
 }
 
-export interface CallReport {
-  readonly doubt?: Failure;
+export interface CallOutput {
   readonly output: Uint8Array;
   readonly error?: string;
   readonly revertReason?: string;
@@ -77,7 +76,7 @@ export interface CallReport {
 export interface Reports {
   /** As far as the target, or for the whole block. */
   block: readonly TransactionReport[];
-  call: CallReport;
+  call: Reading<CallOutput>;
 }
 
 export type Job = BlockJob | CallJob;

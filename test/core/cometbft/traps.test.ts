@@ -177,13 +177,13 @@ test('a chain that starts at 17 is asked for nothing lower', async () => {
 test('empty results verify, and those of the tip wait for the next header', async () => {
   const chain = generateChain({ height: 5, transactions: (height) => (height === 5 ? [utf8ToBytes('last')] : []) });
   const node = nodeOn(chain, { sources: [(await served(chain.source())).source] });
-  expect((await readResults(node, 3)).value.transactions).toEqual([]);
+  expect((await readResults(node, 3)).value).toEqual([]);
   expect(await failureFrom(readResults(node, 5))).toMatchObject({
     verdict: 'unverified',
     reason: 'awaiting-next-block',
   });
   chain.tip++;
-  expect((await readResults(node, 5)).value.transactions).toHaveLength(1);
+  expect((await readResults(node, 5)).value).toHaveLength(1);
 });
 
 test('genesis is never needed, and the latest block is the latest header', async () => {

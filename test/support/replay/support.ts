@@ -97,8 +97,9 @@ export async function call(accounts, { to = A, value = 0n, limits = {}, data = '
   const job: any = { block: BLOCK, from: fromEthAddress(parseHex(ALICE)), to: to && fromEthAddress(parseHex(to)) };
   Object.assign(job, { data: parseHex(data), value, gasFeeCap: 0n, gasPremium: 0n });
   const report = await runCall(job, ledgerOf({ [ALICE]: { balance: 100 }, ...accounts }), 7n, meterOf(limits));
-  const words = (ethHex(report.output).slice(2).match(/.{64}/g) ?? []).map((word) => BigInt(`0x${word}`));
-  return { ...report, words, reason: report.doubt?.reason };
+  const words = (ethHex(report.value.output).slice(2).match(/.{64}/g) ?? []).map((word) => BigInt(`0x${word}`));
+  const doubt = report.verdict === 'verified' ? undefined : report;
+  return { ...report.value, words, doubt, reason: doubt?.reason };
 }
 
 /** A transaction with its result. By default gas is free, so that balances stay round. */

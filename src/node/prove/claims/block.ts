@@ -1,13 +1,9 @@
 import { ethHex, upperHex } from '../../../core/bytes.ts';
-import { transactionHash } from '../../../core/cometbft/hashes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
-import type { TransactionResult } from '../../../core/cometbft/types.ts';
-import { decodeChainMessage } from '../../../core/ipc/chain-message.ts';
-import { ethTransactionOf } from '../../../core/ipc/eth-transaction.ts';
-import { isSignedBySender } from '../../../core/ipc/sender.ts';
-import { proven, unverified } from '../../../core/verdict.ts';
+import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
-import { readBlock, readResults } from '../reads/block.ts';
+import { readExecuted, signedEth } from '../explorer/transactions.ts';
+import { readBlock } from '../reads/block.ts';
 import type { Claim } from './claim.ts';
 
 type BlockResult = {
@@ -24,33 +20,20 @@ export const blockClaim: Claim<BlockResult> = {
     const height = parseHeight(args.height ?? '');
     const chain = await context.chain();
     const block = await readBlock(chain, height);
-    const { header, hash, transactions } = block.value;
-    // An empty block has no results to prove, so it need not wait for the next header.
-    const results = transactions.length ? await readResults(chain, height) : undefined;
-    const outcomes = results?.value.transactions ?? [];
-    if (outcomes.length !== transactions.length) {
-      throw unverified(
-        'results-count-mismatch',
-        `The chain committed to another number of results than block ${height} has transactions.`,
-        { height },
-      );
-    }
-    const listed = transactions.map((bytes, index) => {
-      const { code, gasUsed } = outcomes[index] as TransactionResult;
-      const decoded = decodeChainMessage(bytes);
-      const eth = isSignedBySender(decoded, header.chainId) && ethTransactionOf(decoded, header.chainId);
+    const { header, hash } = block.value;
+    const executed = await readExecuted(chain, height);
+    const transactions = executed.value.map((transaction) => {
+      const { code, gasUsed } = transaction.result;
+      const eth = signedEth(transaction);
       return {
-        hash: upperHex(transactionHash(bytes)),
+        hash: upperHex(transaction.hash),
         ethHash: eth ? ethHex(eth.hash) : null,
         code,
         gasUsed: String(gasUsed),
       };
     });
-    return proven(
-      { height, hash: upperHex(hash), time: formatTime(header.time), transactions: listed },
-      block.why,
-      results?.why ?? [],
-    );
+    const result = { height, hash: upperHex(hash), time: formatTime(header.time), transactions };
+    return proven(result, block.why, transactions.length ? executed.why : []);
   },
   describe: ({ height, hash, time, transactions }) => [
     `Block ${height} with ${transactions.length} transaction${transactions.length === 1 ? '' : 's'}`,

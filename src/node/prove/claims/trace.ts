@@ -4,9 +4,9 @@ import { parseTracer, type TracerName } from '../../../core/replay/tracers/optio
 import type { Trace } from '../../../core/replay/tracers/trace.ts';
 import { InputError, messageOf, proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
-import { findTransaction } from '../explorer/transactions.ts';
+import { findTransaction, rpcHash } from '../explorer/transactions.ts';
 import { describeTrace } from '../replay/describe.ts';
-import { rpcHash, traceTransaction } from '../replay/replay.ts';
+import { traceTransaction } from '../replay/replay.ts';
 import type { Claim, Json } from './claim.ts';
 
 type TraceClaim = { hash: string; height: number; index: number; tracer: TracerName; gasNote: string; result: Json };

@@ -2,14 +2,15 @@ import { AbiRegistry, formatDecoded } from '../../../core/abi/registry.ts';
 import { ethHex, parseHex, upperHex } from '../../../core/bytes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
 import { displayAddress } from '../../../core/fvm/address.ts';
-import type { ChainMessage } from '../../../core/ipc/chain-message.ts';
+import { type ChainMessage, METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
+import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { formatCbor } from '../../../core/ipc/serde.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { judgeSender, readReceipt } from '../explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../explorer/search.ts';
-import { findTransaction } from '../explorer/transactions.ts';
+import { findTransaction, signedEth } from '../explorer/transactions.ts';
 import type { Claim } from './claim.ts';
 
 type Content = {
@@ -21,6 +22,8 @@ type Content = {
   value?: string;
   method?: string;
   params?: string;
+  /** The call data or init code, where it goes to the EVM. */
+  input?: string;
   gasLimit?: string;
   gasFeeCap?: string;
   gasPremium?: string;
@@ -39,7 +42,6 @@ export type TransactionResult = Content & {
   ethHash: string | null;
   /** Whether the key of `from` signed it. A block can hold a message that fails this. */
   signature?: 'valid' | 'invalid' | 'unchecked';
-  input?: string;
   code: number;
   gasUsed: string;
   output: string | null;
@@ -53,6 +55,8 @@ function contentOf(decoded: ChainMessage): Content {
     return { kind, variant: decoded.variant, cbor: decoded.cbor === undefined ? undefined : formatCbor(decoded.cbor) };
   }
   const { message } = decoded;
+  const toEvm = decoded.origin !== 'Fvm' || message.method === METHOD_INVOKE_CONTRACT;
+  const input = toEvm ? calldataOf(message) : undefined;
   return {
     kind,
     origin: decoded.origin,
@@ -62,6 +66,7 @@ function contentOf(decoded: ChainMessage): Content {
     value: String(message.value),
     method: String(message.method),
     params: ethHex(message.params),
+    input: input && ethHex(input),
     gasLimit: String(message.gasLimit),
     gasFeeCap: String(message.gasFeeCap),
     gasPremium: String(message.gasPremium),
@@ -116,6 +121,7 @@ export const transactionClaim: Claim<TransactionResult> = {
     const { value: transaction } = found;
     const receipt = await readReceipt(chain, transaction);
     const sender = judgeSender(found);
+    const eth = signedEth(transaction);
     const { code, gasUsed, output, created } = receipt.value;
     const result: TransactionResult = {
       height: transaction.height,
@@ -123,10 +129,9 @@ export const transactionClaim: Claim<TransactionResult> = {
       blockHash: upperHex(transaction.blockHash),
       time: formatTime(transaction.header.time),
       hash: upperHex(transaction.hash),
-      ethHash: transaction.eth && sender?.verdict === 'verified' ? ethHex(transaction.eth.hash) : null,
+      ethHash: eth ? ethHex(eth.hash) : null,
       ...contentOf(transaction.decoded),
       signature: sender && SIGNATURES[sender.verdict],
-      input: transaction.eth && ethHex(transaction.eth.data),
       code,
       gasUsed: String(gasUsed),
       output: output ? ethHex(output) : null,

@@ -13,9 +13,8 @@ import {
 import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { perChain } from '../../platform/chain-cache.ts';
-import { readResults } from '../reads/block.ts';
 import { stateAfter } from '../reads/state.ts';
-import { readTransactions } from './transactions.ts';
+import { readExecuted, readTransactions } from './transactions.ts';
 
 export interface BlockGas {
   readonly height: number;
@@ -49,13 +48,11 @@ export async function gasMarketAfter(chain: Chain, height: number): Promise<Prov
 async function readUsage(chain: Chain, height: number): Promise<Proven<{ bid: Message; gasUsed: bigint }[]>> {
   const block = await readTransactions(chain, height);
   if (!block.value.some(({ decoded }) => decoded.kind === 'signed')) return proven([], block.why);
-  const results = await readResults(chain, height);
-  const usage = block.value.flatMap(({ decoded, index }) =>
-    decoded.kind === 'signed'
-      ? { bid: decoded.message, gasUsed: results.value.transactions[index]?.gasUsed ?? 0n }
-      : [],
+  const { value, why } = await readExecuted(chain, height);
+  const usage = value.flatMap(({ decoded, result }) =>
+    decoded.kind === 'signed' ? { bid: decoded.message, gasUsed: result.gasUsed } : [],
   );
-  return proven(usage, block.why, results.why);
+  return proven(usage, why);
 }
 
 export async function readBlockGas(chain: Chain, height: number): Promise<Proven<BlockGas>> {

@@ -5,11 +5,12 @@ import { type FeeSplit, splitFee } from '../../../core/ipc/gas-market.ts';
 import { type Log, logsOf } from '../../../core/ipc/logs.ts';
 import { type CreatedContract, createdContract, returnDataOf } from '../../../core/ipc/outcome.ts';
 import { checkSender } from '../../../core/ipc/sender.ts';
+import type { Unproven } from '../../../core/reading.ts';
 import { type Failure, failureOf, type Proven, proven, unverified } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
-import { readResults } from '../reads/block.ts';
+import { readEvents } from '../reads/block.ts';
 import { gasMarketAfter } from './gas.ts';
-import type { Transaction } from './transactions.ts';
+import { type Executed, readExecuted, type Transaction } from './transactions.ts';
 
 export interface Receipt {
   readonly code: number;
@@ -20,32 +21,29 @@ export interface Receipt {
   readonly created: CreatedContract | undefined;
 }
 
-/** What a source says about a transaction and no hash covers. It is never part of a proven value. */
-export interface Hearsay {
+/** What a source says about a transaction and no hash covers. */
+export interface NodeAccount {
   readonly logs: readonly Log[];
-  /** The node's account of a failure. */
+  /** The node's words on a failure. */
   readonly info: string;
-  readonly verdict: Failure;
 }
-
-export type FullReceipt = Proven<Receipt> & { readonly hearsay: Hearsay };
 
 export interface Fee extends FeeSplit {
   readonly baseFee: bigint;
 }
 
-export async function readReceipt(chain: Chain, { height, index, decoded }: Transaction): Promise<FullReceipt> {
-  const { value, why } = await readResults(chain, height);
-  const result = value.transactions[index];
-  if (!result)
-    throw unverified('result-missing', `Block ${height} has no result for transaction ${index}.`, { height });
-  const { code, data, gasUsed, info, events } = result;
+export async function readReceipt(chain: Chain, { height, index, decoded }: Transaction): Promise<Proven<Receipt>> {
+  const { value, why } = await readExecuted(chain, height);
+  const { result } = value[index] as Executed;
+  const { code, data, gasUsed } = result;
   const created = decoded.kind === 'signed' ? createdContract(decoded.message, result) : undefined;
-  const message = "No hash covers a transaction's logs or its node's message, so these are a source's word.";
-  const verdict: Failure = { verdict: 'unverified', reason: 'events-unproven', message, source: value.source };
-  return Object.assign(proven({ code, data, output: returnDataOf(data), gasUsed, created }, why), {
-    hearsay: { logs: logsOf(events), info, verdict },
-  });
+  return proven({ code, data, output: returnDataOf(data), gasUsed, created }, why);
+}
+
+export async function readNodeAccount(chain: Chain, { height, index }: Transaction): Promise<Unproven<NodeAccount>> {
+  const claimed = await readEvents(chain, height);
+  const { events = [], info = '' } = claimed.value.transactions[index] ?? {};
+  return { ...claimed, value: { logs: logsOf(events), info } };
 }
 
 /** The fee of a signed message of block `height`, from the proven base fee and gas. */
@@ -78,19 +76,5 @@ export function judgeSender({ value, why }: Proven<Transaction>): Proven<Uint8Ar
     return proven(publicKey, why, step);
   } catch (error) {
     return failureOf(error);
-  }
-}
-
-/** The empty list of logs of a transaction that failed. */
-export function noLogsIfFailed({ value, why }: Proven<{ readonly code: number }>): Proven<never[]> | undefined {
-  const message = 'The transaction failed, and the Filecoin VM drops the events of a message that fails.';
-  return value.code ? proven([], why, { check: 'failed-no-events', message }) : undefined;
-}
-
-export function isSignedBySender({ decoded, header }: Transaction): boolean {
-  try {
-    return decoded.kind === 'signed' && !!checkSender(decoded, header.chainId);
-  } catch (error) {
-    return !failureOf(error);
   }
 }

@@ -1,13 +1,14 @@
 /** Transactions of verified blocks, and finding one by its hash. */
-import { equalBytes, ethHex, upperHex } from '../../../core/bytes.ts';
+import { equalBytes, ethHex, type Hex, upperHex } from '../../../core/bytes.ts';
 import { dataHash, transactionHash } from '../../../core/cometbft/hashes.ts';
 import type { Header } from '../../../core/cometbft/types.ts';
 import { type ChainMessage, decodeChainMessage } from '../../../core/ipc/chain-message.ts';
 import { type EthTransaction, ethTransactionOf } from '../../../core/ipc/eth-transaction.ts';
 import { isSignedBySender } from '../../../core/ipc/sender.ts';
-import { failureOf, type Proven, proven, refuted, unavailable, unverified } from '../../../core/verdict.ts';
+import { failureOf, InputError, type Proven, proven, refuted, unavailable, unverified } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
-import { readBlock } from '../reads/block.ts';
+import { perChain } from '../../platform/chain-cache.ts';
+import { type Result, readBlock, readResults } from '../reads/block.ts';
 import { followHint } from './hints.ts';
 
 export interface Transaction {
@@ -19,8 +20,10 @@ export interface Transaction {
   /** CometBFT's hash: SHA-256 of `bytes`. */
   readonly hash: Uint8Array;
   readonly decoded: ChainMessage;
-  /** Absent where the sender signed no Ethereum transaction. */
-  readonly eth: EthTransaction | undefined;
+}
+
+export interface Executed extends Transaction {
+  readonly result: Result;
 }
 
 export interface FindOptions {
@@ -35,8 +38,11 @@ export interface FindOptions {
 
 const EMPTY_DATA_HASH = dataHash([]);
 
-// An entry lives only as long as the node's own cache keeps the block's bytes.
-const decodedBlocks = new WeakMap<readonly Uint8Array[], Pick<Transaction, 'bytes' | 'hash' | 'decoded' | 'eth'>[]>();
+const remember = perChain<Proven<readonly Transaction[]>>({
+  name: 'decoded transactions',
+  maxBytes: 2 ** 21,
+  sizeOf: ({ value, why }) => value.reduce((sum, { bytes }) => sum + 2000 + 3 * bytes.length, 200 * why.length),
+});
 
 /** The decoded transactions of a block. An empty block needs only its header. */
 export async function readTransactions(chain: Chain, height: number): Promise<Proven<readonly Transaction[]>> {
@@ -45,28 +51,48 @@ export async function readTransactions(chain: Chain, height: number): Promise<Pr
     const message = `The data hash in header ${height} is that of no transactions.`;
     return proven([], head.why, { check: 'data-hash', message, facts: { height, transactions: 0 } });
   }
-  const { value, why } = await readBlock(chain, height);
-  const { header, hash: blockHash } = value;
-  const contents =
-    decodedBlocks.get(value.transactions) ??
-    value.transactions.map((bytes) => {
-      const decoded = decodeChainMessage(bytes);
-      return { bytes, hash: transactionHash(bytes), decoded, eth: ethTransactionOf(decoded, header.chainId) };
+  return remember(chain, height, async () => {
+    const { value, why } = await readBlock(chain, height);
+    const place = { height, header: value.header, blockHash: value.hash };
+    const transactions = value.transactions.map((bytes, index) => {
+      return { ...place, index, bytes, hash: transactionHash(bytes), decoded: decodeChainMessage(bytes) };
     });
-  decodedBlocks.set(value.transactions, contents);
-  return proven(
-    contents.map((content, index) => ({ ...content, height, index, header, blockHash })),
-    why,
-  );
+    return proven(transactions, why);
+  });
+}
+
+/** Each transaction of a block with its result. An empty block need not wait for the next header. */
+export async function readExecuted(chain: Chain, height: number): Promise<Proven<readonly Executed[]>> {
+  const block = await readTransactions(chain, height);
+  if (!block.value.length) return proven([], block.why);
+  const { value: results, why } = await readResults(chain, height);
+  if (results.length !== block.value.length) {
+    const message = `The chain committed to another number of results than block ${height} has transactions.`;
+    throw unverified('results-count-mismatch', message, { height });
+  }
+  const executed = block.value.map((transaction, index) => ({ ...transaction, result: results[index] as Result }));
+  return proven(executed, block.why, why);
 }
 
 // A list asks again at every redraw, and recovering a key takes milliseconds.
-const signatures = new WeakMap<ChainMessage, boolean>();
+const rebuilt = new WeakMap<ChainMessage, { readonly eth: EthTransaction | undefined; signed?: boolean }>();
 
-/** Its Ethereum transaction, unless it is a copy of one under another sender or method, which has the same hash. */
-export function signedEth({ eth, decoded, header }: Transaction): EthTransaction | undefined {
-  if (eth && !signatures.has(decoded)) signatures.set(decoded, isSignedBySender(decoded, header.chainId));
-  return signatures.get(decoded) ? eth : undefined;
+function rebuild({ decoded, header }: Transaction): { readonly eth: EthTransaction | undefined; signed?: boolean } {
+  const known = rebuilt.get(decoded) ?? { eth: ethTransactionOf(decoded, header.chainId) };
+  rebuilt.set(decoded, known);
+  return known;
+}
+
+/**
+ * The Ethereum transaction that its sender signed. An Ethereum hash covers neither the sender nor the
+ * method, so a copy under others has the same hash, and gets nothing here. The chain checks a signature
+ * before it spends gas, so a proven `result` spares a long list that work.
+ */
+export function signedEth(transaction: Transaction, result?: Pick<Result, 'gasUsed'>): EthTransaction | undefined {
+  const known = rebuild(transaction);
+  if (!known.eth || result?.gasUsed) return known.eth;
+  known.signed ??= isSignedBySender(transaction.decoded, transaction.header.chainId);
+  return known.signed ? known.eth : undefined;
 }
 
 /** The hash that people know a transaction by: Ethereum's where it has one. */
@@ -75,11 +101,26 @@ export function displayHash(transaction: Transaction): string {
   return eth ? ethHex(eth.hash) : upperHex(transaction.hash);
 }
 
-const hasHash = ({ hash, eth }: Transaction, wanted: Uint8Array): boolean =>
-  [hash, eth?.hash, eth?.walletHash].some((known) => known && equalBytes(known, wanted));
+/** The same hash, as Ethereum's API spells it. */
+export const rpcHash = (transaction: Transaction, result?: Pick<Result, 'gasUsed'>): Hex =>
+  ethHex(signedEth(transaction, result)?.hash ?? transaction.hash);
+
+/** Whoever signed it. */
+function hasEthHash(transaction: Transaction, wanted: Uint8Array): boolean {
+  const { eth } = rebuild(transaction);
+  return eth !== undefined && (equalBytes(eth.hash, wanted) || equalBytes(eth.walletHash, wanted));
+}
+
+/** The transaction at a known place, for which no source's index is needed. */
+export async function transactionAt(chain: Chain, height: number, index: number): Promise<Proven<Transaction>> {
+  const { value, why } = await readTransactions(chain, height);
+  const transaction = value[index];
+  if (!transaction) throw new InputError(`Block ${height} has no transaction ${index}.`);
+  return proven(transaction, why);
+}
 
 function pick({ value, why }: Proven<readonly Transaction[]>, hash: Uint8Array): Proven<Transaction> | undefined {
-  const found = value.find((one) => equalBytes(one.hash, hash) || (hasHash(one, hash) && signedEth(one)));
+  const found = value.find((one) => equalBytes(one.hash, hash) || (hasEthHash(one, hash) && signedEth(one)));
   if (!found) return undefined;
   const place = `transaction ${found.index} of block ${found.height}`;
   const message = equalBytes(found.hash, hash)
@@ -138,7 +179,7 @@ export async function findTransaction(
     const block = await readTransactions(chain, height);
     const found = pick(block, hash);
     if (found) return found;
-    const copy = block.value.find((one) => hasHash(one, hash));
+    const copy = block.value.find((one) => hasEthHash(one, hash));
     const remark = copy
       ? ` It holds a copy with an invalid signature, whose CometBFT hash is ${upperHex(copy.hash)}.`
       : '';

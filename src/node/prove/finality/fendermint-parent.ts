@@ -1,34 +1,17 @@
-import { ethHex, type Hex, NO_BYTES } from '../../../core/bytes.ts';
-import { transactionHash } from '../../../core/cometbft/hashes.ts';
+import { NO_BYTES } from '../../../core/bytes.ts';
 import { formatAddress } from '../../../core/fvm/address.ts';
-import { type ChainMessage, decodeChainMessage, METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
-import { calldataOf, ethTransactionOf } from '../../../core/ipc/eth-transaction.ts';
+import { METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
+import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { logsOf } from '../../../core/ipc/logs.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
 import type { Parent, ParentBlock, ParentCall } from '../../client/parent.ts';
-import { findTransaction, signedEth } from '../explorer/transactions.ts';
-import { readBlock, readResults } from '../reads/block.ts';
+import { findTransaction, readExecuted, rpcHash } from '../explorer/transactions.ts';
+import { readEvents } from '../reads/block.ts';
 import { newestState, stateAfter } from '../reads/state.ts';
 
 const blockOf = ({ value: { header, hash }, why }: Proven<VerifiedHeader>): Proven<ParentBlock> =>
   proven({ height: header.height, hash, time: Number(header.time / 1_000_000n) }, why);
-
-const hashOf = (bytes: Uint8Array, decoded: ChainMessage, chainId: string): Hex =>
-  ethHex(ethTransactionOf(decoded, chainId)?.hash ?? transactionHash(bytes));
-
-async function executed(chain: Chain, height: number) {
-  const [block, results] = await Promise.all([readBlock(chain, height), readResults(chain, height)]);
-  const transactions = block.value.transactions.map((bytes, index) => {
-    const decoded = decodeChainMessage(bytes);
-    return {
-      decoded,
-      hash: hashOf(bytes, decoded, block.value.header.chainId),
-      result: results.value.transactions[index],
-    };
-  });
-  return proven(transactions, block.why, results.why);
-}
 
 function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
   return {
@@ -43,24 +26,28 @@ function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
     newestState: () => newestState(chain),
     stateAfter: (height) => stateAfter(chain, height),
     async calls(height) {
-      const { value, why } = await executed(chain, height);
-      const calls = value.flatMap(({ decoded, hash, result }): ParentCall[] => {
+      const { value, why } = await readExecuted(chain, height);
+      const calls = value.flatMap((transaction): ParentCall[] => {
+        const { decoded, result } = transaction;
         if (decoded.kind !== 'signed') return [];
         const { from, to, value, method } = decoded.message;
         const input = (method === METHOD_INVOKE_CONTRACT && calldataOf(decoded.message)) || NO_BYTES;
-        return [{ hash, from, to, value, input, succeeded: result?.code === 0, native: decoded.origin === 'Fvm' }];
+        const hash = rpcHash(transaction, result);
+        return [{ hash, from, to, value, input, succeeded: result.code === 0, native: decoded.origin === 'Fvm' }];
       });
       return proven(calls, why);
     },
     async logs(height) {
-      return (await executed(chain, height)).value.flatMap(({ decoded, hash, result }) =>
-        logsOf(result?.events ?? []).map((log) => (decoded.kind === 'signed' ? { ...log, transaction: hash } : log)),
-      );
+      const block = (await readExecuted(chain, height)).value;
+      const claimed = block.length ? (await readEvents(chain, height)).value.transactions : [];
+      return block.flatMap((one) => {
+        const sender = one.decoded.kind === 'signed' && { transaction: rpcHash(one, one.result) };
+        return logsOf(claimed[one.index]?.events ?? []).map((log) => ({ ...log, ...sender }));
+      });
     },
     async findTransaction(hash, known) {
       const found = (await findTransaction(chain, hash, { height: known })).value;
-      // A copy with a bad signature has the original's Ethereum hash, and must not get its messages.
-      return { height: found.height, hash: ethHex(signedEth(found)?.hash ?? found.hash) };
+      return { height: found.height, hash: rpcHash(found) };
     },
     async findByAddress(address) {
       // Fendermint indexes an address in the spelling of its own network.

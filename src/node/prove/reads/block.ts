@@ -1,7 +1,8 @@
 import { equalBytes } from '../../../core/bytes.ts';
 import { checkResults, checkTransactions } from '../../../core/cometbft/body.ts';
 import { commitHash } from '../../../core/cometbft/hashes.ts';
-import type { AbciEvent, TransactionResult } from '../../../core/cometbft/types.ts';
+import type { BlockResults, TransactionResult } from '../../../core/cometbft/types.ts';
+import { type Unproven, unproven } from '../../../core/reading.ts';
 import { failureOf, type Proven, proven, unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader, VerifiedLightBlock } from '../../client/chain.ts';
 import { getSignedHeader } from '../../client/sources/spans.ts';
@@ -10,13 +11,8 @@ export interface Block extends VerifiedHeader {
   readonly transactions: readonly Uint8Array[];
 }
 
-export interface Results {
-  /** Of each, `code`, `data`, `gasWanted` and `gasUsed` are proven. `info` and `events` are the source's word. */
-  readonly transactions: readonly TransactionResult[];
-  /** The source's word. */
-  readonly events: readonly AbciEvent[];
-  readonly source: string;
-}
+/** The part of a transaction's result that the next header commits to. */
+export type Result = Pick<TransactionResult, 'code' | 'data' | 'gasWanted' | 'gasUsed'>;
 
 export async function readBlock(chain: Chain, height: number): Promise<Proven<Block>> {
   const { value, why } = await chain.header(height);
@@ -47,13 +43,21 @@ export async function nextHeader(chain: Chain, height: number): Promise<Proven<V
   );
 }
 
-export async function readResults(chain: Chain, height: number): Promise<Proven<Results>> {
-  const { value, why } = await nextHeader(chain, height);
-  const results = await chain.ask(async (get, sourceName) => {
+/** What a source says that block `height` did, once the part of that which a hash covers has passed. */
+export async function readEvents(chain: Chain, height: number): Promise<Unproven<BlockResults>> {
+  const { header } = (await nextHeader(chain, height)).value;
+  return chain.ask(async (get, sourceName) => {
     const given = await get('results', { height });
-    checkResults(value.header, given.transactions);
-    return { ...given, source: sourceName() };
+    checkResults(header, given.transactions);
+    const message = "No hash covers a transaction's logs or its node's message, so these are a source's word.";
+    return { ...unproven(given, 'events-unproven', message), source: sourceName() };
   });
+}
+
+export async function readResults(chain: Chain, height: number): Promise<Proven<readonly Result[]>> {
+  const { why } = await nextHeader(chain, height);
+  const { transactions } = (await readEvents(chain, height)).value;
+  const results = transactions.map(({ code, data, gasWanted, gasUsed }) => ({ code, data, gasWanted, gasUsed }));
   return proven(results, why, {
     check: 'results-hash',
     message: `The codes, return data and gas of block ${height} hash to the results hash in header ${height + 1}.`,

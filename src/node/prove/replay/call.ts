@@ -1,8 +1,8 @@
 import { NO_BYTES } from '../../../core/bytes.ts';
 import { type Address, idAddress } from '../../../core/fvm/address.ts';
-import type { Reading } from '../../../core/reading.ts';
-import type { CallReport } from '../../../core/replay/job.ts';
-import { InputError, proven } from '../../../core/verdict.ts';
+import { derive, type Reading } from '../../../core/reading.ts';
+import type { CallOutput } from '../../../core/replay/job.ts';
+import { InputError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { newestState, stateAfter } from '../reads/state.ts';
 import { blockFieldsOf, limitsOf, type ReplayOptions, runJob, timed } from './jobs.ts';
@@ -20,7 +20,7 @@ export interface CallRequest {
   readonly height?: number;
 }
 
-export interface CallResult extends Omit<CallReport, 'doubt'> {
+export interface CallResult extends CallOutput {
   readonly height: number;
 }
 
@@ -40,7 +40,7 @@ export async function callContract(
   if (data.length > MAX_CALL_BYTES) throw new InputError('The call data is larger than the limit of 1 MiB.');
   const state = await (request.height === undefined ? newestState(chain) : stateAfter(chain, request.height));
   const { height, root } = state.value;
-  return timed(chain, 'call', height, async () => {
+  const run = async (): Promise<Reading<CallResult>> => {
     const header = await chain.header(height);
     const block = blockFieldsOf(header.value);
     const job = {
@@ -55,11 +55,8 @@ export async function callContract(
       gasFeeCap,
       gasPremium,
     } as const;
-    const { doubt, ...result } = await runJob(chain, job, options);
-    if (doubt) return { ...doubt, verdict: 'unverified', value: { ...result, height } };
-    return proven({ ...result, height }, header.why, state.why, {
-      check: 'local-call',
-      message: `The call ran here, on code and storage that hash to the state root after block ${height}, and met nothing that depends on Filecoin gas.`,
-    });
-  });
+    const result = await runJob(chain, job, options);
+    return derive({ ...result.value, height }, [header, state, result]);
+  };
+  return timed(chain, 'call', height, run, ({ verdict }) => verdict);
 }

@@ -4,7 +4,7 @@ import { ethHex } from '../../../core/bytes.ts';
 import { numericChainId } from '../../../core/ipc/eth-transaction.ts';
 import type { BlockFields, Host, Job, Reports } from '../../../core/replay/job.ts';
 import { DEFAULT_LIMITS, type Limits } from '../../../core/replay/meter.ts';
-import { failureOf, unverified, VerdictError } from '../../../core/verdict.ts';
+import { failureOf, unverified, type Verdict, VerdictError } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
 import { limiter } from '../../platform/timing.ts';
 import { runner } from './runner.ts';
@@ -37,7 +37,7 @@ function nextTask(): Promise<void> {
   });
 }
 
-function hostOf(chain: Chain, { signal, onProgress }: ReplayOptions): Host {
+export function hostOf(chain: Chain, { signal, onProgress }: ReplayOptions): Host {
   return {
     block: (cid) => chain.ipld(CID.decode(cid)).catch(failureOf),
     prefetch: (root, address, slots) => chain.prefetch({ root, address, slots }),
@@ -57,19 +57,20 @@ export async function runJob<J extends Job>(chain: Chain, job: J, options: Repla
     signal?.throwIfAborted();
     return runner(job, hostOf(chain, options)).finally(() => signal?.throwIfAborted());
   });
-  if ('verdict' in answer) throw new VerdictError(answer);
-  return answer;
+  if ('verdict' in answer && !('value' in answer)) throw new VerdictError(answer);
+  return answer as Reports[J['kind']];
 }
 
 /** Tells the event stream how long `work` took, and its verdict. */
-export async function timed<T extends { readonly verdict: string }>(
+export async function timed<T>(
   chain: Chain,
   kind: 'transaction' | 'block' | 'call',
   height: number,
   work: () => Promise<T>,
+  verdictOf: (result: T) => Verdict,
 ): Promise<T> {
   const start = performance.now();
-  const finish = ({ verdict }: { readonly verdict: string }): void => {
+  const finish = (verdict: Verdict): void => {
     const ms = Math.round(performance.now() - start);
     const message = `Ran a ${kind} at height ${height} in ${ms} ms: ${verdict}.`;
     chain.events.emit('replay.finished', kind === 'transaction' ? 'info' : 'debug', message, {
@@ -81,10 +82,10 @@ export async function timed<T extends { readonly verdict: string }>(
   };
   try {
     const result = await work();
-    finish(result);
+    finish(verdictOf(result));
     return result;
   } catch (error) {
-    if (error instanceof VerdictError) finish(error.failure);
+    if (error instanceof VerdictError) finish(error.failure.verdict);
     throw error;
   }
 }

@@ -4,7 +4,7 @@ import { DAG_CBOR, IDENTITY } from '../../../core/ipld.ts';
 import { failureOf, InputError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { LACKS } from '../../client/sources/source.ts';
-import { readBlock, readResults } from '../../prove/reads/block.ts';
+import { readBlock, readEvents } from '../../prove/reads/block.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
 import { gzip, MAX_ARCHIVE_BYTES, writeArchive } from './archive.ts';
 import { Transcript } from './transcript.ts';
@@ -91,7 +91,7 @@ export async function record(chain: Chain, { from, to, state, onProgress }: Reco
     transcript.add({ kind: 'transactions', params, reply: (await readBlock(chain, height)).value.transactions });
     // The state comes first, because proving it also checks the events of a checkpoint.
     const saved = state && (await saveState(height));
-    const results = await ifPresent(readResults(chain, height));
+    const results = await ifPresent(readEvents(chain, height));
     if (results) transcript.add({ kind: 'results', params, reply: results.value });
     if (state && results && !saved) counts.missingStates++;
     requireRoom();

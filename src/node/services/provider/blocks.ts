@@ -1,22 +1,14 @@
 /** Blocks and transactions in the form that Fendermint's own Ethereum API gives them. */
 import { ethHex, type Hex } from '../../../core/bytes.ts';
-import type { TransactionResult } from '../../../core/cometbft/types.ts';
 import type { SignedMessage } from '../../../core/ipc/chain-message.ts';
 import type { EthTransaction } from '../../../core/ipc/eth-transaction.ts';
 import { quantity } from '../../../core/replay/execution.ts';
-import { unverified, VerdictError } from '../../../core/verdict.ts';
+import { VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
-import { isSignedBySender } from '../../prove/explorer/receipts.ts';
-import { readTransactions, type Transaction } from '../../prove/explorer/transactions.ts';
-import { readResults } from '../../prove/reads/block.ts';
+import { type Executed, readExecuted, signedEth, type Transaction } from '../../prove/explorer/transactions.ts';
 import type { Method, RequestContext } from './context.ts';
 import { quantityParam } from './params.ts';
-
-/** A transaction with its result, of which the code, data and gas are proven. */
-export interface Executed extends Transaction {
-  readonly result: TransactionResult;
-}
 
 export interface EthExecuted extends Executed {
   readonly decoded: SignedMessage;
@@ -30,19 +22,14 @@ export const EMPTY_BLOOM = zeros(256);
 const EMPTY_TRIE = '0x56e81f171bcc55a6ff8345e692c0f86e5b48e01b996cadc001622fb5e363b421';
 const NO_UNCLES = '0x1dcc4de8dec75d7aab85b567b6ccd41ad312451b948a7413f0a142fd40d49347';
 
-export async function readExecuted(chain: Chain, height: number): Promise<readonly Executed[]> {
-  const { value } = await readTransactions(chain, height);
-  if (!value.length) return [];
-  const results = (await readResults(chain, height)).value.transactions;
-  if (results.length !== value.length) {
-    throw unverified('results-count-mismatch', `Block ${height} has another number of results than of transactions.`);
-  }
-  return value.map((transaction, index) => ({ ...transaction, result: results[index] as TransactionResult }));
+/** Nothing for an IPC or a Filecoin message, or for one that its sender did not sign. */
+export function asEthereum(transaction: Executed): EthExecuted | undefined {
+  const { decoded, result } = transaction;
+  const eth = signedEth(transaction, result);
+  return eth && decoded.kind === 'signed' ? { ...transaction, decoded, eth } : undefined;
 }
 
-/** The chain checks a signature before it spends gas. Without that, the sender that a message names is only a claim. */
-export const isEthereum = (transaction: Executed): transaction is EthExecuted =>
-  transaction.eth !== undefined && (transaction.result.gasUsed > 0n || isSignedBySender(transaction));
+export const ethereumIn = (block: readonly Executed[]): EthExecuted[] => block.flatMap((one) => asEthereum(one) ?? []);
 
 export const placeOf = ({ blockHash, height, index }: Transaction): Record<string, Hex> => ({
   blockHash: ethHex(blockHash),
@@ -79,7 +66,7 @@ export function formatTransaction(transaction: EthExecuted): Record<string, unkn
 export async function formatBlock(chain: Chain, height: number, full: boolean): Promise<Record<string, unknown>> {
   const { header, hash } = (await chain.header(height)).value;
   // Block 1 takes its base fee from the genesis file, which no header proves.
-  const [executed, market] = await Promise.all([
+  const [{ value: executed }, market] = await Promise.all([
     readExecuted(chain, height),
     height > 1 && gasMarketAfter(chain, height - 1),
   ]);
@@ -97,7 +84,7 @@ export async function formatBlock(chain: Chain, height: number, full: boolean): 
     gasLimit: sum(({ result }) => result.gasWanted),
     size: sum(({ bytes }) => BigInt(bytes.length)),
     ...(market && { baseFeePerGas: quantity(market.value.baseFee) }),
-    transactions: executed.filter(isEthereum).map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
+    transactions: ethereumIn(executed).map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
     receiptsRoot: EMPTY_TRIE,
     sha3Uncles: NO_UNCLES,
     logsBloom: EMPTY_BLOOM,
@@ -135,13 +122,14 @@ export const onBlock =
 const getBlock = onBlock(({ node }, height, full) => formatBlock(node, height, full === true));
 
 const countTransactions = onBlock(async ({ node }, height) =>
-  quantity((await readExecuted(node, height)).filter(isEthereum).length),
+  quantity(ethereumIn((await readExecuted(node, height)).value).length),
 );
 
 const transactionByIndex = onBlock(async ({ node }, height, index) => {
   const place = Number(quantityParam(index, 'The index'));
-  const found = (await readExecuted(node, height))[place];
-  return found && isEthereum(found) ? formatTransaction(found) : null;
+  const found = (await readExecuted(node, height)).value[place];
+  const transaction = found && asEthereum(found);
+  return transaction ? formatTransaction(transaction) : null;
 });
 
 export const BLOCK_METHODS: Readonly<Record<string, Method>> = {

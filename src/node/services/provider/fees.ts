@@ -2,7 +2,7 @@ import { premiumAt, suggestFees } from '../../../core/ipc/gas-market.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { type BlockGas, gasMarketAfter, readBlockGas } from '../../prove/explorer/gas.ts';
-import { readExecuted } from './blocks.ts';
+import { readExecuted } from '../../prove/explorer/transactions.ts';
 import type { Method, RequestContext } from './context.ts';
 import { listParam, quantityParam } from './params.ts';
 
@@ -46,7 +46,10 @@ export const FEE_METHODS: Readonly<Record<string, Method>> = {
     const gasUsedRatio: number[] = [];
     for (const { height, market } of blocks) {
       // As in Fendermint, this counts IPC messages, though they do not move the base fee.
-      const used = (await readExecuted(context.node, height)).reduce((sum, { result }) => sum + result.gasUsed, 0n);
+      const used = (await readExecuted(context.node, height)).value.reduce(
+        (sum, { result }) => sum + result.gasUsed,
+        0n,
+      );
       gasUsedRatio.push(Number(used) / Number(market.blockGasLimit));
     }
     const fees = [

@@ -8,14 +8,16 @@ import { addressId, delegatedEthAddress } from '../../../core/fvm/address.ts';
 import { OWN_GATEWAY } from '../../../core/ipc/gateway.ts';
 import { logsOf } from '../../../core/ipc/logs.ts';
 import { type EmittedLog, quantity } from '../../../core/replay/execution.ts';
+import type { Emitted } from '../../../core/replay/job.ts';
 import { filecoinAddress, maskedId } from '../../../core/replay/ledger.ts';
-import { type Failure, failureOf, InputError, unverified } from '../../../core/verdict.ts';
+import { type Checked, failureOf, InputError, unverified } from '../../../core/verdict.ts';
 import { perChain } from '../../platform/chain-cache.ts';
-import { readResults } from '../../prove/reads/block.ts';
+import { type Executed, readExecuted, rpcHash } from '../../prove/explorer/transactions.ts';
+import { readEvents } from '../../prove/reads/block.ts';
 import { checkpointAt } from '../../prove/reads/checkpoint.ts';
 import { type StateReader, stateAfter } from '../../prove/reads/state.ts';
-import { hexLog, replayBlock, rpcHash } from '../../prove/replay/replay.ts';
-import { type Executed, placeOf, readExecuted } from './blocks.ts';
+import { hexLog, replayBlock } from '../../prove/replay/replay.ts';
+import { placeOf } from './blocks.ts';
 import type { RequestContext } from './context.ts';
 import { bytesParam, isAbsent, listParam, objectParam } from './params.ts';
 
@@ -32,31 +34,28 @@ interface Filter {
   readonly topics: readonly (readonly Hex[])[];
 }
 
-/** The logs of one transaction. */
-export interface Emitted {
-  readonly logs: readonly EmittedLog[];
-  readonly firstLogIndex: number;
-}
-
 const claimedIn = (events: readonly AbciEvent[]): EmittedLog[] => logsOf(events).map(hexLog);
 
 /** A source's word for a transaction's logs. */
-export const claimedLogs = (block: readonly Executed[], index: number): Emitted => ({
-  logs: claimedIn(block[index]?.result.events ?? []),
-  firstLogIndex: block.slice(0, index).reduce((sum, { result }) => sum + result.events.length, 0),
-});
+export async function claimedLogs({ node }: RequestContext, { height, index }: Executed): Promise<Emitted> {
+  const { transactions } = (await readEvents(node, height)).value;
+  return {
+    logs: claimedIn(transactions[index]?.events ?? []),
+    firstLogIndex: transactions.slice(0, index).reduce((sum, { events }) => sum + events.length, 0),
+  };
+}
 
 export const formatLogs = (transaction: Executed, { logs, firstLogIndex }: Emitted): RpcLog[] =>
   logs.map((log, position) => ({
     ...log,
     ...placeOf(transaction),
-    transactionHash: rpcHash(transaction),
+    transactionHash: rpcHash(transaction, transaction.result),
     logIndex: quantity(firstLogIndex + position),
     transactionLogIndex: quantity(position),
     removed: false,
   }));
 
-type Outcomes = readonly (Emitted & { readonly doubt?: Failure })[];
+type Outcomes = readonly Checked<Emitted>[];
 
 /** Stands in for a result that must not be remembered, as another source may yet supply what was missing. */
 class Incomplete {
@@ -81,15 +80,15 @@ export async function replayedLogs({ node }: RequestContext, block: readonly Exe
   try {
     // Not cancelled with the request, since others may be waiting for the same block.
     return await remember(node, height, async () => {
-      const { value } = await replayBlock(node, height);
-      if (value.some(({ doubt }) => doubt?.verdict === 'unavailable')) throw new Incomplete(value);
-      return value;
+      const outcomes = await replayBlock(node, height);
+      if (outcomes.some(({ verdict }) => verdict === 'unavailable')) throw new Incomplete(outcomes);
+      return outcomes;
     });
   } catch (error) {
     if (error instanceof Incomplete) return error.outcomes;
-    const doubt = failureOf(error);
-    if (doubt.verdict === 'refuted') throw error;
-    return block.map(() => ({ logs: [], firstLogIndex: 0, doubt }));
+    const failure = failureOf(error);
+    if (failure.verdict === 'refuted') throw error;
+    return block.map(() => failure);
   }
 }
 
@@ -126,7 +125,7 @@ async function endOfBlockLogs(context: RequestContext, filter: Filter, height: n
   const problem = `The gateway logs outside any transaction at the checkpoint ${height}, which cannot be replayed. Filter by other addresses.`;
   context.tolerate(unverified('end-of-block-logs', problem, { height }).failure);
   const nothing = ethHex(new Uint8Array(32));
-  return claimedIn((await readResults(node, height)).value.events).map((log, position) => ({
+  return claimedIn((await readEvents(node, height)).value.events).map((log, position) => ({
     ...log,
     blockHash: nothing,
     blockNumber: quantity(height),
@@ -139,20 +138,20 @@ async function endOfBlockLogs(context: RequestContext, filter: Filter, height: n
 }
 
 async function logsOfBlock(context: RequestContext, filter: Filter, height: number): Promise<RpcLog[]> {
-  const block = await readExecuted(context.node, height);
+  const block = (await readExecuted(context.node, height)).value;
   const outcomes = await replayedLogs(context, block);
-  const inDoubt = outcomes.findIndex(({ doubt }) => doubt);
-  const doubt = outcomes[inDoubt]?.doubt;
-  if (doubt) {
-    if (!(await mayHaveLogged(context, filter, height))) return [];
-    const message = `The logs of transaction ${inDoubt} in block ${height} are not proven. ${doubt.message}`;
-    context.tolerate({ ...doubt, message });
+  const allProven = outcomes.every(({ verdict }) => verdict === 'verified');
+  if (!allProven && !(await mayHaveLogged(context, filter, height))) return [];
+  const logs: RpcLog[] = [];
+  for (const [index, outcome] of outcomes.entries()) {
+    const transaction = block[index] as Executed;
+    if (outcome.verdict !== 'verified') {
+      const message = `The logs of transaction ${index} in block ${height} are not proven. ${outcome.message}`;
+      context.tolerate({ ...outcome, message });
+    }
+    const emitted = outcome.verdict === 'verified' ? outcome.value : await claimedLogs(context, transaction);
+    logs.push(...formatLogs(transaction, emitted));
   }
-  const logs = block.flatMap((transaction, index) => {
-    const outcome = outcomes[index] as Outcomes[number];
-    const claimed = doubt && claimedLogs(block, index);
-    return formatLogs(transaction, claimed ? { ...claimed, ...(!outcome.doubt && { logs: outcome.logs }) } : outcome);
-  });
   return [...logs, ...(await endOfBlockLogs(context, filter, height))].filter((log) => matches(filter, log));
 }
 

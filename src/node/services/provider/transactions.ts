@@ -3,25 +3,25 @@ import { equalBytes, ethHex } from '../../../core/bytes.ts';
 import { splitFee } from '../../../core/ipc/gas-market.ts';
 import { createdContract, EXIT_OK, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { quantity } from '../../../core/replay/execution.ts';
-import { InputError, unverified } from '../../../core/verdict.ts';
+import type { Emitted } from '../../../core/replay/job.ts';
+import { type Checked, InputError, unverified } from '../../../core/verdict.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
 import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
-import { findTransaction } from '../../prove/explorer/transactions.ts';
+import { type Executed, findTransaction, readExecuted } from '../../prove/explorer/transactions.ts';
 import {
+  asEthereum,
   EMPTY_BLOOM,
   type EthExecuted,
-  type Executed,
+  ethereumIn,
   formatTransaction,
-  isEthereum,
   onBlock,
   orNull,
   placeOf,
-  readExecuted,
 } from './blocks.ts';
 import type { Method, RequestContext } from './context.ts';
 import { ProviderRpcError, REJECTED } from './errors.ts';
-import { claimedLogs, type Emitted, formatLogs, replayedLogs } from './logs.ts';
+import { claimedLogs, formatLogs, replayedLogs } from './logs.ts';
 import { bytesParam, textParam } from './params.ts';
 
 /** For a hash that no source's index knows, as with a legacy transaction that was sent some other way. */
@@ -44,10 +44,9 @@ const onTransaction =
       const indexed = await indexedHash(node, ethHex(hash), () => Promise.reject(NOT_SENT_HERE)).catch(() => hash);
       await context.latest();
       const { height, index } = (await findTransaction(node, indexed, { recent: RECENT_BLOCKS })).value;
-      const block = await readExecuted(node, height);
-      const found = block[index] as Executed;
-      if (!isEthereum(found))
-        throw new InputError(`Transaction ${index} of block ${height} is no Ethereum transaction.`);
+      const block = (await readExecuted(node, height)).value;
+      const found = asEthereum(block[index] as Executed);
+      if (!found) throw new InputError(`Transaction ${index} of block ${height} is no Ethereum transaction.`);
       if (wasTurnedAway(found.result.code, found.result.gasUsed)) {
         context.tolerate(unverified('not-executed', `A source places it in block ${height}. ${TURNED_AWAY}`).failure);
       }
@@ -56,17 +55,12 @@ const onTransaction =
       return answer(context, block, { ...found, eth });
     });
 
-async function logsOf(
-  context: RequestContext,
-  block: readonly Executed[],
-  { index, result }: Executed,
-): Promise<Emitted> {
-  if (result.code !== EXIT_OK) return { logs: [], firstLogIndex: 0 };
-  const outcome = (await replayedLogs(context, block))[index];
-  if (outcome && !outcome.doubt) return outcome;
-  const doubt = outcome?.doubt ?? unverified('result-missing', 'The block has no such result.').failure;
-  context.tolerate({ ...doubt, message: `The receipt's logs are not proven. ${doubt.message}` });
-  return claimedLogs(block, index);
+async function logsOf(context: RequestContext, block: readonly Executed[], transaction: Executed): Promise<Emitted> {
+  if (transaction.result.code !== EXIT_OK) return { logs: [], firstLogIndex: 0 };
+  const outcome = (await replayedLogs(context, block))[transaction.index] as Checked<Emitted>;
+  if (outcome.verdict === 'verified') return outcome.value;
+  context.tolerate({ ...outcome, message: `The receipt's logs are not proven. ${outcome.message}` });
+  return claimedLogs(context, transaction);
 }
 
 async function receiptOf(
@@ -101,8 +95,8 @@ export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
   eth_getTransactionByHash: onTransaction(async (_context, _block, transaction) => formatTransaction(transaction)),
   eth_getTransactionReceipt: onTransaction(receiptOf),
   eth_getBlockReceipts: onBlock(async (context, height) => {
-    const block = await readExecuted(context.node, height);
-    return Promise.all(block.filter(isEthereum).map((transaction) => receiptOf(context, block, transaction)));
+    const block = (await readExecuted(context.node, height)).value;
+    return Promise.all(ethereumIn(block).map((transaction) => receiptOf(context, block, transaction)));
   }),
   async eth_sendRawTransaction({ node }, [raw]) {
     const { chainId } = (await node.header(node.trust.height)).value.header;

@@ -1,12 +1,12 @@
-import { mapValue } from '../../../core/reading.ts';
 import './in-worker.ts';
 import { parseHex } from '../../../core/bytes.ts';
 import type { Log } from '../../../core/ipc/logs.ts';
-import { requireProven } from '../../../core/reading.ts';
+import { mapValue } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
 import type { Proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../../node/client/chain.ts';
-import { replayTransaction, transactionAt } from '../../../node/prove/replay/replay.ts';
+import { transactionAt } from '../../../node/prove/explorer/transactions.ts';
+import { readLogs } from '../../../node/prove/replay/replay.ts';
 
 export const binaryLog = ({ address, topics, data }: EmittedLog): Log => ({
   address: parseHex(address),
@@ -21,7 +21,6 @@ export async function provenLogs(
   index: number,
   signal?: AbortSignal,
 ): Promise<Proven<Log[]>> {
-  const transaction = await transactionAt(chain, height, index);
-  const replayed = requireProven(await replayTransaction(chain, transaction, [], { signal }));
-  return mapValue(replayed, ({ logs }) => logs.map(binaryLog));
+  const logs = await readLogs(chain, await transactionAt(chain, height, index), { signal });
+  return mapValue(logs, (emitted) => emitted.map(binaryLog));
 }

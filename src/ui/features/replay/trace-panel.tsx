@@ -6,8 +6,9 @@ import type { Tracer } from '../../../core/replay/tracers/options.ts';
 import type { StateDiff } from '../../../core/replay/tracers/prestate.ts';
 import { type Failure, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../../node/client/chain.ts';
+import { rpcHash, transactionAt } from '../../../node/prove/explorer/transactions.ts';
 import type { ReplayOptions } from '../../../node/prove/replay/jobs.ts';
-import { type Replay, replayTransaction, rpcHash, transactionAt } from '../../../node/prove/replay/replay.ts';
+import { replayTransaction } from '../../../node/prove/replay/replay.ts';
 import {
   Button,
   Card,
@@ -36,9 +37,11 @@ interface Place {
   readonly index: number;
 }
 
+type Traces = readonly [Reading<CallFrame>, Reading<StateDiff>];
+
 interface Outcome {
   readonly hash: string;
-  readonly replay: Reading<Replay> | Failure;
+  readonly replay: { readonly traces: Traces } | Failure;
 }
 
 /** What a later block cannot change is returned. The rest is thrown, and so tried again at the next tip. */
@@ -49,7 +52,7 @@ async function replayAt(chain: Chain, { height, index }: Place, options: ReplayO
     if (failure?.verdict !== 'unverified' || failure.reason === 'awaiting-next-block') throw error;
     return failure;
   });
-  return { hash: rpcHash(transaction.value), replay };
+  return { hash: rpcHash(transaction.value), replay: replay as Outcome['replay'] };
 }
 
 function Running({ steps, onCancel }: { steps: { current: number }; onCancel: () => void }): ReactElement {
@@ -72,40 +75,43 @@ function Running({ steps, onCancel }: { steps: { current: number }; onCancel: ()
 
 /** What is not proven stays hidden until it is asked for, and keeps its warning above it. */
 function Doubted({
-  doubt,
+  of,
   label,
   children,
 }: {
-  doubt: Failure | undefined;
+  of: Reading<unknown>;
   label: string;
   children: ReactElement;
 }): ReactElement {
   const [shown, setShown] = useState(false);
-  if (!doubt) return children;
+  if (of.verdict === 'verified') return children;
   return (
     <>
-      <Problem failure={doubt} actions={!shown && <Button onClick={() => setShown(true)}>{label}</Button>} />
+      <Problem failure={of} actions={!shown && <Button onClick={() => setShown(true)}>{label}</Button>} />
       {shown && <p className="small muted">This is what ran here. The chain may have done otherwise.</p>}
       {shown && children}
     </>
   );
 }
 
-function Views({ replay }: { replay: Reading<Replay> }): ReactElement {
-  const [root, diff] = replay.value.traces as [CallFrame, StateDiff];
-  const doubt = replay.verdict === 'verified' ? undefined : replay;
-  const state = (
-    <Doubted doubt={doubt ? undefined : replay.value.priorDoubt} label="Show the unverified changes">
-      <StateChanges diff={diff} />
-    </Doubted>
-  );
+function Views({ traces: [calls, diff] }: { traces: Traces }): ReactElement {
+  const root = calls.value;
+  const changes = <StateChanges diff={diff.value} />;
+  const state =
+    calls.verdict !== 'verified' ? (
+      changes
+    ) : (
+      <Doubted of={diff} label="Show the unverified changes">
+        {changes}
+      </Doubted>
+    );
   const tabs = [
     { id: 'calls', label: 'Calls', content: <CallTree root={root} /> },
     { id: 'state', label: 'State changes', content: state },
     { id: 'value', label: 'Value flows', content: <ValueFlows root={root} /> },
   ];
   return (
-    <Doubted doubt={doubt} label="Show the unverified replay">
+    <Doubted of={calls} label="Show the unverified replay">
       <Tabs label="Views of the replay" tabs={tabs} param="view" />
     </Doubted>
   );
@@ -121,21 +127,22 @@ function Panel({ onCancel, ...place }: Place & { onCancel: () => void }): ReactE
     (signal) => replayAt(chain, place, { signal, onProgress }),
     [chain, place.height, place.index],
   );
-  const verdict = value?.replay ?? failure;
-  const replay = verdict && 'value' in verdict ? verdict : undefined;
+  const outcome = value?.replay ?? failure;
+  const [traces, problem] = outcome && 'traces' in outcome ? [outcome.traces] : [undefined, outcome];
+  const verdict = traces?.[0] ?? problem;
   const args = { tx: value?.hash, height: String(place.height), tracer: 'callTracer', config: '{"withLog":true}' };
   const save = (): void =>
-    saveFile(`trace-${value?.hash.slice(2, 14)}.json`, JSON.stringify(replay?.value.traces[0], undefined, 2));
+    saveFile(`trace-${value?.hash.slice(2, 14)}.json`, JSON.stringify(traces?.[0].value, undefined, 2));
   return (
     <Card
       title="Replay"
       badge={<VerdictBadge of={verdict} subject="The replay" claim={value && { kind: 'trace', args }} />}
-      actions={replay?.verdict === 'verified' && <Button onClick={save}>Save the calls as JSON</Button>}
+      actions={verdict?.verdict === 'verified' && <Button onClick={save}>Save the calls as JSON</Button>}
     >
       <div className="stack">
         {!verdict && <Running steps={steps} onCancel={onCancel} />}
-        {replay && <Views replay={replay} />}
-        {verdict && !('value' in verdict) && <Problem failure={verdict} />}
+        {traces && <Views traces={traces} />}
+        {problem && <Problem failure={problem} />}
       </div>
     </Card>
   );

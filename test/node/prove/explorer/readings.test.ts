@@ -17,11 +17,17 @@ import { LightNode } from '../../../../src/node/client/light-node.ts';
 import { blockClaim } from '../../../../src/node/prove/claims/block.ts';
 import { listStorage, readContractCode, readProfile } from '../../../../src/node/prove/explorer/accounts.ts';
 import { HistoryScan } from '../../../../src/node/prove/explorer/history.ts';
-import { judgeSender, readFee, readReceipt } from '../../../../src/node/prove/explorer/receipts.ts';
+import { judgeSender, readFee, readNodeAccount, readReceipt } from '../../../../src/node/prove/explorer/receipts.ts';
 import { findHash } from '../../../../src/node/prove/explorer/search.ts';
 import { broadcast, findObstacles, prepareTransaction } from '../../../../src/node/prove/explorer/send.ts';
 import { diffStates, listActors, walkState } from '../../../../src/node/prove/explorer/state-browser.ts';
-import { displayHash, findTransaction, readTransactions } from '../../../../src/node/prove/explorer/transactions.ts';
+import {
+  displayHash,
+  findTransaction,
+  readExecuted,
+  readTransactions,
+  signedEth,
+} from '../../../../src/node/prove/explorer/transactions.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
 import { sendWithWallet } from '../../../../src/node/services/wallet.ts';
 import { sextant } from '../../../support/cli.ts';
@@ -112,10 +118,12 @@ describe('a transaction', () => {
     const { value } = await findTransaction(node, transfer);
     const [forged, real] = [await readReceipt(node, value), await readReceipt(alpha, value)];
     expect(forged.value).toEqual(real.value);
-    expect(forged.hearsay).toMatchObject({
-      info: 'forged',
-      logs: [],
-      verdict: { verdict: 'unverified', source: 'liar' },
+    expect((await readExecuted(node, 49)).value).toEqual((await readExecuted(alpha, 49)).value);
+    expect(await readNodeAccount(node, value)).toMatchObject({
+      verdict: 'unverified',
+      reason: 'events-unproven',
+      source: 'liar',
+      value: { info: 'forged', logs: [] },
     });
   });
 
@@ -123,6 +131,12 @@ describe('a transaction', () => {
     const forged = flipped(fromRawEthTransaction(await signRaw()).bytes);
     const found = await findTransaction(nodeOver([forged]), transactionHash(forged), { height: 3 });
     expect(judgeSender(found)).toMatchObject({ verdict: 'refuted', reason: 'sender-signature-invalid' });
+    expect(signedEth(found.value)).toBeUndefined();
+  });
+
+  test('is decoded once, however often its block is read', async () => {
+    const [first, second] = [await readTransactions(alpha, 49), await readTransactions(alpha, 49)];
+    expect(second.value[1].decoded).toBe(first.value[1].decoded);
   });
 
   test('is not found in a copy that has its Ethereum hash but names another sender or method', async () => {
@@ -158,7 +172,7 @@ describe('a transaction', () => {
   });
 
   test("shows IPC's packed addresses as addresses", async () => {
-    const { eth } = (await findTransaction(alpha, parseHex(TX.release))).value;
+    const eth = signedEth((await findTransaction(alpha, parseHex(TX.release))).value);
     expect(displayAddress(ipcAddressIn(new AbiRegistry().decodeCall(eth!.data)!.args[0])!)).toBe(ADA);
   });
 

@@ -6,8 +6,8 @@ import { AbiRegistry } from '../../../../src/core/abi/registry.ts';
 import { ethHex, parseHex } from '../../../../src/core/bytes.ts';
 import { displayAddress } from '../../../../src/core/fvm/address.ts';
 import { readBlockGas } from '../../../../src/node/prove/explorer/gas.ts';
-import { judgeSender, readFee, readReceipt } from '../../../../src/node/prove/explorer/receipts.ts';
-import { findTransaction, readTransactions } from '../../../../src/node/prove/explorer/transactions.ts';
+import { judgeSender, readFee, readNodeAccount, readReceipt } from '../../../../src/node/prove/explorer/receipts.ts';
+import { findTransaction, readTransactions, signedEth } from '../../../../src/node/prove/explorer/transactions.ts';
 import { parseAbiFile } from '../../../../src/node/services/files/abi-file.ts';
 import { type DemoName, demoNode } from '../../../support/demo.ts';
 import { SAMPLE_ABI } from '../../../support/explorer.ts';
@@ -63,6 +63,7 @@ describe.each(['root', 'alpha', 'beta'] as const)('%s', async (name) => {
 
         const wanted = receipts.get(hash);
         const receipt = await readReceipt(chain, transaction);
+        const { logs } = (await readNodeAccount(chain, transaction)).value;
         const { code, gasUsed, created, output } = receipt.value;
         const { message } = transaction.decoded as any;
         const fee = (await readFee(chain, height, message, receipt)).value;
@@ -73,7 +74,7 @@ describe.each(['root', 'alpha', 'beta'] as const)('%s', async (name) => {
             ok: code === 0,
             gasUsed,
             created: created ? ethHex(created.address) : null,
-            logs: receipt.hearsay.logs.map((log) => [ethHex(log.address), log.topics.map(ethHex), ethHex(log.data)]),
+            logs: logs.map((log) => [ethHex(log.address), log.topics.map(ethHex), ethHex(log.data)]),
           },
           what,
         ).toEqual({
@@ -86,15 +87,14 @@ describe.each(['root', 'alpha', 'beta'] as const)('%s', async (name) => {
         });
         expect(fee.effectiveGasPrice, what).toBe(BigInt(wanted.effectiveGasPrice));
 
-        const { to, data } = transaction.eth!;
+        const { to, data } = signedEth(transaction)!;
         if (to && data.length) {
           const call = abis.decodeCall(data, to);
           expect(call, what).toBeDefined();
           if (!code) expect(abis.decodeOutput(call!, output!), what).toBeDefined();
         }
         if (code === 33) expect(abis.decodeRevert(output!), what).toBeDefined();
-        for (const log of receipt.hearsay.logs)
-          expect(abis.decodeLog(log), `${what}: ${ethHex(log.topics[0])}`).toBeDefined();
+        for (const log of logs) expect(abis.decodeLog(log), `${what}: ${ethHex(log.topics[0])}`).toBeDefined();
       }
     },
   );

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { parseHex } from '../../../../src/core/bytes.ts';
 import { failureOf, unavailable } from '../../../../src/core/verdict.ts';
-import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
-import { replayTransaction, traceTransaction, transactionAt } from '../../../../src/node/prove/replay/replay.ts';
+import { findTransaction, transactionAt } from '../../../../src/node/prove/explorer/transactions.ts';
+import { replayTransaction, traceTransaction } from '../../../../src/node/prove/replay/replay.ts';
 import { sextant } from '../../../support/cli.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../../../support/demo.ts';
 import { ADA, COUNTER, ROUTER, TOKEN, TX } from '../../../support/replay/sample.ts';
@@ -156,8 +156,7 @@ describe('a source that lies or withholds', () => {
     for (const sources of [[withEvents((events) => events.slice(1)), honest], [withEvents(() => [])]]) {
       const node = await demoNode('alpha', { sources });
       expect(await replayTransaction(node, await transactionAt(node, 56, 0), [])).toMatchObject({
-        verdict: 'verified',
-        value: truth.value,
+        emitted: { verdict: 'verified', value: truth.emitted.value },
       });
     }
   });

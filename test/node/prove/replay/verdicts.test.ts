@@ -20,7 +20,7 @@ import {
 const COUNTER = { code: asm('SSTORE(0, ADD(SLOAD(0), 1)) LOG0(0, 0)') };
 const ALICE_SENT = { [ALICE]: { nonce: 1 } };
 const BOTH_SENT = { ...ALICE_SENT, [BOB]: { nonce: 1 } };
-const reasons = async (setup) => (await replay(setup)).map(({ doubt }) => doubt?.reason);
+const reasons = async (setup) => (await replay(setup)).map(({ emitted }: any) => emitted.reason);
 
 describe('against the proven result and state', () => {
   const good = {
@@ -32,7 +32,8 @@ describe('against the proven result and state', () => {
   const changed = (who, change) => ({ after: { ...good.after, [who]: { ...good.after[who], ...change } } });
 
   test('agreement proves it', async () => {
-    expect(await replay(good)).toMatchObject([{ doubt: undefined, accounts: 2, slots: 2 }]);
+    const why = [{ check: 'replay-result' }, { facts: { accounts: 2, slots: 2 } }];
+    expect(await replay(good)).toMatchObject([{ emitted: { verdict: 'verified', why } }]);
   });
 
   test.each([
@@ -48,8 +49,8 @@ describe('against the proven result and state', () => {
     ['nonce', changed(ALICE, { nonce: 2 }), /nonce/],
     ['code', changed(A, { code: '0x00' }), /code/],
   ])('another %s is unverified, and never refuted', async (_, change, message) => {
-    const [{ doubt }] = await replay({ ...good, ...change });
-    expect(doubt).toMatchObject({
+    const [{ emitted }] = await replay({ ...good, ...change });
+    expect(emitted).toMatchObject({
       verdict: 'unverified',
       reason: 'replay-mismatch',
       message: expect.stringMatching(message),
@@ -110,7 +111,7 @@ describe('other transactions of the block', () => {
       after,
       transactions: [topDown(), sent(A), sent(A, { from: BOB })],
     });
-    expect(reports.map(({ firstLogIndex }) => firstLogIndex)).toEqual([0, 2, 6]);
+    expect(reports.map(({ emitted }: any) => emitted.value.firstLogIndex)).toEqual([0, 2, 6]);
   });
 
   test('one that is not reproduced puts later readers in doubt, unless it failed', async () => {
@@ -145,7 +146,7 @@ describe('other transactions of the block', () => {
       after: { ...BOTH_SENT, [NOBODY]: {} },
       transactions,
     });
-    expect(reports.map(({ doubt }) => doubt?.verdict)).toEqual(['unavailable', 'unavailable']);
+    expect(reports.map(({ emitted }) => emitted.verdict)).toEqual(['unavailable', 'unavailable']);
   });
 
   test('an upgrade in the block may have changed anything', async () => {
@@ -178,8 +179,14 @@ describe('an earlier top-down message', () => {
   });
 
   test('leaves a blind write proven, but not what the slot held before', async () => {
-    const [, report] = await replay(block(asm('SSTORE(0, 4)'), 1, { [A]: { slots: { 0: 4 } } }));
-    expect(report).toMatchObject({ doubt: undefined, priorDoubt: { reason: 'earlier-ipc-message' } });
+    const [, report] = await replay({
+      ...block(asm('SSTORE(0, 4)'), 1, { [A]: { slots: { 0: 4 } } }),
+      tracers: ['callTracer', 'prestateTracer'].map((name) => ({ name, config: {} })),
+    });
+    expect(report).toMatchObject({
+      emitted: { verdict: 'verified' },
+      traces: [{ verdict: 'verified' }, { verdict: 'unverified', reason: 'earlier-ipc-message' }],
+    });
   });
 
   test('is named when it funded the sender', async () => {
@@ -207,7 +214,7 @@ test('the opcode logger gives what go-ethereum would', async () => {
   };
   const [{ traces }] = await replay({ ...setup, tracers: [{ name: 'structLogger', config }] });
   const [gas, memory] = [100_000_000, [word(1n)]];
-  expect(traces).toEqual([
+  expect(traces!.map(({ value }) => value)).toEqual([
     {
       gas: 1_000_000,
       failed: false,
@@ -235,7 +242,7 @@ test('the opcode logger gives what go-ethereum would', async () => {
     ...setup,
     tracers: [{ name: 'structLogger', config: { disableStack: true, limit: 60 } }],
   });
-  expect((brief.traces![0] as any).structLogs.map(Object.keys)).toEqual(
+  expect((brief.traces![0].value as any).structLogs.map(Object.keys)).toEqual(
     Array(2).fill(['pc', 'op', 'gas', 'gasCost', 'depth']),
   );
 });

@@ -11,7 +11,7 @@ import { rawEthTransaction } from '../../../../src/core/ipc/eth-transaction.ts';
 import { maskedId } from '../../../../src/core/replay/ledger.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
 import { createProvider, ProviderRpcError } from '../../../../src/index.ts';
-import { readTransactions } from '../../../../src/node/prove/explorer/transactions.ts';
+import { readTransactions, signedEth } from '../../../../src/node/prove/explorer/transactions.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
 import { EthereumApi, METHODS } from '../../../../src/node/services/provider/ethereum-api.ts';
 import { providerOn } from '../../../../src/node/services/provider/provider.ts';
@@ -207,7 +207,8 @@ describe('what cannot be verified', () => {
   });
 
   test('a copy of a transaction that never ran is not given as its failure', async () => {
-    const { bytes, eth } = (await readTransactions(strict.node, 49)).value[1];
+    const original = (await readTransactions(strict.node, 49)).value[1];
+    const [bytes, eth] = [original.bytes, signedEth(original)];
     const chain = generateChain({
       height: 4,
       chainId: '4101',
@@ -304,7 +305,8 @@ describe('sending', () => {
   };
 
   test("a legacy transaction is found again by its wallet's hash", async () => {
-    const { eth, hash } = (await readTransactions(strict.node, 48)).value[1];
+    const legacy = (await readTransactions(strict.node, 48)).value[1];
+    const [hash, eth] = [legacy.hash, signedEth(legacy)];
     const broadcast = vi.fn(async (_bytes) => ({ code: 0, log: '' }));
     const provider = await sendingTo(broadcast);
     const sent = await provider.ask('eth_sendRawTransaction', ethHex(rawEthTransaction(eth!)));

@@ -131,8 +131,7 @@ export async function transactionRows(chain: Chain, transactions: readonly Trans
     const receipt = await settle(readReceipt(chain, transaction));
     const result = receipt.verdict === 'verified' ? receipt.value : undefined;
     const message = messageIn(transaction);
-    // The chain checks a signature before it spends gas, which spares a long list that work.
-    const eth = result?.gasUsed ? transaction.eth : signedEth(transaction);
+    const eth = signedEth(transaction, result);
     rows.push({
       height: transaction.height,
       index: transaction.index,

@@ -1,8 +1,9 @@
 import { lazy, type ReactElement, type ReactNode, Suspense } from 'react';
 import { rawEthTransaction } from '../../../../core/ipc/eth-transaction.ts';
-import type { FullReceipt } from '../../../../node/prove/explorer/receipts.ts';
-import type { Transaction } from '../../../../node/prove/explorer/transactions.ts';
-import { Loading, type Outcome, Problem, type Tab, VerdictBadge } from '../../../kit/index.ts';
+import type { Proven } from '../../../../core/verdict.ts';
+import { type Receipt, readNodeAccount } from '../../../../node/prove/explorer/receipts.ts';
+import { signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
+import { Loading, type Outcome, Problem, type Tab, useAsync, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { inCard } from '../parts/checked.tsx';
 import { ChainText, RawBytes } from '../parts/decoded.tsx';
 import { CborBytes, Input, Output } from './call.tsx';
@@ -11,29 +12,31 @@ import { Logs } from './logs.tsx';
 
 const TracePanel = lazy(async () => ({ default: (await import('../../replay/trace-panel.tsx')).TracePanel }));
 
-function NodeMessage({ receipt }: { receipt: FullReceipt }): ReactElement | null {
-  const { hearsay } = receipt;
-  if (!hearsay.info) return null;
+function NodeMessage({ transaction }: { transaction: Transaction }): ReactElement | null {
+  const { chain } = useSession();
+  const claimed = useAsync(() => readNodeAccount(chain, transaction), [chain, transaction]).value;
+  if (!claimed?.value.info) return null;
   return (
     <>
       <h2>
-        The node's account <VerdictBadge of={hearsay.verdict} subject="The node's account" />
+        The node's account <VerdictBadge of={claimed} subject="The node's account" />
       </h2>
       <p className="mono small">
-        <ChainText>{hearsay.info.trim().slice(0, 4000)}</ChainText>
+        <ChainText>{claimed.value.info.trim().slice(0, 4000)}</ChainText>
       </p>
     </>
   );
 }
 
-export function detailTabs(transaction: Transaction, { value, failure }: Outcome<FullReceipt>): Tab[] {
-  const { decoded, height, index, bytes, eth } = transaction;
-  const withReceipt = (draw: (receipt: FullReceipt) => ReactNode): ReactNode =>
+export function detailTabs(transaction: Transaction, { value, failure }: Outcome<Proven<Receipt>>): Tab[] {
+  const { decoded, height, index, bytes } = transaction;
+  const eth = signedEth(transaction);
+  const withReceipt = (draw: (receipt: Proven<Receipt>) => ReactNode): ReactNode =>
     value ? draw(value) : failure ? <Problem failure={failure} /> : <Loading />;
   const logs: Tab = {
     id: 'logs',
     label: 'Logs',
-    content: withReceipt((receipt) => <Logs transaction={transaction} receipt={receipt} />),
+    content: withReceipt(() => <Logs transaction={transaction} />),
   };
   const raw: Tab = {
     id: 'raw',
@@ -55,7 +58,7 @@ export function detailTabs(transaction: Transaction, { value, failure }: Outcome
       {withReceipt((receipt) => (
         <>
           <Output transaction={transaction} receipt={receipt.value} />
-          <NodeMessage receipt={receipt} />
+          <NodeMessage transaction={transaction} />
         </>
       ))}
     </>

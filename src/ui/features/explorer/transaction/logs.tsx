@@ -2,12 +2,9 @@ import type { ReactElement } from 'react';
 import { formatDecoded } from '../../../../core/abi/registry.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import type { Log } from '../../../../core/ipc/logs.ts';
-import type { Checked } from '../../../../core/verdict.ts';
-import type { Chain } from '../../../../node/client/chain.ts';
-import type { FullReceipt } from '../../../../node/prove/explorer/receipts.ts';
-import { noLogsIfFailed } from '../../../../node/prove/explorer/receipts.ts';
+import { readNodeAccount } from '../../../../node/prove/explorer/receipts.ts';
 import type { Transaction } from '../../../../node/prove/explorer/transactions.ts';
-import { Empty, Hash, useChecked, useSession, VerdictBadge } from '../../../kit/index.ts';
+import { Empty, Hash, Loading, Problem, useAsync, useChecked, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
 import { AddressLink } from '../parts/address.tsx';
 import { Decoding, RawBytes, Some } from '../parts/decoded.tsx';
@@ -37,30 +34,22 @@ function LogEntry({ log, index }: { log: Log; index: number }): ReactElement {
 
 interface LogsProps {
   readonly transaction: Transaction;
-  readonly receipt: FullReceipt;
-}
-
-async function proveLogs(
-  chain: Chain,
-  { transaction, receipt }: LogsProps,
-  signal: AbortSignal,
-): Promise<Checked<Log[]>> {
-  if (transaction.decoded.kind !== 'signed') return receipt.hearsay.verdict;
-  const none = noLogsIfFailed(receipt);
-  if (none) return none;
-  const { provenLogs } = await import('../../replay/logs.ts');
-  return provenLogs(chain, transaction.height, transaction.index, signal);
 }
 
 /** The source's logs show at once, as unverified, and give way to those of a replay that agrees with the chain. */
-export function Logs({ transaction, receipt }: LogsProps): ReactElement {
+export function Logs({ transaction }: LogsProps): ReactElement {
   const { chain } = useSession();
   const abis = useAbis();
   const { height, index } = transaction;
-  const { hearsay } = receipt;
-  const proof = useChecked((signal) => proveLogs(chain, { transaction, receipt }, signal), [chain, receipt]);
-  const verdict = proof?.verdict === 'verified' || proof?.verdict === 'refuted' ? proof : hearsay.verdict;
-  const logs = verdict.verdict === 'verified' ? verdict.value : verdict.verdict === 'refuted' ? [] : hearsay.logs;
+  const claimed = useAsync(() => readNodeAccount(chain, transaction), [chain, transaction]);
+  const proof = useChecked(
+    async (signal) => (await import('../../replay/logs.ts')).provenLogs(chain, height, index, signal),
+    [chain, transaction],
+  );
+  const isSettled = proof?.verdict === 'verified' || proof?.verdict === 'refuted';
+  const verdict = isSettled ? proof : claimed.value;
+  if (!verdict) return claimed.failure ? <Problem failure={claimed.failure} /> : <Loading />;
+  const logs = proof?.verdict === 'verified' ? proof.value : isSettled ? [] : (claimed.value?.value.logs ?? []);
   const rows = () =>
     logs.map((log, position) => {
       const decoded = abis.decodeLog(log);

@@ -3,7 +3,7 @@ import { ethHex } from '../../../../core/bytes.ts';
 import type { Origin } from '../../../../core/ipc/chain-message.ts';
 import type { Proven } from '../../../../core/verdict.ts';
 import { judgeSender, type Receipt } from '../../../../node/prove/explorer/receipts.ts';
-import type { Transaction } from '../../../../node/prove/explorer/transactions.ts';
+import { signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
 import { Amount, type ClaimRef, Fact, formatCount, Hash } from '../../../kit/index.ts';
 import { AddressLink } from '../parts/address.tsx';
 import { CheckedFact } from '../parts/checked.tsx';
@@ -23,7 +23,7 @@ interface MessageFactsProps {
 
 /** Who sent what to whom, for each kind of chain message. */
 export function MessageFacts({ found, receipt, claim }: MessageFactsProps): ReactElement {
-  const { decoded, eth } = found.value;
+  const { decoded } = found.value;
   const sender = useMemo(() => judgeSender(found), [found]);
   if (decoded.kind === 'top-down') {
     return (
@@ -66,7 +66,7 @@ export function MessageFacts({ found, receipt, claim }: MessageFactsProps): Reac
       <Fact label="Nonce">{String(message.nonce)}</Fact>
       <CheckedFact label="Signature" of={sender} claim={claim}>
         {() =>
-          `The sender's, on ${origin === 'Fvm' || eth ? `this ${ORIGINS[origin]}` : 'this Filecoin message, with an Ethereum key'}`
+          `The sender's, on ${origin === 'Fvm' || signedEth(found.value) ? `this ${ORIGINS[origin]}` : 'this Filecoin message, with an Ethereum key'}`
         }
       </CheckedFact>
     </>
