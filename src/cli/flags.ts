@@ -1,7 +1,8 @@
 /** The flags that commands share. They only ever grow, since scripts depend on them. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../core/verdict.ts';
-import type { OutputFlags } from './output.ts';
+import { durationWarning } from '../node/platform/durations.ts';
+import { type OutputFlags, warn } from './output.ts';
 
 export interface TrustFlags {
   readonly trust?: string;
@@ -33,6 +34,21 @@ export interface ListenFlags {
 /** For an option that may be given several times. */
 export const repeatable = (value: string, before: readonly string[] = []): string[] => [...before, value];
 
+/** For an option that takes a length of time. The text stays as it is, with a warning if it may be misread. */
+export const lengthOfTime =
+  (flag: string) =>
+  (text: string): string => {
+    const warning = durationWarning(text, flag);
+    if (warning) warn(`warning: ${warning}`);
+    return text;
+  };
+
+/** The flags that were typed, without those that a config file filled in. */
+export const typedFlags = <Flags extends object>(command: Command): Partial<Flags> =>
+  Object.fromEntries(
+    Object.entries(command.opts()).filter(([name]) => command.getOptionValueSource(name) === 'cli'),
+  ) as Partial<Flags>;
+
 export function wholeNumber(flag: string, text: string, least: number, most = 999_999): number {
   if (/^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most) return Number(text);
   throw new InputError(`${flag} must be a whole number from ${least} to ${most}.`);
@@ -45,7 +61,11 @@ export function withOutputFlags(command: Command): Command {
 export function withTrustFlags(command: Command): Command {
   return command
     .option('--trust <HEIGHT:HASH>', 'the trust root: a recent block whose hash you got from someone you trust')
-    .option('--trusting-period <time>', 'how long a verified header can vouch for later ones (default: 14d)')
+    .option(
+      '--trusting-period <time>',
+      'how long a verified header can vouch for later ones (default: 14d)',
+      lengthOfTime('--trusting-period'),
+    )
     .option('--now <ISO-TIME>', 'pin the clock');
 }
 
@@ -55,7 +75,7 @@ export function withNetworkFlags(command: Command): Command {
     .option('--peer <multiaddr>', 'a bridge or other libp2p peer; repeatable', repeatable);
   return withTrustFlags(command)
     .option('--data-dir <dir>', 'keep verified headers here, and resume from them')
-    .option('--storage-budget <MiB>', 'the most that --data-dir may hold (default: 50)')
+    .option('--storage-budget <size>', 'the most that --data-dir may hold: MiB, or such as 2GB (default: 50)')
     .option('--upgrades <file>', "the subnet's upgrade_info.json")
     .option('--known-app-version <n>', 'read state also under this upgraded app version; repeatable', repeatable);
 }

@@ -1,6 +1,7 @@
 import { InputError, messageOf } from '../../core/verdict.ts';
 import { MIN_MEMORY_BUDGET, setMemoryBudget } from '../../node/platform/caches.ts';
 import type { EventBus } from '../../node/platform/events.ts';
+import { parseSize } from '../../node/platform/sizes.ts';
 import { LEVELS } from '../../node/services/journal/entry.ts';
 import { journalTo } from '../../node/services/journal/journal.ts';
 import { Metrics } from '../../node/services/metrics/metrics.ts';
@@ -48,8 +49,10 @@ export function startObserving(flags: JournalFlags, events: EventBus): Observing
     throw new InputError('--log-rotation and --log-keep apply to files: give --log-dir too.');
   }
   if (flags.memoryBudget !== undefined) {
-    const mebibytes = flags.memoryBudget.replace(/Mi?B\s*$/i, '');
-    setMemoryBudget(wholeNumber('--memory-budget', mebibytes, MIN_MEMORY_BUDGET / 2 ** 20) * 2 ** 20);
+    const bytes = parseSize(flags.memoryBudget, '--memory-budget');
+    if (bytes < MIN_MEMORY_BUDGET)
+      throw new InputError(`--memory-budget must be a size from ${MIN_MEMORY_BUDGET / 2 ** 20} MiB.`);
+    setMemoryBudget(bytes);
   }
 
   const metrics = new Metrics();

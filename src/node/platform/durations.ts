@@ -28,6 +28,14 @@ export function parseDuration(text: string, what = 'The duration'): number {
   );
 }
 
+/** Many tools read a capital M as months. Sextant reads it as minutes, and says so. */
+export function durationWarning(text: string, what = 'The duration'): string | undefined {
+  const amount = /^\s*([\d.]{1,9})\s*M\s*$/.exec(text)?.[1];
+  if (!Number(amount)) return undefined;
+  const s = Number(amount) === 1 ? '' : 's';
+  return `${what} ${amount}M means ${amount} minute${s}, not ${amount} month${s}: for that, write ${30 * Number(amount)}d.`;
+}
+
 /** Milliseconds since 1970 from an ISO 8601 date or time. Without a zone it is UTC, the same on every machine. */
 export function parseInstant(text: string, what = 'The time'): number {
   // In a link, an unescaped plus sign arrives as a space.
