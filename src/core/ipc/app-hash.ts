@@ -44,15 +44,15 @@ export function commitmentsOf([, batch, nextConfigurationNumber, [[stats, activi
   return { totalMessages, messagesRoot, nextConfigurationNumber, activeValidators, blocksCommitted, activityRoot };
 }
 
+export const breakdownOf = (stateRoot: Uint8Array, parts: Commitments): AbiBreakdown => [
+  ethHex(stateRoot),
+  [parts.totalMessages, parts.messagesRoot],
+  parts.nextConfigurationNumber,
+  [[[parts.activeValidators, parts.blocksCommitted], parts.activityRoot]],
+];
+
 const encodeBreakdown = (stateRoot: Uint8Array, parts: Commitments): Uint8Array =>
-  BREAKDOWN.encode([
-    [
-      ethHex(stateRoot),
-      [parts.totalMessages, parts.messagesRoot],
-      parts.nextConfigurationNumber,
-      [[[parts.activeValidators, parts.blocksCommitted], parts.activityRoot]],
-    ],
-  ]);
+  BREAKDOWN.encode([breakdownOf(stateRoot, parts)]);
 
 export const appHashOf = (stateRoot: Uint8Array, commitments: Commitments = NO_COMMITMENTS): Uint8Array =>
   keccak_256(encodeBreakdown(stateRoot, commitments));

@@ -14,9 +14,10 @@ import {
   decodeCbor,
   unknownFormat,
 } from '../cbor.ts';
-import type { Address } from '../fvm/address.ts';
+import { type Address, delegatedEthAddress } from '../fvm/address.ts';
 import { cidOf } from '../ipld.ts';
-import { messageOf } from '../verdict.ts';
+import { messageOf, unverified } from '../verdict.ts';
+import { type CarriedCertificate, CERTIFIED_VARIANTS, certifiedFromCbor } from './certified-top-down.ts';
 import { asAddress, asByteList, variantOf } from './serde.ts';
 
 export const METHOD_SEND = 0n;
@@ -45,6 +46,8 @@ export type Origin = (typeof ORIGINS)[number];
 export interface SignedMessage {
   readonly kind: 'signed';
   readonly origin: Origin;
+  /** The bytes name no origin, as in IPC's releases up to axon-r07. It then follows from the sender's address. */
+  readonly originImplied?: true;
   readonly message: Message;
   /** For secp256k1: r, s and the recovery id. */
   readonly signature: { readonly type: 'secp256k1' | 'bls'; readonly bytes: Uint8Array };
@@ -55,6 +58,8 @@ export interface TopDownExec {
   readonly kind: 'top-down';
   readonly height: number;
   readonly blockHash: Uint8Array;
+  /** Only where the subnet follows its parent by F3, and not by its validators' votes. */
+  readonly certificate?: CarriedCertificate;
 }
 
 /** An older or newer variant, or bytes that are no chain message at all. */
@@ -90,18 +95,17 @@ export function messageFromCbor(value: Cbor | undefined): Message {
 }
 
 function signedFromCbor(value: Cbor): SignedMessage {
-  const fields = asList(value, WHAT, 3);
-  const origin = ORIGINS.find((name) => name === fields[0]);
-  if (!origin) throw unknownFormat(WHAT, `one of the origins ${ORIGINS.join(', ')}`);
-  const signature = asBytes(fields[2], WHAT);
+  const fields = asList(value, WHAT, 2, 3);
+  const signature = asBytes(fields.at(-1), WHAT);
   const type = ([undefined, 'secp256k1', 'bls'] as const)[signature[0] ?? 0];
   if (!type) throw unknownFormat(WHAT, 'a secp256k1 or BLS signature');
-  return {
-    kind: 'signed',
-    origin,
-    message: messageFromCbor(fields[1]),
-    signature: { type, bytes: signature.subarray(1) },
-  };
+  const message = messageFromCbor(fields.at(-2));
+  const signed = { kind: 'signed', message, signature: { type, bytes: signature.subarray(1) } } as const;
+  if (fields.length === 2)
+    return { ...signed, origin: delegatedEthAddress(message.from) ? 'EthereumEIP1559' : 'Fvm', originImplied: true };
+  const origin = ORIGINS.find((name) => name === fields[0]);
+  if (!origin) throw unknownFormat(WHAT, `one of the origins ${ORIGINS.join(', ')}`);
+  return { ...signed, origin };
 }
 
 function topDownFromCbor(value: Cbor): TopDownExec {
@@ -120,10 +124,23 @@ export function decodeChainMessage(bytes: Uint8Array): ChainMessage {
     variant = (inner ? `Ipc.${inner[0]}` : outer?.[0])?.slice(0, MAX_VARIANT_NAME);
     if (outer?.[0] === 'Signed') return signedFromCbor(outer[1]);
     if (inner?.[0] === 'TopDownExec') return topDownFromCbor(inner[1]);
+    if (inner && CERTIFIED_VARIANTS.includes(inner[0])) return { kind: 'top-down', ...certifiedFromCbor(inner[1]) };
     throw unknownFormat(WHAT, 'a signed message or a top-down finality');
   } catch (error) {
     return { kind: 'unknown', variant, cbor, problem: messageOf(error) };
   }
+}
+
+/** The top-down step among all the messages of block `height`. A message that may be one, for all that is known, is not "none". */
+export function topDownAmong(messages: readonly ChainMessage[], height: number): TopDownExec | undefined {
+  const step = messages.findLast((message) => message.kind === 'top-down');
+  const unread = messages.find((message) => message.kind === 'unknown' && message.variant !== 'Signed');
+  if (step || !unread) return step;
+  throw unverified(
+    'top-down-unknown',
+    `Block ${height} holds a message in a form that Sextant does not know, which may be a top-down step.`,
+    { height },
+  );
 }
 
 const messageFields = (message: Message): readonly unknown[] => [
@@ -139,14 +156,16 @@ const messageFields = (message: Message): readonly unknown[] => [
   message.params,
 ];
 
-export const messageCid = (message: Message): CID => cidOf(encode(messageFields(message)));
+export const encodeMessage = (message: Message): Uint8Array => encode(messageFields(message));
+
+export const messageCid = (message: Message): CID => cidOf(encodeMessage(message));
 
 export function encodeChainMessage(transaction: SignedMessage | TopDownExec): Uint8Array {
   if (transaction.kind === 'top-down') {
     // The shorter key sorts first, which is also the order of declaration.
     return encode({ Ipc: { TopDownExec: { height: transaction.height, block_hash: [...transaction.blockHash] } } });
   }
-  const { origin, message, signature } = transaction;
+  const { origin, originImplied, message, signature } = transaction;
   const typed = concatBytes(Uint8Array.of(signature.type === 'bls' ? 2 : 1), signature.bytes);
-  return encode({ Signed: [origin, messageFields(message), typed] });
+  return encode({ Signed: [...(originImplied ? [] : [origin]), messageFields(message), typed] });
 }

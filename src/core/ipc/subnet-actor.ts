@@ -9,7 +9,9 @@ const PERIOD = 2n;
 const GATEWAY = 4n;
 const KILLED = 6n;
 const SUPPLY_SOURCE = 7n;
+const COLLATERAL_SOURCE = 8n;
 const PARENT_ID = 9n;
+const PERMISSION_MODE = 11n;
 const CHAIN_ID = 27n;
 const CHECKPOINTING = namedSlot('SubnetActorCheckpointingFacet.storage');
 const BATCHES = namedSlot('bottomupbatch');
@@ -44,6 +46,23 @@ export async function readSettings(storage: SolidityStorage): Promise<SubnetSett
     killed: field(killed, 0, 1) !== 0n,
     supplySource,
   };
+}
+
+/** The ERC-20 in a packed asset. `undefined` for the native coin of the chain that the actor is on. */
+export const tokenOf = (asset: bigint): Hex | undefined => (field(asset, 0, 1) ? addressField(asset >> 8n) : undefined);
+
+const MODES = ['collateral', 'federated', 'static'] as const;
+
+export interface PowerRules {
+  /** Power follows collateral, or is set by the owner, or is the collateral at the start for good. */
+  readonly mode: (typeof MODES)[number] | 'unknown';
+  /** Packed like `supplySource`. */
+  readonly collateralSource: bigint;
+}
+
+export async function readPowerRules(storage: SolidityStorage): Promise<PowerRules> {
+  const [mode, collateralSource] = await Promise.all([storage.word(PERMISSION_MODE), storage.word(COLLATERAL_SOURCE)]);
+  return { mode: MODES[Number(field(mode, 0, 1))] ?? 'unknown', collateralSource };
 }
 
 /** How far a subnet's checkpoints have come on the parent. Zero stands for none. */

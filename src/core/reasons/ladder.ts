@@ -11,6 +11,7 @@ export const LADDER_REASONS = {
   'parent-hash-conflict': "The subnet took as final a parent block that is not the parent's.",
   'parent-hash-mismatch': "Validators voted for a block that is not the parent's.",
   'parent-mismatch': 'The given parent knows the subnet otherwise than the subnet knows itself: it is another network.',
+  'parent-not-compared': "No source keeps what is needed to compare the parent's hashes with the subnet's own.",
   'parent-validators-no-quorum': "The validators that the parent has confirmed did not sign the subnet's block.",
   'root-chain': 'The chain has no parent, and a committed block is final.',
   'submission-indirect':
@@ -18,6 +19,7 @@ export const LADDER_REASONS = {
   'subnet-id-mismatch': "The chain's gateway names another subnet than the one asked for.",
   'subnet-not-on-parent': 'The given parent has no such active subnet.',
   'top-down-not-applied': 'A block names a parent block as final, and the gateway did not move to it.',
+  'top-down-unknown': 'A block holds a message of an unknown form, which may be a top-down step.',
   'validators-changed-in-block':
     "The parent's record of the validators changed within the block that took the checkpoint.",
   'wrong-chain': 'The source serves another chain.',

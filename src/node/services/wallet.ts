@@ -1,6 +1,7 @@
 /** Asks the user's own wallet (EIP-1193) to sign and send. What it answers is only a hint where to look. */
 import { ethHex, parseHex } from '../../core/bytes.ts';
 import { parseAddress, toEthAddress } from '../../core/fvm/address.ts';
+import { type Coin, FIL, symbolOf } from '../../core/ipc/coin.ts';
 import { numericChainId } from '../../core/ipc/eth-transaction.ts';
 import { InputError } from '../../core/verdict.ts';
 
@@ -12,29 +13,31 @@ export interface WalletProvider {
 export interface Draft {
   /** Empty for a deployment. */
   readonly to: string;
-  /** In whole tokens. */
+  /** In whole coins. */
   readonly value: string;
+  readonly coin?: Coin;
   readonly data: string;
 }
 
 const USER_REJECTED = 4001;
 
-/** Whole tokens with up to 18 decimals, exactly. A comma could be either mark, so it is refused. */
-export function parseTokens(text: string): bigint {
-  const plain = text
-    .trim()
-    .replace(/\s*t?FIL$/i, '')
-    .replace(/[\s_]/g, '');
+/** Whole coins, exactly. A comma could be either mark, so it is refused. Without decimals of its own a coin has 18. */
+export function parseTokens(text: string, coin: Coin = FIL): bigint {
+  const { decimals = 18 } = coin;
+  const symbol = symbolOf(coin);
+  const typed = text.replace(/[\s_]/g, '');
+  const unit = [`t${symbol}`, symbol].find((one) => typed.toLowerCase().endsWith(one.toLowerCase())) ?? '';
+  const plain = typed.slice(0, typed.length - unit.length);
   const [, whole = '', fraction = ''] = /^(\d{0,50})(?:\.(\d*))?$/.exec(plain) ?? [];
   if (plain && !whole && !fraction)
-    throw new InputError('The amount must be a number of FIL such as 1.5, without commas.');
-  if (/[1-9]/.test(fraction.slice(18))) throw new InputError('The amount has more than 18 decimals.');
-  return BigInt(whole + fraction.slice(0, 18).padEnd(18, '0'));
+    throw new InputError(`The amount must be a number of ${symbol} such as 1.5, without commas.`);
+  if (/[1-9]/.test(fraction.slice(decimals))) throw new InputError(`The amount has more than ${decimals} decimals.`);
+  return BigInt(whole + fraction.slice(0, decimals).padEnd(decimals, '0'));
 }
 
 function fieldsOf(draft: Draft): Record<string, string> {
   const data = parseHex(draft.data, 'The data');
-  const value = `0x${parseTokens(draft.value).toString(16)}`;
+  const value = `0x${parseTokens(draft.value, draft.coin).toString(16)}`;
   if (!draft.to.trim() && !data.length)
     throw new InputError('Give a recipient, or the init code of a contract as data.');
   const fields = { value, data: ethHex(data) };

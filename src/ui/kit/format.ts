@@ -1,16 +1,10 @@
+export { formatUnits } from '../../core/units.ts';
+
 /** Numbers are spelled one way in every locale, so that a value reads the same wherever it is pasted. */
 export const formatCount = (value: number | bigint): string => value.toLocaleString('en-US');
 
 export const plural = (count: number, one: string, many = `${one}s`): string =>
   `${formatCount(count)} ${count === 1 ? one : many}`;
-
-/** An integer of minor units as an exact decimal, without trailing zeros. */
-export function formatUnits(value: bigint, decimals: number): string {
-  const size = value < 0n ? -value : value;
-  const scale = 10n ** BigInt(decimals);
-  const fraction = (size % scale).toString().padStart(decimals, '0').replace(/0+$/, '');
-  return `${value < 0n ? '-' : ''}${formatCount(size / scale)}${fraction && `.${fraction}`}`;
-}
 
 const SPANS = [
   ['d', 86_400],

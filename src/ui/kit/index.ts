@@ -2,6 +2,7 @@
 export { toFailure } from '../browser/failure.ts';
 export { useQueryParam } from '../browser/location.ts';
 export { useNow, useOptionalSession, useParentStatus, useSession, useStatus, useTipHeight } from '../session/store.ts';
+export * from './amount.tsx';
 export * from './button.tsx';
 export * from './chart.tsx';
 export * from './fields.tsx';

@@ -2,7 +2,7 @@ import { type ReactElement, useEffect, useState } from 'react';
 import { Link } from 'wouter';
 import { create } from 'zustand';
 import { useNow } from '../session/store.ts';
-import { formatAge, formatCount, formatTime, formatUnits, shorten, toMillis } from './format.ts';
+import { formatAge, formatCount, formatTime, shorten, toMillis } from './format.ts';
 import { Icon } from './icon.tsx';
 
 export function CopyButton({ text, what = 'value' }: { text: string; what?: string }): ReactElement {
@@ -74,25 +74,6 @@ export function Hash({ value, to, label, full = false, copy = true }: HashProps)
 /** A height of the subnet, as a link to its block. */
 export function BlockLink({ height }: { height: number }): ReactElement {
   return <Link href={`/block/${height}`}>{formatCount(height)}</Link>;
-}
-
-const DECIMALS = { FIL: 18, nanoFIL: 9, attoFIL: 0 } as const;
-
-function unitFor(atto: bigint): keyof typeof DECIMALS {
-  const size = atto < 0n ? -atto : atto;
-  if (size === 0n || size >= 10n ** 12n) return 'FIL';
-  return size >= 10n ** 6n ? 'nanoFIL' : 'attoFIL';
-}
-
-/** Never rounds. Without `unit` it takes the one that reads best. */
-export function Amount({ atto, unit }: { atto: bigint | string; unit?: keyof typeof DECIMALS }): ReactElement {
-  const value = BigInt(atto);
-  const shown = unit ?? unitFor(value);
-  return (
-    <span title={`${value} attoFIL`}>
-      {formatUnits(value, DECIMALS[shown])}&nbsp;<span className="unit">{shown}</span>
-    </span>
-  );
 }
 
 /** How long ago, on the node's clock, which in the demo is the recording's. Takes ms, or ns as a bigint. */

@@ -176,7 +176,7 @@ describe('the search box', () => {
 });
 
 test('amounts are exact', () => {
-  expect(['', '1', '.5', ' 1 000.000000000000000001 FIL', '2.'].map(parseTokens)).toEqual([
+  expect(['', '1', '.5', ' 1 000.000000000000000001 FIL', '2.'].map((text) => parseTokens(text))).toEqual([
     0n,
     10n ** 18n,
     5n * 10n ** 17n,

@@ -1,12 +1,12 @@
 /** The rungs that a block or a checkpoint climbs, each with its own proof. */
 import type { Pace } from '../../../core/ipc/diagnosis.ts';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { derive, hasValue, ifAvailable, orFailure, type Reading } from '../../../core/reading.ts';
+import { derive, hasValue, ifAvailable, orFailure, type Reading, unproven } from '../../../core/reading.ts';
 import { type Failure, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
-import type { Parent } from '../../client/parent.ts';
+import { basisOf, FINAL_BY, type Parent } from '../../client/parent.ts';
 import { fendermintParent } from './fendermint-parent.ts';
-import { compareAppHash, type ParentLink, readLink } from './link.ts';
+import { compareAppHash, type ParentLink, readLink, unlessUnavailable } from './link.ts';
 import { hasReached, type Milestone, parentHeightOf } from './milestones.ts';
 import { readOnParent } from './on-parent.ts';
 import { readPace, timeOf } from './pace.ts';
@@ -96,9 +96,21 @@ const WORDS: Record<Milestone, readonly [name: RungName, reached: string, waitin
   delivered: ['executed', 'The parent has executed the message.', 'Waits for a relayer to execute the message.'],
 };
 
-/** The parent's side as of its final height, which may lie below its newest state. */
-const sideAsOf = async ({ parent, onParent }: ParentLink, final: number): Promise<ParentLink['onParent']> =>
-  final >= onParent.value.height ? onParent : readOnParent(parent, onParent.value.id, final);
+/** That the parent has a checkpoint is still worth telling, as unverified, where its app hash cannot be compared. */
+async function heldOrDoubted(link: ParentLink, checkpoint: number, at: number): Promise<Reading<unknown>> {
+  const held = await unlessUnavailable(compareAppHash(link, link.onParent.value.id, checkpoint, at));
+  if (hasValue(held)) return held;
+  const message = `The parent has checkpoint ${checkpoint}, but its app hash could not be compared with the subnet's own. ${held.message}`;
+  return unproven(undefined, 'parent-not-compared', message);
+}
+
+/** The parent's final height, and its side as of then, which may lie below its newest state. */
+async function finalSide({ parent, onParent }: ParentLink) {
+  const final = await parent.finalHeight();
+  const height = (await parent.finalState?.())?.value.height ?? final.value;
+  const side = height >= onParent.value.height ? onParent : await readOnParent(parent, onParent.value.id, height);
+  return { final, side };
+}
 
 /** Whether the parent's state in which a step holds is final. */
 async function finalRung(link: ParentLink, last: Rung, { milestone, of }: ParentStep): Promise<Rung> {
@@ -111,10 +123,10 @@ async function finalRung(link: ParentLink, last: Rung, { milestone, of }: Parent
       expectedAt: parent.kind === 'cometbft' && last.state === 'waiting' ? last.expectedAt : undefined,
     };
   }
-  const final = await parent.finalHeight();
-  const side = await sideAsOf(link, final.value);
+  const read = await unlessUnavailable(finalSide(link));
+  if ('verdict' in read) return { ...rung, state: 'unknown', text: read.message, evidence: read };
+  const { final, side } = read;
   if (!hasReached({ ...link, onParent: side }, milestone, of)) return waiting;
-  const by = { cometbft: 'a commit', f3: 'an F3 certificate', 'ethereum-rpc': "its RPC's word" }[parent.kind];
   const evidence = derive(undefined, [last.evidence, side, final], {
     check: 'parent-final',
     message: `That holds after parent block ${side.value.height}, and the parent is final up to ${final.value}.`,
@@ -122,7 +134,7 @@ async function finalRung(link: ParentLink, last: Rung, { milestone, of }: Parent
   return {
     ...rung,
     state: 'reached',
-    text: `That parent block is final by ${by}.`,
+    text: `That parent block is final by ${FINAL_BY[basisOf(final)]}.`,
     height: last.height,
     time: last.time,
     evidence,
@@ -138,6 +150,12 @@ async function notYetFinal(link: ParentLink): Promise<ParentLink | undefined> {
   return side ? { ...link, onParent: derive(side.value, [side, onParent]) } : undefined;
 }
 
+/** Where the parent's newest state is unproven, an older one may still prove a step. */
+async function lastProven(link: ParentLink): Promise<ParentLink | undefined> {
+  const side = link.onParent.verdict !== 'verified' && (await ifAvailable(finalSide(link)))?.side;
+  return side && side.verdict === 'verified' ? { ...link, onParent: side } : undefined;
+}
+
 /** The rungs on the parent that follow the rung `before`, and then the parent's finality. */
 export async function parentRungs(
   link: ParentLink,
@@ -150,13 +168,14 @@ export async function parentRungs(
   const chain = parentNameOf(id);
   const last = steps.at(-1) as ParentStep;
   const ahead = hasReached(link, last.milestone, last.of) ? undefined : await notYetFinal(link);
+  const views = [await lastProven(link), link, ahead];
   const rungs: Rung[] = [];
   for (const { milestone, of } of steps) {
     const [name, reached, waiting] = WORDS[milestone];
     // A parent source that is ahead of the subnet's holds an app hash that cannot be compared yet.
-    const seen = before.state === 'reached' && [link, ahead].find((one) => one && hasReached(one, milestone, of));
+    const seen = before.state === 'reached' && views.find((one) => one && hasReached(one, milestone, of));
     if (seen) {
-      const held = await compareAppHash(seen, id, checkpoint, seen.onParent.value.height);
+      const held = await heldOrDoubted(seen, checkpoint, seen.onParent.value.height);
       const height = await parentHeightOf(seen, milestone, of);
       const evidence = derive(undefined, [seen.onParent, held]);
       rungs.push({
@@ -240,11 +259,12 @@ export const readCheckpointLadder = (chain: Chain, parent: Parent | undefined, h
 
 /** The newest subnet block that is parent-final, or zero. */
 export async function parentFinalOf(link: ParentLink): Promise<Reading<number>> {
-  const final = await link.parent.finalHeight();
-  const side = await sideAsOf(link, final.value);
+  const { final, side } = await finalSide(link);
   const checkpoint = Math.min(side.value.submitted, link.subnet.value.checkpointed);
-  const held = checkpoint ? [await compareAppHash(link, side.value.id, checkpoint, side.value.height)] : [];
-  return derive(checkpoint, [link.onParent, side, ...held, final]);
+  const held = checkpoint ? [await heldOrDoubted(link, checkpoint, side.value.height)] : [];
+  // An equal app hash ties the chains by itself, also where the parent's newest state is unproven.
+  const tied = checkpoint && link.onParent.verdict !== 'verified' ? link.subnet : link.onParent;
+  return derive(checkpoint, [tied, side, ...held, final]);
 }
 
 export const readParentFinalHeight = async (chain: Chain, parent: Parent): Promise<Reading<number>> =>

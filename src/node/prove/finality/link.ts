@@ -3,8 +3,16 @@ import { equalBytes, upperHex } from '../../../core/bytes.ts';
 import { readFinalHash } from '../../../core/ipc/gateway.ts';
 import { readHeldAppHash } from '../../../core/ipc/subnet-actor.ts';
 import type { SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { derive, type Reading } from '../../../core/reading.ts';
-import { type Proven, refuted, unavailable, unverified, type VerdictError } from '../../../core/verdict.ts';
+import { derive, hasValue, type Reading, unproven } from '../../../core/reading.ts';
+import {
+  type Failure,
+  failureOf,
+  type Proven,
+  refuted,
+  unavailable,
+  unverified,
+  VerdictError,
+} from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
 import { stateAfter } from '../reads/state.ts';
@@ -18,7 +26,15 @@ export interface ParentLink {
   readonly subnet: Proven<SubnetState>;
   /** The parent's. Its `why` includes the checks that tie the two chains together. */
   readonly onParent: Reading<OnParent>;
+  /**
+   * The two comparisons that tie them: the newest app hash that both have, and the parent block that
+   * the subnet has as final. A `Failure` without a value could not be made, so a conflict there would
+   * go unseen. One is absent while there is nothing to compare.
+   */
+  readonly ties: { readonly appHash?: Tie; readonly parentHash?: Tie };
 }
+
+type Tie = Reading<unknown> | Failure;
 
 /** What only an unproven source contradicts is not refuted. */
 const conflict = (witness: Reading<unknown>): typeof refuted => (witness.verdict === 'verified' ? refuted : unverified);
@@ -85,33 +101,52 @@ const mismatch = (what: string, own: string | number, held: string | number): Ve
     `The subnet's ${what} is ${own}, but the given parent knows it with ${held}: it is another network.`,
   );
 
+/** A comparison, or why no source has what it needs. A conflict still rejects. */
+export const unlessUnavailable = <T>(work: Promise<T>): Promise<T | Failure> =>
+  work.catch((error) => {
+    const failure = failureOf(error);
+    if (failure.verdict !== 'unavailable') throw error;
+    return failure;
+  });
+
+async function tieParentHash(chains: Pick<ParentLink, 'chain' | 'parent'>, subnet: Proven<SubnetState>): Promise<Tie> {
+  const { parentFinality } = subnet.value;
+  const { height } = (await chains.parent.head()).value;
+  if (parentFinality <= height) return compareFinality(chains, subnet);
+  throw unavailable(
+    'parent-behind',
+    `The subnet has taken parent block ${parentFinality} as final, but the parent's sources end at ${height}.`,
+  );
+}
+
+/** What the parent's figures rest on. One comparison is enough, and with none they are unverified. */
+function tiedBy({ appHash, parentHash }: ParentLink['ties']): Reading<unknown>[] {
+  // A block that is not final on the parent yet adds nothing, and takes nothing from what is proven.
+  if (hasValue(appHash)) return parentHash?.verdict === 'verified' ? [appHash, parentHash] : [appHash];
+  if (hasValue(parentHash)) return [parentHash];
+  const lack = appHash ?? parentHash;
+  if (!lack) return [];
+  if (lack.reason === 'parent-behind') throw new VerdictError(lack);
+  const message = `No hash that ties this parent to the subnet could be compared. ${lack.message}`;
+  return [unproven(undefined, 'parent-not-compared', message)];
+}
+
 /** Reads both sides at their newest provable state, and checks that they belong together. */
 export async function readLink(chain: Chain, parent: Parent): Promise<ParentLink> {
   const subnet = await readSubnet(chain);
   const { id, height, period, checkpointed, parentFinality } = subnet.value;
-  const [side, head, { value: next }] = await Promise.all([
-    readOnParent(parent, id),
-    parent.head(),
-    chain.header(height + 1),
-  ]);
+  const [side, { value: next }] = await Promise.all([readOnParent(parent, id), chain.header(height + 1)]);
   if (side.value.chainId !== next.header.chainId) throw mismatch('chain id', next.header.chainId, side.value.chainId);
   if (side.value.period !== period) throw mismatch('checkpoint period', period, side.value.period);
 
   // Either source may be behind the other, so each check takes the newest point that both have.
-  const checks: Reading<unknown>[] = [];
   const shared = Math.min(side.value.submitted, checkpointed);
-  if (shared) checks.push(await compareAppHash({ chain, parent }, id, shared, side.value.height));
-  if (parentFinality && parentFinality <= head.value.height) {
-    const block = await compareFinality({ chain, parent }, subnet);
-    // A block that is not final on the parent yet adds nothing, and takes nothing from what is proven.
-    if (block.verdict === 'verified' || !shared) checks.push(block);
-  } else if (parentFinality && !shared) {
-    throw unavailable(
-      'parent-behind',
-      `The subnet has taken parent block ${parentFinality} as final, but the parent's sources end at ${head.value.height}.`,
-    );
-  }
-  return { chain, parent, subnet, onParent: derive(side.value, [side, subnet, ...checks]) };
+  const chains = { chain, parent };
+  const ties = {
+    appHash: shared ? await unlessUnavailable(compareAppHash(chains, id, shared, side.value.height)) : undefined,
+    parentHash: parentFinality ? await unlessUnavailable(tieParentHash(chains, subnet)) : undefined,
+  };
+  return { ...chains, subnet, ties, onParent: derive(side.value, [side, subnet, ...tiedBy(ties)]) };
 }
 
 /** The figures that say how far things have come. Heights are the subnet's, but for `parentFinality`. */

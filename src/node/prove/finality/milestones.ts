@@ -1,13 +1,14 @@
 /** The block in which something happened, found by searching states for when it became true. */
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { ifAvailable } from '../../../core/reading.ts';
+import { unavailable } from '../../../core/verdict.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import type { ParentLink } from './link.ts';
 import { type OnParent, readOnParent } from './on-parent.ts';
 import { firstHeight } from './search.ts';
 import { readSubnet } from './subnet.ts';
 
-const remember = perChain<{ readonly height: number | undefined }>({
+const remember = perChain<{ readonly height: number }>({
   name: 'finality milestones',
   maxBytes: 2 ** 18,
   sizeOf: () => 250,
@@ -27,17 +28,24 @@ export type Milestone = keyof typeof REACHED;
 export const hasReached = ({ onParent }: ParentLink, milestone: Milestone, of: number): boolean =>
   REACHED[milestone](onParent.value, of);
 
+/** Only what was found is kept: a source with older states may yet join. */
+async function search(chain: object, key: string, floor: number, top: number, holds: (at: number) => Promise<boolean>) {
+  const found = remember(chain, key, async () => {
+    const height = await firstHeight(floor, top, holds, chain);
+    if (height === undefined) throw unavailable('height-pruned', 'No source keeps the states that tell.');
+    return { height };
+  });
+  return (await ifAvailable(found))?.height;
+}
+
 /** The parent block that reached a milestone. `undefined` if none has, or if the states to tell are gone. */
 export async function parentHeightOf(link: ParentLink, milestone: Milestone, of: number): Promise<number | undefined> {
   if (!hasReached(link, milestone, of)) return undefined;
   const { id, genesisEpoch, height } = link.onParent.value;
-  const search = async (): Promise<{ height: number | undefined }> => ({
-    height: await firstHeight(genesisEpoch, height, async (at) =>
-      REACHED[milestone]((await readOnParent(link.parent, id, at)).value, of),
-    ),
-  });
   const key = `${formatSubnetId(id)} ${milestone} ${of} ${link.onParent.verdict}`;
-  return (await ifAvailable(remember(link.parent, key, search)))?.height;
+  return search(link.parent, key, genesisEpoch, height, async (at) =>
+    REACHED[milestone]((await readOnParent(link.parent, id, at)).value, of),
+  );
 }
 
 /** The subnet block after which a counter had reached `count`. It must lie above `floor`, and at or below `top`. */
@@ -49,8 +57,5 @@ export async function subnetHeightOf(
 ): Promise<number | undefined> {
   if (subnet.value[counter] < count) return undefined;
   const holds = async (at: number): Promise<boolean> => (await readSubnet(chain, at)).value[counter] >= count;
-  const search = async (): Promise<{ height: number | undefined }> => ({
-    height: await firstHeight(Math.max(0, floor), Math.min(top, subnet.value.height), holds),
-  });
-  return (await ifAvailable(remember(chain, `${counter} ${count}`, search)))?.height;
+  return search(chain, `${counter} ${count}`, Math.max(0, floor), Math.min(top, subnet.value.height), holds);
 }

@@ -1,31 +1,74 @@
-/** Older state is pruned on most nodes, and costs a walk back through the headers. */
+/** When something became true, by a search over states of which most nodes keep only the newest. */
+import { ifAvailable } from '../../../core/reading.ts';
+import { failureOf } from '../../../core/verdict.ts';
+import type { Parent } from '../../client/parent.ts';
+
+/** Each old state costs a walk back through the headers. */
 export const MAX_LOOKBACK = 2 ** 14;
+/** For this many blocks a chain's sources are not asked again for what they have pruned. Then there may be others. */
+const PRUNED_FOR = 64;
+
+const GONE: ReadonlySet<string> = new Set(['height-pruned', 'not-found', 'ipld-block-missing']);
+
+/** A chain or a parent. Searches that name the same one learn from each other where its states end. */
+type Searched = object & Pick<Parent, 'oldestState'>;
+
+const pruned = new WeakMap<Searched, { readonly upTo: number; readonly seenAt: number }>();
+
+type Test = (height: number) => Promise<boolean>;
+
+/** `holds`, but giving `undefined` for a state that no source keeps, and not asking where that is known. */
+async function withinKept(holds: Test, newest: number, chain: Searched) {
+  const oldest = (chain.oldestState && (await ifAvailable(chain.oldestState()))) ?? 0;
+  const prunedUpTo = (): number => {
+    const known = pruned.get(chain);
+    return known && newest < known.seenAt + PRUNED_FOR ? known.upTo : -1;
+  };
+  return async (height: number): Promise<boolean | undefined> => {
+    if (height < oldest || height <= prunedUpTo()) return undefined;
+    try {
+      return await holds(height);
+    } catch (error) {
+      const { reason } = failureOf(error);
+      if (!GONE.has(reason)) throw error;
+      // Only this reason speaks for all that is older. An evidence file lacks heights between those that it has.
+      if (reason === 'height-pruned' && height > prunedUpTo()) pruned.set(chain, { upTo: height, seenAt: newest });
+      return undefined;
+    }
+  };
+}
+
+export interface Found {
+  readonly height: number;
+  /** If not, it held at `height` already, and the states below are pruned or past the lookback. */
+  readonly exact: boolean;
+}
 
 /**
  * The first height above `floor` at which `holds` is true, given that it holds at `newest` and stays
  * true once it is. It gallops backwards, since what people ask about is recent, and on multiples of
- * powers of two, so that searches share the states that they read. `undefined` past the lookback.
+ * powers of two, so that searches share the states that they read. A pruned state turns it back.
  */
-export async function firstHeight(
-  floor: number,
-  newest: number,
-  holds: (height: number) => Promise<boolean>,
-): Promise<number | undefined> {
-  let [low, high] = [floor, newest];
-  for (let stride = 2; ; stride *= 2) {
-    const probe = Math.floor((high - 1) / stride) * stride;
-    if (probe <= floor) break;
-    if (newest - high > MAX_LOOKBACK) return undefined;
-    if (!(await holds(probe))) {
-      low = probe;
-      break;
-    }
-    high = probe;
+export async function findFirst(floor: number, newest: number, holds: Test, chain: Searched = {}): Promise<Found> {
+  const probe = await withinKept(holds, newest, chain);
+  let [low, high, exact] = [floor, newest, true];
+  const narrow = async (height: number): Promise<void> => {
+    const held = await probe(height);
+    if (held) high = height;
+    else [low, exact] = [height, held === false];
+  };
+  for (let stride = 2; low === floor; stride *= 2) {
+    const height = Math.floor((high - 1) / stride) * stride;
+    if (height <= floor) break;
+    if (newest - high > MAX_LOOKBACK) return { height: high, exact: false };
+    await narrow(height);
   }
-  while (high - low > 1) {
-    const middle = Math.floor((low + high) / 2);
-    if (await holds(middle)) high = middle;
-    else low = middle;
-  }
-  return high;
+  while (high - low > 1) await narrow(Math.floor((low + high) / 2));
+  return { height: high, exact };
+}
+
+/** `findFirst` for a caller that can use only the exact height. */
+export async function firstHeight(...search: Parameters<typeof findFirst>): Promise<number | undefined> {
+  const { height, exact } = await findFirst(...search);
+  return exact ? height : undefined;
 }

@@ -3,7 +3,6 @@ import { displayAddress } from '../../../core/fvm/address.ts';
 import { readCheckpointLadder } from '../../../node/prove/finality/ladder.ts';
 import { readSubmission, type SubmittedCheckpoint } from '../../../node/prove/finality/submission.ts';
 import {
-  Amount,
   Card,
   type Column,
   Fact,
@@ -11,6 +10,7 @@ import {
   formatCount,
   Hash,
   Loading,
+  Power,
   Problem,
   Table,
   Tag,
@@ -26,7 +26,7 @@ import { linkOf } from './watched.ts';
 const COLUMNS: readonly Column<SubmittedCheckpoint['validators'][number]>[] = [
   { header: 'Bit', cell: (_, index) => index },
   { header: 'Validator', cell: ({ address }) => <AddressLink eth={address} /> },
-  { header: 'Power on the parent', align: 'right', wideOnly: true, cell: ({ power }) => <Amount atto={power} /> },
+  { header: 'Power on the parent', align: 'right', wideOnly: true, cell: ({ power }) => <Power power={power} /> },
   {
     header: 'Signature',
     cell: ({ signed }) => <Tag tone={signed ? 'good' : 'neutral'}>{signed ? 'valid' : 'none'}</Tag>,

@@ -5,7 +5,6 @@ import { fendermintParent } from '../../../node/prove/finality/fendermint-parent
 import { gatewayAddressOf, type OnParent } from '../../../node/prove/finality/on-parent.ts';
 import { listSubnets, type SubnetList } from '../../../node/prove/finality/tree.ts';
 import {
-  Amount,
   Card,
   formatCount,
   Hash,
@@ -19,7 +18,8 @@ import {
 } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { queryOf } from '../../session/settings.ts';
-import { chainName, linkOf } from './watched.ts';
+import { Circulating, Staked } from '../subnet/holdings.tsx';
+import { chainName, linkOf, requireParent } from './watched.ts';
 
 interface Tree {
   readonly top: Reading<SubnetList>;
@@ -52,22 +52,21 @@ function Branch({ side, home, below }: { side: OnParent; home: SubnetId; below?:
   const session = useSession();
   const isHome = equalSubnetIds(side.id, home);
   const id = formatSubnetId(side.id);
+  const isChild = side.id.route.length > home.route.length;
+  const parent = isChild ? fendermintParent(session.chain) : requireParent(session);
   return (
     <li data-subnet={id}>
       <div className="row">
         <strong>
           <Hash value={id} to={`/subnet${id}`} label={chainName(session, id)} />
         </strong>
-        {isHome ? (
-          <Tag tone="info">shown here</Tag>
-        ) : (
-          <a href={addressOf(session, side.id, side.id.route.length > home.route.length)}>Follow it</a>
-        )}
+        {isHome ? <Tag tone="info">shown here</Tag> : <a href={addressOf(session, side.id, isChild)}>Follow it</a>}
         {side.killed && <Tag tone="bad">killed</Tag>}
       </div>
       <p className="small muted">
         {side.submitted ? `Submitted up to ${formatCount(side.submitted)}` : 'No checkpoint yet'}, period{' '}
-        {formatCount(side.period)} · <Amount atto={side.circulating} /> inside · <Amount atto={side.stake} /> staked
+        {formatCount(side.period)} · <Circulating parent={parent} child={side} /> inside ·{' '}
+        <Staked parent={parent} child={side} /> staked
       </p>
       {isHome && below && <Branches list={below} home={home} />}
     </li>

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import type { PowerChange } from '../../../core/ipc/validator-storage.ts';
-import { Amount, Hash } from '../../kit/index.ts';
+import { Hash, Power } from '../../kit/index.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 
 export function ChangeLine({ change }: { change: PowerChange }): ReactElement {
@@ -13,7 +13,7 @@ export function ChangeLine({ change }: { change: PowerChange }): ReactElement {
         </>
       ) : change.power ? (
         <>
-          goes to a power of <Amount atto={change.power} />
+          goes to a power of <Power power={change.power} />
         </>
       ) : (
         'leaves'

@@ -1,18 +1,20 @@
 import type { ReactElement } from 'react';
+import { smallestUnitOf } from '../../../../core/ipc/coin.ts';
 import { gasTarget, premiumAt } from '../../../../core/ipc/gas-market.ts';
 import type { BlockGas } from '../../../../node/prove/explorer/gas.ts';
-import { Card, Chart } from '../../../kit/index.ts';
+import { Card, Chart, useCoin } from '../../../kit/index.ts';
 
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 }).format;
 const height = (block: BlockGas): number => block.height;
 const share = (gas: bigint, { market }: BlockGas): number => (100 * Number(gas)) / Number(market.blockGasLimit);
 
 export function GasCharts({ blocks }: { blocks: readonly BlockGas[] }): ReactElement {
+  const price = `In ${smallestUnitOf(useCoin())} for each unit of gas`;
   const newest = blocks.at(-1);
   const shared = { rows: blocks, x: height, height: 180 };
   return (
     <div className="gas-charts">
-      <Card title="Base fee" lead="attoFIL for each unit of gas">
+      <Card title="Base fee" lead={price}>
         <Chart
           {...shared}
           label="The base fee of each block"
@@ -29,7 +31,7 @@ export function GasCharts({ blocks }: { blocks: readonly BlockGas[] }): ReactEle
           series={[{ label: 'Gas used', kind: 'bar', value: (block) => share(block.gasUsed, block) }]}
         />
       </Card>
-      <Card title="Premiums" lead="attoFIL for each unit of gas, by percentile">
+      <Card title="Premiums" lead={`${price}, by percentile`}>
         <Chart
           {...shared}
           label="The premiums paid in each block"

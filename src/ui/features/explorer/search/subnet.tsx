@@ -2,8 +2,8 @@ import type { ReactElement } from 'react';
 import type { Address } from '../../../../core/fvm/address.ts';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { relate } from '../../../../node/prove/explorer/subnet-relation.ts';
+import { fendermintParent } from '../../../../node/prove/finality/fendermint-parent.ts';
 import {
-  Amount,
   Card,
   Fact,
   Facts,
@@ -15,6 +15,7 @@ import {
   VerdictBadge,
   WhenVerified,
 } from '../../../kit/index.ts';
+import { Circulating, Staked } from '../../subnet/holdings.tsx';
 import { AddressLink, SubnetLink } from '../parts/address.tsx';
 
 export function SubnetResult({ id }: { id: SubnetId }): ReactElement {
@@ -43,10 +44,10 @@ export function SubnetResult({ id }: { id: SubnetId }): ReactElement {
                     <AddressLink address={id.route.at(-1) as Address} full />
                   </Fact>
                   <Fact label="Stake">
-                    <Amount atto={child.stake} />
+                    <Staked parent={fendermintParent(chain)} child={child} />
                   </Fact>
                   <Fact label="Supply">
-                    <Amount atto={child.circulating} />
+                    <Circulating parent={fendermintParent(chain)} child={child} />
                   </Fact>
                 </>
               )}
