@@ -1,7 +1,7 @@
 /** The library: an EIP-1193 provider that verifies every answer from one trust root. See docs/library.md. */
 
 import { parseTrust } from './node/client/trust.ts';
-import { parseDuration } from './node/platform/durations.ts';
+import { durationWarning, parseDuration } from './node/platform/durations.ts';
 import { ProviderRpcError } from './node/services/provider/errors.ts';
 import { type Provider, providerOn } from './node/services/provider/provider.ts';
 
@@ -53,6 +53,8 @@ export function createProvider(options: ProviderOptions): Provider {
     trustingPeriodMs: trustingPeriod === undefined ? undefined : parseDuration(trustingPeriod, 'trustingPeriod'),
     allowUnverified: options.allowUnverified === true,
   };
+  const warning = trustingPeriod && durationWarning(trustingPeriod, 'trustingPeriod');
+  if (warning) console.warn(warning);
   return providerOn(async () => {
     const [{ openConnection }, { localChecker }, verifier] = await Promise.all([
       import('./node/services/provider/open.ts'),

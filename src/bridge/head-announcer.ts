@@ -1,17 +1,19 @@
 /** Gossips each chain's new heads, and checks those that other peers gossip. */
+
 import { equalBytes } from '../core/bytes.ts';
 import { type Checker, localChecker } from '../core/checker.ts';
-import { headerHash } from '../core/cometbft/hashes.ts';
 import type { LightBlock, Validator } from '../core/cometbft/types.ts';
 import { InputError, unavailable } from '../core/verdict.ts';
 import type { Clock, TrustRoot } from '../node/client/chain.ts';
-import { LightNode } from '../node/client/light-node.ts';
+import type { LightNode } from '../node/client/light-node.ts';
 import type { PeerNetwork } from '../node/client/p2p/network.ts';
 import { once } from '../node/client/p2p/pacing.ts';
 import { encodeSignedHeaders } from '../node/client/p2p/responder.ts';
 import type { Gossip } from '../node/client/p2p/swarm/gossip.ts';
 import { headCheck, headsTopic } from '../node/client/p2p/swarm/head-gossip.ts';
+import { serves } from '../node/client/sources/serving.ts';
 import { formatTrust } from '../node/client/trust.ts';
+import { Fleet } from '../node/prove/fleet.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import type { ServedChain } from './served-chain.ts';
 
@@ -24,11 +26,6 @@ export interface Verification {
 
 const loadChecker = once<Checker>(async () => localChecker(await loadVerifier()));
 
-async function holdsRoot(chain: ServedChain, { height, hash }: TrustRoot): Promise<boolean> {
-  const [header] = await chain.upstream.get('headers', { from: height, count: 1 }).catch(() => []);
-  return header !== undefined && equalBytes(headerHash(header), hash);
-}
-
 /** A light node for each chain that has a trust root. It rejects unless each verifies the tip. */
 export async function verifyingNodes(
   chains: readonly ServedChain[],
@@ -37,15 +34,22 @@ export async function verifyingNodes(
 ): Promise<Map<ServedChain, LightNode>> {
   const nodes = new Map<ServedChain, LightNode>();
   for (const trust of roots) {
-    const held = await Promise.all(chains.map((chain) => holdsRoot(chain, trust)));
+    const held = await Promise.all(chains.map((chain) => serves(chain.upstream, trust).catch(() => false)));
     // With one chain there is no doubt which is meant, and its node says exactly what is wrong.
     const chain = chains[chains.length === 1 ? 0 : held.indexOf(true)];
     if (!chain) throw new InputError(`None of the chains has the block of the trust root ${formatTrust(trust)}.`);
     if (nodes.has(chain)) throw new InputError(`Two trust roots were given for chain ${chain.id}.`);
     const source = { name: chain.sources.map(({ name }) => name).join(', '), get: chain.upstream.get };
-    const checker = await loadChecker();
-    const node = new LightNode({ ...settings, trust, checker, sources: [source], events: events.forChain(chain.id) });
-    closing.addEventListener('abort', () => void node.close());
+    const fleet = new Fleet({
+      ...settings,
+      trust: { subnet: trust },
+      checker: await loadChecker(),
+      events,
+      label: chain.id,
+      sources: async () => [source],
+    });
+    closing.addEventListener('abort', () => void fleet.close());
+    const node = await fleet.chain();
     nodes.set(chain, node);
     await node.tip();
   }

@@ -7,6 +7,7 @@ import { type OutputFlags, warn } from './output.ts';
 export interface TrustFlags {
   readonly trust?: string;
   readonly parentTrust?: string;
+  readonly relativeTrust?: readonly string[];
   readonly trustingPeriod?: string;
   readonly now?: string;
 }
@@ -15,6 +16,10 @@ export interface NetworkFlags extends TrustFlags {
   readonly rpc?: readonly string[];
   readonly peer?: readonly string[];
   readonly parentRpc?: readonly string[];
+  readonly subnet?: string;
+  readonly relativeRpc?: readonly string[];
+  /** The older name of `relativeRpc`. */
+  readonly siblingRpc?: readonly string[];
   readonly sequential?: boolean;
   readonly dataDir?: string;
   readonly storageBudget?: string;
@@ -85,6 +90,19 @@ export function withParentFlags(command: Command): Command {
     .option('--parent-rpc <url>', "the parent's RPC; repeatable", repeatable)
     .option('--parent-trust <HEIGHT:HASH>', "the parent's trust root");
 }
+
+export const withRelativeTrust = (command: Command): Command =>
+  command.option(
+    '--relative-trust <ID=HEIGHT:HASH>',
+    'the trust root of a chain above the parent; repeatable',
+    repeatable,
+  );
+
+/** For the chains of a tree beyond the subnet and its parent. */
+export const withRelativeFlags = (command: Command): Command =>
+  withRelativeTrust(
+    command.option('--relative-rpc <url>', 'the RPC of any other chain of the tree; repeatable', repeatable),
+  );
 
 /** Everything that a command needs in order to prove a claim. */
 export function withReadingFlags(command: Command): Command {

@@ -1,8 +1,9 @@
 /** Turns the shared flags into light nodes. */
+
 import { type Checker, localChecker } from '../core/checker.ts';
 import { InputError } from '../core/verdict.ts';
 import type { Clock, TrustRoot } from '../node/client/chain.ts';
-import { LightNode } from '../node/client/light-node.ts';
+import { parseRelativeRoots } from '../node/client/relatives.ts';
 import { rpcSource } from '../node/client/sources/rpc/source.ts';
 import type { Source } from '../node/client/sources/source.ts';
 import type { ChainStore } from '../node/client/store/chain-store.ts';
@@ -10,10 +11,13 @@ import type { Database } from '../node/client/store/database.ts';
 import { parseTrust } from '../node/client/trust.ts';
 import { parseDuration, parseInstant } from '../node/platform/durations.ts';
 import { EventBus } from '../node/platform/events.ts';
-import type { ClaimNetwork, Role } from '../node/prove/claims/context.ts';
+import { parseSize } from '../node/platform/sizes.ts';
+import { Fleet } from '../node/prove/fleet.ts';
+import type { Network, Role, TrustRoots } from '../node/prove/network.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
 import { warn } from './output.ts';
+import { type ForeignParentFlags, hasForeignParent } from './parent-flags.ts';
 import { loadUpgradePlan, watchUpgradePlan } from './upgrade-file.ts';
 
 const PINNED_CLOCK = 'pinned-clock';
@@ -21,14 +25,16 @@ const PINNED_CLOCK = 'pinned-clock';
 type WasmVerifier = Awaited<ReturnType<typeof loadVerifier>>;
 
 export interface TrustSettings {
-  readonly trust: ClaimNetwork['trust'];
+  readonly trust: TrustRoots;
   readonly verifier: WasmVerifier;
   readonly checker: Checker;
   readonly now: Clock;
   readonly trustingPeriodMs: number | undefined;
 }
 
-export interface CliNetwork extends ClaimNetwork {
+export interface CliNetwork extends Network {
+  /** Its nodes. */
+  readonly fleet: Fleet;
   /** One stream for all its nodes, labelled `subnet` and `parent`. */
   readonly events: EventBus;
   readonly verifier: WasmVerifier;
@@ -43,7 +49,11 @@ export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
   const root = (text: string | undefined): TrustRoot | undefined => (text === undefined ? undefined : parseTrust(text));
   const verifier = await loadVerifier();
   return {
-    trust: { subnet: root(flags.trust), parent: root(flags.parentTrust) },
+    trust: {
+      ...parseRelativeRoots(flags.relativeTrust ?? []),
+      subnet: root(flags.trust),
+      parent: root(flags.parentTrust),
+    },
     now: pinned === undefined ? Date.now : () => pinned,
     trustingPeriodMs:
       flags.trustingPeriod === undefined ? undefined : parseDuration(flags.trustingPeriod, '--trusting-period'),
@@ -58,8 +68,7 @@ async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: Ev
     import('../node/client/store/database.ts'),
     import('./store/folder.ts'),
   ]);
-  const budgetBytes =
-    storageBudget === undefined ? undefined : Number(storageBudget.replace(/\s*Mi?B\s*$/i, '')) * 2 ** 20;
+  const budgetBytes = storageBudget === undefined ? undefined : parseSize(storageBudget, '--storage-budget');
   return Database.open(folderBackend(dataDir), { events, budgetBytes });
 }
 
@@ -78,61 +87,67 @@ async function onSameClock(store: ChainStore | undefined, pinned: boolean): Prom
   return store;
 }
 
-/** Subscribe to `events` beforehand to hear of trouble with the data folder. */
-export async function openNetwork(flags: NetworkFlags, events: EventBus = new EventBus()): Promise<CliNetwork> {
+/** Subscribe to `events` beforehand to hear of trouble with the data folder. With `follow`, a Filecoin parent keeps up. */
+export async function openNetwork(
+  flags: ForeignParentFlags,
+  events: EventBus = new EventBus(),
+  follow: boolean = false,
+): Promise<CliNetwork> {
   const { trust: given, verifier, ...settings } = await trustSettings(flags);
-  const rpcs: Record<Role, Source[]> = {
+  const foreign = hasForeignParent(flags);
+  const rpcs: { [R in Role]?: Source[] } = {
     subnet: (flags.rpc ?? []).map(rpcSource),
-    parent: (flags.parentRpc ?? []).map(rpcSource),
+    parent: foreign ? [] : (flags.parentRpc ?? []).map(rpcSource),
   };
-  let upgrades = await loadUpgradePlan(flags);
+  const relatives = [...(flags.relativeRpc ?? []), ...(flags.siblingRpc ?? [])].map(rpcSource);
+  const upgrades = await loadUpgradePlan(flags);
   const database = await openDatabase(flags, events);
   const stored = (await database?.roots()) ?? [];
   const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
   const opened: { close(): Promise<void> }[] = [];
-  const subnetNodes: LightNode[] = [];
-  const unwatch = watchUpgradePlan(flags, events, (plan) => {
-    upgrades = plan;
-    for (const node of subnetNodes) node.upgrades = plan;
-  });
 
-  async function sourcesOf(role: Role, trust: TrustRoot | string): Promise<Source[]> {
-    if (!rpcs[role].length && !flags.peer?.length && !database) {
-      throw new InputError(
-        `A source is needed for the ${role}: give ${role === 'parent' ? '--parent-rpc' : '--rpc'} URL or --peer MULTIADDR.`,
-      );
-    }
-    if (!flags.peer?.length) return rpcs[role];
-    const peers = await (await import('../bridge/connect.ts')).connectPeers(flags.peer, trust, events);
-    opened.push(peers);
-    return [...rpcs[role], ...peers.sources];
-  }
-
-  return {
+  const network: Network = {
+    ...settings,
     events,
+    upgrades,
+    trust: { ...given, subnet: trustOf('subnet'), parent: trustOf('parent') },
+    subnetId: flags.subnet,
+    sequential: flags.sequential,
+    relativeSources: relatives.length || flags.peer?.length ? relatives : undefined,
+    async sources(role, chain) {
+      const own = rpcs[role];
+      if (own?.length === 0 && !flags.peer?.length && !database) {
+        throw new InputError(
+          `A source is needed for the ${role}: give ${role === 'parent' ? '--parent-rpc' : '--rpc'} URL or --peer MULTIADDR.`,
+        );
+      }
+      if (!flags.peer?.length) return own ?? [];
+      const peers = await (await import('../bridge/connect.ts')).connectPeers(flags.peer, chain, events);
+      opened.push(peers);
+      return [...(own ?? []), ...peers.sources];
+    },
+    store: async (role, trust) => trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined),
+    foreignParent: foreign
+      ? async () => {
+          const parent = await (await import('./parent.ts')).openForeignParent(flags, { events, database }, follow);
+          opened.push(parent);
+          return parent.parent;
+        }
+      : undefined,
+  };
+  const fleet = new Fleet(network);
+  const unwatch = watchUpgradePlan(flags, events, (plan) => {
+    fleet.upgrades = plan;
+  });
+  return {
+    ...network,
+    events,
+    fleet,
     verifier,
     database,
-    trust: { subnet: trustOf('subnet'), parent: trustOf('parent') },
-    checker: settings.checker,
-    sourcesOf: (chainId) => sourcesOf('subnet', chainId),
-    async open(role, trust, tap) {
-      const sources = await sourcesOf(role, trust);
-      const node = new LightNode({
-        ...settings,
-        trust,
-        sources,
-        tap,
-        events: events.forChain(role),
-        sequential: role === 'subnet' && flags.sequential,
-        upgrades: role === 'subnet' ? upgrades : undefined,
-        store: tap ? undefined : await onSameClock(await database?.chain(trust, role), flags.now !== undefined),
-      });
-      opened.push(node);
-      if (role === 'subnet') subnetNodes.push(node);
-      return node;
-    },
     async close() {
       unwatch();
+      await fleet.close();
       await Promise.all(opened.map((part) => part.close()));
       await database?.close();
     },

@@ -1,5 +1,6 @@
 /** What commands print. Standard output holds the result, and standard error everything else. */
-import type { Checked, Failure, Verdict } from '../core/verdict.ts';
+import type { Answer } from '../core/reading.ts';
+import type { Failure, Verdict } from '../core/verdict.ts';
 import type { JsonObject } from '../node/prove/claims/claim.ts';
 
 export const EXIT_USAGE = 2;
@@ -43,11 +44,17 @@ export function printFailure({ verdict, reason, message, source, facts }: Failur
 
 /** Prints a verdict in the form that the flags ask for. Unless it is `verified`, the command ends with its exit code. */
 export function report<T extends JsonObject>(
-  checked: Checked<T>,
+  checked: Answer<T> | Failure,
   describe: (result: T) => readonly string[],
   flags: OutputFlags,
 ): void {
-  if (checked.verdict !== 'verified') throw new Exit(printFailure(checked, flags));
+  if (checked.verdict !== 'verified') {
+    if (!('value' in checked)) throw new Exit(printFailure(checked, flags));
+    const { value, ...failure } = checked;
+    if (flags.json) print(JSON.stringify({ ...failure, ...value }));
+    else for (const line of describe(value)) print(line);
+    throw new Exit(printFailure(failure, {}));
+  }
   if (flags.json) {
     print(JSON.stringify({ verdict: checked.verdict, ...checked.value, ...(flags.why && { why: checked.why }) }));
     return;

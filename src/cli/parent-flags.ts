@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type NetworkFlags, repeatable, withParentFlags, withReadingFlags } from './flags.ts';
+import { type NetworkFlags, repeatable, withParentFlags, withReadingFlags, withRelativeFlags } from './flags.ts';
 
 export interface ForeignParentFlags extends NetworkFlags {
   readonly parentF3?: string;
@@ -28,7 +28,7 @@ export const hasForeignParent = (flags: ForeignParentFlags): boolean =>
 
 /** For a reading of a subnet together with its parent. */
 export const withPairFlags = (command: Command): Command =>
-  withForeignParentFlags(withParentFlags(withReadingFlags(command))).option(
+  withRelativeFlags(withForeignParentFlags(withParentFlags(withReadingFlags(command)))).option(
     '--subnet <id>',
     "the subnet's id; with it, the parent's trust root is enough",
   );

@@ -1,19 +1,22 @@
 /** What every reading command does around its claim. */
-import { orFailure, type Reading } from '../core/reading.ts';
+
+import { type Answer, orFailure } from '../core/reading.ts';
 import type { Failure } from '../core/verdict.ts';
+import { InputError } from '../core/verdict.ts';
 import { EventBus } from '../node/platform/events.ts';
+import { answer } from '../node/prove/claims/answer.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
-import { withContext } from '../node/prove/claims/context.ts';
 import { exportEvidence } from '../node/services/archive/evidence.ts';
 import { writeUserFile } from './files.ts';
 import type { NetworkFlags, ReadingFlags } from './flags.ts';
 import { type CliNetwork, openNetwork } from './network.ts';
 import { progress, report, warn } from './output.ts';
+import { hasForeignParent } from './parent-flags.ts';
 
 const MAX_WARNINGS = 20;
 
 /** Runs `work` with progress on standard error, and then names the sources that failed along the way. */
-export async function withNetwork<R extends Reading<unknown>>(
+export async function withNetwork<R extends Answer<unknown>>(
   flags: NetworkFlags,
   work: (network: CliNetwork) => Promise<R>,
 ): Promise<R | Failure> {
@@ -45,8 +48,11 @@ export async function runClaim<T extends JsonObject>(
   args: ClaimArgs,
   flags: ReadingFlags,
 ): Promise<void> {
+  if (flags.export !== undefined && hasForeignParent(flags)) {
+    throw new InputError('--export needs a CometBFT parent: an evidence file holds no Filecoin or Ethereum data.');
+  }
   const checked = await withNetwork(flags, async (network) => {
-    if (flags.export === undefined) return withContext(network, (context) => claim.prove(context, args));
+    if (flags.export === undefined) return answer(network.fleet, claim, args);
     const { file, result } = await exportEvidence(network, claim, args);
     await writeUserFile(flags.export, file);
     return result;

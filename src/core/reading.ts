@@ -9,6 +9,9 @@ export interface Unproven<T> extends Failure {
 /** A value with its verdict, where an unproven value is still of use. */
 export type Reading<T> = Proven<T> | Unproven<T>;
 
+/** A reading, or what is left of one when a part of it failed. */
+export type Answer<T> = Proven<T> | (Failure & { readonly value: T });
+
 export const unproven = <T>(value: T, reason: Reason, message: string): Unproven<T> => ({
   verdict: 'unverified',
   reason,

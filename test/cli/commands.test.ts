@@ -238,7 +238,7 @@ test('upgrades are added, listed, compared with the chain and reloaded', async (
 
   const network = await openNetwork({ upgrades: file[1], rpc: [url] });
   onTestFinished(network.close);
-  const node = await network.open('subnet', chain.trust());
+  const node = await network.fleet.start('subnet', chain.trust());
   await node.header(1).catch(() => {});
   await add('50', '3');
   await vi.waitFor(() => expect(node.upgrades.upgrades).toHaveLength(3), 10_000);

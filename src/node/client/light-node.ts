@@ -4,7 +4,7 @@ import { msFromNanos, nanosFromMs } from '../../core/cometbft/time.ts';
 import type { TrustRules } from '../../core/cometbft/verify.ts';
 import { NO_UPGRADES, requireKnownState, type UpgradePlan } from '../../core/ipc/upgrades.ts';
 import type { BlockGetter } from '../../core/ipld.ts';
-import { type Proven, proven } from '../../core/verdict.ts';
+import { type Proven, proven, type Step } from '../../core/verdict.ts';
 import { EventBus } from '../platform/events.ts';
 import type { Chain, Clock, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
 import { Reader, type Tap } from './reader.ts';
@@ -30,6 +30,8 @@ const CLOCK_DRIFT_MS = 10_000;
 
 export interface NodeOptions {
   readonly trust: TrustRoot;
+  /** How the parent proved `trust`, where the user gave no root for this chain. Every "why" then starts with it. */
+  readonly vouching?: readonly Step[];
   readonly checker: Checker;
   /** The first is the primary. Every other one is a witness, and takes over when the primary fails. */
   readonly sources?: readonly Source[];
@@ -56,6 +58,8 @@ export class LightNode implements Chain {
   readonly sources: SourceSet;
   readonly trustingPeriodMs: number;
   readonly sequential: boolean;
+  /** The root, where the parent vouches for it. */
+  readonly vouchedRoot: Proven<TrustRoot> | undefined;
   #upgrades: UpgradePlan;
   readonly #tap: Tap | undefined;
   readonly #ledger: Ledger;
@@ -73,6 +77,7 @@ export class LightNode implements Chain {
     const { trust, checker, sequential = false } = options;
     const events = options.events ?? new EventBus();
     this.trust = trust;
+    this.vouchedRoot = options.vouching && proven(trust, options.vouching);
     this.checker = checker;
     this.events = events;
     this.sequential = sequential;
@@ -104,8 +109,13 @@ export class LightNode implements Chain {
     };
   }
 
+  async #explain(entry: HeaderEntry): Promise<Step[]> {
+    const [pinned, ...steps] = await explain(entry, this.#ledger, this.trust);
+    return [...(this.vouchedRoot?.why ?? [pinned as Step]), ...steps];
+  }
+
   async #proven(entry: HeaderEntry): Promise<Proven<VerifiedHeader>> {
-    return proven({ header: entry.header, hash: entry.hash }, await explain(entry, this.#ledger, this.trust));
+    return proven({ header: entry.header, hash: entry.hash }, await this.#explain(entry));
   }
 
   async tip(): Promise<Proven<VerifiedHeader>> {
@@ -146,7 +156,7 @@ export class LightNode implements Chain {
   async lightBlock(height: number): Promise<Proven<VerifiedLightBlock>> {
     await this.#crossCheck();
     const entry = await this.#sync.signedEntry(height);
-    return proven(lightBlockOf(entry), await explain(entry, this.#ledger, this.trust), quorumStep(entry));
+    return proven(lightBlockOf(entry), await this.#explain(entry), quorumStep(entry));
   }
 
   ask<T>(work: (get: Getter, sourceName: () => string) => Promise<T>): Promise<T> {

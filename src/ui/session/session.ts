@@ -3,9 +3,11 @@ import type { Clock, TrustRoot } from '../../node/client/chain.ts';
 import type { LightNode } from '../../node/client/light-node.ts';
 import type { PeerNetwork } from '../../node/client/p2p/network.ts';
 import type { Parent } from '../../node/client/parent.ts';
+import type { Relatives } from '../../node/client/relatives.ts';
 import type { ChainStore } from '../../node/client/store/chain-store.ts';
 import type { Database } from '../../node/client/store/database.ts';
 import type { EventBus } from '../../node/platform/events.ts';
+import type { Fleet } from '../../node/prove/fleet.ts';
 import type { CheckerPool } from '../../workers/pool.ts';
 import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';
@@ -22,6 +24,7 @@ export interface SessionNode {
 export interface Session {
   /** Differs between sessions. Views are mounted anew when it changes. */
   readonly id: number;
+  readonly fleet: Fleet;
   readonly chain: LightNode;
   /** The parent, where it is a CometBFT chain that the user gave a trust root for. */
   readonly parent?: LightNode;
@@ -29,8 +32,8 @@ export interface Session {
   readonly parentView?: Parent;
   /** The subnet, then the parent. */
   readonly nodes: readonly SessionNode[];
-  /** Another subnet of the tree, where the session has a trust root for it. Its node starts at the first call. */
-  relative(subnetId: string): LightNode | undefined;
+  /** The other chains of the tree. Each one's node starts at the first call. */
+  readonly relatives: Relatives;
   /** The subnet's id as the user gave it, such as `/r4100/t410f…`. */
   readonly subnetId?: string;
   readonly settings: Settings;

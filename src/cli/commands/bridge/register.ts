@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { repeatable, withExamples, withListenFlags } from '../../flags.ts';
+import { lengthOfTime, repeatable, withExamples, withListenFlags } from '../../flags.ts';
 import { withJournalFlags } from '../../journal/flags.ts';
 import { withFilecoinBridgeFlags } from '../../parent-flags.ts';
 
@@ -23,7 +23,11 @@ export function register(program: Command): void {
     .option('--peer <multiaddr>', 'another bridge, to share gossip and discovery with; repeatable', repeatable)
     .option('--resolver <multiaddr>', "a Fendermint node's IPLD resolver, for votes and blocks; repeatable", repeatable)
     .option('--trust <HEIGHT:HASH>', "gossip only the verified heads of this root's chain; repeatable", repeatable)
-    .option('--trusting-period <time>', 'how long a verified header can vouch for later ones (default: 14d)')
+    .option(
+      '--trusting-period <time>',
+      'how long a verified header can vouch for later ones (default: 14d)',
+      lengthOfTime('--trusting-period'),
+    )
     .option('--now <ISO-TIME>', 'pin the clock')
     .option('--metrics-port <port>', 'the port of /metrics; 0 picks a free one (default: the one after --port)')
     .option('--metrics-host <address>', 'the address of /metrics', '127.0.0.1');

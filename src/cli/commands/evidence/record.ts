@@ -1,7 +1,6 @@
 import { mapValue } from '../../../core/reading.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
-import { withContext } from '../../../node/prove/claims/context.ts';
 import { record } from '../../../node/services/archive/recorder.ts';
 import { writeUserFile } from '../../files.ts';
 import type { NetworkFlags } from '../../flags.ts';
@@ -18,20 +17,18 @@ export async function recordTo(path: string, flags: RecordFlags): Promise<void> 
   const [first, last] = (['from', 'to'] as const).map((name) =>
     flags[name] === undefined ? undefined : parseHeight(flags[name], `--${name}`),
   );
-  const checked = await withNetwork(flags, (network) =>
-    withContext(network, async (context) => {
-      const chain = await context.chain();
-      const end = await (last ? chain.header(last) : chain.tip());
-      const [from, to] = [first ?? chain.trust.height, end.value.header.height];
-      if (from > to) throw new InputError(`The first block, ${from}, lies above the last, ${to}.`);
-      const line = progress();
-      const onProgress = (height: number, bytes: number): void =>
-        line.update(`Recorded ${height - from + 1} of ${to - from + 1} blocks, ${(bytes / 2 ** 20).toFixed(1)} MiB.`);
-      const { file, ...counts } = await record(chain, { from, to, state: flags.state, onProgress }).finally(line.done);
-      await writeUserFile(path, file);
-      return mapValue(end, ({ header }) => ({ chainId: header.chainId, from, to, bytes: file.length, ...counts }));
-    }),
-  );
+  const checked = await withNetwork(flags, async ({ fleet }) => {
+    const chain = await fleet.chain();
+    const end = await (last ? chain.header(last) : chain.tip());
+    const [from, to] = [first ?? chain.trust.height, end.value.header.height];
+    if (from > to) throw new InputError(`The first block, ${from}, lies above the last, ${to}.`);
+    const line = progress();
+    const onProgress = (height: number, bytes: number): void =>
+      line.update(`Recorded ${height - from + 1} of ${to - from + 1} blocks, ${(bytes / 2 ** 20).toFixed(1)} MiB.`);
+    const { file, ...counts } = await record(chain, { from, to, state: flags.state, onProgress }).finally(line.done);
+    await writeUserFile(path, file);
+    return mapValue(end, ({ header }) => ({ chainId: header.chainId, from, to, bytes: file.length, ...counts }));
+  });
   report(
     checked,
     ({ chainId, from, to, bytes, stateBlocks, missingBlocks, missingStates }) => [

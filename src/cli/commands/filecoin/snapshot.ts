@@ -138,9 +138,9 @@ async function byAppHash({ file }: Snapshot, { contents }: Inspection, flags: Sn
     import('../../reading.ts'),
     import('../../../node/prove/snapshot/subnet.ts'),
   ]);
-  const checked = await withNetwork(flags, async ({ trust, open }) => {
+  const checked = await withNetwork(flags, async ({ trust, fleet }) => {
     if (!trust.subnet) throw new InputError('A trust root is needed: give --trust HEIGHT:HASH.');
-    return anchorSubnet(await open('subnet', trust.subnet), contents);
+    return anchorSubnet(await fleet.chain(), contents);
   });
   return { root: unwrap(checked), missingBlocks: await missingFromState(file, contents.stateRoot) };
 }

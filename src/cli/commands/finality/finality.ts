@@ -1,13 +1,16 @@
 import { ifAvailable } from '../../../core/reading.ts';
 import { finalityClaim, readFinality } from '../../../node/prove/claims/finality.ts';
+import { openPair } from '../../../node/prove/claims/pair.ts';
 import { diagnoseLink } from '../../../node/prove/finality/diagnose.ts';
 import { readLink } from '../../../node/prove/finality/link.ts';
 import { readPace } from '../../../node/prove/finality/pace.ts';
+import type { ReadingFlags } from '../../flags.ts';
 import { warn } from '../../output.ts';
-import { type PairFlags, runReading } from '../../pair.ts';
+import { runClaim } from '../../reading.ts';
 
-export function finality(flags: PairFlags): Promise<void> {
-  return runReading(finalityClaim, { subnet: flags.subnet }, flags, async (pair) => {
+export function finality(flags: ReadingFlags): Promise<void> {
+  const prove: typeof finalityClaim.prove = async (context) => {
+    const pair = await openPair(context);
     const figures = await readFinality(pair);
     if (flags.json) return figures;
     const link = await readLink(pair.chain, pair.parent);
@@ -16,5 +19,6 @@ export function finality(flags: PairFlags): Promise<void> {
     );
     for (const { title, detail } of (await ifAvailable(diagnosed)) ?? []) warn(`${title}. ${detail}`);
     return figures;
-  });
+  };
+  return runClaim({ ...finalityClaim, prove }, {}, flags);
 }

@@ -10,7 +10,7 @@ export function register(program: Command): void {
       '<transaction-or-address>',
       'a transaction of the subnet or its parent, or an address for its recent messages',
     )
-    .option('--sibling-rpc <url>', "another subnet's RPC, to follow messages into it; repeatable", repeatable);
+    .option('--sibling-rpc <url>', 'another name for --relative-rpc', repeatable);
   withExamples(withPairFlags(message), `message 0xHASH --subnet ID ${EXAMPLE.subnet} ${EXAMPLE.parent}`).action(
     async (query, flags) => (await import('./message.ts')).message(query, flags),
   );

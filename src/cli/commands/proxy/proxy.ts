@@ -1,6 +1,4 @@
-import { InputError } from '../../../core/verdict.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
-import type { Role } from '../../../node/prove/claims/context.ts';
+import { needsRoot } from '../../../node/prove/fleet.ts';
 import { EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { openNetwork } from '../../network.ts';
@@ -14,19 +12,13 @@ export interface ProxyFlags extends NetworkFlags, ProxyOptions {
 export async function proxy(flags: ProxyFlags): Promise<void> {
   const network = await openNetwork(flags);
   try {
-    const open = (role: Role): Promise<LightNode> => {
-      const trust = network.trust[role];
-      if (trust) return network.open(role, trust);
-      throw new InputError(
-        `A trust root is needed: give ${role === 'parent' ? '--parent-trust' : '--trust'} HEIGHT:HASH.`,
-      );
-    };
-    const node = await open('subnet');
-    const parent = flags.parentRpc || flags.parentTrust ? await open('parent') : undefined;
+    const node = await network.fleet.chain();
+    const parent = await network.fleet.parentNode();
+    if (flags.parentRpc && !parent) throw needsRoot('parent');
     // A wrong or expired trust root should end the command, and not fail each request later.
     await Promise.all([node.tip(), parent?.tip()]);
     // Following keeps the trust fresh while no requests come.
-    for (const one of [node, parent]) one?.follow({ history: false });
+    network.fleet.follow({ history: false });
     network.events.on('source.refuted', ({ message }) => warn(`warning: ${message}`));
 
     const api = new EthereumApi(node, { parent, allowUnverified: flags.allowUnverified });

@@ -45,7 +45,7 @@ async function warnOfBadRoot(flags: ServeFlags): Promise<void> {
   const network = await openNetwork({ ...flags, peer: undefined });
   const { subnet } = network.trust;
   try {
-    if (subnet && flags.rpc) await (await network.open('subnet', subnet)).tip();
+    if (subnet && flags.rpc) await (await network.fleet.chain()).tip();
   } catch (error) {
     printFailure(failureOf(error), {});
   } finally {

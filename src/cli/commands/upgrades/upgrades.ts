@@ -3,10 +3,8 @@ import { stringify } from 'lossless-json';
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
 import { mapValue } from '../../../core/reading.ts';
 import { failureOf } from '../../../core/verdict.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
 import { parseJsonFile } from '../../../node/platform/json-file.ts';
-import { withContext } from '../../../node/prove/claims/context.ts';
 import { readUpgrades, stageOf } from '../../../node/prove/reads/upgrades.ts';
 import { parseAppVersion, parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
 import { readUserFile, writeUserFile } from '../../files.ts';
@@ -60,33 +58,31 @@ export async function addUpgrade(flags: AddFlags): Promise<void> {
 }
 
 export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void> {
-  const checked = await withNetwork(flags, (network) =>
-    withContext(network, async (context) => {
-      const node = (await context.chain()) as LightNode;
-      const read = await readUpgrades(node, node.upgrades);
-      const { value } = read;
-      const { phase, problem, chainId, blockIntervalMs } = node.status();
-      const unreadable = await node.requireKnownState(value.height).catch(failureOf);
-      const upgrades = value.reports.map((entry) => ({
-        ...upgradeJson(entry.upgrade),
-        stage: stageOf(entry, value.height),
-        known: entry.known,
-        blocksLeft: entry.blocksLeft,
-        secondsLeft: blockIntervalMs === undefined ? null : Math.round((entry.blocksLeft * blockIntervalMs) / 1000),
-      }));
-      const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
-      const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
-      return mapValue(read, () => ({
-        chainId,
-        height: value.height,
-        appVersion: String(value.appVersion),
-        state,
-        stateReadable: !unreadable,
-        notes,
-        upgrades,
-      }));
-    }),
-  );
+  const checked = await withNetwork(flags, async ({ fleet }) => {
+    const node = await fleet.chain();
+    const read = await readUpgrades(node, node.upgrades);
+    const { value } = read;
+    const { phase, problem, chainId, blockIntervalMs } = node.status();
+    const unreadable = await node.requireKnownState(value.height).catch(failureOf);
+    const upgrades = value.reports.map((entry) => ({
+      ...upgradeJson(entry.upgrade),
+      stage: stageOf(entry, value.height),
+      known: entry.known,
+      blocksLeft: entry.blocksLeft,
+      secondsLeft: blockIntervalMs === undefined ? null : Math.round((entry.blocksLeft * blockIntervalMs) / 1000),
+    }));
+    const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
+    const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
+    return mapValue(read, () => ({
+      chainId,
+      height: value.height,
+      appVersion: String(value.appVersion),
+      state,
+      stateReadable: !unreadable,
+      notes,
+      upgrades,
+    }));
+  });
   report(
     checked,
     ({ chainId, height, appVersion, state, notes, upgrades }) => [

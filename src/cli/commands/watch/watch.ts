@@ -1,9 +1,6 @@
 import { formatSubnetId, parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { EventBus } from '../../../node/platform/events.ts';
-import { withContext } from '../../../node/prove/claims/context.ts';
-import { openPair } from '../../../node/prove/claims/finality.ts';
-import { fendermintParent } from '../../../node/prove/finality/fendermint-parent.ts';
 import { followFinality } from '../../../node/prove/finality/follower.ts';
 import { metricsUrl } from '../../../node/services/metrics/scrape.ts';
 import { trackVerifiers } from '../../../node/services/metrics/verifiers.ts';
@@ -12,13 +9,11 @@ import type { JournalFlags } from '../../journal/flags.ts';
 import { startObserving } from '../../journal/observing.ts';
 import { openNetwork } from '../../network.ts';
 import { print } from '../../output.ts';
-import { type ForeignParentFlags, hasForeignParent } from '../../parent-flags.ts';
-import { watchUpgradePlan } from '../../upgrade-file.ts';
+import type { ForeignParentFlags } from '../../parent-flags.ts';
 import { keepComparing } from './comparison.ts';
 import { serveMetrics } from './server.ts';
 
 export interface WatchFlags extends ForeignParentFlags, ListenFlags, JournalFlags {
-  readonly subnet?: string;
   readonly compare?: string;
 }
 
@@ -45,8 +40,8 @@ export async function startWatching(flags: WatchFlags, events: EventBus = new Ev
 
   try {
     const { metrics } = own(startObserving(flags, events));
-    const network = own(await openNetwork(flags, events));
-    const { trust, verifier, database } = network;
+    const network = own(await openNetwork(flags, events, true));
+    const { fleet, trust, verifier, database } = network;
     endings.push(
       trackVerifiers(
         1,
@@ -54,33 +49,21 @@ export async function startWatching(flags: WatchFlags, events: EventBus = new Ev
         (bytes) => verifier.setTableBudget(bytes),
       ),
     );
-    const foreign = hasForeignParent(flags)
-      ? own(await (await import('../../parent.ts')).openForeignParent(flags, network, true)).parent
-      : undefined;
-    if (!foreign && !trust.parent && flags.parentRpc?.length) {
+    const parent = await fleet.parentIfAny();
+    if (!parent && flags.parentRpc?.length) {
       throw new InputError('--parent-rpc needs the parent’s trust root: give --parent-trust HEIGHT:HASH.');
     }
-    if (!trust.subnet && !(subnetId && (foreign || trust.parent))) {
+    if (!trust.subnet && !(subnetId && parent)) {
       throw new InputError('Give the subnet’s trust root with --trust HEIGHT:HASH, or --subnet ID and a parent.');
     }
-    const root =
-      trust.subnet ??
-      (await withContext(network, (context) => openPair(context, { subnet: flags.subnet }, foreign))).chain.trust;
-    const chain = await network.open('subnet', root);
-    const parentNode = foreign || !trust.parent ? undefined : await network.open('parent', trust.parent);
+    const [chain, parentNode] = [await fleet.chain(), await fleet.parentNode()];
 
     metrics.observed = { subnet: chain, parent: parentNode, database };
     metrics.subnetId = subnetId && formatSubnetId(subnetId);
     const comparison = compared && keepComparing(compared, metrics, events, stop.signal);
     const { url } = own(await serveMetrics(metrics, flags, comparison && { '/compare': comparison }));
-    for (const node of [chain, parentNode]) node?.follow({ history: database !== undefined });
-    const parent = foreign ?? (parentNode && fendermintParent(parentNode));
+    fleet.follow({ history: database !== undefined });
     void followFinality({ chain, parent, subnetId, signal: stop.signal });
-    endings.push(
-      watchUpgradePlan(flags, events, (plan) => {
-        chain.upgrades = plan;
-      }),
-    );
     return { url, close };
   } catch (error) {
     await close();

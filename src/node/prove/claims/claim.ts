@@ -1,5 +1,8 @@
-import type { Proven } from '../../../core/verdict.ts';
+import type { Answer } from '../../../core/reading.ts';
 import type { Chain } from '../../client/chain.ts';
+import type { Parent } from '../../client/parent.ts';
+import type { Relatives } from '../../client/relatives.ts';
+import type { Network } from '../network.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
 export type JsonObject = { readonly [key: string]: Json | undefined };
@@ -7,29 +10,25 @@ export type JsonObject = { readonly [key: string]: Json | undefined };
 /** What was asked, as text. It is saved in an evidence file, so `prove` must validate it. */
 export type ClaimArgs = Readonly<Record<string, string | undefined>>;
 
-export interface ClaimContext {
-  /** The subnet, from the checker's own trust root. Throws an `InputError` if there is none. */
+/** Where a claim is proven. Each chain opens at the first call, from the checker's own trust roots. */
+export interface ClaimContext extends Pick<Network, 'subnetId' | 'maxAgeMs' | 'heardAt'> {
+  /** The subnet, from its own root or from one that its parent vouches for. Throws an `InputError` if there is neither. */
   chain(): Promise<Chain>;
-  /** Whether the checker gave a trust root for the subnet. */
-  readonly hasTrust: boolean;
-  /** The parent, from the checker's own trust root. Throws an `InputError` if there is none. */
-  parent(): Promise<Chain>;
-  /** The subnet's sources before it has a trust root, for proving one through the parent. */
-  untrusted(chainId: string): Promise<Pick<Chain, 'ask' | 'checker'>>;
-  /** The subnet from a trust root that the claim has itself proven, through the parent. */
-  chainFrom(trust: Chain['trust']): Promise<Chain>;
+  /** The parent, of whatever kind. Throws an `InputError` if there is none. */
+  parent(): Promise<Parent>;
+  readonly relatives: Relatives;
 }
 
 /**
  * One question with a provable answer. A reading command prints a claim; exporting evidence is
  * proving it again while saving what the sources give; checking evidence is proving it from that.
- * So `prove` must ask for nothing that depends on timing, and its result holds only proven values.
+ * So `prove` must ask for nothing that depends on timing, and a verified result holds only proven values.
  */
 export interface Claim<Result extends JsonObject = JsonObject> {
   /** Stable: evidence files name it. */
   readonly kind: string;
   /** Resolves with the fields that `--json` prints. */
-  prove(context: ClaimContext, args: ClaimArgs): Promise<Proven<Result>>;
+  prove(context: ClaimContext, args: ClaimArgs): Promise<Answer<Result>>;
   /** Lines for a person. The first sums the result up. */
   describe(result: Result): readonly string[];
 }

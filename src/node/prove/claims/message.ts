@@ -1,12 +1,11 @@
-import { parseHex } from '../../../core/bytes.ts';
-import { derive, type Reading, requireProven } from '../../../core/reading.ts';
-import { VerdictError } from '../../../core/verdict.ts';
+import { derive, type Reading } from '../../../core/reading.ts';
+import { unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { Rung } from '../finality/ladder.ts';
 import type { Journey } from '../tracker/journey.ts';
-import { Tracker } from '../tracker/tracker.ts';
+import { parseQuery, Tracker } from '../tracker/tracker.ts';
 import { describeMessage, type MessageFields, messageFields } from './checkpoint.ts';
 import type { Claim } from './claim.ts';
-import { openPair } from './finality.ts';
+import { openPair } from './pair.ts';
 
 type Hop = { hop: string; chain: string; state: Rung['state']; height?: number; verdict?: string; text: string };
 
@@ -61,10 +60,12 @@ const STATES = {
 export const messageClaim: Claim<MessageResult> = {
   kind: 'message',
   async prove(context, args) {
-    const hash = parseHex(args.hash ?? '', 'The transaction hash', 32);
-    const pair = await openPair(context, args);
-    const summary = summarise(await new Tracker(pair).transaction(hash));
-    return requireProven(derive(summary.value, [...pair.rooted, summary]));
+    const query = parseQuery(args.hash ?? '');
+    const pair = await openPair(context);
+    const journeys = await new Tracker({ ...pair, sibling: pair.relatives.chain }).search(query);
+    if (!journeys.length)
+      throw unavailable('no-message', 'No source shows a recent cross-subnet message from or to that address.');
+    return summarise(journeys);
   },
   describe: ({ messages }) => [
     `${messages.length} cross-subnet message${messages.length === 1 ? '' : 's'}`,

@@ -1,14 +1,17 @@
 /** Evidence is what the sources gave while a claim was proven. Checking it is proving the claim from that. */
-import { asBytes, asCount, asList, asMap, asText, type CborMap } from '../../../core/cbor.ts';
-import type { Checker } from '../../../core/checker.ts';
+
+import { asBytes, asCount, asList, asMap, asText, type Cbor } from '../../../core/cbor.ts';
 import { msFromNanos } from '../../../core/cometbft/time.ts';
-import { InputError, messageOf, type Proven } from '../../../core/verdict.ts';
-import type { Clock, TrustRoot } from '../../client/chain.ts';
-import { LightNode } from '../../client/light-node.ts';
-import type { Source } from '../../client/sources/source.ts';
+import type { Answer } from '../../../core/reading.ts';
+import { type Failure, failureOf, InputError, messageOf, VerdictError } from '../../../core/verdict.ts';
+import type { TrustRoot } from '../../client/chain.ts';
+import type { LightNode } from '../../client/light-node.ts';
+import { formatTrust } from '../../client/trust.ts';
+import { answer } from '../../prove/claims/answer.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../../prove/claims/claim.ts';
-import { type ClaimNetwork, type Role, withContext } from '../../prove/claims/context.ts';
 import { loadClaim } from '../../prove/claims/registry.ts';
+import { type Fleet, withFleet } from '../../prove/fleet.ts';
+import type { Network, Role, TrustRoots } from '../../prove/network.ts';
 import { readArchive, writeArchive } from './archive.ts';
 import { Transcript } from './transcript.ts';
 
@@ -19,67 +22,52 @@ export interface Question {
 
 export interface Evidence extends Question {
   /** The roots that the exporter used. They are for a person to confirm, and are never believed. */
-  readonly statedTrust: ClaimNetwork['trust'];
+  readonly statedTrust: TrustRoots;
   /** Whether the exporter verified every header on the way, and so which headers the file holds. */
   readonly sequential: boolean;
+  /** The exporter's clock, or 0 in a file that does not give it. */
+  readonly heardAt: number;
   readonly chains: ReadonlyMap<string, Transcript>;
 }
 
-export interface CheckOptions {
-  /** The checker's own trust roots. */
-  readonly trust: ClaimNetwork['trust'];
-  readonly checker: Checker;
-  readonly now?: Clock;
-  readonly trustingPeriodMs?: number;
-}
+/** The checker's own trust roots and rules. */
+export type CheckOptions = Pick<Network, 'trust' | 'checker' | 'now' | 'trustingPeriodMs' | 'maxAgeMs' | 'upgrades'>;
 
 const defined = <T>(record: Readonly<Record<string, T | undefined>>): [string, T][] =>
   Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined);
 
 export interface Exported<T> {
   readonly file: Uint8Array;
-  readonly result: Proven<T>;
+  readonly result: Answer<T>;
 }
 
 export async function exportEvidence<T extends JsonObject>(
-  network: ClaimNetwork,
+  network: Network,
   claim: Claim<T>,
   args: ClaimArgs,
 ): Promise<Exported<T>> {
   const chains = new Map<string, Transcript>();
-  let sequential = false;
-  const watched: ClaimNetwork = {
-    ...network,
-    async open(role, trust, tap) {
-      const node = await network.open(role, trust, tap);
-      sequential ||= node.sequential;
-      return node;
-    },
+  const tap: Network['tap'] = (role) => {
+    const transcript = chains.get(role) ?? new Transcript();
+    chains.set(role, transcript);
+    return (exchange) => transcript.add(exchange);
   };
-  const result = await withContext(
-    watched,
-    (context) => claim.prove(context, args),
-    (role) => {
-      const transcript = chains.get(role) ?? new Transcript();
-      chains.set(role, transcript);
-      return (exchange) => transcript.add(exchange);
-    },
-  );
+  const result = await withFleet({ ...network, tap }, (fleet) => answer(fleet, claim, args));
   const trust = defined(network.trust)
     .filter(([role]) => chains.has(role))
     .map(([role, { height, hash }]) => [role, [height, hash]]);
   const about = {
     claim: claim.kind,
-    args: Object.fromEntries(defined(args)),
+    args: Object.fromEntries(defined({ ...args, subnet: network.subnetId })),
     trust: Object.fromEntries(trust),
-    sequential,
+    sequential: network.sequential === true,
+    at: Math.floor((network.now ?? Date.now)()),
   };
   return { file: writeArchive('evidence', { about, chains }), result };
 }
 
-function readTrust(stated: CborMap, role: Role): TrustRoot | undefined {
-  if (stated[role] === undefined) return undefined;
-  const [height, hash] = asList(stated[role], 'Its trust root', 2);
+function readTrust(stated: Cbor | undefined): TrustRoot {
+  const [height, hash] = asList(stated, 'Its trust root', 2);
   return { height: asCount(height, 'Its trust height'), hash: asBytes(hash, 'Its trust hash', 32) };
 }
 
@@ -92,7 +80,8 @@ export async function openEvidence(file: Uint8Array, what = 'The file'): Promise
       args: Object.fromEntries(
         Object.entries(asMap(about.args, 'Its claim')).map(([name, value]) => [name, asText(value, 'Its claim')]),
       ),
-      statedTrust: { subnet: readTrust(stated, 'subnet'), parent: readTrust(stated, 'parent') },
+      statedTrust: Object.fromEntries(Object.entries(stated).map(([role, root]) => [role, readTrust(root)])),
+      heardAt: about.at === undefined ? 0 : asCount(about.at, 'Its time'),
       sequential: about.sequential === true,
       chains,
     };
@@ -102,23 +91,37 @@ export async function openEvidence(file: Uint8Array, what = 'The file'): Promise
 }
 
 /** Proves the file's claim with no network. */
-export async function checkEvidence(
-  evidence: Evidence,
-  { trust, ...options }: CheckOptions,
-): Promise<Proven<JsonObject>> {
-  const claim = await loadClaim(evidence.kind);
-  const name = 'the evidence file';
-  const sourcesOf = (role: Role): Source[] => [
-    { name, get: (evidence.chains.get(role) ?? new Transcript()).getter('The evidence file') },
-  ];
-  const network: ClaimNetwork = {
-    trust,
-    checker: options.checker,
-    sourcesOf: async () => sourcesOf('subnet'),
-    open: async (role, root) =>
-      new LightNode({ ...options, trust: root, sequential: evidence.sequential, sources: sourcesOf(role) }),
+export async function checkEvidence(evidence: Evidence, options: CheckOptions): Promise<Answer<JsonObject>> {
+  const { kind, args, sequential, heardAt, chains } = evidence;
+  const claim = await loadClaim(kind);
+  const network: Network = {
+    ...options,
+    subnetId: args.subnet,
+    sequential,
+    heardAt,
+    relativeSources: [...chains.keys()].some((role) => role[0] === '/') ? [] : undefined,
+    async sources(role) {
+      const transcript = chains.get(role) ?? (role[0] === '/' ? undefined : new Transcript());
+      return transcript ? [{ name: 'the evidence file', get: transcript.getter('The evidence file') }] : [];
+    },
   };
-  return withContext(network, (context) => claim.prove(context, evidence.args));
+  try {
+    return await withFleet(network, (fleet) => answer(fleet, claim, args));
+  } catch (error) {
+    throw underOtherRoot(failureOf(error), evidence, options.trust) ?? error;
+  }
+}
+
+/** A file holds only the headers that lead on from the exporter's root. Under another root it proves nothing either way. */
+function underOtherRoot(failure: Failure, { statedTrust }: Evidence, given: TrustRoots): VerdictError | undefined {
+  if (failure.reason !== 'not-found' && failure.reason !== 'trust-hash-mismatch') return undefined;
+  for (const [role, stated] of defined(statedTrust)) {
+    const own = given[role as Role];
+    if (!own || formatTrust(own) === formatTrust(stated)) continue;
+    const needs = `The file was made under another trust root for the ${role}, ${formatTrust(stated)}: confirm that one with someone you trust, and check the file with it.`;
+    return new VerdictError({ ...failure, message: `${needs} Under yours: ${failure.message}` });
+  }
+  return undefined;
 }
 
 /** A running node's own root, or once that has expired, a header that it verified since and still trusts. */
@@ -133,32 +136,37 @@ async function rootFor(node: LightNode, wanted: number | undefined): Promise<Tru
 }
 
 /** Exports from running nodes, as the page does. Their sources are asked only for what they no longer hold. */
-export async function exportFromNodes(
-  nodes: { readonly subnet: LightNode; readonly parent?: LightNode },
-  question: Question,
-): Promise<Exported<JsonObject>> {
+export async function exportFromFleet(fleet: Fleet, question: Question): Promise<Exported<JsonObject>> {
+  const subnet = await fleet.chain();
   // A node that has seen a fork or lost its trust has nothing to vouch for.
-  await nodes.subnet.tip();
-  const network: ClaimNetwork = {
-    trust: {
-      subnet: await rootFor(nodes.subnet, Number(question.args.height)),
-      parent: nodes.parent && (await rootFor(nodes.parent, undefined)),
-    },
-    checker: nodes.subnet.checker,
-    sourcesOf: async () => nodes.subnet.sources.list(),
-    async open(role, trust, tap) {
-      const running = nodes[role] as LightNode;
-      const { checker, now, trustingPeriodMs, upgrades } = running;
-      return new LightNode({
-        trust,
-        tap,
-        checker,
-        now,
-        trustingPeriodMs,
-        upgrades,
-        sources: [running.asSource(), ...running.sources.list()],
-      });
+  await subnet.tip();
+  const trust: { [R in Role]?: TrustRoot } = {
+    ...fleet.network.trust,
+    subnet: await rootFor(subnet, Number(question.args.height)),
+  };
+  for (const [role, node] of fleet.nodes) {
+    if (role === 'parent' || (role !== 'subnet' && !node.vouchedRoot)) trust[role] = await rootFor(node, undefined);
+  }
+  const network: Network = {
+    ...fleet.network,
+    trust,
+    subnetId: question.args.subnet,
+    upgrades: subnet.upgrades,
+    events: undefined,
+    peers: undefined,
+    relativeSources: [],
+    async sources(role) {
+      const running = fleet.nodes.get(role);
+      return running ? [running.asSource(), ...running.sources.list()] : [];
     },
   };
   return exportEvidence(network, await loadClaim(question.kind), question.args);
 }
+
+/** How `sextant check` is told a chain's trust root. */
+export const trustFlag = (role: string, root: TrustRoot): string =>
+  role === 'subnet' || role === 'parent'
+    ? `--${role === 'parent' ? 'parent-' : ''}trust ${formatTrust(root)}`
+    : `--relative-trust ${role}=${formatTrust(root)}`;
+
+export const trustFlags = (roots: TrustRoots): string[] => defined(roots).map(([role, root]) => trustFlag(role, root));

@@ -1,9 +1,10 @@
 /** Starts the light nodes behind a provider. It loads at the first request, so that importing the library costs little. */
+
 import type { Checker } from '../../../core/checker.ts';
 import { InputError } from '../../../core/verdict.ts';
 import type { Clock, TrustRoot } from '../../client/chain.ts';
-import { LightNode } from '../../client/light-node.ts';
 import { rpcSource } from '../../client/sources/rpc/source.ts';
+import { Fleet } from '../../prove/fleet.ts';
 import { EthereumApi } from './ethereum-api.ts';
 import type { Connection } from './provider.ts';
 
@@ -25,16 +26,19 @@ export async function openConnection(settings: Settings, checker: Checker): Prom
   if (peers.length && !('WebSocket' in globalThis && 'withResolvers' in Promise)) {
     throw new InputError('peers needs a browser, or Node 22 or later. On Node 20, give rpc.');
   }
-  const start = ({ trust, rpc }: ChainSettings): LightNode =>
-    new LightNode({ trust, checker, now, trustingPeriodMs, sources: rpc.map(rpcSource) });
-  const [node, parent] = [start(settings), settings.parent && start(settings.parent)];
-  const nodes = parent ? [node, parent] : [node];
   const network = peers.length
     ? await (await import('../../client/p2p/network.ts')).startNetwork({ peers })
     : undefined;
-  for (const one of nodes) network?.attach(one);
+  const fleet = new Fleet({
+    trust: { subnet: settings.trust, parent: settings.parent?.trust },
+    checker,
+    now,
+    trustingPeriodMs,
+    peers: network && Promise.resolve(network),
+    sources: async (role) => ((role === 'parent' ? settings.parent : settings)?.rpc ?? []).map(rpcSource),
+  });
   return {
-    api: new EthereumApi(node, { parent, allowUnverified }),
-    close: async () => void (await Promise.all([...nodes.map((one) => one.close()), network?.close()])),
+    api: new EthereumApi(await fleet.chain(), { parent: await fleet.parentNode(), allowUnverified }),
+    close: async () => void (await Promise.all([fleet.close(), network?.close()])),
   };
 }

@@ -1,8 +1,8 @@
 import { type ReactElement, useState } from 'react';
 import { parseTrust } from '../../../node/client/trust.ts';
 import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
-import type { Role } from '../../../node/prove/claims/context.ts';
 import { loadClaim } from '../../../node/prove/claims/registry.ts';
+import type { Role } from '../../../node/prove/network.ts';
 import { checkEvidence, type Evidence } from '../../../node/services/archive/evidence.ts';
 import {
   Button,
@@ -22,7 +22,8 @@ import {
 import { sharedPool } from '../../session/run.ts';
 import { RootChoice } from './root-choice.tsx';
 
-const ROLES: readonly Role[] = ['subnet', 'parent'];
+/** A root for each role that the file states one for, beside the rules. */
+type Given = { readonly period: string; readonly asOf: string } & { readonly [R in Role]?: string };
 
 interface CheckerProps {
   readonly evidence: Evidence;
@@ -31,10 +32,10 @@ interface CheckerProps {
 }
 
 export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement {
-  const [given, setGiven] = useState({ subnet: '', parent: '', period: '', asOf: '' });
-  const check = useAction(async (_, { period, asOf, ...roots }: typeof given) => {
+  const [given, setGiven] = useState<Given>({ period: '', asOf: '' });
+  const check = useAction(async (_, { period, asOf, ...roots }: Given) => {
     const trust = Object.fromEntries(
-      ROLES.flatMap((role) => (roots[role].trim() ? [[role, parseTrust(roots[role])]] : [])),
+      Object.entries(roots).flatMap(([role, root]) => (root?.trim() ? [[role, parseTrust(root)]] : [])),
     );
     const time = asOf.trim() ? parseInstant(asOf, 'The time to check as of') : undefined;
     const now = time === undefined ? Date.now : () => time;
@@ -43,7 +44,7 @@ export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement
     return { result, time, lines: (await loadClaim(evidence.kind)).describe(result.value) };
   });
   // A verdict belongs to the roots and the time that it was reached with.
-  const change = (name: keyof typeof given) => (value: string) => {
+  const change = (name: keyof Given) => (value: string) => {
     check.cancel();
     setGiven({ ...given, [name]: value });
   };
@@ -61,11 +62,11 @@ export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement
     <>
       <Card title="Trust" lead="A file's own trust root is never believed. Give yours, or confirm the file's.">
         <Form onSubmit={() => check.run(given)}>
-          {ROLES.map((role) => {
+          {(Object.keys(evidence.statedTrust) as Role[]).map((role) => {
             const stated = evidence.statedTrust[role];
             return (
               stated && (
-                <RootChoice key={role} chain={role} stated={stated} value={given[role]} onChange={change(role)} />
+                <RootChoice key={role} chain={role} stated={stated} value={given[role] ?? ''} onChange={change(role)} />
               )
             );
           })}
@@ -96,14 +97,20 @@ export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement
           {failure && <Problem failure={failure} actions={retry} />}
           {value && (
             <>
-              <Notice tone="good" icon="verified" title={value.lines[0]}>
-                Checked with no network, {value.time === undefined ? 'as of now' : `as of ${formatTime(value.time)}`}.
-              </Notice>
+              {value.result.verdict !== 'verified' ? (
+                <Problem failure={value.result} />
+              ) : (
+                <Notice tone="good" icon="verified" title={value.lines[0]}>
+                  Checked with no network, {value.time === undefined ? 'as of now' : `as of ${formatTime(value.time)}`}.
+                </Notice>
+              )}
               <Tabs
                 label="The result"
                 tabs={[
                   { id: 'summary', label: 'Summary', content: <Code what="summary">{value.lines.join('\n')}</Code> },
-                  { id: 'why', label: 'Why', content: <Steps why={value.result.why} /> },
+                  ...(value.result.verdict === 'verified'
+                    ? [{ id: 'why', label: 'Why', content: <Steps why={value.result.why} /> }]
+                    : []),
                   {
                     id: 'json',
                     label: 'JSON',

@@ -1,5 +1,4 @@
-import { formatTrust } from '../../../node/client/trust.ts';
-import { exportFromNodes, openEvidence } from '../../../node/services/archive/evidence.ts';
+import { exportFromFleet, openEvidence, trustFlags } from '../../../node/services/archive/evidence.ts';
 import type { ClaimRef } from '../../kit/verdict.tsx';
 import type { Session } from '../../session/session.ts';
 
@@ -13,8 +12,8 @@ export interface Exported {
 }
 
 export async function makeEvidence(session: Session, claim: ClaimRef): Promise<Exported> {
-  const { file } = await exportFromNodes({ subnet: session.chain, parent: session.parent }, claim);
-  const { subnet, parent } = (await openEvidence(file)).statedTrust;
+  const { file } = await exportFromFleet(session.fleet, claim);
+  const { statedTrust } = await openEvidence(file);
   const words = ['sextant', claim.kind, ...Object.values(claim.args).flatMap((value) => value?.slice(0, 12) ?? [])];
   const name = `${words
     .slice(0, 4)
@@ -22,11 +21,6 @@ export async function makeEvidence(session: Session, claim: ClaimRef): Promise<E
     .replace(/[^\w-]+/g, '')}.car`;
   const isRealTime = !session.demo && session.settings.pinnedTime === undefined;
   const asOf = isRealTime ? undefined : new Date(session.now()).toISOString();
-  const command = [
-    `sextant check ${name}`,
-    subnet && `--trust ${formatTrust(subnet)}`,
-    parent && `--parent-trust ${formatTrust(parent)}`,
-    asOf && `--now ${asOf}`,
-  ];
+  const command = [`sextant check ${name}`, ...trustFlags(statedTrust), asOf && `--now ${asOf}`];
   return { name, file, asOf, command: command.filter(Boolean).join(' ') };
 }

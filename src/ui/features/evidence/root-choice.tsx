@@ -3,7 +3,7 @@ import { equalBytes } from '../../../core/bytes.ts';
 import type { TrustRoot } from '../../../node/client/chain.ts';
 import { formatTrust } from '../../../node/client/trust.ts';
 import { atOrBelow } from '../../../node/platform/ranges.ts';
-import type { Role } from '../../../node/prove/claims/context.ts';
+import type { Role } from '../../../node/prove/network.ts';
 import { Button, Hash, Notice, TextField, useAsync, useOptionalSession } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { describeOrigin } from '../networks/origin.tsx';
@@ -35,7 +35,9 @@ export function RootChoice({ chain, stated, value, onChange }: RootChoiceProps):
   return (
     <>
       <TextField
-        label={chain === 'parent' ? 'Your trust root for the parent' : 'Your trust root'}
+        label={
+          chain === 'subnet' ? 'Your trust root' : `Your trust root for ${chain === 'parent' ? 'the parent' : chain}`
+        }
         mono
         rows={2}
         required

@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { type Checked, InputError, settle } from '../../../../src/core/verdict.ts';
+import type { Source } from '../../../../src/node/client/sources/source.ts';
 import { parseTrust } from '../../../../src/node/client/trust.ts';
+import { Fleet } from '../../../../src/node/prove/fleet.ts';
 import { readBlock } from '../../../../src/node/prove/reads/block.ts';
 import { readArchive, writeArchive } from '../../../../src/node/services/archive/archive.ts';
 import {
   checkEvidence,
-  exportFromNodes,
+  exportFromFleet,
   openEvidence,
   type Question,
 } from '../../../../src/node/services/archive/evidence.ts';
@@ -24,7 +26,9 @@ const options = {
   checker: testChecker,
   now: () => Date.parse(DEMO_NOW),
 };
-const exported = async (question: Question) => exportFromNodes({ subnet: await demoNode('alpha') }, question);
+const fleetOn = (sources: Source[], changes = {}) =>
+  new Fleet({ ...options, sources: async () => sources, ...changes });
+const exported = async (question: Question) => exportFromFleet(fleetOn([await demoSource('alpha')]), question);
 const check = async (file: Uint8Array, changes = {}) =>
   settle(checkEvidence(await openEvidence(file), { ...options, ...changes }));
 
@@ -90,20 +94,18 @@ test("the file's own trust root is not believed, nor one that has expired", asyn
 test('what a lying source gave stays out of the file', async () => {
   const honest = await demoSource('alpha');
   const liar = tampered(honest, { transactions: (all) => all.slice(1) }, 'liar');
-  const { file, result } = await exportFromNodes(
-    { subnet: await demoNode('alpha', { sources: [liar, honest] }) },
-    { kind: 'block', args: { height: '57' } },
-  );
+  const { file, result } = await exportFromFleet(fleetOn([liar, honest]), { kind: 'block', args: { height: '57' } });
   expect(await check(file)).toEqual(result);
 });
 
 test('a node whose first root has expired exports from a header that it still trusts', async () => {
   const chain = generateChain({ height: 10, intervalMs: 86_400_000 });
-  const node = nodeOn(chain);
+  const fleet = fleetOn([chain.source()], { trust: { subnet: chain.trust() }, now: chain.now });
+  const node = await fleet.chain();
   await node.tip();
   chain.tip = 20;
   await node.refresh();
-  const { file } = await exportFromNodes({ subnet: node }, { kind: 'block', args: { height: '15' } });
+  const { file } = await exportFromFleet(fleet, { kind: 'block', args: { height: '15' } });
   expect((await openEvidence(file)).statedTrust.subnet).toEqual(chain.trust(15));
   expect((await check(file, { trust: { subnet: chain.trust(15) }, now: chain.now })).verdict).toBe('verified');
 });

@@ -1,0 +1,49 @@
+import type { Checker } from '../../core/checker.ts';
+import type { UpgradePlan } from '../../core/ipc/upgrades.ts';
+import type { Clock, TrustRoot } from '../client/chain.ts';
+import type { PeerNetwork } from '../client/p2p/network.ts';
+import type { Parent } from '../client/parent.ts';
+import type { Tap } from '../client/reader.ts';
+import type { Source } from '../client/sources/source.ts';
+import type { ChainStore } from '../client/store/chain-store.ts';
+import type { EventBus } from '../platform/events.ts';
+import type { Fleet } from './fleet.ts';
+
+/** A chain's part in a network, which also labels its events and its share of an evidence file. Any other chain goes by its subnet id. */
+export type Role = 'subnet' | 'parent' | `/r${string}`;
+
+export type TrustRoots = { readonly [R in Role]?: TrustRoot };
+
+/** All that a `Fleet` needs to open a network's chains. The page, the commands, the library and an evidence file each give one. */
+export interface Network {
+  /** A chain without a root of its own gets one from its parent. */
+  readonly trust: TrustRoots;
+  /** As the user gave it. The subnet needs it if it has no root of its own. */
+  readonly subnetId?: string;
+  readonly checker: Checker;
+  readonly now?: Clock;
+  readonly events?: EventBus;
+  /** Labels the subnet's events in place of its role, where several networks share one stream. */
+  readonly label?: string;
+  readonly trustingPeriodMs?: number;
+  /** A reading of a tip that is older than this is not verified. */
+  readonly maxAgeMs?: number;
+  /** For an evidence file: when its sources were heard, by the exporter's word. 0 if it does not say. */
+  readonly heardAt?: number;
+  /** These two hold for the subnet alone. */
+  readonly sequential?: boolean;
+  readonly upgrades?: UpgradePlan;
+
+  /** A chain is named by its trust root, or by its chain id while it has none. */
+  sources(role: Role, chain: TrustRoot | string): Promise<readonly Source[]>;
+  /** Sources of further chains of the tree. Each is asked which chain it serves. Without this list or peers, no such chain is opened. */
+  readonly relativeSources?: readonly Source[];
+  /** Every node takes from these peers, and serves them. A node does not wait for them to start. */
+  readonly peers?: Promise<PeerNetwork | undefined>;
+  /** Gets no root for a chain that its parent vouches for: that is a new one at each start, so nothing would resume. */
+  store?(role: Role, trust: TrustRoot | undefined): Promise<ChainStore | undefined>;
+  /** Opens a parent that is no CometBFT chain. It ends when the fleet's signal aborts. */
+  foreignParent?(fleet: Fleet): Promise<Parent>;
+  /** Hears all that a checker of evidence will need. So with it, nodes start with nothing stored. */
+  tap?(role: Role): Tap;
+}
