@@ -185,7 +185,7 @@ export class BlockReplay {
         const invocation = await invocationOf(this.#sides, message, this.#baseFee);
         const logger = isTarget ? this.#logger() : undefined;
         this.#evm ??= new Fevm(this.#sides.before, this.#job.block, this.#baseFee, this.#meter);
-        const run = await this.#evm.run(world, invocation, logger);
+        const run = await this.#evm.run(world, invocation, { listener: logger });
         await world.credit(from, fee.refund);
         const differs = compareResult(run.root, message, result);
         if (!differs) agreed = world;

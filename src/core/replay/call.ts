@@ -4,8 +4,8 @@ import { bigIntToBytes, ethHex, parseHex } from '../bytes.ts';
 import { effectivePremium } from '../ipc/gas-market.ts';
 import type { Reading } from '../reading.ts';
 import { proven } from '../verdict.ts';
-import type { Frame } from './execution.ts';
 import { BLOCK_GAS_LIMIT, Fevm } from './fevm.ts';
+import { GasCeiling } from './gas-ceiling.ts';
 import { gasDoubt } from './gas-watch.ts';
 import type { CallJob, CallOutput } from './job.ts';
 import type { Ledger } from './ledger.ts';
@@ -16,12 +16,6 @@ import { World } from './world.ts';
 
 /** go-ethereum's default cap for a call. */
 const EVM_GAS = 50_000_000n;
-
-/** A generous estimate of Filecoin gas, which decides only when a call is too heavy to vouch for. */
-const FILECOIN_GAS_PER_EVM_GAS = 1000n;
-const FILECOIN_GAS_PER_CALL = 5_000_000n;
-
-const countFrames = (frame: Frame): bigint => frame.calls.reduce((sum, call) => sum + countFrames(call), 1n);
 
 export async function runCall(
   job: CallJob,
@@ -45,16 +39,19 @@ export async function runCall(
     gasLimit: EVM_GAS,
     gasPrice: baseFee + effectivePremium({ ...job, gasLimit: EVM_GAS }, baseFee),
   } as const;
-  const { root, gas, doubt } = await new Fevm(ledger, job.block, baseFee, meter).run(world, invocation);
+  const ceiling = new GasCeiling();
+  const { root, gas, doubt } = await new Fevm(ledger, job.block, baseFee, meter).run(world, invocation, { ceiling });
 
-  const estimate = root.gasUsed * FILECOIN_GAS_PER_EVM_GAS + countFrames(root) * FILECOIN_GAS_PER_CALL;
+  const most = ceiling.total(root);
+  const facts = { gasCeiling: String(most) };
   const tooHeavy =
-    estimate > BLOCK_GAS_LIMIT ? gasDoubt('the call is so heavy that a whole block may not hold it') : undefined;
+    most > BLOCK_GAS_LIMIT ? gasDoubt('the call is so heavy that a whole block may not hold it') : undefined;
   const result = { output: root.output, error: root.error, revertReason: root.error && revertReasonOf(root.output) };
-  const failure = doubt ?? tooHeavy ?? gas.doubt(estimate, BLOCK_GAS_LIMIT);
-  if (failure) return { ...failure, verdict: 'unverified', value: result };
+  const failure = doubt ?? tooHeavy ?? gas.doubt(most, BLOCK_GAS_LIMIT);
+  if (failure) return { ...failure, facts, verdict: 'unverified', value: result };
   return proven(result, {
     check: 'local-call',
     message: `The call ran here, on code and storage that hash to the state root after block ${job.block.height}, and met nothing that depends on Filecoin gas.`,
+    facts,
   });
 }

@@ -20,6 +20,7 @@ import type { Actor } from '../fvm/state.ts';
 import type { Reason } from '../verdict.ts';
 import { type Failure, unverified } from '../verdict.ts';
 import { addressOfWord, type Execution, type Frame, INSUFFICIENT_BALANCE, OUT_OF_GAS } from './execution.ts';
+import type { GasCeiling } from './gas-ceiling.ts';
 import { GasWatch, gasDoubt } from './gas-watch.ts';
 import {
   ADDRESS_COLLISION,
@@ -60,6 +61,12 @@ export interface Run extends Execution {
   readonly readsState: boolean;
 }
 
+interface Observers {
+  readonly listener?: StepListener;
+  /** For a run whose gas no result proves. */
+  readonly ceiling?: GasCeiling;
+}
+
 const ended = (returnValue: Uint8Array = NO_BYTES, error?: string): EVMResult => ({
   execResult: { executionGasUsed: 0n, returnValue, exceptionError: error ? halt(error) : undefined },
 });
@@ -69,6 +76,7 @@ interface Current {
   readonly world: World;
   readonly invocation: Invocation;
   readonly gas: GasWatch;
+  readonly ceiling: GasCeiling | undefined;
   doubt?: Failure;
   readsState: boolean;
 }
@@ -96,9 +104,9 @@ export class Fevm extends RecordingEvm {
   }
 
   /** Runs one message in `world`. Fees and the sender's nonce are the caller's business. */
-  async run(world: World, invocation: Invocation, listener?: StepListener): Promise<Run> {
+  async run(world: World, invocation: Invocation, { listener, ceiling }: Observers = {}): Promise<Run> {
     const { from, to, kind, data, value, gasLimit, gasPrice } = invocation;
-    this.#current = { world, invocation, gas: new GasWatch(), readsState: false };
+    this.#current = { world, invocation, gas: new GasWatch(), ceiling, readsState: false };
     this.listener = listener;
     this.journal.cleanJournal();
     this.transientStorage.clear();
@@ -201,6 +209,7 @@ export class Fevm extends RecordingEvm {
   protected override beforeStep(state: RunState, code: number): void {
     const current = this.#current;
     current.gas.step(code, state.env.depth, state.stack.length);
+    current.ceiling?.step(code, state);
     if (code === Op.SLOAD) current.readsState ||= current.world.inherits(state.env.address.toString(), topOf(state));
     else if (code === Op.BALANCE || code === Op.SELFBALANCE || code === Op.SELFDESTRUCT) current.readsState = true;
     else if (code === Op.CREATE || code === Op.CREATE2) current.readsState = true;
@@ -227,6 +236,7 @@ export class Fevm extends RecordingEvm {
 
   protected override async _executeCall(message: Message): Promise<EVMResult> {
     const { execResult } = await this.#call(message);
+    this.#current.ceiling?.crossCall();
     // The caller takes over this counter, and faults if a later write would take it below zero.
     return { execResult: { gasRefund: message.gasRefund, ...execResult } };
   }
@@ -289,8 +299,9 @@ export class Fevm extends RecordingEvm {
       isCreate: true,
     };
     const execResult = await this.#interpret({ ...message, ...init });
-    if (execResult.exceptionError) return { execResult, createdAddress };
     const code = execResult.returnValue;
+    this.#current.ceiling?.create(execResult.exceptionError ? 0 : code.length);
+    if (execResult.exceptionError) return { execResult, createdAddress };
     const flaw = code.length > MAX_CODE_BYTES ? CODE_TOO_LARGE : code[0] === 0xef ? CODE_STARTS_WITH_EF : undefined;
     if (flaw) return { execResult: { ...execResult, exceptionError: halt(flaw) }, createdAddress };
     await world.setCode(address, code);
@@ -298,8 +309,12 @@ export class Fevm extends RecordingEvm {
   }
 
   async #interpret(message: Message): Promise<ExecResult> {
-    this.#current.gas.enterFrame(message.depth);
+    const { gas, ceiling } = this.#current;
+    gas.enterFrame(message.depth);
+    ceiling?.runCode((message.code as Uint8Array).length);
+    ceiling?.crossCall();
     const result = await this.runInterpreter(message);
+    ceiling?.crossCall();
     if (message.depth > SAFE_DEPTH || Math.max(message.data.length, result.returnValue.length) > SAFE_PAYLOAD_BYTES) {
       this.#doubt(
         'fvm-limit',
@@ -322,7 +337,12 @@ export class Fevm extends RecordingEvm {
       doubt: (reason, problem) => this.#doubt(reason, problem),
       runEthereum: async (gas) => {
         const run = this.getPrecompile(address) as PrecompileFunc;
-        const { exceptionError, returnValue } = await this.runPrecompile(run, message.data, gas);
+        const { exceptionError, returnValue, executionGasUsed } = await this.runPrecompile(run, message.data, gas);
+        this.#current.ceiling?.precompile(
+          BigInt(address),
+          message.data.length,
+          exceptionError ? undefined : executionGasUsed,
+        );
         return { output: exceptionError ? undefined : returnValue, ranOut: exceptionError?.error === OUT_OF_GAS };
       },
     });

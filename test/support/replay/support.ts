@@ -12,13 +12,11 @@ import { unavailable } from '../../../src/core/verdict.ts';
 
 const CODES = {
   ...Op,
-  ...{ ADD: 1, SUB: 3, ISZERO: 0x15, ADDRESS: 0x30, CALLER: 0x33, CALLDATASIZE: 0x36, GASPRICE: 0x3a },
+  ...{ ADD: 1, SUB: 3, ISZERO: 0x15, ADDRESS: 0x30, CALLER: 0x33, CALLDATASIZE: 0x36, KECCAK256: 0x20, MCOPY: 0x5e },
   ...{
     RETURNDATASIZE: 0x3d,
     JUMP: 0x56,
     JUMPI: 0x57,
-    TLOAD: 0x5c,
-    TSTORE: 0x5d,
     DUP2: 0x81,
     SWAP5: 0x94,
     REVERT: 0xfd,
