@@ -10,6 +10,7 @@ export interface TrustFlags {
   readonly relativeTrust?: readonly string[];
   readonly trustingPeriod?: string;
   readonly now?: string;
+  readonly maxAge?: string;
 }
 
 export interface NetworkFlags extends TrustFlags {
@@ -78,9 +79,14 @@ export function withNetworkFlags(command: Command): Command {
   command
     .option('--rpc <url>', 'a CometBFT RPC; repeat it to add witnesses, which also take over when it fails', repeatable)
     .option('--peer <multiaddr>', 'a bridge or other libp2p peer; repeatable', repeatable);
-  return withTrustFlags(command)
+  withTrustFlags(command)
     .option('--data-dir <dir>', 'keep verified headers here, and resume from them')
-    .option('--storage-budget <size>', 'the most that --data-dir may hold: MiB, or such as 2GB (default: 50)')
+    .option('--storage-budget <size>', 'the most that --data-dir may hold: MiB, or such as 2GB (default: 50)');
+  return withUpgradeFlags(command);
+}
+
+export function withUpgradeFlags(command: Command): Command {
+  return command
     .option('--upgrades <file>', "the subnet's upgrade_info.json")
     .option('--known-app-version <n>', 'read state also under this upgraded app version; repeatable', repeatable);
 }
@@ -104,9 +110,18 @@ export const withRelativeFlags = (command: Command): Command =>
     command.option('--relative-rpc <url>', 'the RPC of any other chain of the tree; repeatable', repeatable),
   );
 
+export const withMaxAge = (command: Command): Command =>
+  command.option(
+    '--max-age <time>',
+    'refuse a reading of a tip that is older than this, such as 1h',
+    lengthOfTime('--max-age'),
+  );
+
 /** Everything that a command needs in order to prove a claim. */
 export function withReadingFlags(command: Command): Command {
-  return withOutputFlags(withNetworkFlags(command).option('--export <file>', 'save the evidence, for `sextant check`'));
+  return withOutputFlags(
+    withMaxAge(withNetworkFlags(command)).option('--export <file>', 'save the evidence, for `sextant check`'),
+  );
 }
 
 function parsePort(text: string): number {
