@@ -1,8 +1,7 @@
 import { failureOf, messageOf, unavailable, VerdictError } from '../core/verdict.ts';
-import { until } from '../node/client/p2p/pacing.ts';
 import { type Getter, LACKS, type Source } from '../node/client/sources/source.ts';
 import type { EventBus } from '../node/platform/events.ts';
-import { Alarm, limiter, pause } from '../node/platform/timing.ts';
+import { Alarm, limiter, pause, until } from '../node/platform/timing.ts';
 import { Upstream } from './upstream.ts';
 
 /** A node answers queries one at a time, so more than a few in flight only lengthen its queue. */

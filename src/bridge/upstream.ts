@@ -3,11 +3,12 @@ import { upperHex } from '../core/bytes.ts';
 import type { Header, SignedHeader } from '../core/cometbft/types.ts';
 import { checkBlock } from '../core/ipld.ts';
 import { unavailable, VerdictError } from '../core/verdict.ts';
-import { Allowance, Flights } from '../node/client/p2p/pacing.ts';
 import { answerPath } from '../node/client/sources/paths.ts';
 import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '../node/client/sources/source.ts';
 import { decodeReply, encodeParams, encodeReply } from '../node/client/sources/wire.ts';
+import { Allowance } from '../node/platform/allowance.ts';
 import { type Cache, createCache } from '../node/platform/caches.ts';
+import { Flights } from '../node/platform/flights.ts';
 import { rebuild, stateCid } from './rebuild.ts';
 
 const CACHE_BYTES = 32 * 2 ** 20;

@@ -3,6 +3,7 @@ import type { CommitReport } from '../../core/cometbft/commit.ts';
 import type { Header, LightBlock } from '../../core/cometbft/types.ts';
 import type { BlockGetter } from '../../core/ipld.ts';
 import type { Proven } from '../../core/verdict.ts';
+import type { Clock } from '../platform/clock.ts';
 import type { EventBus } from '../platform/events.ts';
 import type { Getter, StatePath } from './sources/source.ts';
 
@@ -11,8 +12,7 @@ export interface TrustRoot {
   readonly hash: Uint8Array;
 }
 
-/** Milliseconds since 1970. */
-export type Clock = () => number;
+export type { Clock };
 
 export interface VerifiedHeader {
   readonly header: Header;

@@ -143,7 +143,7 @@ async function findFault(address: string, endpoint: Endpoint, given: Circumstanc
   const signal = deadline();
   const answer: SourceStatus | Failure = await source.get('status', {}, signal).catch(failureOf);
   if (!('verdict' in answer)) return wrongChain(source, answer, { ...given, signal: deadline() });
-  if (answer.reason === 'source-unreachable') return unreachable(endpoint, given, signal);
+  if (['source-unreachable', 'source-timeout'].includes(answer.reason)) return unreachable(endpoint, given, signal);
   return {
     check: 'cometbft',
     message: answer.message,

@@ -3,6 +3,7 @@ import { upperHex } from '../../core/bytes.ts';
 import { malformed } from '../../core/codec.ts';
 import { IDENTITY } from '../../core/ipld.ts';
 import { failureOf, VerdictError } from '../../core/verdict.ts';
+import { Flights } from '../platform/flights.ts';
 import { type Exchange, ReplyCache } from './reply-cache.ts';
 import type { PathAsker } from './sources/paths.ts';
 import type { Getter, StatePath } from './sources/source.ts';
@@ -40,7 +41,7 @@ export class Reader {
   readonly cache = new ReplyCache();
   readonly #sources: SourceSet;
   readonly #tap: Tap | undefined;
-  readonly #loading = new Map<string, Promise<Uint8Array>>();
+  readonly #loading = new Flights<Uint8Array>();
   readonly #withoutPaths = new WeakSet<Standing>();
   #paths: PathAsker | undefined;
 
@@ -81,14 +82,9 @@ export class Reader {
   }
 
   #load(cid: Uint8Array): Promise<Uint8Array> {
-    const key = upperHex(cid);
-    const loading =
-      this.#loading.get(key) ??
-      this.#sources
-        .ask(async (get) => this.cache.keepBlock(cid, await get('ipld', { cid })))
-        .finally(() => this.#loading.delete(key));
-    this.#loading.set(key, loading);
-    return loading;
+    return this.#loading.join(upperHex(cid), () =>
+      this.#sources.ask(async (get) => this.cache.keepBlock(cid, await get('ipld', { cid }))),
+    );
   }
 
   /** The readers of state are not needed for the first header, and load later. */

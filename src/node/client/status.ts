@@ -8,6 +8,8 @@ export type Phase =
   | 'following'
   /** Sources answer, and none has a newer block, for far longer than the chain's own pace. */
   | 'halted'
+  /** The same, on a chain that makes blocks only when it has transactions. */
+  | 'idle'
   /** No source answers, so nothing is known about the chain. */
   | 'silent'
   /** The chain stopped just below a required upgrade. */

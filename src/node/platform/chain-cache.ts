@@ -1,4 +1,5 @@
 import { type Cache, type CacheOptions, createCache } from './caches.ts';
+import { Flights } from './flights.ts';
 
 const serials = new WeakMap<object, number>();
 let nextSerial = 0;
@@ -17,20 +18,15 @@ export function perChain<V extends object>(
   options: CacheOptions<V>,
 ): (chain: object, key: string | number, read: () => Promise<V>) => Promise<V> {
   let cache: Cache<V> | undefined;
-  const inFlight = new Map<string, Promise<V>>();
+  const inFlight = new Flights<V>();
   return async (chain, key, read) => {
     cache ??= createCache(options);
     const name = `${serialOf(chain)}:${key}`;
-    const known = cache.get(name) ?? inFlight.get(name);
-    if (known) return known;
-    const reading = read();
-    inFlight.set(name, reading);
-    try {
-      const value = await reading;
-      cache.set(name, value);
+    const keep = async (): Promise<V> => {
+      const value = await read();
+      cache?.set(name, value);
       return value;
-    } finally {
-      inFlight.delete(name);
-    }
+    };
+    return cache.get(name) ?? inFlight.join(name, keep);
   };
 }

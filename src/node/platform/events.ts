@@ -1,4 +1,5 @@
 import type { Failure } from '../../core/verdict.ts';
+import { wallClock } from './clock.ts';
 
 export type Level = 'debug' | 'info' | 'warn' | 'error';
 
@@ -57,7 +58,7 @@ export class EventBus {
   }
 
   emit<N extends EventName>(name: N, level: Level, message: string, data: EventMap[N]): void {
-    const event = { name, level, at: Date.now(), chain: this.#chain, message, data } as NodeEvent;
+    const event = { name, level, at: wallClock(), chain: this.#chain, message, data } as NodeEvent;
     for (const listener of this.#listeners) {
       try {
         listener(event);

@@ -51,3 +51,25 @@ export function limiter(limit: number): <T>(job: () => Promise<T>) => Promise<T>
     }
   };
 }
+
+/** Stops waiting for `work` when `signal` aborts. The work itself goes on, since others may share it. */
+export function until<T>(work: Promise<T>, signal: AbortSignal | undefined, error: () => Error): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(error());
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** The values as far as the first failure. It rejects if the very first fails. */
+export async function leadingSuccesses<T>(work: readonly (T | Promise<T>)[]): Promise<T[]> {
+  const values: T[] = [];
+  for (const outcome of await Promise.allSettled(work)) {
+    if (outcome.status === 'fulfilled') values.push(outcome.value);
+    else if (values.length) break;
+    else throw outcome.reason;
+  }
+  return values;
+}

@@ -6,6 +6,7 @@ export const PHASES: Record<Phase, { label: string; tone: Tone }> = {
   syncing: { label: 'Catching up', tone: 'info' },
   following: { label: 'Following', tone: 'good' },
   halted: { label: 'Chain halted', tone: 'warn' },
+  idle: { label: 'Chain idle', tone: 'neutral' },
   silent: { label: 'Sources silent', tone: 'warn' },
   frozen: { label: 'Frozen for upgrade', tone: 'info' },
   expired: { label: 'Trust expired', tone: 'bad' },

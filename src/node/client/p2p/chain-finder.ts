@@ -1,9 +1,9 @@
 import { equalBytes, upperHex } from '../../../core/bytes.ts';
 import { headerHash } from '../../../core/cometbft/hashes.ts';
 import { failureOf, unavailable } from '../../../core/verdict.ts';
+import { Flights } from '../../platform/flights.ts';
 import type { TrustRoot } from '../chain.ts';
 import { LACKS } from '../sources/source.ts';
-import { Flights } from './pacing.ts';
 import { type PeerLink, printable } from './peer-link.ts';
 import { askPeer, type Route } from './peer-source.ts';
 

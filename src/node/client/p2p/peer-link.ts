@@ -3,6 +3,7 @@ import { PEER_REASONS } from '../../../core/reasons/peers.ts';
 import { SOURCE_REASONS } from '../../../core/reasons/sources.ts';
 import type { Reason } from '../../../core/verdict.ts';
 import { messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
+import { Allowance } from '../../platform/allowance.ts';
 import { pause } from '../../platform/timing.ts';
 import {
   encodeFrame,
@@ -12,7 +13,6 @@ import {
   MAX_REPLY_BYTES,
   MAX_REQUEST_BYTES,
 } from './frames.ts';
-import { Allowance } from './pacing.ts';
 
 /** The most requests that a peer may have unanswered. A well-behaved one queues the rest itself. */
 export const MAX_OPEN_REQUESTS = 32;

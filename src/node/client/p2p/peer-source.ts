@@ -1,10 +1,10 @@
 import { CID } from 'multiformats/cid';
 import type { SignedHeader } from '../../../core/cometbft/types.ts';
 import { type Failure, failureOf } from '../../../core/verdict.ts';
+import { until } from '../../platform/timing.ts';
 import { LACKS, type Params, type Reply, type RequestKind, type Source } from '../sources/source.ts';
 import { decodeReply, encodeParams } from '../sources/wire.ts';
 import type { PeerNetwork } from './network.ts';
-import { until } from './pacing.ts';
 import { cancelled, type PeerLink } from './peer-link.ts';
 
 const FAILURE_PENALTY = 2;

@@ -6,9 +6,10 @@ import type { EventBus } from '../../platform/events.ts';
 import type { Getter, Reply, RequestKind } from '../sources/source.ts';
 import { decodeParams, encodeReply, isRequestKind } from '../sources/wire.ts';
 import './events.ts';
-import { pause } from '../../platform/timing.ts';
+import { Allowance } from '../../platform/allowance.ts';
+import { Flights } from '../../platform/flights.ts';
+import { pause, until } from '../../platform/timing.ts';
 import type { Frame } from './frames.ts';
-import { Allowance, Flights, until } from './pacing.ts';
 import type { PeerLink } from './peer-link.ts';
 
 /** Below the silence after which the asking side takes this one for frozen. */

@@ -78,6 +78,8 @@ export interface Source {
   watchHeads?(announce: (height: number) => void, signal: AbortSignal): void;
   /** Told when something that it gave was refuted. */
   onRefuted?(failure: Failure): void;
+  /** Whether work that can wait had better, because few requests are left for it. */
+  strained?(): boolean;
   /** The bytes received so far. */
   bytesReceived?(): number;
 }

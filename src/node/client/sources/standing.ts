@@ -1,24 +1,29 @@
 import type { Failure } from '../../../core/verdict.ts';
+import type { Timer } from '../../platform/clock.ts';
 import { backOff } from '../../platform/timing.ts';
 import type { SourceReport } from '../status.ts';
 import type { Source, SourceStatus } from './source.ts';
 
 const REFUTED_REST_MS = 10 * 60_000;
+const CURED_BY_STATUS: ReadonlySet<string> = new Set(['source-unreachable', 'source-rate-limited']);
+
+export type Named = Pick<Source, 'name' | 'onRefuted' | 'bytesReceived'>;
 
 /** What a node has learnt about one source, and so when to turn to it again. */
-export class Standing {
-  readonly source: Source;
+export class Standing<S extends Named = Source> {
+  readonly source: S;
   /** Its last answer about itself. `height` also rises with announced heads. */
   status: SourceStatus | undefined;
-  /** When it last answered about itself; undefined while it does not. */
-  heardAt: number | undefined;
   latencyMs: number | undefined;
   problem: Failure | undefined;
+  readonly #timer: Timer;
+  #heardAt: number | undefined;
   #tried = false;
   #failures = 0;
   #restUntil = 0;
 
-  constructor(source: Source) {
+  constructor(source: S, timer: Timer) {
+    this.#timer = timer;
     this.source = source;
   }
 
@@ -27,7 +32,12 @@ export class Standing {
   }
 
   get resting(): boolean {
-    return Date.now() < this.#restUntil;
+    return this.#timer.elapsed() < this.#restUntil;
+  }
+
+  /** How long ago it last answered about itself; undefined while it does not. */
+  get quietMs(): number | undefined {
+    return this.#heardAt === undefined ? undefined : this.#timer.elapsed() - this.#heardAt;
   }
 
   /** Lower is asked first. */
@@ -37,10 +47,15 @@ export class Standing {
 
   heard(status: SourceStatus): void {
     this.status = status;
-    this.heardAt = Date.now();
+    this.#heardAt = this.#timer.elapsed();
     this.#tried = true;
     // Answering a status query cures being down. It does not cure withholding blocks or lying.
-    if (this.problem?.reason === 'source-unreachable') this.#recover();
+    if (this.problem && CURED_BY_STATUS.has(this.problem.reason)) this.#recover();
+  }
+
+  unheard(): void {
+    this.status = undefined;
+    this.#heardAt = undefined;
   }
 
   succeeded(): void {
@@ -55,7 +70,8 @@ export class Standing {
     this.problem = failure;
     // Each try of a source that hangs costs a whole deadline, so it rests longer.
     const firstMs = failure.reason === 'source-timeout' ? 15_000 : 1000;
-    this.#restUntil = Date.now() + (this.refuted ? REFUTED_REST_MS : backOff(++this.#failures, firstMs, 60_000));
+    this.#restUntil =
+      this.#timer.elapsed() + (this.refuted ? REFUTED_REST_MS : backOff(++this.#failures, firstMs, 60_000));
   }
 
   /** Ends the rest of a source that was only failing, because the network has come back. */

@@ -160,7 +160,7 @@ export class Follower {
   async #historyLoop(): Promise<void> {
     for (let failures = 0, restUntil = 0; !this.#stopped; ) {
       try {
-        if (Date.now() >= restUntil && (await this.#fillHighestGap())) {
+        if (this.#sources.timer.elapsed() >= restUntil && (await this.#fillHighestGap())) {
           failures = 0;
           this.#onChange();
           // Sources that answer from memory would otherwise never let the page draw.
@@ -169,7 +169,7 @@ export class Follower {
         }
       } catch (error) {
         if (!(error instanceof VerdictError)) console.error(error);
-        restUntil = Date.now() + backOff(++failures, this.#pollMs, 60_000);
+        restUntil = this.#sources.timer.elapsed() + backOff(++failures, this.#pollMs, 60_000);
       }
       await this.#newGap.sleep(IDLE_MS);
     }

@@ -195,12 +195,12 @@ export class HeaderSync {
     this.guard.require();
     const size = Math.min(count, BATCH);
     const order = this.#volunteers.first(sources.candidates(), above.header.height - size);
-    const began = Date.now();
+    const began = sources.timer.elapsed();
     const { run, giver } = await ask(
       async (get, giver) => ({ run: await prover.walkBackSigned(get, above, size), giver }),
       order,
     );
-    if (Date.now() - began > sources.patience.deadlineMs) this.#volunteers.passOver(giver);
+    if (sources.timer.elapsed() - began > sources.patience.deadlineMs) this.#volunteers.passOver(giver);
     await this.#keep(run);
   }
 

@@ -70,7 +70,7 @@ export function judge(situation: Situation): Judgement {
   if (!standings.length && !tip) return { phase: 'starting' };
   if (
     problem?.verdict !== 'refuted' &&
-    standings.every((standing) => standing.heardAt === undefined && standing.problem)
+    standings.every((standing) => standing.quietMs === undefined && standing.problem)
   ) {
     const cause = standings[0]?.problem?.message ?? 'none is connected.';
     return {
@@ -86,6 +86,6 @@ export function judge(situation: Situation): Judgement {
   if (claimedHeight > tip.height + 1) return { phase: 'syncing' };
   if (msFromNanos(rules.now - tip.time) <= Math.max(HALT_AFTER_MS, HALT_AFTER_BLOCKS * intervalMs))
     return { phase: 'following' };
-  const sure = standings.some(({ heardAt = 0, refuted }) => !refuted && Date.now() - heardAt < FRESH_MS);
+  const sure = standings.some(({ quietMs = FRESH_MS, refuted }) => !refuted && quietMs < FRESH_MS);
   return sure && claimedHeight <= tip.height ? judgeStandstill(tip, situation) : { phase: 'syncing' };
 }

@@ -19,8 +19,7 @@ export async function probe(sources: SourceSet, standing: Standing, chainId: str
     });
   } catch (error) {
     failureOf(error);
-    standing.status = undefined;
-    standing.heardAt = undefined;
+    standing.unheard();
   }
 }
 

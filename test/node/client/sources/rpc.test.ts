@@ -18,6 +18,7 @@ import { follow, nodeOn } from '../../../support/node.ts';
 import { type RpcOptions, serveRpc } from '../../../support/rpc-server.ts';
 import { lacksShared, sharedJson, sharedPath } from '../../../support/shared.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
+import { quickTimer } from '../../../support/timer.ts';
 
 async function rawServer(handler: RequestListener) {
   const server = createServer(handler);
@@ -31,12 +32,14 @@ const jsonServer = (answer: (body: any) => unknown) =>
     response.end(JSON.stringify(await answer(JSON.parse(Buffer.concat(await request.toArray()).toString())))),
   );
 
+const quickSource = (url: string) => rpcSource(parseEndpoint(url, { timer: quickTimer() }));
+
 const chain = generateChain({ height: 300, validators: 7, commitHashes: false });
 
 async function served(options: RpcOptions = {}, source = chain.source()) {
   const server = await serveRpc(source, options);
   onTestFinished(server.close);
-  return { ...server, source: rpcSource(server.url) };
+  return { ...server, source: quickSource(server.url) };
 }
 
 describe('an RPC that is not one', () => {
@@ -52,7 +55,7 @@ describe('an RPC that is not one', () => {
     ['a cut connection', (request) => request.socket.destroy(), 'source-unreachable'],
     ['an empty result', (_, response) => response.end('{"jsonrpc":"2.0","id":0,"result":{}}'), 'reply-malformed'],
   ])('%s is named, and nobody is called a liar', async (_, handler, reason) => {
-    expect(await failureFrom(rpcSource(await rawServer(handler)).get('status', {}))).toMatchObject({
+    expect(await failureFrom(quickSource(await rawServer(handler)).get('status', {}))).toMatchObject({
       verdict: 'unavailable',
       reason,
     });

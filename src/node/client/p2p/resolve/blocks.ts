@@ -6,9 +6,9 @@ import type { CID } from 'multiformats/cid';
 import { from as hasherFrom } from 'multiformats/hashes/hasher';
 import { concatBytes } from '../../../../core/bytes.ts';
 import { BLAKE2B_256, blake2b256 } from '../../../../core/ipld.ts';
+import { until } from '../../../platform/timing.ts';
 import { NO_DNS } from '../host.ts';
 import type { PeerNetwork } from '../network.ts';
-import { until } from '../pacing.ts';
 import type { Candidate } from './resolve.ts';
 import { ServedBlocks } from './served-blocks.ts';
 

@@ -1,31 +1,23 @@
+import { realTimer } from '../../../platform/clock.ts';
+import { race } from '../../../platform/failover.ts';
+import { until } from '../../../platform/timing.ts';
+
 /**
  * The first success among `candidates`, or undefined. The next is asked as soon as one fails, or
  * has taken `hedgeMs`, so a frozen peer costs that much and no more.
  */
-export function firstAnswer<C, T>(
+export async function firstAnswer<C, T>(
   candidates: readonly C[],
   ask: (candidate: C, signal: AbortSignal) => Promise<T>,
   hedgeMs: number,
   signal: AbortSignal,
 ): Promise<T | undefined> {
   const done = new AbortController();
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  return new Promise<T | undefined>((resolve) => {
-    let [started, failed] = [0, 0];
-    const startNext = (): void => {
-      clearTimeout(timer);
-      if (failed === candidates.length || signal.aborted) resolve(undefined);
-      if (started === candidates.length || signal.aborted || done.signal.aborted) return;
-      timer = setTimeout(startNext, hedgeMs);
-      ask(candidates[started++] as C, done.signal).then(resolve, () => {
-        failed++;
-        startNext();
-      });
-    };
-    signal.addEventListener('abort', () => resolve(undefined), { signal: done.signal });
-    startNext();
-  }).finally(() => {
-    clearTimeout(timer);
-    done.abort();
+  const result = await race(candidates, async (candidate, { slow }) => {
+    signal.throwIfAborted();
+    const asked = until(ask(candidate, done.signal), signal, () => signal.reason);
+    return asked.finally(realTimer.after(hedgeMs, slow));
   });
+  done.abort();
+  return result.won ? result.value : undefined;
 }

@@ -1,10 +1,10 @@
 import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
 import { LRUCache } from 'lru-cache';
 import { unavailable } from '../../../../core/verdict.ts';
+import { Flights } from '../../../platform/flights.ts';
 import { Alarm, backOff } from '../../../platform/timing.ts';
 import { peerOf, transportOf } from '../addresses.ts';
 import type { PeerNetwork } from '../network.ts';
-import { Flights } from '../pacing.ts';
 import type { PeerLink } from '../peer-link.ts';
 import { type Provider, ProviderCache } from '../records/provider-cache.ts';
 import { MAX_RECORD_ADDRESSES, openProviderRecord, sealProviderRecord } from '../records/provider-record.ts';

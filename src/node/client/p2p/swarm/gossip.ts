@@ -5,8 +5,8 @@ import { upperHex, utf8ToBytes } from '../../../../core/bytes.ts';
 import { type Failure, failureOf } from '../../../../core/verdict.ts';
 import type { EventBus } from '../../../platform/events.ts';
 import '../events.ts';
+import { Allowance } from '../../../platform/allowance.ts';
 import type { Host } from '../host.ts';
-import { Allowance } from '../pacing.ts';
 
 /** A signed header with CometBFT's most votes fits, and Fendermint has the same limit. */
 const MAX_MESSAGE_BYTES = 2 * 2 ** 20;

@@ -1,42 +1,31 @@
-/** JSON-RPC over HTTP, with limits, and with CometBFT's errors told apart. */
-import { decodeUtf8, malformed } from '../../../../core/codec.ts';
+/** CometBFT's dialect of JSON-RPC: its limits, and its errors told apart. */
 import { Fields } from '../../../../core/cometbft/json.ts';
-import { failureOf, messageOf, unavailable, type VerdictError } from '../../../../core/verdict.ts';
-import { readUpTo } from '../../../platform/streams.ts';
-import { limiter } from '../../../platform/timing.ts';
-import type { Endpoint } from './endpoint.ts';
+import { unavailable, type VerdictError } from '../../../../core/verdict.ts';
+import type { Endpoint } from '../../../platform/http.ts';
+import { RpcTransport } from '../../../platform/json-rpc.ts';
+import type { Dialect, RpcError } from '../../../platform/json-rpc-reply.ts';
+import { leadingSuccesses } from '../../../platform/timing.ts';
 
-/** A block of CometBFT's default maximum, 21 MiB, is 28 MiB in base64. */
-const MAX_REPLY_BYTES = 48 * 2 ** 20;
-/** Parsing costs memory for each object and list, far more than their bytes. */
-const MAX_REPLY_CONTAINERS = 1_000_000;
 /** CometBFT's default `max_request_batch_size`. */
 export const MAX_BATCH = 10;
-const MAX_IN_FLIGHT = 6;
+const METHOD_NOT_FOUND = -32601;
 
-const CAUSES: Readonly<Record<string, string>> = {
-  ECONNREFUSED: 'nothing listens at that address',
-  ECONNRESET: 'the connection was cut',
-  ENOTFOUND: 'that host name is unknown',
-  UND_ERR_SOCKET: 'the connection was cut',
+const COMETBFT: Dialect = {
+  maxBatch: MAX_BATCH,
+  // A node runs a batch's calls one after another, so only quick ones with small replies share a request.
+  batches: (method) => method === 'commit' || method === 'blockchain',
+  serial: 'abci_query',
+  // A block of CometBFT's default maximum, 21 MiB, is 28 MiB in base64.
+  maxReplyBytes: 48 * 2 ** 20,
+  deadlineMs: 10_000,
+  notJsonRpc: (name, status) =>
+    unavailable(
+      'not-cometbft',
+      `${name} does not answer in JSON-RPC (HTTP status ${status}): is it CometBFT's RPC port?`,
+    ),
 };
 
-function causeOf(error: unknown): string {
-  const { cause } = error as { cause?: { code?: string } };
-  // A browser hides the cause, so as not to tell a page what lies behind a firewall.
-  if (!cause) return 'it is down, or does not allow this page to call it (CORS)';
-  return CAUSES[cause.code ?? ''] ?? messageOf(cause).replace(/\s+/g, ' ').trim().slice(0, 120);
-}
-
-function countContainers(json: Uint8Array): number {
-  let count = 0;
-  for (let i = 0; i < json.length; i++) if (json[i] === 0x7b || json[i] === 0x5b) count++;
-  return count;
-}
-
-function rpcFailure(name: string, method: string, error: Fields): VerdictError {
-  const said = (error.isText('data') && error.text('data')) || error.text('message');
-  const text = said.replace(/\s+/g, ' ').slice(0, 300);
+function rpcFailure(name: string, method: string, { code, text }: RpcError): VerdictError {
   const [, asked, tip] =
     /height (\d+) must be less than or equal to the current blockchain height (\d+)/.exec(text) ??
     /min height (\d+) can't be greater than max height (\d+)/.exec(text) ??
@@ -44,7 +33,7 @@ function rpcFailure(name: string, method: string, error: Fields): VerdictError {
   if (asked) return unavailable('height-not-reached', `${name} has no block ${asked}: its newest is ${tip}.`);
   const [, wanted, lowest] = /height (\d+) is not available, lowest height is (\d+)/.exec(text) ?? [];
   if (wanted) return unavailable('height-pruned', `${name} does not have block ${wanted}: its oldest is ${lowest}.`);
-  if (error.number('code', -(2 ** 31)) === -32601) {
+  if (code === METHOD_NOT_FOUND) {
     return method === 'status' || method === 'commit'
       ? unavailable(
           'not-cometbft',
@@ -58,91 +47,24 @@ function rpcFailure(name: string, method: string, error: Fields): VerdictError {
 }
 
 export class RpcClient {
-  bytesReceived = 0;
-  readonly #endpoint: Endpoint;
-  readonly #inFlight = limiter(MAX_IN_FLIGHT);
-  #batches = true;
+  readonly transport: RpcTransport;
+  readonly #name: string;
 
   constructor(endpoint: Endpoint) {
-    this.#endpoint = endpoint;
-  }
-
-  async #post(body: object, signal?: AbortSignal): Promise<unknown> {
-    const { url, name, headers } = this.#endpoint;
-    const { status, bytes } = await this.#inFlight(async () => {
-      try {
-        // A redirect would lead to a host that the user never named.
-        const response = await fetch(url, {
-          method: 'POST',
-          headers,
-          body: JSON.stringify(body),
-          redirect: 'manual',
-          signal,
-        });
-        return {
-          status: response.status,
-          bytes: response.body ? await readUpTo(response.body, MAX_REPLY_BYTES) : new Uint8Array(),
-        };
-      } catch (error) {
-        throw unavailable('source-unreachable', `${name} cannot be reached: ${causeOf(error)}.`);
-      }
-    });
-    if (!bytes || (bytes.length > MAX_REPLY_CONTAINERS && countContainers(bytes) > MAX_REPLY_CONTAINERS)) {
-      throw unavailable('reply-too-large', `${name} sent a reply past the limit of 48 MiB or a million objects.`);
-    }
-    this.bytesReceived += bytes.length;
-    try {
-      const json: unknown = JSON.parse(decodeUtf8(bytes));
-      if (Array.isArray(json) || 'jsonrpc' in (json as object)) return json;
-    } catch {
-      // What the reply was instead is said below.
-    }
-    if (status === 0 || (status >= 300 && status < 400))
-      throw unavailable('source-redirects', `${name} redirects to another address: give that one.`);
-    if (status >= 400 && status !== 404 && status !== 405)
-      throw unavailable('source-error', `${name} answered with HTTP status ${status}.`);
-    throw unavailable(
-      'not-cometbft',
-      `${name} does not answer in JSON-RPC (HTTP status ${status}): is it CometBFT's RPC port?`,
-    );
-  }
-
-  #resultOf(method: string, reply: unknown): Fields {
-    const envelope = new Fields(reply, 'the reply');
-    if (envelope.has('error')) throw rpcFailure(this.#endpoint.name, method, envelope.object('error'));
-    return envelope.object('result');
+    this.transport = new RpcTransport(endpoint, COMETBFT);
+    this.#name = endpoint.name;
   }
 
   async call(method: string, params: object, signal?: AbortSignal): Promise<Fields> {
-    return this.#resultOf(method, await this.#post({ jsonrpc: '2.0', id: 0, method, params }, signal));
+    const reply = await this.transport.call(method, params, signal);
+    if (!reply.error) return new Fields(reply.result, 'result');
+    // The first try of a broadcast arrived, and only its answer was lost. An empty result has the code 0.
+    if (reply.resent && /tx already exists in cache/.test(reply.error.text)) return new Fields({}, 'result');
+    throw rpcFailure(this.#name, method, reply.error);
   }
 
-  /** The results of up to `MAX_BATCH` calls, as far as the first that fails. The first must not. */
-  async batch(method: string, calls: readonly object[], signal?: AbortSignal): Promise<Fields[]> {
-    const replies = calls.length > 1 && this.#batches ? await this.#tryBatch(method, calls, signal) : undefined;
-    if (!replies) return [await this.call(method, calls[0] as object, signal)];
-    const results: Fields[] = [];
-    try {
-      for (const id of calls.keys()) {
-        const reply = replies.find((candidate) => (candidate as { id?: unknown } | null)?.id === id);
-        if (!reply) throw malformed('a batch lacks an answer');
-        results.push(this.#resultOf(method, reply));
-      }
-    } catch (error) {
-      if (!results.length) throw error;
-    }
-    return results;
-  }
-
-  /** Some proxies refuse batches. Such a source is asked one call at a time from then on. */
-  async #tryBatch(method: string, calls: readonly object[], signal?: AbortSignal): Promise<unknown[] | undefined> {
-    const replies = await this.#post(
-      calls.map((params, id) => ({ jsonrpc: '2.0', id, method, params })),
-      signal,
-    ).catch((error) => {
-      if (failureOf(error).reason === 'source-unreachable') throw error;
-    });
-    this.#batches = Array.isArray(replies);
-    return Array.isArray(replies) ? replies : undefined;
+  /** The results of several calls, as far as the first that fails. The first must not. */
+  batch(method: string, calls: readonly object[], signal?: AbortSignal): Promise<Fields[]> {
+    return leadingSuccesses(calls.map((params) => this.call(method, params, signal)));
   }
 }

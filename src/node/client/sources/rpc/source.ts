@@ -16,28 +16,28 @@ import { MAX_VALIDATORS } from '../../../../core/cometbft/limits.ts';
 import type { Header, SignedHeader, Validator } from '../../../../core/cometbft/types.ts';
 import { ipldQuery, stateParamsQuery, stateRootOf } from '../../../../core/ipc/queries.ts';
 import { failureOf, unavailable } from '../../../../core/verdict.ts';
-import { limiter } from '../../../platform/timing.ts';
+import { Lag } from '../lag.ts';
 import {
   type Handlers,
   LACKS,
   type Params,
+  type RequestKind,
   type Source,
   type SourceStatus,
   sourceFrom,
   type TransactionPlace,
 } from '../source.ts';
 import { MAX_BATCH, RpcClient } from './client.ts';
-import { parseEndpoint } from './endpoint.ts';
+import { endpointOf, type RpcAddress } from './endpoint.ts';
 import { watchRpcHeads } from './subscription.ts';
 
 /** CometBFT's `maxPerPage`. */
 const PAGE = 100;
 /** How many headers `/blockchain` gives at most. */
 const META_PAGE = 20;
-/** Fendermint answers queries one at a time. */
-const MAX_QUERIES_IN_FLIGHT = 2;
 /** The FVM's `USR_NOT_FOUND`. */
 const NOT_FOUND = 17;
+const NO_ANSWER: ReadonlySet<string> = new Set(['source-unreachable', 'source-timeout', 'source-rate-limited']);
 
 const placeOf = (found: Fields): TransactionPlace => ({
   height: found.number('height', 1),
@@ -77,7 +77,7 @@ function blockHandlers(rpc: RpcClient, name: string): Handlers {
       maxHeight: String(from + Math.min(count, (page + 1) * META_PAGE) - 1),
     }));
     const pages = await rpc.batch('blockchain', calls, signal).catch((error) => {
-      if (failureOf(error).reason === 'source-unreachable') throw error;
+      if (NO_ANSWER.has(failureOf(error).reason)) throw error;
       return [];
     });
     const given = pages.flatMap((page) =>
@@ -133,17 +133,10 @@ function blockHandlers(rpc: RpcClient, name: string): Handlers {
 }
 
 function stateHandlers(rpc: RpcClient, name: string): Handlers {
-  const inTurn = limiter(MAX_QUERIES_IN_FLIGHT);
-  const query = async (data: Uint8Array, height: number, signal?: AbortSignal): Promise<Fields> =>
-    (
-      await inTurn(() =>
-        rpc.call(
-          'abci_query',
-          { path: '', data: upperHex(data).toLowerCase(), height: String(height), prove: false },
-          signal,
-        ),
-      )
-    ).object('response');
+  async function query(data: Uint8Array, height: number, signal?: AbortSignal): Promise<Fields> {
+    const params = { path: '', data: upperHex(data).toLowerCase(), height: String(height), prove: false };
+    return (await rpc.call('abci_query', params, signal)).object('response');
+  }
 
   return {
     async stateRoot({ height }, signal) {
@@ -222,18 +215,45 @@ function broadcastHandlers(rpc: RpcClient): Handlers {
   };
 }
 
-export function rpcSource(address: string): Source {
-  const endpoint = parseEndpoint(address);
+/** The block that a source must have in order to answer. */
+function heightNeeded(kind: RequestKind, params: object): number | undefined {
+  const { from, height = from } = params as { from?: number; height?: number };
+  return kind === 'stateRoot' ? (height as number) + 1 : height;
+}
+
+export function rpcSource(address: RpcAddress): Source {
+  const endpoint = endpointOf(address);
   const { name } = endpoint;
   const rpc = new RpcClient(endpoint);
+  const lag = new Lag(endpoint.timer);
+  const node = sourceFrom(name, {
+    ...blockHandlers(rpc, name),
+    ...stateHandlers(rpc, name),
+    ...searchHandlers(rpc, name),
+    ...broadcastHandlers(rpc),
+  });
+  let highest = 0;
+  const claim = (height = 0): void => {
+    highest = Math.max(highest, height);
+  };
   return {
-    ...sourceFrom(name, {
-      ...blockHandlers(rpc, name),
-      ...stateHandlers(rpc, name),
-      ...searchHandlers(rpc, name),
-      ...broadcastHandlers(rpc),
-    }),
-    watchHeads: (announce, signal) => void watchRpcHeads(endpoint, announce, signal),
-    bytesReceived: () => rpc.bytesReceived,
+    name,
+    async get(kind, params, signal) {
+      const needed = heightNeeded(kind, params);
+      const claimed = needed !== undefined && needed <= highest;
+      const reply = await lag.ask(kind, claimed, () => node.get(kind, params, signal), signal);
+      // A node knows the validators of the block after its last.
+      if (kind !== 'validators') claim(kind === 'status' ? (reply as SourceStatus).height : needed);
+      return reply;
+    },
+    watchHeads(announce, signal) {
+      const onHead = (height: number): void => {
+        claim(height);
+        announce(height);
+      };
+      void watchRpcHeads(endpoint, onHead, signal);
+    },
+    strained: () => rpc.transport.strained,
+    bytesReceived: () => rpc.transport.bytesReceived,
   };
 }

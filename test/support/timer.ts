@@ -1,0 +1,23 @@
+import { setImmediate } from 'node:timers/promises';
+import { realTimer, type Timer } from '../../src/node/platform/clock.ts';
+
+/** A timer whose waits take no time: it jumps ahead instead. Deadlines still run in real time. */
+export function quickTimer(): Timer & { waits: number[]; skip(ms: number): void } {
+  const waits: number[] = [];
+  let skipped = 0;
+  const elapsed = () => realTimer.elapsed() + skipped;
+  return {
+    waits,
+    elapsed,
+    after: realTimer.after,
+    skip(ms) {
+ skipped += ms;
+},
+    async sleep(ms) {
+      waits.push(ms);
+      const end = elapsed() + ms;
+      await setImmediate();
+      skipped += Math.max(0, end - elapsed());
+    },
+  };
+}
