@@ -11,8 +11,8 @@ export function quickTimer(): Timer & { waits: number[]; skip(ms: number): void 
     elapsed,
     after: realTimer.after,
     skip(ms) {
- skipped += ms;
-},
+      skipped += ms;
+    },
     async sleep(ms) {
       waits.push(ms);
       const end = elapsed() + ms;

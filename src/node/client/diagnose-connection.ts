@@ -6,7 +6,7 @@ import { equalBytes } from '../../core/bytes.ts';
 import { headerHash } from '../../core/cometbft/hashes.ts';
 import { type Failure, failureOf } from '../../core/verdict.ts';
 import type { TrustRoot } from './chain.ts';
-import { type Endpoint, parseEndpoint } from './sources/rpc/endpoint.ts';
+import { type Endpoint, endpointOf, type RpcAddress } from './sources/rpc/endpoint.ts';
 import { rpcSource } from './sources/rpc/source.ts';
 import type { Source, SourceStatus } from './sources/source.ts';
 import { formatTrust } from './trust.ts';
@@ -136,10 +136,10 @@ async function wrongChain(source: Source, status: SourceStatus, given: Circumsta
   );
 }
 
-async function findFault(address: string, endpoint: Endpoint, given: Circumstances): Promise<Fault> {
+async function findFault(endpoint: Endpoint, given: Circumstances): Promise<Fault> {
   const deadline = (): AbortSignal =>
     AbortSignal.any([AbortSignal.timeout(DEADLINE_MS), ...(given.signal ? [given.signal] : [])]);
-  const source = rpcSource(address);
+  const source = rpcSource(endpoint);
   const signal = deadline();
   const answer: SourceStatus | Failure = await source.get('status', {}, signal).catch(failureOf);
   if (!('verdict' in answer)) return wrongChain(source, answer, { ...given, signal: deadline() });
@@ -151,9 +151,9 @@ async function findFault(address: string, endpoint: Endpoint, given: Circumstanc
   };
 }
 
-export async function diagnoseConnection(address: string, given: Circumstances): Promise<Diagnosis> {
-  const endpoint = parseEndpoint(address);
-  const failed = mixedContent(endpoint, given) ?? (await findFault(address, endpoint, given));
+export async function diagnoseConnection(address: RpcAddress, given: Circumstances): Promise<Diagnosis> {
+  const endpoint = endpointOf(address);
+  const failed = mixedContent(endpoint, given) ?? (await findFault(endpoint, given));
   const names = (Object.keys(CHECKS) as CheckName[]).filter((name) => name !== 'chain' || given.trust);
   return { source: endpoint.name, passed: failed ? names.slice(0, names.indexOf(failed.check)) : names, failed };
 }

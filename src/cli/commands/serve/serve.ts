@@ -4,15 +4,15 @@ import { parsePeerAddress } from '../../../node/client/p2p/addresses.ts';
 import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
 import type { Source } from '../../../node/client/sources/source.ts';
 import { formatTrust } from '../../../node/client/trust.ts';
+import type { Endpoint } from '../../../node/platform/http.ts';
+import { type AccessFlags, endpointsOf } from '../../access.ts';
 import type { ListenFlags, NetworkFlags } from '../../flags.ts';
 import { openNetwork, trustSettings } from '../../network.ts';
 import { print, printFailure, warn } from '../../output.ts';
 import { hostDemo, hostLive } from './hosts.ts';
 import { requirePage, startSite } from './site.ts';
 
-const PROBE_MS = 10_000;
-
-interface ServeFlags extends NetworkFlags, ListenFlags {
+interface ServeFlags extends NetworkFlags, AccessFlags, ListenFlags {
   readonly subnet?: string;
   /** Nobody asked for this port, so another will do if it is taken. */
   readonly portIsDefault: boolean;
@@ -54,10 +54,9 @@ async function warnOfBadRoot(flags: ServeFlags): Promise<void> {
 }
 
 /** A witness that is down is left out with a warning. It is an error only if none answers. */
-async function answering(addresses: readonly string[] = []): Promise<Source[]> {
-  const sources = addresses.map(rpcSource);
-  const probe = (source: Source) =>
-    source.get('status', {}, AbortSignal.timeout(PROBE_MS)).then(() => undefined, failureOf);
+async function answering(endpoints: readonly Endpoint[]): Promise<Source[]> {
+  const sources = endpoints.map(rpcSource);
+  const probe = (source: Source) => source.get('status', {}).then(() => undefined, failureOf);
   const failures = await Promise.all(sources.map(probe));
   if (failures[0] && failures.every(Boolean)) throw new VerdictError(failures[0]);
   for (const failure of failures) if (failure) warn(`Going on without a source: ${failure.message}`);
@@ -74,7 +73,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   requirePage();
   const place = { host: flags.host, port: 0 };
   const host = await (link
-    ? hostLive([await answering(rpc), await answering(parentRpc)], link, place)
+    ? hostLive([await answering(endpointsOf(flags, rpc)), await answering(endpointsOf(flags, parentRpc))], link, place)
     : hostDemo(place, printBridge));
   const site = await startSite(flags, host.routes)
     .catch((error) => (flags.portIsDefault ? startSite(place, host.routes) : Promise.reject(error)))

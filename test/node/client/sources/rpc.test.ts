@@ -17,8 +17,8 @@ import { generateChain } from '../../../support/generator.ts';
 import { follow, nodeOn } from '../../../support/node.ts';
 import { type RpcOptions, serveRpc } from '../../../support/rpc-server.ts';
 import { lacksShared, sharedJson, sharedPath } from '../../../support/shared.ts';
-import { failureFrom } from '../../../support/verdicts.ts';
 import { quickTimer } from '../../../support/timer.ts';
+import { failureFrom } from '../../../support/verdicts.ts';
 
 async function rawServer(handler: RequestListener) {
   const server = createServer(handler);

@@ -68,3 +68,21 @@ export function endpointsWith(addresses: readonly string[], { headers = [], ...o
     return { ...endpoint, headers: { ...endpoint.headers, ...Object.fromEntries(own.map((h) => [h.name, h.value])) } };
   });
 }
+
+export interface RpcOptions {
+  readonly rpc: readonly string[];
+  /** By name. With RPCs on several hosts, a name comes after the address that it is for. */
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly requestBudget?: number;
+}
+
+/** The RPCs of one chain, as the library's options give them. */
+export function endpointsFrom({ rpc, headers: given = {}, requestBudget }: RpcOptions): Endpoint[] {
+  const lines = Object.entries(given).map(([name, value]) => `${name}: ${value ?? ''}`);
+  const headers = parseHeaders(lines, 'An entry of headers');
+  requireOneHost(headers, rpc);
+  return endpointsWith(rpc, {
+    headers,
+    requestBudget: requestBudget === undefined ? undefined : parseRequestBudget(requestBudget, 'requestBudget'),
+  });
+}

@@ -1,0 +1,29 @@
+/** How this browser calls RPCs. Headers are kept by the RPC's origin, so no link can hold one, or send one elsewhere. */
+import { InputError } from '../../core/verdict.ts';
+import { endpointsWith, parseHeaders, parseRequestBudget } from '../../node/client/sources/rpc/access.ts';
+import { type Endpoint, parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
+import { readPreference } from '../browser/preferences.ts';
+
+/** Requests a minute, to each RPC. */
+export const DEFAULT_REQUEST_BUDGET = 900;
+export const REQUEST_BUDGET = 'request-budget';
+
+export const headersPreference = (origin: string): string => `headers ${origin}`;
+
+/** Undefined where nothing is stored, or nothing that can be read. */
+function stored<T>(name: string, parse: (text: string) => T): T | undefined {
+  try {
+    return parse(readPreference(name) ?? '');
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+export function pageEndpoint(address: string): Endpoint {
+  const headers = stored(headersPreference(parseEndpoint(address).url.origin), (text) => parseHeaders([text]));
+  const requestBudget = stored(REQUEST_BUDGET, (text) => parseRequestBudget(text, '')) ?? DEFAULT_REQUEST_BUDGET;
+  return endpointsWith([address], { headers, requestBudget })[0] as Endpoint;
+}
+
+export const pageEndpoints = (addresses: readonly string[]): Endpoint[] => addresses.map(pageEndpoint);
