@@ -35,7 +35,7 @@ tests:
           - exp_labels: { severity: critical, kind: top-down-stuck }
             exp_annotations:
               summary: Top-down finality is not moving
-              description: Check the parent RPC of the validators, and that their votes reach each other.
+              description: Run sextant finality, which lists every cause that fits and what to do.
   - name: the parent goes silent
     interval: 1m
     input_series:
@@ -61,6 +61,40 @@ tests:
             exp_annotations:
               summary: The state of the parent cannot be proven
               description: The relayer and top-down alerts cannot fire until it can. The journal has the cause.
+  - name: checks stay unknown, for one reason and then another
+    interval: 1m
+    input_series:
+      - series: sextant_checks_unknown{reason="evidence-stale"}
+        values: _ 3x5 stale
+      - series: sextant_checks_unknown{reason="sources-silent"}
+        values: _x7 7x7 stale
+      - series: sextant_checks_unknown{reason="parent-anchored"}
+        values: 1x30
+    alert_rule_test:
+      - { eval_time: 10m, alertname: SextantChecksUnknown, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: SextantChecksUnknown
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Some health checks cannot be made
+              description: Their alerts cannot fire meanwhile. The finality.unknown lines of the journal name them, and the cause.
+      - { eval_time: 30m, alertname: SextantChecksUnknown, exp_alerts: [] }
+  - name: a batch of five transfers, then six, then seven
+    interval: 1m
+    input_series:
+      - series: sextant_waiting_batch_bytes
+        values: 6208 7424 8640
+    alert_rule_test:
+      - { eval_time: 0m, alertname: SextantBatchFull, exp_alerts: [] }
+      - eval_time: 1m
+        alertname: SextantBatchFull
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: One more message would crash the subnet at its next checkpoint
+              description: Hold back transfers in both directions until that checkpoint is made.
+      - { eval_time: 2m, alertname: SextantBatchFull, exp_alerts: [] }
   - name: a fork fires at once
     interval: 1m
     input_series:

@@ -17,6 +17,21 @@ groups:
         annotations:
           summary: The subnet follows another parent chain
           description: Move no funds. Check both trust roots, and the parent RPC of the validators.
+      - alert: SextantBatchTooLarge
+        expr: sextant_diagnosis{kind="batch-too-large"} == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: The next checkpoint will crash the subnet
+          description: Its messages do not fit in one event. The validators must upgrade the gateway or Fendermint before that block runs.
+      - alert: SextantBatchFull
+        # A plain transfer adds 1,216 bytes, and the FVM allows 8,192.
+        expr: sextant_waiting_batch_bytes > 8192 - 1216 <= 8192
+        labels:
+          severity: warning
+        annotations:
+          summary: One more message would crash the subnet at its next checkpoint
+          description: Hold back transfers in both directions until that checkpoint is made.
       - alert: SextantChainHalted
         expr: sextant_diagnosis{kind="chain-halted"} == 1
         for: 1m
@@ -33,6 +48,14 @@ groups:
         annotations:
           summary: The parent is not advancing
           description: Check the source of the parent, then the parent itself.
+      - alert: SextantF3Stalled
+        expr: sextant_diagnosis{kind="f3-stalled"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: F3 has stalled on the parent
+          description: No certificate proves new parent blocks final. A subnet in F3 mode takes nothing from its parent meanwhile.
       - alert: SextantRelayerStopped
         expr: sextant_diagnosis{kind="relayer-stopped"} == 1
         for: 2m
@@ -48,7 +71,7 @@ groups:
           severity: critical
         annotations:
           summary: Top-down finality is not moving
-          description: Check the parent RPC of the validators, and that their votes reach each other.
+          description: Run sextant finality, which lists every cause that fits and what to do.
       - alert: SextantSigningPowerLow
         expr: sextant_diagnosis{kind="signing-power-low"} == 1
         for: 2m
@@ -65,6 +88,15 @@ groups:
         annotations:
           summary: A validator change awaits confirmation
           description: It needs top-down finality, then a checkpoint, then the relayer.
+      - alert: SextantChecksUnknown
+        # The reasons that are left out follow from how Sextant was started, and never pass.
+        expr: sum without(reason) (sextant_checks_unknown{reason!~"no-parent|parent-anchored|parent-unverifiable|no-f3-root"}) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Some health checks cannot be made
+          description: Their alerts cannot fire meanwhile. The finality.unknown lines of the journal name them, and the cause.
       - alert: SextantFinalityUnknown
         expr: max without(chain, phase) (sextant_phase{chain="parent"}) unless ignoring(rung) sextant_finality_height{rung="submitted"}
         for: 10m

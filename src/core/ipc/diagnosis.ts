@@ -1,14 +1,16 @@
 /**
  * What is stuck, in plain words. Subnets differ a hundredfold in block time and period, so each
  * limit is a multiple of the chains' own pace. A diagnosis is a judgement of proven figures, and is
- * not itself proven.
+ * not itself proven. Where a rule finds nothing, it gives a sentence that says what it saw.
  */
 
 export const DIAGNOSIS_CODES = [
   'app-hash-conflict',
   'parent-hash-conflict',
+  'batch-too-large',
   'chain-halted',
   'parent-halted',
+  'f3-stalled',
   'relayer-stopped',
   'top-down-stuck',
   'signing-power-low',
@@ -16,6 +18,15 @@ export const DIAGNOSIS_CODES = [
 ] as const;
 
 export type DiagnosisCode = (typeof DIAGNOSIS_CODES)[number];
+
+/** Something that would explain a diagnosis. */
+export interface Cause {
+  readonly code: string;
+  /** Whether there is evidence for it, rather than only none against it. */
+  readonly seen: boolean;
+  readonly text: string;
+  readonly advice: string;
+}
 
 export interface Diagnosis {
   readonly code: DiagnosisCode;
@@ -25,6 +36,7 @@ export interface Diagnosis {
   readonly detail: string;
   /** What an operator can do. */
   readonly advice: string;
+  readonly causes?: readonly Cause[];
 }
 
 export interface Pace {
@@ -59,7 +71,7 @@ export function roughly(ms: number): string {
   return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
 }
 
-const count = (n: number, thing: string): string => `${n} ${thing}${n === 1 ? '' : 's'}`;
+export const count = (n: number, thing: string): string => `${n} ${thing}${n === 1 ? '' : 's'}`;
 
 export interface Liveness {
   readonly height: number;
@@ -67,7 +79,8 @@ export interface Liveness {
   readonly intervalMs: number;
 }
 
-export const isHalted = ({ ageMs, intervalMs }: Liveness): boolean => ageMs > Math.max(15 * intervalMs, 30_000);
+/** How long a chain's newest block speaks for the present. */
+export const freshFor = (intervalMs: number): number => Math.max(15 * intervalMs, 60_000);
 
 export function diagnoseHalt(chain: 'subnet' | 'parent', { height, ageMs, intervalMs }: Liveness): Diagnosis {
   const seen = `No source has a block after ${height}, which is ${roughly(ageMs)} old; one usually comes every ${roughly(Math.max(1000, intervalMs))}.`;
@@ -89,19 +102,40 @@ export function diagnoseHalt(chain: 'subnet' | 'parent', { height, ageMs, interv
       };
 }
 
+/** F3 finalises a tipset within a few epochs. This many make half an hour on Filecoin. */
+export const F3_PATIENCE_EPOCHS = 60;
+
+export interface CertificateFacts {
+  readonly instance: number;
+  /** The epoch that it finalises. */
+  readonly height: number;
+  readonly ageMs: number;
+  readonly head: number;
+}
+
+export function diagnoseF3({ instance, height, ageMs, head }: CertificateFacts): Diagnosis | string {
+  const newest = `The newest F3 certificate, of instance ${instance}, finalises epoch ${height}, which is ${roughly(ageMs)} old.`;
+  if (head - height <= F3_PATIENCE_EPOCHS) return newest;
+  return {
+    code: 'f3-stalled',
+    severity: 'warning',
+    title: 'F3 has stalled',
+    detail: `${newest} The parent has gone on to ${head}, and no certificate proves those epochs final.`,
+    advice:
+      'A second source rules out one node that has lost F3. Until it resumes, Filecoin settles by its slower rule, which takes up to 900 epochs.',
+  };
+}
+
 export interface RelayerFacts {
   /** The oldest checkpoint that the parent has not finished with, and the step that it waits for. */
   readonly checkpoint: number;
   readonly step: 'submitted' | 'recorded' | 'executed';
   readonly waitedMs: number;
-  /** Whether the parent took any step for any checkpoint within the relayer's patience. */
-  readonly progressed: boolean;
   readonly checkpoints: number;
   readonly messages: number;
 }
 
-export function diagnoseRelayer(facts: RelayerFacts, pace: Pace): Diagnosis | undefined {
-  if (facts.progressed || facts.waitedMs <= patience(pace).relayer) return undefined;
+export function diagnoseRelayer(facts: RelayerFacts): Diagnosis {
   const step = {
     submitted: 'to be submitted',
     recorded: 'for its breakdown',
@@ -118,32 +152,6 @@ export function diagnoseRelayer(facts: RelayerFacts, pace: Pace): Diagnosis | un
   };
 }
 
-export interface TopDownFacts {
-  readonly finality: number;
-  readonly parentHeight: number;
-  /** Whether finality moved within its patience. */
-  readonly progressed: boolean;
-  readonly messages: number;
-  /** A parent block just above `finality` that holds a native message. */
-  readonly nativeAt?: number;
-}
-
-export function diagnoseTopDown(facts: TopDownFacts, pace: Pace): Diagnosis | undefined {
-  const behind = facts.parentHeight - facts.finality;
-  if (facts.progressed || behind * pace.parentMs < patience(pace).topDown) return undefined;
-  const waiting = facts.messages ? `${count(facts.messages, 'message')} and any` : 'Funds and';
-  return {
-    code: 'top-down-stuck',
-    severity: 'alarm',
-    title: 'Top-down finality is not moving',
-    detail: `The subnet has stayed at parent block ${facts.finality} while the parent went on to ${facts.parentHeight}. ${waiting} validator changes from the parent are held up.`,
-    advice:
-      facts.nativeAt === undefined
-        ? "Check the validators' connection to their parent RPC, and that their votes reach each other."
-        : `Parent block ${facts.nativeAt} holds a native message, which Fendermint's Ethereum API cannot serve. The validators' parent RPC most likely fails on it.`,
-  };
-}
-
 /** A validator counts as out once it has signed none of this many blocks in a row. */
 export const MISSED_BLOCKS = 5;
 
@@ -153,22 +161,23 @@ export interface Signer {
   readonly out: boolean;
 }
 
-export function diagnoseSigning(signers: readonly Signer[]): Diagnosis | undefined {
+export function diagnoseSigning(signers: readonly Signer[]): Diagnosis | string {
   const sum = (some: readonly Signer[]): bigint => some.reduce((power, signer) => power + signer.power, 0n);
   const [out, present] = [signers.filter((signer) => signer.out), signers.filter((signer) => !signer.out)];
   const [total, signing] = [sum(signers), sum(present)];
-  if (signing === total) return undefined;
+  if (signing === total) return `Every validator signed within the last ${MISSED_BLOCKS} blocks.`;
   const largest = present.map(({ power }) => power).sort((a, b) => Number(b - a))[0] ?? 0n;
   const survivesOneMore = (power: bigint): boolean => 3n * (power - largest) > 2n * total;
   const newlyFragile = survivesOneMore(total) && !survivesOneMore(signing);
-  // At 5/6, half of the margin above 2/3 is gone.
-  if (!newlyFragile && 6n * signing > 5n * total) return undefined;
   const names = out.length > 3 ? `${out.length} validators` : out.map(({ name }) => name).join(', ');
+  const seen = `${names} signed none of the last ${MISSED_BLOCKS} blocks, which leaves ${(100n * signing) / total}% of the power.`;
+  // At 5/6, half of the margin above 2/3 is gone.
+  if (!newlyFragile && 6n * signing > 5n * total) return seen;
   return {
     code: 'signing-power-low',
     severity: 'warning',
     title: 'Signing power is close to 2/3',
-    detail: `${names} signed none of the last ${MISSED_BLOCKS} blocks, which leaves ${(100n * signing) / total}% of the power. ${survivesOneMore(signing) ? 'At 2/3 the subnet halts.' : 'One more failure can halt the subnet.'}`,
+    detail: `${seen} ${survivesOneMore(signing) ? 'At 2/3 the subnet halts.' : 'One more failure can halt the subnet.'}`,
     advice: 'Bring the missing validators back, or remove their power on the parent.',
   };
 }
@@ -177,13 +186,10 @@ export interface ChangeFacts {
   /** The oldest change that the parent has not confirmed. */
   readonly number: number;
   readonly changes: number;
-  /** Whether it was already waiting a whole patience ago. */
-  readonly overdue: boolean;
   readonly stage: 'parent' | 'subnet' | 'applied';
 }
 
-export function diagnoseChange(facts: ChangeFacts, pace: Pace): Diagnosis | undefined {
-  if (!facts.overdue) return undefined;
+export function diagnoseChange(facts: ChangeFacts, pace: Pace): Diagnosis {
   const [where, advice] = {
     parent: ['The subnet has not heard of it yet.', 'It comes down with top-down finality.'],
     subnet: ['The subnet has it, and has not applied it.', 'The next checkpoint applies it.'],

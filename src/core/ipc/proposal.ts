@@ -85,8 +85,63 @@ export function describeProposal(proposal: Proposal, settings: ProposalSettings)
     'proposal-delay': `every new parent block in reach is within the proposal delay of ${settings.proposalDelay}`,
     'null-rounds': 'once the proposal delay is taken off, only null rounds are in reach',
   }[proposal.reason];
-  const outlook = proposal.deadlock
-    ? ' Waiting will not help: the validators must raise their range or cache size.'
-    : '';
-  return `Nothing can be proposed: ${cause}.${outlook}`;
+  return proposal.deadlock
+    ? `Nothing can be proposed: ${cause}. Waiting will not help: the validators must raise their range or cache size.`
+    : `The next proposal waits for the parent to grow: ${cause}.`;
+}
+
+/** One step that the chain really took. */
+export interface SeenStep {
+  /** The parent heights that it covered. */
+  readonly size: number;
+  /** How far the block that it took lay behind the parent's head then. */
+  readonly lag: number;
+}
+
+/**
+ * The settings that recent steps imply, where none is given. Steps that keep pace with the parent show
+ * the sum of both delays. Steps that gain on it are as long as the range allows.
+ */
+export function learnSettings(
+  steps: readonly SeenStep[],
+  given: Partial<ProposalSettings> = {},
+): { settings: ProposalSettings; learnt: Partial<ProposalSettings> } {
+  const defaults = DEFAULT_PROPOSAL_SETTINGS;
+  const learnt: { -readonly [Key in keyof ProposalSettings]?: number } = {};
+  const gains = steps.slice(1).map(({ lag }, i) => (steps[i] as SeenStep).lag - lag);
+  const delay = Math.min(...steps.map(({ lag }) => lag));
+  const room = delay - (given.headDelay ?? 0);
+  if (given.proposalDelay === undefined && room >= 0 && room < defaults.proposalDelay) learnt.proposalDelay = room;
+  const proposalDelay = given.proposalDelay ?? learnt.proposalDelay ?? defaults.proposalDelay;
+  const catchingUp = gains.length > 1 && gains.every((gain) => gain > 1);
+  if (given.headDelay === undefined && gains.length && !catchingUp)
+    learnt.headDelay = Math.max(0, delay - proposalDelay);
+  const reach = Math.max(...steps.map(({ size }) => size)) + proposalDelay;
+  if (given.maxRange === undefined && (catchingUp || reach > defaults.maxRange)) learnt.maxRange = reach;
+  if (given.maxCache === undefined && reach > defaults.maxCache) learnt.maxCache = reach;
+  return { settings: { ...defaults, ...learnt, ...given }, learnt };
+}
+
+/** Where the model and the chain disagree. `seen` is what the check of top-down finality found. */
+export function disagreement(
+  proposal: Proposal,
+  settings: ProposalSettings,
+  steps: readonly SeenStep[],
+  seen: 'stuck' | 'moving' | undefined,
+): string | undefined {
+  const lead = 'The model disagrees with the chain';
+  if (seen === 'stuck' && proposal.height !== undefined)
+    return `${lead}: by these settings parent block ${proposal.height} could be proposed, but top-down finality stands still. The validators see another parent than this page does, or have other settings.`;
+  if (seen === 'stuck' && proposal.height === undefined && !proposal.deadlock)
+    return `${lead}: by these settings the validators only wait for the parent, but top-down finality has stood still for longer than that explains.`;
+  if (seen === 'moving' && proposal.height === undefined && proposal.deadlock)
+    return `${lead}: by these settings nothing could ever be proposed, but top-down finality is moving.`;
+  const delay = Math.min(...steps.map(({ lag }) => lag));
+  // A lag is worked out from times, and may be one off.
+  if (settings.headDelay + settings.proposalDelay > delay + 1)
+    return `${lead}: these delays add up to ${settings.headDelay + settings.proposalDelay}, but the validators took a block that was about ${delay} behind the head.`;
+  const size = Math.max(...steps.map((step) => step.size));
+  if (size > Math.min(settings.maxRange, settings.maxCache))
+    return `${lead}: one recent step covered ${size} parent heights, which is more than these settings allow.`;
+  return undefined;
 }

@@ -49,7 +49,7 @@ describe('diagnoses over the recording', () => {
   });
 
   it('name the parent block that stops top-down finality', async () => {
-    expect((await readReport(await pairAt('alpha', 70))).diagnoses[0].advice).toMatch(
+    expect((await readReport(await pairAt('alpha', 70))).diagnoses[0].causes![0].text).toMatch(
       /Parent block 195 holds a native message/,
     );
   });
@@ -74,7 +74,6 @@ describe('diagnoses over the recording', () => {
     expect(await readReport({ chain })).toMatchObject({
       tip: { verdict: 'verified' },
       diagnoses: [],
-      signedShare: undefined,
     });
   });
 
@@ -106,7 +105,8 @@ describe('limits', () => {
     ['one more failure would now halt it', [10, 30, 30, 30], 1, true],
   ])('judge signing power where %s', (_, powers, out, raised) => {
     expect(
-      Boolean(diagnoseSigning(powers.map((power, i) => ({ name: `${i}`, power: BigInt(power), out: i < out })))),
+      'string' !==
+        typeof diagnoseSigning(powers.map((power, i) => ({ name: `${i}`, power: BigInt(power), out: i < out }))),
     ).toBe(raised);
   });
 });
@@ -143,7 +143,7 @@ it('the follower tells when a diagnosis is raised and cleared, with proven figur
 it('the timeline shows the lag growing while top-down finality is stuck', async () => {
   const { chain, parent } = await pairAt('alpha', 110);
   const link = await readLink(chain, parent);
-  const timeline = await readTimeline(chain, link.subnet.value, link);
+  const timeline = await readTimeline(chain, link.subnet.value, link, (await parent.head()).value);
   const lags = lagsOf(timeline);
   expect(timeline.checkpoints.map(({ height, landed }) => [height, landed?.height]).slice(-2)).toEqual([
     [90, 252],

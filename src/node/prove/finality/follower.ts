@@ -1,10 +1,11 @@
 /** Reads a report at each new block of either chain, and tells the event stream what changed. */
 import type { DiagnosisCode } from '../../../core/ipc/diagnosis.ts';
+import type { Check } from '../../../core/ipc/health.ts';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue, orFailure } from '../../../core/reading.ts';
-import { messageOf } from '../../../core/verdict.ts';
+import { type Failure, messageOf } from '../../../core/verdict.ts';
 import type { EventBus } from '../../platform/events.ts';
-import { Alarm, pause } from '../../platform/timing.ts';
+import { Alarm, pause, waitAtMost } from '../../platform/timing.ts';
 import { readCheckpoint } from '../reads/checkpoint.ts';
 import { figuresOf } from './link.ts';
 import { type FinalityReport, readReport, type Watched } from './report.ts';
@@ -25,16 +26,22 @@ export interface FinalityFigures {
   pendingMessages?: number;
   pendingTopDown?: number;
   signedPowerShare?: number;
+  /** The size of the event that the next checkpoint will emit for its messages. */
+  batchBytes?: number;
   /** Those that hold now. */
   diagnoses: DiagnosisCode[];
+  /** Each check's outcome, why it is unknown, and when on the node's clock it goes stale. */
+  checks: { code: DiagnosisCode; outcome: Check['outcome']; reason?: string; staleAt?: number }[];
 }
 
 declare module '../../platform/events.ts' {
   interface EventMap {
     'finality.updated': FinalityFigures;
     'finality.checkpoint': { height: number; messages: number; configurationNumber: number };
+    'finality.unproven': { height: number; reason: string };
     'finality.diagnosed': { kind: DiagnosisCode };
     'finality.cleared': { kind: DiagnosisCode };
+    'finality.unknown': { kind: DiagnosisCode; reason: string };
     'finality.failed': { error: string };
   }
 }
@@ -51,6 +58,13 @@ export interface FollowFinalityOptions extends Watched {
 /** A halt, and a parent that is no light node, announce nothing. */
 const POLL_MS = 5000;
 const START_MS = 10_000;
+/** The first report shows the subnet's own side once its parent has taken this long. */
+const PARENT_WAIT_MS = 3000;
+const PARENT_PENDING: Failure = {
+  verdict: 'unavailable',
+  reason: 'parent-pending',
+  message: 'The parent has not answered yet.',
+};
 /** After a jump, only this many of the checkpoints in between are announced. */
 const MAX_CHECKPOINTS_ANNOUNCED = 4;
 
@@ -61,6 +75,8 @@ function figuresFrom({
   parentHead,
   parentFinal,
   signedShare,
+  batch,
+  checks,
   diagnoses,
 }: FinalityReport): FinalityFigures {
   const own = subnet.verdict === 'verified' ? subnet.value : undefined;
@@ -75,10 +91,17 @@ function figuresFrom({
     recorded: held?.recorded,
     pendingMessages: held?.pendingMessages,
     pendingTopDown: held?.pendingTopDown,
-    parentFinal: parentFinal?.verdict === 'verified' ? parentFinal.value : undefined,
-    parentHeight: parentHead?.verdict === 'verified' ? parentHead.value.height : undefined,
+    parentFinal: parentFinal.verdict === 'verified' ? parentFinal.value : undefined,
+    parentHeight: parentHead.verdict === 'verified' ? parentHead.value.height : undefined,
     signedPowerShare: signedShare,
+    batchBytes: batch?.bytes,
     diagnoses: diagnoses.map(({ code }) => code),
+    checks: checks.map((check) => ({
+      code: check.code,
+      outcome: check.outcome,
+      reason: check.outcome === 'unknown' ? check.reason : undefined,
+      staleAt: check.asOf?.staleAt,
+    })),
   };
 }
 
@@ -90,19 +113,29 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
     if (name === 'sync.tip' || name === 'sync.phase') alarm.ring();
   });
   signal.addEventListener('abort', () => alarm.ring(), { once: true });
-  let raised: FinalityReport['diagnoses'] = [];
+  const told = new Map<DiagnosisCode, Check['outcome']>();
   let announced: number | undefined;
+  let unproven = 0;
   let { subnetId } = options;
 
-  function tellDiagnoses({ diagnoses, link }: FinalityReport): void {
-    const fresh = diagnoses.filter(({ code }) => !raised.some((one) => one.code === code));
-    const gone = raised.filter(({ code }) => !diagnoses.some((one) => one.code === code));
-    for (const { code, severity, title, detail } of fresh) {
-      events.emit('finality.diagnosed', severity === 'alarm' ? 'error' : 'warn', `${title}. ${detail}`, { kind: code });
-    }
-    const ending = 'subnet' in link || !options.parent ? 'Cleared' : 'Can no longer be judged';
-    for (const { code, title } of gone) events.emit('finality.cleared', 'info', `${ending}: ${title}.`, { kind: code });
-    raised = diagnoses;
+  /** The journal hears of each change of outcome. That a check starts out clear is no news. */
+  function tellCheck(check: Check): void {
+    const { code: kind, outcome, detail } = check;
+    const before = told.get(kind) ?? 'clear';
+    told.set(kind, outcome);
+    if (outcome === before) return;
+    if (check.outcome === 'raised') {
+      const level = check.severity === 'alarm' ? 'error' : 'warn';
+      events.emit('finality.diagnosed', level, `${check.title}. ${detail}`, { kind });
+    } else if (check.outcome === 'unknown') {
+      const level = before === 'raised' ? 'warn' : 'info';
+      events.emit('finality.unknown', level, `Cannot judge ${kind}. ${detail}`, { kind, reason: check.reason });
+    } else events.emit('finality.cleared', 'info', `Cleared: ${kind}. ${detail}`, { kind });
+  }
+
+  function tellUnproven(height: number, { reason, message }: Failure): void {
+    unproven = height;
+    events.emit('finality.unproven', 'warn', `Checkpoint ${height} cannot be proven. ${message}`, { height, reason });
   }
 
   async function tellCheckpoints({ checkpointed, period }: { checkpointed: number; period: number }): Promise<void> {
@@ -112,7 +145,11 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
         : Math.max(announced + period, checkpointed - (MAX_CHECKPOINTS_ANNOUNCED - 1) * period);
     for (let height = earliest; height && height <= checkpointed; height += period) {
       const checkpoint = await orFailure(readCheckpoint(chain, height));
-      if (checkpoint.verdict !== 'verified') return;
+      if (checkpoint.verdict !== 'verified') {
+        // One that stays unproven must not hold back the later ones.
+        if (height > unproven) tellUnproven(height, checkpoint);
+        continue;
+      }
       const { messages, commitments } = checkpoint.value;
       const data = {
         height,
@@ -131,19 +168,37 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
 
   // Until both nodes have left their trust roots, a report would describe the distant past.
   const catchingUp = (): boolean =>
-    [chain.status?.(), options.parent?.status?.()].some(
-      (status) => status?.phase === 'starting' || status?.phase === 'syncing',
+    [chain, options.parent]
+      .map((one) => (one && 'status' in one ? one.status?.() : undefined))
+      .some((status) => status?.phase === 'starting' || status?.phase === 'syncing');
+  const start = AbortSignal.timeout(START_MS);
+  while (catchingUp() && !start.aborted && !signal.aborted) await alarm.sleep(restMs);
+
+  let shown = false;
+  async function nextReport(): Promise<FinalityReport> {
+    const reading = readReport({ ...options, subnetId });
+    if (shown || !options.parent || !options.onReport) return reading;
+    await waitAtMost(
+      PARENT_WAIT_MS,
+      reading.then(() => (shown = true)),
     );
-  for (const deadline = Date.now() + START_MS; catchingUp() && Date.now() < deadline && !signal.aborted; )
-    await alarm.sleep(restMs);
+    if (shown) return reading;
+    const partial = await Promise.race([
+      reading.then(() => undefined),
+      readReport({ chain, subnetId, parent: PARENT_PENDING }),
+    ]);
+    if (partial && !signal.aborted) options.onReport(partial);
+    shown = true;
+    return reading;
+  }
 
   while (!signal.aborted) {
     try {
-      const report = await readReport({ ...options, subnetId });
+      const report = await nextReport();
       if (report.subnet.verdict === 'verified') subnetId = report.subnet.value.id;
       if (signal.aborted) break;
       options.onReport?.(report);
-      tellDiagnoses(report);
+      for (const check of report.checks) tellCheck(check);
       events.emit('finality.updated', 'debug', 'The finality figures were read.', figuresFrom(report));
       if (report.subnet.verdict === 'verified') await tellCheckpoints(report.subnet.value);
     } catch (error) {

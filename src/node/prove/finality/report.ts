@@ -1,38 +1,51 @@
 /** Everything that is known of a subnet's finality at one moment. Each part fails apart from the others. */
-import { type Diagnosis, diagnoseConflict, diagnoseHalt, isHalted, type Pace } from '../../../core/ipc/diagnosis.ts';
+import type { WaitingBatch } from '../../../core/ipc/batch.ts';
+import type { Pace } from '../../../core/ipc/diagnosis.ts';
+import { type Check, type RaisedCheck, raisedAmong } from '../../../core/ipc/health.ts';
 import type { SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { hasValue, orFailure, type Reading } from '../../../core/reading.ts';
-import { type Checked, type Failure, failureOf, settle } from '../../../core/verdict.ts';
+import { hasValue, mapValue, orFailure, type Reading } from '../../../core/reading.ts';
+import { type Checked, type Failure, settle } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
 import type { NodeStatus } from '../../client/status.ts';
-import { checkSigning, diagnoseLink } from './diagnose.ts';
+import { runChecks } from '../health/checks.ts';
+import { haltOf } from '../health/liveness.ts';
+import type { Side } from '../health/moment.ts';
+import { readRecentVotes, readWaitingBatch } from '../health/own.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { NO_PARENT, parentFinalOf } from './ladder.ts';
 import { type ParentLink, readLink } from './link.ts';
 import { readOnParent } from './on-parent.ts';
-import { readPace } from './pace.ts';
+import { readInterval } from './pace.ts';
 import { readSubnet, requireSubnetId, type SubnetState } from './subnet.ts';
 
 export interface Watched {
-  /** With `status`, a halt is told from silent sources. Without, no halt is diagnosed. */
+  /** With `status`, a halt is told from silent sources. */
   readonly chain: Chain & { status?(): NodeStatus };
-  readonly parent?: Parent;
+  /** A failure stands for a parent that cannot be asked. */
+  readonly parent?: Parent | Failure;
   /** What the chain is expected to be. */
   readonly subnetId?: SubnetId;
+  /** When the sources gave their answers, if that was not just now. */
+  readonly heardAt?: number;
 }
 
 export interface FinalityReport {
+  /** The header that proves `subnet`, so that no figure is newer than it. */
   readonly tip: Reading<ParentBlock> | Failure;
   readonly subnet: Checked<SubnetState>;
   readonly link: ParentLink | Failure;
-  readonly parentHead?: Reading<ParentBlock>;
+  readonly parentHead: Reading<ParentBlock> | Failure;
   /** The newest subnet block that is parent-final. */
-  readonly parentFinal?: Reading<number>;
+  readonly parentFinal: Reading<number> | Failure;
   readonly pace?: Pace;
+  /** Of the newest block whose votes the chain has kept, from 0 to 1. */
   readonly signedShare?: number;
-  /** Alarms first. */
-  readonly diagnoses: readonly Diagnosis[];
+  readonly batch?: WaitingBatch;
+  /** As they stood when the report was made. Pass them through `checksAt` to show them later. */
+  readonly checks: readonly Check[];
+  /** The raised checks, alarms first. */
+  readonly diagnoses: readonly RaisedCheck[];
 }
 
 const ROOT_CHAIN: Failure = {
@@ -41,70 +54,76 @@ const ROOT_CHAIN: Failure = {
   message: 'This is a root chain: it has no parent, and a committed block is final.',
 };
 
-function haltOf(which: 'subnet' | 'parent', status: NodeStatus | undefined, now: number): Diagnosis[] {
-  const { phase, tip, blockIntervalMs: intervalMs = 0 } = status ?? {};
-  return phase === 'halted' && tip
-    ? [diagnoseHalt(which, { height: tip.height, ageMs: now - tip.time, intervalMs })]
-    : [];
-}
-
-/** For a parent that no light node follows. Measured against the subnet's newest block, a sleeping tab raises nothing. */
-function standstillOf(head: ParentBlock, subnetTime: number, pace: Pace): Diagnosis[] {
-  const liveness = { height: head.height, ageMs: subnetTime - head.time, intervalMs: pace.parentMs };
-  return isHalted(liveness) ? [diagnoseHalt('parent', liveness)] : [];
-}
-
-/** An extra must not take the figures down with it. A source that lied has been told on by now. */
-async function extra<T>(work: Promise<T> | undefined | false): Promise<T | undefined> {
-  try {
-    return work ? await work : undefined;
-  } catch (error) {
-    failureOf(error);
-    return undefined;
-  }
-}
-
-export async function readReport(watched: Watched): Promise<FinalityReport> {
-  const { chain, parent, subnetId } = watched;
-  const tip = await orFailure(fendermintParent(chain).head());
-  // The parent's side does not depend on the subnet's, so their round trips overlap. `readLink` reports a failure.
-  void (parent && (subnetId ? readOnParent(parent, subnetId) : parent.newestState()))?.catch(() => undefined);
-  const own = await settle(
+async function readOwn(chain: Chain, expected: SubnetId | undefined): Promise<Checked<SubnetState>> {
+  return settle(
     readSubnet(chain).then((state) => {
-      requireSubnetId(state.value.id, subnetId);
+      requireSubnetId(state.value.id, expected);
       return state;
     }),
   );
-  const lacking = own.verdict !== 'verified' ? own : !own.value.id.route.length ? ROOT_CHAIN : undefined;
-  const link = lacking ?? (parent ? await orFailure(readLink(chain, parent)) : NO_PARENT);
-  const linked = 'subnet' in link ? link : undefined;
-  const subnet = linked?.subnet ?? own;
+}
 
-  const [pace, signing, parentHead, parentFinal] = await Promise.all([
-    extra(subnet.verdict === 'verified' && readPace(chain, subnet.value.period, linked?.parent)),
-    extra(hasValue(tip) && checkSigning(chain, tip.value.height)),
-    extra(linked?.parent.head()),
-    extra(linked && parentFinalOf(linked)),
+async function readSide(name: Side['name'], chain: Parent | Failure, at?: number): Promise<Side> {
+  if ('reason' in chain) return { name, head: chain, intervalMs: chain };
+  const head = await orFailure(
+    at === undefined ? chain.head() : chain.block(at).then((block) => mapValue(block, (one) => one as ParentBlock)),
+  );
+  const intervalMs = hasValue(head) ? await orFailure(readInterval(chain, head.value.height)) : head;
+  return { name, head, intervalMs, status: chain.status?.() };
+}
+
+/** The one reading behind the page, `finality`, `watch` and the library. */
+export async function readReport({ chain, parent = NO_PARENT, subnetId, heardAt }: Watched): Promise<FinalityReport> {
+  const given = 'reason' in parent ? undefined : parent;
+  // The parent's side does not depend on the subnet's, so their round trips overlap. `readLink` reports a failure.
+  void (given && (subnetId ? readOnParent(given, subnetId) : given.newestState()))?.catch(() => undefined);
+  const first = await readOwn(chain, subnetId);
+  const above = first.verdict === 'verified' && !first.value.id.route.length ? ROOT_CHAIN : parent;
+  const link =
+    first.verdict !== 'verified' ? first : 'reason' in above ? above : await orFailure(readLink(chain, above));
+  const subnet = 'subnet' in link ? link.subnet : first;
+  const state = subnet.verdict === 'verified' ? subnet : undefined;
+  // The figures come before the checks, whose headers would change the ways that an older evidence file holds.
+  const parentFinal = 'subnet' in link ? await orFailure(parentFinalOf(link)) : link;
+
+  const [own, other, batch] = await Promise.all([
+    readSide('subnet', fendermintParent(chain), state && state.value.height + 1),
+    readSide('parent', above),
+    subnet.verdict !== 'verified'
+      ? subnet
+      : above === ROOT_CHAIN
+        ? ROOT_CHAIN
+        : orFailure(readWaitingBatch(chain, subnet.value)),
   ]);
-  const parentStatus = parent?.status?.();
-  const halted = [
-    ...haltOf('subnet', chain.status?.(), chain.now()),
-    ...haltOf('parent', parentStatus, chain.now()),
-    ...(!parentStatus && parentHead && pace && hasValue(tip)
-      ? standstillOf(parentHead.value, tip.value.time, pace)
-      : []),
-  ];
-  const diagnoses = [...halted];
-  if (
-    'reason' in link &&
-    link.verdict === 'refuted' &&
-    (link.reason === 'app-hash-conflict' || link.reason === 'parent-hash-conflict')
-  ) {
-    diagnoses.push(diagnoseConflict(link.reason, link.message));
-  }
-  // Where either chain stands still, the relayer and top-down finality are not to blame.
-  if (linked && pace && !halted.length) diagnoses.push(...((await extra(diagnoseLink(linked, pace))) ?? []));
-  if (signing?.diagnosis) diagnoses.push(signing.diagnosis);
-  diagnoses.sort((a, b) => a.severity.localeCompare(b.severity));
-  return { tip, subnet, link, parentHead, parentFinal, pace, signedShare: signing?.share, diagnoses };
+  const tip = own.head;
+  const votes = hasValue(tip) ? await orFailure(readRecentVotes(chain, tip.value.height)) : tip;
+  const now = chain.now();
+  const heard = Math.min(now, heardAt ?? now);
+  const checks = await runChecks(
+    {
+      chain,
+      parent: given,
+      now,
+      subnet,
+      link,
+      own: { ...own, halt: haltOf(own, own.status && heard) },
+      above: { ...other, halt: haltOf(other, other.status ? heard : hasValue(tip) ? tip.value.time : undefined) },
+    },
+    { votes, batch },
+  );
+
+  const [subnetMs, parentMs] = [own, other].map(({ intervalMs }) => (typeof intervalMs === 'number' ? intervalMs : 0));
+  const newest = Array.isArray(votes) ? votes.find(({ kept }) => kept) : undefined;
+  return {
+    tip,
+    subnet,
+    link,
+    parentHead: other.head,
+    parentFinal,
+    pace: state && subnetMs ? { subnetMs, parentMs: parentMs || subnetMs, period: state.value.period } : undefined,
+    signedShare: newest && Number((10_000n * newest.signedPower) / newest.totalPower) / 10_000,
+    batch: 'reason' in batch ? undefined : batch,
+    checks,
+    diagnoses: raisedAmong(checks),
+  };
 }

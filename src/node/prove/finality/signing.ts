@@ -4,8 +4,8 @@ import { equalBytes, type Hex, upperHex } from '../../../core/bytes.ts';
 import { ABSENT, FOR_BLOCK, type Validator } from '../../../core/cometbft/types.ts';
 import { ethAddressOfValidator } from '../../../core/ipc/validator-keys.ts';
 import { ifAvailable } from '../../../core/reading.ts';
-import { type Proven, proven, unavailable } from '../../../core/verdict.ts';
-import type { Chain } from '../../client/chain.ts';
+import { failureOf, type Proven, proven, unavailable } from '../../../core/verdict.ts';
+import type { Chain, VerifiedLightBlock } from '../../client/chain.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import { limiter } from '../../platform/timing.ts';
 import { nextHeader, readCanonicalCommit } from '../reads/block.ts';
@@ -16,7 +16,8 @@ export interface Seat {
   /** The address that IPC's contracts know it by. */
   readonly ethAddress: Hex | undefined;
   readonly power: bigint;
-  readonly vote: 'signed' | 'nil' | 'absent';
+  /** `unseen` where the commit is not the one that the chain kept, which may hold the vote. */
+  readonly vote: 'signed' | 'nil' | 'absent' | 'unseen';
   readonly proposed: boolean;
 }
 
@@ -24,6 +25,8 @@ export interface Signing {
   readonly height: number;
   readonly time: number;
   readonly round: number;
+  /** Whether these are the votes that the chain kept. If not, more power may have signed. */
+  readonly kept: boolean;
   readonly seats: readonly Seat[];
   readonly signedPower: bigint;
   readonly totalPower: bigint;
@@ -45,26 +48,35 @@ const remember = perChain<Proven<Signing>>({
   sizeOf: ({ value, why }) => 300 + 200 * (value.seats.length + why.length),
 });
 
-/** The votes that the chain kept for block `height`, which the next header proves. */
-export async function readSigning(chain: Chain, height: number): Promise<Proven<Signing>> {
-  // A fork may have put the block in doubt since it was cached.
-  await nextHeader(chain, height);
-  return remember(chain, height, async () => {
-    const { value, why } = await readCanonicalCommit(chain, height);
-    const { header, commit, validators, signedPower, totalPower } = value;
-    const seats = validators.map(async (validator, position): Promise<Seat> => {
+async function signingOf(chain: Chain, block: Proven<VerifiedLightBlock>, kept: boolean): Promise<Proven<Signing>> {
+  const { header, commit, validators, signedPower, totalPower } = block.value;
+  const missing = kept ? 'absent' : 'unseen';
+  const seats = await Promise.all(
+    validators.map(async (validator, position): Promise<Seat> => {
       const flag = commit.votes[position]?.flag;
       return {
         address: upperHex(validator.address),
         ethAddress: await ethAddressOf(chain, validator),
         power: validator.power,
-        vote: flag === FOR_BLOCK ? 'signed' : flag === ABSENT ? 'absent' : 'nil',
+        vote: flag === FOR_BLOCK ? 'signed' : flag === ABSENT ? missing : 'nil',
         proposed: equalBytes(validator.address, header.proposerAddress),
       };
-    });
-    const time = Number(header.time / 1_000_000n);
-    return proven({ height, time, round: commit.round, seats: await Promise.all(seats), signedPower, totalPower }, why);
-  });
+    }),
+  );
+  const time = Number(header.time / 1_000_000n);
+  return proven({ height: header.height, time, round: commit.round, kept, seats, signedPower, totalPower }, block.why);
+}
+
+/** The votes that the chain kept for block `height`, which the next header proves, or else those of another commit. */
+export async function readSigning(chain: Chain, height: number): Promise<Proven<Signing>> {
+  // A fork may have put the block in doubt since it was cached.
+  await nextHeader(chain, height);
+  try {
+    return await remember(chain, height, async () => signingOf(chain, await readCanonicalCommit(chain, height), true));
+  } catch (error) {
+    if (failureOf(error).reason !== 'commit-not-canonical') throw error;
+    return signingOf(chain, await chain.lightBlock(height), false);
+  }
 }
 
 /** The blocks at `heights`, oldest first. Those whose votes no source has are left out. */

@@ -76,8 +76,7 @@ async function blockAt(
   return { height, time, final: final ? { height: final, time: parent && (await timeOf(parent, final)) } : undefined };
 }
 
-async function roundsSince(parent: Parent, since: number, pace: Pace): Promise<ParentRound[]> {
-  const head = (await parent.head()).value;
+async function roundsSince(parent: Parent, head: Moment, since: number, pace: Pace): Promise<ParentRound[]> {
   const span = Math.max(8, Math.ceil((head.time - since) / pace.parentMs) + 4);
   const step = 2 ** Math.max(0, Math.ceil(Math.log2(span / PARENT_SAMPLES)));
   const few = limiter(8);
@@ -101,17 +100,22 @@ async function tripOf(chain: Chain, link: ParentLink | undefined, height: number
   if (time === undefined) return [];
   const trip = { height, time, messages: checkpoint?.value.messages.length, submitted: false };
   if (!link || !hasReached(link, 'submitted', height)) return [trip];
-  await compareAppHash(link, link.onParent.value.id, height, link.onParent.value.height);
+  if (!(await ifAvailable(compareAppHash(link, link.onParent.value.id, height, link.onParent.value.height)))) return [];
   const at = await parentHeightOf(link, 'submitted', height);
   const landedTime = await timeOf(link.parent, at);
   return [{ ...trip, submitted: true, landed: at && landedTime ? { height: at, time: landedTime } : undefined }];
 }
 
-/** Without a link it has the subnet's lane only. */
-export async function readTimeline(chain: Chain, subnet: SubnetState, link: ParentLink | undefined): Promise<Timeline> {
+/** Up to the header that proves `subnet`, and the parent's block `head`. Without a link it has the subnet's lane only. */
+export async function readTimeline(
+  chain: Chain,
+  subnet: SubnetState,
+  link: ParentLink | undefined,
+  head?: Moment,
+): Promise<Timeline> {
   const { period, checkpointed, id } = subnet;
   const parent = link?.parent;
-  const tip = (await chain.tip()).value.header.height;
+  const tip = subnet.height + 1;
   const pace = await readPace(chain, period, parent);
   const step = id.route.length ? Math.ceil((PERIODS_SHOWN * period) / SUBNET_SAMPLES) : 1;
   // A subnet's block 1 is dated 1970.
@@ -127,7 +131,7 @@ export async function readTimeline(chain: Chain, subnet: SubnetState, link: Pare
 
   const [start, rounds] = await Promise.all([
     blocks[0] && !blocks[0].final ? ifAvailable(readSubnet(chain, blocks[0].height)) : undefined,
-    link && blocks[0] ? roundsSince(link.parent, blocks[0].time, pace) : [],
+    link && head && blocks[0] ? roundsSince(link.parent, head, blocks[0].time, pace) : [],
   ]);
   // A relayer that catches up lands checkpoints from long before the span.
   const heldAtStart =

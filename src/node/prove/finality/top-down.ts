@@ -1,9 +1,8 @@
 /** Parent finality coming down: what each `TopDownExec` names, and what it brought. */
 
-import type { TopDownExec } from '../../../core/ipc/chain-message.ts';
-import { nextProposal, type Proposal, type ProposalSettings, reachOf } from '../../../core/ipc/proposal.ts';
+import { type TopDownExec, topDownAmong } from '../../../core/ipc/chain-message.ts';
 import { type PowerChange, readChanges } from '../../../core/ipc/validator-storage.ts';
-import { derive, ifAvailable, type Reading } from '../../../core/reading.ts';
+import { derive, type Reading } from '../../../core/reading.ts';
 import { type Proven, proven, refuted, unverified } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
@@ -20,7 +19,10 @@ const MAX_BLOCKS_LISTED = 20;
 export async function topDownExecIn(chain: Chain, height: number): Promise<Proven<TopDownExec | undefined>> {
   const { value, why } = await readTransactions(chain, height);
   return proven(
-    value.map(({ decoded }) => decoded).findLast((decoded) => decoded.kind === 'top-down'),
+    topDownAmong(
+      value.map(({ decoded }) => decoded),
+      height,
+    ),
     why,
   );
 }
@@ -107,39 +109,4 @@ export async function readCovered(
       message: `Hashes lead from that state root to the subnet actor's log of validator changes.`,
     }),
   };
-}
-
-export interface Outlook {
-  readonly committed: number;
-  readonly head: number;
-  /** The highest parent height that the proposal depends on. */
-  readonly reach: number;
-  readonly nullRounds: readonly number[];
-  readonly proposal: Proposal;
-}
-
-/** The longest run of heights whose null rounds are looked up. */
-const MAX_OUTLOOK = 256;
-
-/** What a validator with these settings could propose now. `assumed` are heights to treat as null rounds. */
-export async function readOutlook(
-  { chain, parent, subnet, onParent }: ParentLink,
-  settings: ProposalSettings,
-  assumed: ReadonlySet<number> = new Set(),
-): Promise<Outlook> {
-  // The tip's own step is committed, though no header proves the state after it yet.
-  const inTip = (await ifAvailable(topDownExecIn(chain, subnet.value.height + 1)))?.value?.height ?? 0;
-  const committed = Math.max(inTip, subnet.value.parentFinality, onParent.value.genesisEpoch);
-  const head = (await parent.head()).value.height;
-  const reach = reachOf(committed, head, settings).height;
-  // The rule walks down from `reach`, so the top of the range is what it needs.
-  const heights = Array.from(
-    { length: Math.max(0, Math.min(reach - committed, MAX_OUTLOOK)) },
-    (_, i) => reach - i,
-  ).reverse();
-  const blocks =
-    parent.kind === 'cometbft' ? [] : await Promise.all(heights.map((height) => ifAvailable(parent.block(height))));
-  const nullRounds = heights.filter((height, i) => assumed.has(height) || blocks[i]?.value === null);
-  const proposal = nextProposal({ committed, head, isNullRound: (height) => nullRounds.includes(height) }, settings);
-  return { committed, head, reach, nullRounds, proposal };
 }

@@ -43,7 +43,12 @@ const DEFINITIONS = {
   sextant_pending_messages: ['gauge', 'Bottom-up messages that are sent and not yet executed on the parent.'],
   sextant_pending_top_down_messages: ['gauge', 'Top-down messages that are sent and not yet applied in the subnet.'],
   sextant_signed_power_ratio: ['gauge', 'The share of the power that signs recent blocks.'],
-  sextant_diagnosis: ['gauge', 'One while a diagnosis holds, and otherwise zero.'],
+  sextant_waiting_batch_bytes: [
+    'gauge',
+    "The size of the next checkpoint's message event. Over 8192 crashes the subnet.",
+  ],
+  sextant_diagnosis: ['gauge', 'One while a check is raised, zero while it is clear, and absent while it is unknown.'],
+  sextant_checks_unknown: ['gauge', 'Checks that cannot be judged, by reason.'],
   sextant_replay_seconds: ['histogram', 'How long replays took.'],
   sextant_peers: ['gauge', 'Connected libp2p peers.'],
   sextant_peers_banned_total: ['counter', 'Peers that were banned.'],

@@ -1,6 +1,7 @@
 /** What each event does to the metrics. */
 import { DIAGNOSIS_CODES } from '../../../core/ipc/diagnosis.ts';
-import type { EventMap, EventName } from '../../platform/events.ts';
+import type { Reason } from '../../../core/verdict.ts';
+import type { EventMap, EventName, NodeEvent } from '../../platform/events.ts';
 import type { FinalityFigures } from '../../prove/finality/follower.ts';
 import type { MetricSet } from './definitions.ts';
 
@@ -35,9 +36,7 @@ function setFinality(metrics: MetricSet, figures: Partial<FinalityFigures>): voi
   for (const [figure, rung] of Object.entries(RUNGS)) {
     metrics.sextant_finality_height.set(figures[figure as keyof typeof RUNGS], { rung });
   }
-  for (const kind of DIAGNOSIS_CODES) {
-    metrics.sextant_diagnosis.set(figures.diagnoses && Number(figures.diagnoses.includes(kind)), { kind });
-  }
+  metrics.sextant_waiting_batch_bytes.set(figures.batchBytes);
   metrics.ipc_bottomup_checkpoint_finalized_height.set(figures.submitted);
   metrics.ipc_topdown_parent_finality_committed_height.set(figures.parentFinality);
   metrics.ipc_topdown_parent_finality_latest_acquired_height.set(figures.parentHeight, ACQUIRED_BY);
@@ -46,6 +45,25 @@ function setFinality(metrics: MetricSet, figures: Partial<FinalityFigures>): voi
   metrics.sextant_pending_messages.set(figures.pendingMessages);
   metrics.sextant_pending_top_down_messages.set(figures.pendingTopDown);
   metrics.sextant_signed_power_ratio.set(figures.signedPowerShare);
+}
+
+/** An unknown check has no gauge of its own, and one whose evidence has gone stale by `now` is unknown. */
+export function setChecks(metrics: MetricSet, checks: FinalityFigures['checks'], now = -Infinity): void {
+  const { sextant_diagnosis: gauge, sextant_checks_unknown: unknown } = metrics;
+  for (const metric of [gauge, unknown]) metric.clear();
+  for (const { code, outcome, staleAt = Infinity, reason = 'evidence-stale' } of checks) {
+    if (outcome === 'unknown' || now > staleAt) unknown.add(1, { reason });
+    else gauge.set(Number(outcome === 'raised'), { kind: code });
+  }
+}
+
+/** What an event leaves of the checks, if it bears on them. */
+export function checksAfter({ name, data, chain = SUBNET }: NodeEvent): FinalityFigures['checks'] | undefined {
+  if (name === 'finality.updated') return data.checks;
+  const forked = name === 'sync.fork' || (name === 'sync.phase' && data.phase === 'forked');
+  if (name !== 'finality.failed' && !(forked && (chain === SUBNET || chain === PARENT))) return undefined;
+  const reason: Reason = forked ? 'fork-detected' : 'internal-error';
+  return DIAGNOSIS_CODES.map((code) => ({ code, outcome: 'unknown', reason }));
 }
 
 function setCheckpoint(metrics: MetricSet, checkpoint: Partial<EventMap['finality.checkpoint']>): void {
@@ -58,6 +76,13 @@ export function recordersFor(metrics: MetricSet): Recorders {
   const verdict = (subject: string, chain: string, of: { verdict: string; reason?: string }, count = 1): void =>
     metrics.sextant_verdicts_total.add(count, { chain, subject, verdict: of.verdict, reason: of.reason ?? '' });
   const peers = new Set<string>();
+  let proven: EventMap['finality.checkpoint'] | undefined;
+
+  /** The last checkpoint that was proven has series only while it is known to be the newest. */
+  function update(figures: Partial<FinalityFigures>): void {
+    setFinality(metrics, figures);
+    setCheckpoint(metrics, proven && proven.height === figures.checkpointed ? proven : {});
+  }
 
   /** After a fork, what was proven may be of the forged branch. */
   function withdraw(chain: string): void {
@@ -85,9 +110,11 @@ export function recordersFor(metrics: MetricSet): Recorders {
     },
     'sync.fork': (_, chain) => withdraw(chain),
     'sync.phase': ({ phase }, chain) => phase === 'forked' && withdraw(chain),
-    'finality.updated': (figures) => setFinality(metrics, figures),
-    'finality.failed': () => setFinality(metrics, {}),
+    'finality.updated': update,
+    'finality.failed': () => update({}),
+    'finality.unproven': () => setCheckpoint(metrics, {}),
     'finality.checkpoint'(checkpoint, chain) {
+      proven = checkpoint;
       setCheckpoint(metrics, checkpoint);
       metrics.ipc_bottomup_checkpoint_created_total.add(1);
       verdict('checkpoint', chain, { verdict: 'verified' });

@@ -3,8 +3,9 @@ import type { NodeStatus } from '../../client/status.ts';
 import type { Database } from '../../client/store/database.ts';
 import { memoryBudget, memoryReport, trackMemory } from '../../platform/caches.ts';
 import type { NodeEvent } from '../../platform/events.ts';
+import type { FinalityFigures } from '../../prove/finality/follower.ts';
 import { defineMetrics, type MetricSet } from './definitions.ts';
-import { PARENT, type Recorders, recordersFor, SUBNET } from './from-events.ts';
+import { checksAfter, PARENT, type Recorders, recordersFor, SUBNET, setChecks } from './from-events.ts';
 import { MAX_SERIES } from './registry.ts';
 
 const SERIES_BYTES = 300;
@@ -31,6 +32,7 @@ export class Metrics {
   /** Fendermint puts it on every series. */
   subnetId: string | undefined;
   readonly #recorders: Recorders = recordersFor(this.all);
+  #checks: FinalityFigures['checks'] = [];
   readonly close: () => void = trackMemory({
     name: 'Metric series',
     kind: 'queue',
@@ -46,9 +48,11 @@ export class Metrics {
   }
 
   /** A listener for the event stream. It never throws. */
-  readonly record = ({ name, data, chain = SUBNET }: NodeEvent): void => {
+  readonly record = (event: NodeEvent): void => {
+    const { name, data, chain = SUBNET } = event;
     try {
       this.#recorders[name]?.(data as never, chain);
+      this.#checks = checksAfter(event) ?? this.#checks;
       if (name === 'finality.updated') this.subnetId = data.subnetId ?? this.subnetId;
       // A bridge has no one subnet: each chain that it verifies is told apart by a label.
       if (name === 'sync.tip' && !this.observed.subnet)
@@ -70,6 +74,7 @@ export class Metrics {
       all.ipc_consensus_block_committed_height.set(this.#collectNode(SUBNET, subnet));
     }
     if (parent) this.#collectNode(PARENT, parent);
+    setChecks(all, this.#checks, subnet?.now());
     if (countPeers) all.sextant_peers.set(countPeers());
     this.#collectMemory();
     const usage = database?.usage();

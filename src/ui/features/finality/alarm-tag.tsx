@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { raisedAmong } from '../../../core/ipc/health.ts';
 import { Icon, plural } from '../../kit/index.ts';
-import { useReport } from './report-store.ts';
+import { useChecks } from './report-store.ts';
 import './alarm-tag.css';
 
 /** Leads to the diagnoses from any view. */
 export default function AlarmTag(): ReactNode {
-  const diagnoses = useReport()?.diagnoses ?? [];
+  const diagnoses = raisedAmong(useChecks());
   if (!diagnoses[0]) return null;
   const titles = diagnoses.map(({ title }) => title).join('. ');
   return (

@@ -1,51 +1,57 @@
 import type { ReactElement } from 'react';
-import { ifAvailable } from '../../../core/reading.ts';
-import type { ParentLink as SubnetLink } from '../../../node/prove/finality/link.ts';
+import { hasValue } from '../../../core/reading.ts';
 import type { FinalityReport } from '../../../node/prove/finality/report.ts';
-import { readSubnet } from '../../../node/prove/finality/subnet.ts';
-import { readTimeline, type Timeline } from '../../../node/prove/finality/timeline.ts';
-import { Card, Loading, Problem, Slot, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
-import type { Session } from '../../session/session.ts';
+import type { SubnetState } from '../../../node/prove/finality/subnet.ts';
+import { readTimeline } from '../../../node/prove/finality/timeline.ts';
+import { Boundary } from '../../kit/boundary.tsx';
+import { Card, formatCount, Loading, Problem, Slot, useSession, VerdictBadge } from '../../kit/index.ts';
 import { TrackForm } from '../tracker/track-form.tsx';
-import { Diagnoses } from './diagnoses.tsx';
+import { Health } from './health.tsx';
 import { LagCharts } from './lag-charts.tsx';
 import { Lanes } from './lanes.tsx';
 import { MissingParent } from './missing-parent.tsx';
 import { ProposalCard } from './proposal-card.tsx';
+import { useChecks } from './report-store.ts';
 import { SubnetTree } from './subnet-tree.tsx';
 import { Summary } from './summary.tsx';
-import { linkOf } from './watched.ts';
+import { useLatest } from './use-latest.ts';
 import './finality.css';
 
-async function timelineOf(session: Session, linked: boolean): Promise<Timeline> {
-  const link: SubnetLink | undefined = linked ? await ifAvailable(linkOf(session)) : undefined;
-  return readTimeline(session.chain, (link?.subnet ?? (await readSubnet(session.chain))).value, link);
-}
+/** A drawing that trails the summary by more blocks than this says so. */
+const BLOCKS_UNNOTICED = 3;
 
-function Flow({ report }: { report: FinalityReport }): ReactElement {
-  const session = useSession();
+function Flow({ report, own }: { report: FinalityReport; own: SubnetState }): ReactElement {
+  const { chain } = useSession();
   const link = 'subnet' in report.link ? report.link : undefined;
-  const { value: timeline, failure } = useAsync(() => timelineOf(session, Boolean(link)), [session, Boolean(link)], {
-    live: true,
-  });
+  // A timeline is drawn with the report that it was read for, and never with a later one.
+  const { value: drawn, failure } = useLatest(async () => {
+    const head = hasValue(report.parentHead) ? report.parentHead.value : undefined;
+    return { report, height: own.height, timeline: await readTimeline(chain, own, link, head) };
+  }, [report]);
+  const trails = drawn && own.height - drawn.height > BLOCKS_UNNOTICED;
   return (
     <>
       <Card
         title="Checkpoints go up, parent finality comes down"
+        lead={trails && `As it was at block ${formatCount(drawn.height + 1)}.`}
         badge={<VerdictBadge of={failure ?? link?.onParent ?? report.subnet} subject="The two chains" compact />}
       >
         {failure ? (
           <Problem failure={failure} />
-        ) : timeline ? (
-          <Lanes timeline={timeline} report={report} />
+        ) : drawn ? (
+          <Lanes timeline={drawn.timeline} report={drawn.report} />
         ) : (
           <Loading />
         )}
       </Card>
       {link && <TrackForm />}
-      {link && timeline && <LagCharts timeline={timeline} verdict={link.onParent} />}
+      {link && drawn && <LagCharts timeline={drawn.timeline} verdict={link.onParent} />}
     </>
   );
+}
+
+function Checks(): ReactElement {
+  return <Health checks={useChecks()} />;
 }
 
 export default function Dashboard({ report }: { report: FinalityReport }): ReactElement {
@@ -55,16 +61,14 @@ export default function Dashboard({ report }: { report: FinalityReport }): React
   return (
     <>
       <Summary report={report} />
-      <Diagnoses report={report} />
+      <Checks />
       {'reason' in link && <MissingParent failure={link} id={own?.id} />}
-      {own && own.id.route.length > 0 && <Flow report={report} />}
-      {own && (
-        <div className="columns">
-          {linked && <ProposalCard />}
-          {(linked || !own.id.route.length) && <SubnetTree home={own.id} />}
-          <Slot name="finality" />
-        </div>
-      )}
+      <Boundary>{own && own.id.route.length > 0 && <Flow report={report} own={own} />}</Boundary>
+      <div className="columns">
+        <Boundary>{linked && <ProposalCard report={report} link={linked} />}</Boundary>
+        <Boundary>{own && (linked || !own.id.route.length) && <SubnetTree home={own.id} />}</Boundary>
+        <Slot name="finality" />
+      </div>
     </>
   );
 }

@@ -1,6 +1,7 @@
 /** The parent above and the subnet below, on one time axis, with what passes between them. */
 import { type ReactElement, useEffect, useRef, useState } from 'react';
 import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
+import { hasValue } from '../../../core/reading.ts';
 import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import type { CheckpointTrip, Timeline } from '../../../node/prove/finality/timeline.ts';
 import { formatCount, formatDuration, plural, useNow, useSession } from '../../kit/index.ts';
@@ -126,7 +127,11 @@ function Drawing({
     (ago) => x(end - ago) > 30,
   );
   const rungOf = (height: number): string =>
-    height <= (parentFinal?.value ?? 0) ? 'final' : height <= (own?.checkpointed ?? 0) ? 'checkpointed' : 'committed';
+    height <= (hasValue(parentFinal) ? parentFinal.value : 0)
+      ? 'final'
+      : height <= (own?.checkpointed ?? 0)
+        ? 'checkpointed'
+        : 'committed';
   const taken = Math.max(own?.parentFinality ?? 0, ...blocks.map(({ final }) => final?.height ?? 0));
   const parentId = own && parentSubnetId(own.id);
   const [top, bottom] = [PARENT_Y + BLOCK + 2, SUBNET_Y - BLOCK - 2];

@@ -1,11 +1,12 @@
 import type { ReactNode } from 'react';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import type { Failure } from '../../../core/verdict.ts';
-import { LinkButton, Notice, Problem } from '../../kit/index.ts';
+import { LinkButton, Loading, Notice, Problem } from '../../kit/index.ts';
 
 /** Why the rungs on the parent are unknown, and what would make them known. */
 export function MissingParent({ failure, id }: { failure: Failure; id?: SubnetId }): ReactNode {
   if (failure.reason === 'root-chain') return <Notice>{failure.message}</Notice>;
+  if (failure.reason === 'parent-pending') return <Loading>Proving the state of the parent…</Loading>;
   if (failure.reason !== 'no-parent') return <Problem failure={failure} />;
   const parent = id && parentSubnetId(id);
   return (

@@ -1,22 +1,20 @@
 import { type ReactElement, useState } from 'react';
-import { DEFAULT_PROPOSAL_SETTINGS, describeProposal, type ProposalSettings } from '../../../core/ipc/proposal.ts';
-import { messageOf } from '../../../core/verdict.ts';
-import { type Outlook, readOutlook } from '../../../node/prove/finality/top-down.ts';
+import { DEFAULT_PROPOSAL_SETTINGS, describeProposal, disagreement } from '../../../core/ipc/proposal.ts';
+import { hasValue, ifAvailable } from '../../../core/reading.ts';
+import { messageOf, VerdictError } from '../../../core/verdict.ts';
+import type { ParentLink } from '../../../node/prove/finality/link.ts';
+import type { FinalityReport } from '../../../node/prove/finality/report.ts';
+import { type Outlook, readOutlook } from '../../../node/prove/health/outlook.ts';
+import { readMode } from '../../../node/prove/health/steps.ts';
 import { readPreference, writePreference } from '../../browser/preferences.ts';
-import { Card, formatCount, Loading, Problem, plural, TextField, useAsync, useSession } from '../../kit/index.ts';
+import { Card, formatCount, Loading, Notice, Problem, plural, TextField, useSession } from '../../kit/index.ts';
 import { FIELDS, parseHeights, parseSetting, type Typed } from './proposal-settings.ts';
-import { linkOf } from './watched.ts';
+import { useLatest } from './use-latest.ts';
 
 const MAX_CELLS = 40;
 
-/** What the recording's validators ran with. */
-const DEMO_SETTINGS: Typed = { headDelay: '2', proposalDelay: '2', maxRange: '12' };
-
-function useTyped(name: string, initial: Typed): [Typed, (change: Typed) => void] {
-  const [typed, setTyped] = useState<Typed>(() => ({
-    ...initial,
-    ...Object.fromEntries(new URLSearchParams(readPreference(name))),
-  }));
+function useTyped(name: string): [Typed, (change: Typed) => void] {
+  const [typed, setTyped] = useState<Typed>(() => Object.fromEntries(new URLSearchParams(readPreference(name))));
   const update = (change: Typed): void => {
     setTyped({ ...typed, ...change });
     writePreference(name, new URLSearchParams({ ...typed, ...change }).toString());
@@ -71,29 +69,56 @@ function Strip({ outlook: { committed, head, reach, nullRounds, proposal } }: { 
   );
 }
 
-export function ProposalCard(): ReactElement {
+const SEEN = { raised: 'stuck', clear: 'moving', unknown: undefined } as const;
+const TITLE = 'What comes down next';
+
+export function ProposalCard({ report, link }: { report: FinalityReport; link: ParentLink }): ReactElement {
   const session = useSession();
-  const [typed, update] = useTyped(`proposal.${session.chain.status().chainId}`, session.demo ? DEMO_SETTINGS : {});
-  const parsed = FIELDS.map(([key]) => attempt(() => parseSetting(typed[key], key)));
+  const [typed, update] = useTyped(`proposal.${session.chain.status().chainId}`);
+  const parsed = FIELDS.map(([key]) => attempt(() => parseSetting(typed[key])));
   const assumed = attempt(() => parseHeights(typed.nullRounds));
-  const settings = Object.fromEntries(
-    FIELDS.map(([key], i) => [key, parsed[i]?.value ?? DEFAULT_PROPOSAL_SETTINGS[key]]),
-  ) as unknown as ProposalSettings;
-  const { value: outlook, failure } = useAsync(
-    async () => readOutlook(await linkOf(session), settings, assumed.value),
-    [session, typed],
-    { live: true },
-  );
+  const { value: outlook, failure } = useLatest(async () => {
+    const { parentHead, pace, checks } = report;
+    if ((await ifAvailable(readMode(link.chain, link.subnet.value))) === 'f3') return 'f3' as const;
+    if (!hasValue(parentHead)) throw new VerdictError(parentHead);
+    const given = Object.fromEntries(
+      FIELDS.flatMap(([key], i) => (parsed[i]?.value === undefined ? [] : [[key, parsed[i].value]])),
+    );
+    const read = await readOutlook(link, {
+      head: parentHead.value,
+      parentMs: pace?.parentMs,
+      given,
+      assumed: assumed.value,
+    });
+    const seen = SEEN[checks.find(({ code }) => code === 'top-down-stuck')?.outcome ?? 'unknown'];
+    return { ...read, doubt: disagreement(read.proposal, read.settings, read.steps, seen) };
+  }, [report, typed]);
+  if (outlook === 'f3') {
+    return (
+      <Card title={TITLE}>
+        <p data-testid="proposal">
+          The validators run in F3 mode: they take each parent block once an F3 certificate covers it.
+        </p>
+      </Card>
+    );
+  }
+  const { settings = DEFAULT_PROPOSAL_SETTINGS, learnt = {} } = outlook ?? {};
   return (
     <Card
-      title="What comes down next"
-      lead="Fendermint's proposal rule, applied to both chains as they are now. It is a model: the settings are each validator's own."
+      title={TITLE}
+      lead="Fendermint's proposal rule, applied to both chains. It is a model: the settings are each validator's own, so they are estimated from recent steps unless you give them."
     >
       {failure ? (
         <Problem failure={failure} />
       ) : outlook ? (
         <>
-          <p data-testid="proposal">{describeProposal(outlook.proposal, settings)}</p>
+          <div data-testid="proposal">
+            {outlook.doubt ? (
+              <Notice tone="warn">{outlook.doubt}</Notice>
+            ) : (
+              <p>{describeProposal(outlook.proposal, settings)}</p>
+            )}
+          </div>
           <Strip outlook={outlook} />
         </>
       ) : (
@@ -111,7 +136,9 @@ export function ProposalCard(): ReactElement {
               label={label}
               hint={<code>{name}</code>}
               inputMode="numeric"
-              placeholder={`${DEFAULT_PROPOSAL_SETTINGS[key]}`}
+              placeholder={
+                key in learnt ? `${settings[key]}, from the chain` : `${DEFAULT_PROPOSAL_SETTINGS[key]}, the default`
+              }
               value={typed[key] ?? ''}
               error={parsed[i]?.error}
               onChange={(text) => update({ [key]: text })}

@@ -1,4 +1,4 @@
-import { DEFAULT_PROPOSAL_SETTINGS, type ProposalSettings } from '../../../core/ipc/proposal.ts';
+import type { ProposalSettings } from '../../../core/ipc/proposal.ts';
 import { InputError } from '../../../core/verdict.ts';
 
 export const FIELDS: readonly (readonly [key: keyof ProposalSettings, label: string, name: string])[] = [
@@ -8,15 +8,15 @@ export const FIELDS: readonly (readonly [key: keyof ProposalSettings, label: str
   ['maxCache', 'Cache size', 'max_cache_blocks'],
 ];
 
-/** The fields as the user typed them. An empty one takes its default. */
+/** The fields as the user typed them. An empty one is learnt from the chain, or takes its default. */
 export type Typed = Partial<Record<keyof ProposalSettings | 'nullRounds', string>>;
 
 const MAX_SETTING = 100_000;
 const MAX_ASSUMED = 1000;
 
-export function parseSetting(text: string | undefined, key: keyof ProposalSettings): number {
+export function parseSetting(text: string | undefined): number | undefined {
   const digits = text?.trim();
-  if (!digits) return DEFAULT_PROPOSAL_SETTINGS[key];
+  if (!digits) return undefined;
   if (/^\d+$/.test(digits) && Number(digits) <= MAX_SETTING) return Number(digits);
   throw new InputError(`Give a whole number up to ${MAX_SETTING}.`);
 }

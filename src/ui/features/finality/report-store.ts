@@ -1,9 +1,11 @@
 import { create } from 'zustand';
+import { type Check, checksAt } from '../../../core/ipc/health.ts';
+import type { Failure } from '../../../core/verdict.ts';
 import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import type { Session } from '../../session/session.ts';
-import { useSession } from '../../session/store.ts';
+import { useNow, useSession } from '../../session/store.ts';
 
-const useStore = create<{ session?: Session; report?: FinalityReport }>(() => ({}));
+const useStore = create<{ session?: Session; report?: FinalityReport; failure?: Failure }>(() => ({}));
 
 /** The newest report on the running network, or `undefined` before the first. */
 export function useReport(): FinalityReport | undefined {
@@ -11,12 +13,25 @@ export function useReport(): FinalityReport | undefined {
   return useStore((state) => (state.session === session ? state.report : undefined));
 }
 
+/** Why the last attempt at a report gave none. */
+export function useReportFailure(): Failure | undefined {
+  const session = useSession();
+  return useStore((state) => (state.session === session ? state.failure : undefined));
+}
+
+/** The newest report's checks as they stand now. They lapse by themselves if no newer report comes. */
+export const useChecks = (): Check[] => checksAt(useReport()?.checks ?? [], useNow());
+
 export async function keepReport(session: Session): Promise<void> {
   const [{ followFinality }, { watchedOf }] = await Promise.all([
     import('../../../node/prove/finality/follower.ts'),
     import('./watched.ts'),
   ]);
-  const onReport = (report: FinalityReport): void => useStore.setState({ session, report });
+  const stop = session.events.on('finality.failed', ({ message }) =>
+    useStore.setState({ session, failure: { verdict: 'unavailable', reason: 'internal-error', message } }),
+  );
+  const onReport = (report: FinalityReport): void => useStore.setState({ session, report, failure: undefined });
   await followFinality({ ...watchedOf(session), signal: session.signal, onReport });
-  if (useStore.getState().session === session) useStore.setState({ session: undefined, report: undefined });
+  stop();
+  if (useStore.getState().session === session) useStore.setState({}, true);
 }

@@ -1,15 +1,20 @@
 import type { ReactElement, ReactNode } from 'react';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue } from '../../../core/reading.ts';
+import { type Basis, basisOf } from '../../../node/client/parent.ts';
 import { figuresOf } from '../../../node/prove/finality/link.ts';
 import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import {
+  Age,
   BlockLink,
   type ClaimRef,
   formatCount,
   type Judged,
+  Notice,
   plural,
+  useNow,
   useSession,
+  useTipHeight,
   VerdictBadge,
 } from '../../kit/index.ts';
 
@@ -36,12 +41,39 @@ function Figure({ label, rung, height, of, claim, children }: FigureProps): Reac
   );
 }
 
+const FINAL: Readonly<Record<Basis, string>> = {
+  commit: 'final on the parent',
+  f3: 'final on the parent',
+  subnet: "in a parent block that the subnet's validators take as final",
+  source: "final by the parent RPC's word",
+};
+
+/** Which moment the page shows. One that has gone stale leads the page. */
+function Moment({ report: { tip, checks } }: { report: FinalityReport }): ReactNode {
+  const [now, newest] = [useNow(), useTipHeight() ?? 0];
+  if (!hasValue(tip)) return null;
+  const { height, time } = tip.value;
+  const moment = (
+    <>
+      block {formatCount(height)}, <Age time={time} />
+    </>
+  );
+  const staleAt = checks.find(({ code }) => code === 'chain-halted')?.asOf?.staleAt ?? Infinity;
+  if (now <= staleAt) return <p className="small muted moment">As of {moment}.</p>;
+  return (
+    <Notice tone="warn" title="These figures are old">
+      They are those of {moment}.{' '}
+      {newest > height ? `The page is working on block ${formatCount(newest)}.` : 'No newer block has been verified.'}
+    </Notice>
+  );
+}
+
 function Headline({ report: { tip, subnet, link, parentFinal } }: { report: FinalityReport }): ReactNode {
   if (!hasValue(tip)) return 'No block is verified yet.';
   const { height } = tip.value;
   const strong = (block: number): ReactElement => <strong>block {formatCount(block)}</strong>;
   if ('reason' in link && link.reason === 'root-chain') return <>Everything up to {strong(height)} is final.</>;
-  if (!parentFinal || !('subnet' in link)) {
+  if (!hasValue(parentFinal) || !('subnet' in link)) {
     const made = subnet.verdict === 'verified' && subnet.value.checkpointed;
     return (
       <>
@@ -52,13 +84,12 @@ function Headline({ report: { tip, subnet, link, parentFinal } }: { report: Fina
   const { pendingMessages, pendingTopDown } = figuresOf(link);
   const messages = pendingMessages + pendingTopDown;
   const rest = `${plural(height - parentFinal.value, 'newer block')}${messages ? ` and ${plural(messages, 'message')}` : ''}`;
-  const proven = parentFinal.verdict === 'verified';
+  const final = FINAL[basisOf(parentFinal)];
   return (
     <>
       {parentFinal.value ? (
         <>
-          Everything up to {strong(parentFinal.value)} is{' '}
-          {proven ? 'final on the parent' : "final by the parent RPC's word"}.
+          Everything up to {strong(parentFinal.value)} is {final}.
         </>
       ) : (
         'No checkpoint has reached the parent yet.'
@@ -80,6 +111,7 @@ export function Summary({ report }: { report: FinalityReport }): ReactElement {
       <p className="headline">
         <Headline report={report} />
       </p>
+      <Moment report={report} />
       {own?.id.route.length !== 0 && (
         <ol className="figures" aria-label="The newest block on each rung">
           <Figure label="Committed" rung="committed" height={hasValue(tip) ? tip.value.height : undefined} of={tip}>
@@ -100,11 +132,13 @@ export function Summary({ report }: { report: FinalityReport }): ReactElement {
           <Figure
             label="Parent-final"
             rung="final"
-            height={parentFinal?.value}
-            of={parentFinal ?? (hasValue(held) ? undefined : held)}
+            height={hasValue(parentFinal) ? parentFinal.value : undefined}
+            of={parentFinal}
             claim={claim}
           >
-            As final as the parent itself
+            {hasValue(parentFinal) && basisOf(parentFinal) === 'subnet'
+              ? "By the subnet's validators, not Filecoin's"
+              : 'As final as the parent itself'}
           </Figure>
         </ol>
       )}

@@ -26,7 +26,7 @@ function recordsOf(blocks: readonly Signing[]): Record[] {
   return [...records.values()];
 }
 
-const WORDS = { signed: 'signed', nil: 'voted nil', absent: 'missed' } as const;
+const WORDS = { signed: 'signed', nil: 'voted nil', absent: 'missed', unseen: 'not seen' } as const;
 const count = ({ seats }: Record, test: (seat: Seat) => boolean): number =>
   seats.filter((seat) => seat && test(seat)).length;
 
@@ -91,6 +91,11 @@ export function SigningTable({ blocks }: { blocks: readonly Signing[] }): ReactE
         <span>
           <span data-vote="absent" /> missed
         </span>
+        {blocks.some(({ kept }) => !kept) && (
+          <span>
+            <span data-vote="unseen" /> not seen: no source gave the votes that the chain kept
+          </span>
+        )}
       </div>
     </>
   );

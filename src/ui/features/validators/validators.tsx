@@ -1,4 +1,5 @@
 import type { ReactElement } from 'react';
+import { raisedAmong } from '../../../core/ipc/health.ts';
 import { readSignings, type Signing } from '../../../node/prove/finality/signing.ts';
 import {
   Card,
@@ -14,8 +15,8 @@ import {
   WhenVerified,
 } from '../../kit/index.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
-import { Diagnoses } from '../finality/diagnoses.tsx';
-import { useReport } from '../finality/report-store.ts';
+import { DiagnosisList } from '../finality/diagnoses.tsx';
+import { useChecks, useReport } from '../finality/report-store.ts';
 import { PendingChanges } from './pending-changes.tsx';
 import { PowerChart } from './power-chart.tsx';
 import { SigningTable } from './signing-table.tsx';
@@ -54,11 +55,12 @@ export default function Validators(): ReactElement {
     [chain, from],
     { live: true },
   );
-  const diagnoses =
-    report?.diagnoses.filter(({ code }) => code === 'signing-power-low' || code === 'validator-change-waiting') ?? [];
+  const diagnoses = raisedAmong(useChecks()).filter(
+    ({ code }) => code === 'signing-power-low' || code === 'validator-change-waiting',
+  );
   return (
     <Page title="Validators">
-      {report && diagnoses.length > 0 && <Diagnoses report={{ ...report, diagnoses }} />}
+      <DiagnosisList diagnoses={diagnoses} />
       <Card
         title="Who signed"
         lead={

@@ -1,0 +1,81 @@
+/** Whether each chain, and Filecoin's F3, still advances. */
+import {
+  type Diagnosis,
+  diagnoseF3,
+  diagnoseHalt,
+  F3_PATIENCE_EPOCHS,
+  freshFor,
+  roughly,
+} from '../../../core/ipc/diagnosis.ts';
+import { type AsOf, type Check, inapplicable, judged } from '../../../core/ipc/health.ts';
+import { hasValue, mapValue, orFailure } from '../../../core/reading.ts';
+import { type Failure, unavailable, VerdictError } from '../../../core/verdict.ts';
+import type { Parent } from '../../client/parent.ts';
+import { asOf, isIdle, type Moment, need, type Side } from './moment.ts';
+
+/**
+ * Why a chain counts as halted at `time`, if it does. A light node can tell that from silent sources.
+ * A parent without one is measured against the subnet's newest block, so a sleeping tab raises nothing.
+ */
+export function haltOf({ name, head, intervalMs, status }: Side, time: number | undefined): Failure | undefined {
+  if (!hasValue(head) || time === undefined) return undefined;
+  const ageMs = time - head.value.time;
+  const halted = status
+    ? ['halted', 'frozen'].includes(status.phase) && ageMs > freshFor(0)
+    : typeof intervalMs === 'number' && ageMs > freshFor(intervalMs);
+  if (!halted) return undefined;
+  const message = `The ${name} stands still at block ${head.value.height}, so this cannot be judged.`;
+  return unavailable('chain-halted', message).failure;
+}
+
+function findHalt(side: Side, now: number): Diagnosis | string {
+  const { height, time } = need(side.head).value;
+  const ageMs = Math.max(0, now - time);
+  const { phase, problem, blockIntervalMs = 0 } = side.status ?? {};
+  const newest = `The ${side.name}'s newest block, ${height}, is ${roughly(ageMs)} old.`;
+  if (!side.halt) return isIdle(side) ? `${newest} It is idle: it makes a block only for a transaction.` : newest;
+  const intervalMs = typeof side.intervalMs === 'number' ? side.intervalMs : blockIntervalMs;
+  const halt = diagnoseHalt(side.name, { height, ageMs, intervalMs });
+  return phase === 'frozen' && problem
+    ? { ...halt, detail: problem.message, advice: 'It goes on once the validators run the upgraded Fendermint.' }
+    : halt;
+}
+
+export const checkSubnetHalt = ({ own, now }: Moment): Check =>
+  judged('chain-halted', findHalt(own, now), asOf(own, now));
+
+const finalBlockOf = async (parent: Parent) => parent.block((await parent.finalHeight()).value);
+
+/** Filecoin's head is never proven, but a recent final block shows just as well that it advances. */
+export async function checkParentHalt({ above, parent, now }: Moment): Promise<Check> {
+  const head = asOf(above, now);
+  const final = parent?.kind === 'f3' && !above.halt ? await orFailure(finalBlockOf(parent)) : undefined;
+  const block = final?.verdict === 'verified' && final.value;
+  const proven =
+    block &&
+    asOf(
+      above,
+      now,
+      mapValue(final, () => block),
+      2,
+    );
+  return judged('parent-halted', findHalt(above, now), proven && now <= proven.staleAt ? proven : head);
+}
+
+export async function checkF3({ above, parent, now }: Moment): Promise<Check> {
+  const head = asOf(above, now);
+  if (!parent?.certified) return inapplicable('f3-stalled', 'The parent is not read through F3.');
+  if (above.halt) throw new VerdictError(above.halt);
+  const certified = await parent.certified();
+  const { instance, height, time } = certified.value;
+  const finding = diagnoseF3({ instance, height, ageMs: Math.max(0, now - time), head: head.height });
+  if (typeof finding !== 'string') return judged('f3-stalled', finding, head);
+  const certificate: AsOf = {
+    chain: 'parent',
+    height,
+    time,
+    staleAt: time + (F3_PATIENCE_EPOCHS + 1) * need(above.intervalMs),
+    doubt: certified.verdict === 'verified' ? undefined : certified,
+  };
+  return judged('f3-stalled', finding, certificate);
+}
