@@ -1,5 +1,5 @@
-/** The calls and events by which a message enters a gateway. */
-import { equalBytes, ethHex, type Hex } from '../bytes.ts';
+/** The calls and events by which a message or its value enters and leaves a gateway. */
+import { bytesToBigInt, concatBytes, equalBytes, ethHex, type Hex, NO_BYTES } from '../bytes.ts';
 import { type Address, delegatedEthAddress, toEthAddress } from '../fvm/address.ts';
 import { type AbiCodec, abiCodec } from './abi.ts';
 import {
@@ -25,6 +25,10 @@ function callReader<Values extends readonly unknown[]>(
 }
 
 const readFund = callReader<[AbiSubnetId, FvmAddress]>('fund', `${SUBNET_ID_TYPE}, ${FVM_ADDRESS_TYPE}`);
+const readFundWithToken = callReader<[AbiSubnetId, FvmAddress, bigint]>(
+  'fundWithToken',
+  `${SUBNET_ID_TYPE}, ${FVM_ADDRESS_TYPE}, uint256`,
+);
 const readRelease = callReader<[FvmAddress]>('release', FVM_ADDRESS_TYPE);
 
 const abiSubnetId = ({ root, route }: SubnetId): AbiSubnetId => ({
@@ -32,20 +36,32 @@ const abiSubnetId = ({ root, route }: SubnetId): AbiSubnetId => ({
   route: route.map((address) => ethHex(toEthAddress(address) as Uint8Array)),
 });
 
+export interface Transfer {
+  /** Its nonces are left at zero. */
+  readonly envelope: Envelope;
+  /** Its value is only what the caller offered: a gateway sends what the token really gave it. */
+  readonly inToken: boolean;
+}
+
 /**
- * The envelope that a successful `fund` or `release`, called directly on the gateway of `here`,
- * must have sent, with its nonces left at zero. Only an f410 `sender` says how the EVM saw the caller.
+ * What a successful `fund`, `fundWithToken` or `release`, called directly on the gateway of `here`,
+ * must have sent. Only an f410 `sender` says how the EVM saw the caller.
  */
-export function transferOf(here: SubnetId, sender: Address, value: bigint, input: Uint8Array): Envelope | undefined {
+export function transferOf(here: SubnetId, sender: Address, paid: bigint, input: Uint8Array): Transfer | undefined {
   const eth = delegatedEthAddress(sender);
   const subnetId = abiSubnetId(here);
-  const [fund, release] = [readFund(input), readRelease(input)];
+  const [token, release] = [readFundWithToken(input), readRelease(input)];
+  const fund = token ?? readFund(input);
   const to = fund
     ? { subnetId: fund[0], rawAddress: fund[1] }
     : release && { subnetId: { root: here.root, route: subnetId.route.slice(0, -1) }, rawAddress: release[0] };
   if (!eth || !to) return undefined;
   const from = { subnetId, rawAddress: fvmAddressOf(eth) };
-  return { kind: TRANSFER, localNonce: 0n, originalNonce: 0n, value, to, from, message: '0x' };
+  const value = token ? token[2] : paid;
+  return {
+    envelope: { kind: TRANSFER, localNonce: 0n, originalNonce: 0n, value, to, from, message: '0x' },
+    inToken: token !== undefined,
+  };
 }
 
 const ENVELOPE = abiCodec<[Envelope]>(ENVELOPE_TYPE);
@@ -62,3 +78,20 @@ export function topDownHint({ topics: [topic, actor], data }: Log, id: SubnetId)
 /** The tracing id that a `QueuedBottomUpMessage` log claims was sent. */
 export const bottomUpHint = ({ topics: [topic, id] }: Log): Hex | undefined =>
   topic && id && equalBytes(topic, QUEUED) ? ethHex(id) : undefined;
+
+const TOKEN_TRANSFER = abiCodec('address, address, uint256').signatureHash('Transfer');
+const BALANCE_OF = abiCodec('address');
+
+/** The call data of an ERC-20's `balanceOf`. */
+export const balanceQuery = (holder: Uint8Array): Uint8Array =>
+  concatBytes(BALANCE_OF.signatureHash('balanceOf').subarray(0, 4), BALANCE_OF.encode([ethHex(holder)]));
+
+/** Whether a log claims that a token moved just that amount between these two. */
+export function tellsOfPayment(
+  { topics: [topic, ...parties], data }: Log,
+  between: readonly Uint8Array[],
+  amount: bigint,
+): boolean {
+  const named = between.every((party, i) => equalBytes(party, parties[i]?.subarray(12) ?? NO_BYTES));
+  return named && equalBytes(topic ?? NO_BYTES, TOKEN_TRANSFER) && data.length === 32 && bytesToBigInt(data) === amount;
+}

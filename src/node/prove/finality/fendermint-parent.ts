@@ -3,15 +3,25 @@ import { formatAddress } from '../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { logsOf } from '../../../core/ipc/logs.ts';
+import { mapValue } from '../../../core/reading.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
-import type { Parent, ParentBlock, ParentCall } from '../../client/parent.ts';
+import type { Parent, ParentBlock, ParentCall, ParentState } from '../../client/parent.ts';
 import { findTransaction, readExecuted, rpcHash } from '../explorer/transactions.ts';
 import { readEvents } from '../reads/block.ts';
-import { newestState, stateAfter } from '../reads/state.ts';
+import { newestState, type StateReader, stateAfter } from '../reads/state.ts';
 
 const blockOf = ({ value: { header, hash }, why }: Proven<VerifiedHeader>): Proven<ParentBlock> =>
   proven({ height: header.height, hash, time: Number(header.time / 1_000_000n) }, why);
+
+const stateOf = (state: StateReader): ParentState => ({
+  height: state.height,
+  storage: (contract, slots) => state.storage(contract, slots),
+  async account(address) {
+    const [actor, evm] = await Promise.all([state.actor(address), state.contract(address)]);
+    return { balance: actor?.balance ?? 0n, hasCode: evm !== undefined && !evm.destroyed };
+  },
+});
 
 function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
   return {
@@ -23,8 +33,12 @@ function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
       const { value, why } = await chain.tip();
       return proven(value.header.height, why);
     },
-    newestState: () => newestState(chain),
-    stateAfter: (height) => stateAfter(chain, height),
+    newestState: async () => mapValue(await newestState(chain), stateOf),
+    stateAfter: async (height) => mapValue(await stateAfter(chain, height), stateOf),
+    async call(to, data, height) {
+      const called = await (await import('../replay/call.ts')).callContract(chain, { to, data, height });
+      return mapValue(called, ({ error, output }) => (error ? undefined : output));
+    },
     async calls(height) {
       const { value, why } = await readExecuted(chain, height);
       const calls = value.flatMap((transaction): ParentCall[] => {

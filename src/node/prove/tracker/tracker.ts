@@ -146,7 +146,7 @@ export class Tracker implements Territory {
       ...indexed,
     ]);
     const few = limiter(4);
-    const open = (place: Parent, heights: readonly number[], sentIn: (height: number) => Promise<Sent[]>) =>
+    const open = (place: Parent, heights: readonly number[], sentIn: (height: number) => Promise<readonly Sent[]>) =>
       [...new Set(heights)].map((height) =>
         few(async () => ({
           time: (await timeOf(place, height)) ?? 0,
