@@ -6,12 +6,15 @@ import { type PeerNetwork, startNetwork } from '../node/client/p2p/network.ts';
 import type { Source } from '../node/client/sources/source.ts';
 import { EventBus } from '../node/platform/events.ts';
 import { Heads, type Verification, verifyingNodes } from './head-announcer.ts';
+import { httpServer } from './http-server.ts';
 import { loadKey } from './identity.ts';
 import { listen, startRelay } from './listen.ts';
 import type { Resolver } from './resolver/resolver.ts';
 import { groupByChain, ServedChain } from './served-chain.ts';
+import { webSocketsOn } from './websockets.ts';
 
 export const DEFAULT_MAX_CLIENTS = 2000;
+const PENDING_CONNECTIONS = 256;
 
 export interface BridgeOptions {
   /** Sources that serve the same chain stand in for each other. */
@@ -30,6 +33,7 @@ export interface BridgeOptions {
   readonly resolvers?: readonly string[];
   readonly verify?: Verification;
   readonly maxClients?: number;
+  readonly maxPerAddress?: number;
   /** How often a source is asked for its tip, and so how stale the tip that clients get may be. */
   readonly pollMs?: number;
   readonly events?: EventBus;
@@ -51,6 +55,14 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   const announce = options.announce?.map((text) => parseMultiaddr(text, '/dns/bridge.example/tcp/443/tls/ws'));
   const groups = await groupByChain(options.chains);
   if (groups.size > MAX_CHAINS) throw new InputError(`A bridge serves at most ${MAX_CHAINS} chains.`);
+  const { maxPerAddress } = options;
+  const server = httpServer(
+    (_, response) => response.writeHead(400).end('This is a Sextant bridge: dial it with libp2p.\n'),
+    {
+      maxConnections: maxClients + PENDING_CONNECTIONS,
+      maxPerAddress,
+    },
+  );
   const network = await startNetwork({
     peers,
     events,
@@ -58,12 +70,13 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
     uploadLimit: Number.POSITIVE_INFINITY,
     config: {
       privateKey: await loadKey(dataDir),
+      transports: [webSocketsOn(server)],
       addresses: { announce: announce?.map(String) },
       // The default of 5 connections a second from one host would turn away those behind a proxy.
       connectionManager: {
         maxConnections: maxClients,
         inboundConnectionThreshold: 200,
-        maxIncomingPendingConnections: 256,
+        maxIncomingPendingConnections: PENDING_CONNECTIONS,
         inboundUpgradeTimeout: 20_000,
       },
     },
@@ -89,7 +102,7 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
     }
     for (const chain of heads) void chain.relay(network, gossip);
     network.peers.greetAll();
-    await listen(network, { host, port, webrtc, dataDir });
+    await listen(network, { host, port, webrtc, dataDir, maxPerAddress });
   } catch (error) {
     await close();
     throw error;

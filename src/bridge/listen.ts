@@ -1,9 +1,11 @@
 import { lookup } from 'node:dns/promises';
 import { circuitRelayServer } from '@libp2p/circuit-relay-v2';
+import type { Connection } from '@libp2p/interface';
 import { multiaddr } from '@multiformats/multiaddr';
 import { InputError, messageOf } from '../core/verdict.ts';
 import type { Host } from '../node/client/p2p/host.ts';
 import type { PeerNetwork } from '../node/client/p2p/network.ts';
+import { clientOf, limitFor } from './http-server.ts';
 import { loadCertificate } from './identity.ts';
 
 export interface ListenOptions {
@@ -11,6 +13,7 @@ export interface ListenOptions {
   readonly port: number;
   readonly webrtc: boolean;
   readonly dataDir: string | undefined;
+  readonly maxPerAddress: number | undefined;
 }
 
 /** Lets tabs reach each other for the WebRTC handshake. libp2p cuts a relayed connection at 128 KiB. */
@@ -36,8 +39,23 @@ async function listenOn({ components }: Host, address: string, what: string): Pr
   }
 }
 
+/** UDP has no connections for the HTTP server to count, so webrtc-direct's are counted as they open. */
+function limitDirectClients({ libp2p }: Host, maxPerAddress: number | undefined): void {
+  const directClient = ({ direction, remoteAddr }: Connection): string | undefined => {
+    const [ip, transport] = remoteAddr.getComponents();
+    return direction === 'inbound' && transport?.name === 'udp' ? clientOf(ip?.value ?? '') : undefined;
+  };
+  libp2p.addEventListener('connection:open', ({ detail: opened }) => {
+    const client = directClient(opened);
+    if (client === undefined) return;
+    const held = libp2p.getConnections().filter((connection) => directClient(connection) === client);
+    if (held.length > limitFor(client, maxPerAddress)) opened.abort(new Error('Too many connections from one address'));
+  });
+}
+
 /** Listens on WebSocket, and on webrtc-direct at the UDP port of the same number. */
-export async function listen(network: PeerNetwork, { host, port, webrtc, dataDir }: ListenOptions): Promise<void> {
+export async function listen(network: PeerNetwork, options: ListenOptions): Promise<void> {
+  const { host, port, webrtc, dataDir } = options;
   const { components, addTransport } = network.host;
   const { address, family } = await lookup(host.trim().replace(/^\[|\]$/g, '')).catch(() => {
     throw new InputError(`The bridge cannot listen on ${JSON.stringify(host)}: it is no address of this machine.`);
@@ -52,6 +70,7 @@ export async function listen(network: PeerNetwork, { host, port, webrtc, dataDir
       })
     : undefined;
   if (direct) {
+    limitDirectClients(network.host, options.maxPerAddress);
     const certificate = await loadCertificate(dataDir, components);
     await addTransport('webrtc-direct', direct.webRTCDirect({ certificate, rtcConfiguration: { iceServers: [] } }));
     await listenOn(network.host, `${place}/udp/${port}/webrtc-direct`, `UDP port ${port} of ${host}`);

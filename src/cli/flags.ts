@@ -35,6 +35,7 @@ export interface ReadingFlags extends NetworkFlags, OutputFlags {
 export interface ListenFlags {
   readonly host: string;
   readonly port: number;
+  readonly maxPerAddress?: number;
 }
 
 /** For an option that may be given several times. */
@@ -132,6 +133,11 @@ function parsePort(text: string): number {
 export function withListenFlags(command: Command, defaultPort: number): Command {
   return command
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option(
+      '--max-per-address <count>',
+      'the most connections from one address (default: 64 from a public one, else no limit)',
+      (text) => wholeNumber('--max-per-address', text, 1),
+    )
     .addOption(
       new Option('--port <port>', 'the port to listen on; 0 picks a free one')
         .default(defaultPort)

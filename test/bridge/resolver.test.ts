@@ -2,10 +2,12 @@ import { multiaddr } from '@multiformats/multiaddr';
 import { CID } from 'multiformats/cid';
 import { expect, test } from 'vitest';
 import { askBitswap } from '../../src/bridge/resolver/bitswap.ts';
+import { swarmPolicy } from '../../src/bridge/resolver/resolver.ts';
 import { membershipTopic, networkOf, votingTopic } from '../../src/bridge/resolver/topics.ts';
 import { parseHex } from '../../src/core/bytes.ts';
 import { unavailable } from '../../src/core/verdict.ts';
 import { votesTopic, watchVotes } from '../../src/node/client/p2p/swarm/votes.ts';
+import { EventBus } from '../../src/node/platform/events.ts';
 import { demoInfo, demoRecording, demoSource } from '../support/demo.ts';
 import { captured, capturedVotes, fendermintPeer, meshSize, VOTING_HEIGHT } from '../support/p2p/peers.ts';
 import { bridgeOf, closing, eventually, tabOf } from '../support/p2p/support.ts';
@@ -71,4 +73,34 @@ test("votes go from Fendermint's swarm through a bridge to a tally, but for an a
   await eventually(() => expect(tab.network.eventsOf('vote.quorum').at(-1)?.height).toBe(419));
   expect(tab.network.eventsOf('gossip.checked').filter(({ outcome }) => outcome === 'reject')).toEqual([]);
   watch.stop();
+});
+
+test('a bridge finds the rest of the swarm, warns of nothing, and hears on when the named node stops', async () => {
+  const [named, other] = [closing(await fendermintPeer()), closing(await fendermintPeer({ dials: true }))];
+  await other.libp2p.dial(multiaddr(named.address));
+  const events = new EventBus();
+  const warnings: string[] = [];
+  events.on('peer.dial-failed', ({ message }) => warnings.push(message));
+  const time = (await demoRecording('alpha')).timeOf(VOTING_HEIGHT);
+  const bridge = await bridgeOf(await demoSource('alpha', () => time), { resolvers: [named.address], events });
+  await eventually(() => expect(named.hasSubscriber(membershipTopic(captured.network))).toBe(true));
+  await named.announce(ALPHA);
+  const { topic, data } = capturedVotes[0];
+  await eventually(() => expect(other.hasSubscriber(topic)).toBe(true));
+  expect(warnings).toEqual([]);
+
+  await named.close();
+  const tab = await tabOf('alpha', [bridge.address]);
+  await tab.node.tip();
+  const watch = watchVotes((await tab.network.swarm()).gossip, tab.node, ALPHA);
+  await eventually(() => expect(meshSize(bridge.network, votesTopic(ALPHA))).toBe(1));
+  await other.publish(topic, parseHex(data));
+  await eventually(() => expect(tab.network.eventsOf('vote.counted')).toHaveLength(1));
+  watch.stop();
+});
+
+test('of private addresses, only the neighbours of a named node pass the policy', () => {
+  const mayDial = swarmPolicy([multiaddr('/ip4/172.18.0.2/tcp/26655')]);
+  const hosts = ['172.18.0.9', '172.18.1.2', '127.0.0.1'];
+  expect(hosts.map((host) => mayDial(multiaddr(`/ip4/${host}/tcp/26655`)))).toEqual([true, false, false]);
 });

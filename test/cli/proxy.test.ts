@@ -5,7 +5,13 @@ import { Contract, JsonRpcProvider } from 'ethers';
 import { createPublicClient, erc20Abi, http } from 'viem';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { JsonRpc, MAX_BATCH, MAX_BODY_BYTES, MAX_IN_FLIGHT } from '../../src/cli/commands/proxy/json-rpc.ts';
+import {
+  BYTE_BUDGET,
+  JsonRpc,
+  MAX_BATCH,
+  MAX_BODY_BYTES,
+  MAX_IN_FLIGHT,
+} from '../../src/cli/commands/proxy/json-rpc.ts';
 import { startProxy } from '../../src/cli/commands/proxy/server.ts';
 import { EthereumApi } from '../../src/node/services/provider/ethereum-api.ts';
 import { CLI_PATH, sextant } from '../support/cli.ts';
@@ -120,8 +126,46 @@ describe('the server', async () => {
   test('bounds the requests that are under way', async () => {
     const rpc = new JsonRpc();
     const never = () => new Promise(() => {});
-    for (let i = 0; i < MAX_IN_FLIGHT; i++) void rpc.answer(JSON.stringify(call('eth_chainId')), never);
-    expect(JSON.parse((await rpc.answer(JSON.stringify(call('eth_chainId')), never))!).error.code).toBe(-32005);
+    for (let i = 0; i < MAX_IN_FLIGHT; i++)
+      void rpc.answer(JSON.stringify(call('eth_chainId')), never, new AbortController().signal);
+    expect(
+      JSON.parse((await rpc.answer(JSON.stringify(call('eth_chainId')), never, new AbortController().signal))!).error
+        .code,
+    ).toBe(-32005);
+  });
+
+  test('works on only a few large requests at once, by HTTP and WebSocket, and answers them all', async () => {
+    let [working, most] = [0, 0];
+    async function measure(_: string, [data]: any) {
+      most = Math.max(most, ++working);
+      await new Promise((resolve) => setTimeout(resolve, 10));
+      working--;
+      return data.length;
+    }
+    const own = await startProxy({ connect: () => measure } as any, options);
+    const body = JSON.stringify(call('eth_call', ['0'.repeat(2 ** 20)]));
+    const byHttp = async () => (await fetch(own.url, { method: 'POST', body })).json();
+    async function bySocket() {
+      const socket = new WebSocket(own.url.replace('http', 'ws'));
+      await once(socket, 'open');
+      socket.send(body);
+      return JSON.parse(String(await once(socket, 'message')).replace(/,false$/, ''));
+    }
+    const replies = await Promise.all(Array.from({ length: 30 }, (_, at) => (at % 3 ? byHttp() : bySocket())));
+    await own.close();
+    expect(new Set(replies.map(({ result }) => result))).toEqual(new Set([2 ** 20]));
+    expect(most).toBeLessThanOrEqual(3);
+  });
+
+  test('refuses a reply that the byte budget has no room for, until an earlier one is sent', async () => {
+    const rpc = new JsonRpc();
+    const [large, first] = ['0'.repeat(0.6 * BYTE_BUDGET), new AbortController()];
+    const ask = async (sent = new AbortController().signal) =>
+      (await rpc.answer(JSON.stringify(call('debug_traceTransaction')), async () => large, sent))!.slice(0, 60);
+    expect(await ask(first.signal)).toContain('result');
+    expect(await ask()).toContain('-32005');
+    first.abort();
+    expect(await ask()).toContain('result');
   });
 
   test('sends heads over a WebSocket, and not to pages of other origins', async () => {

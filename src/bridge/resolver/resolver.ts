@@ -1,9 +1,11 @@
 /** Joins the libp2p swarm of a subnet's own nodes, which speaks TCP and so is out of a browser's reach. */
-import type { Connection } from '@libp2p/interface';
+
+import { randomBytes } from 'node:crypto';
+import type { Connection, IdentifyResult } from '@libp2p/interface';
 import { mplex } from '@libp2p/mplex';
 import { peerIdFromString } from '@libp2p/peer-id';
 import { tcp } from '@libp2p/tcp';
-import type { Multiaddr } from '@multiformats/multiaddr';
+import { CODE_P2P, type Multiaddr } from '@multiformats/multiaddr';
 import { CID } from 'multiformats/cid';
 import { blake2b256, checkBlock } from '../../core/ipld.ts';
 import { InputError, messageOf, unavailable } from '../../core/verdict.ts';
@@ -12,10 +14,11 @@ import { createHost } from '../../node/client/p2p/host.ts';
 import { Flights } from '../../node/client/p2p/pacing.ts';
 import { openMembership } from '../../node/client/p2p/records/fendermint.ts';
 import { ProviderCache } from '../../node/client/p2p/records/provider-cache.ts';
+import { MAX_RECORD_ADDRESSES } from '../../node/client/p2p/records/provider-record.ts';
 import { Reputation } from '../../node/client/p2p/reputation.ts';
 import { firstAnswer } from '../../node/client/p2p/resolve/first-answer.ts';
 import { startGossip } from '../../node/client/p2p/swarm/gossip.ts';
-import { startKademlia } from '../../node/client/p2p/swarm/kademlia.ts';
+import { type Kademlia, startKademlia } from '../../node/client/p2p/swarm/kademlia.ts';
 import { startIdentify } from '../../node/client/p2p/swarm/swarm.ts';
 import { type Source, sourceFrom } from '../../node/client/sources/source.ts';
 import type { EventBus } from '../../node/platform/events.ts';
@@ -31,6 +34,9 @@ const HEDGE_MS = 500;
 const BLOCK_MS = 5000;
 const DIAL_MS = 15_000;
 const CHECK_MS = 1000;
+/** With this many connections, gossip goes on when a node stops. */
+const WANTED_PEERS = 4;
+const MAX_PEERS = 24;
 
 declare module '../../node/platform/events.ts' {
   interface EventMap {
@@ -56,20 +62,38 @@ function parseResolver(text: string): Multiaddr {
   throw new InputError(`${address} is not a TCP address, which is all that Fendermint's resolver listens on.`);
 }
 
+/** Validators often share a private network, so the neighbours of a named IPv4 address may be dialled too. */
+export function swarmPolicy(given: readonly Multiaddr[]): (address: Multiaddr) => boolean {
+  const mayDial = dialPolicy(given);
+  const rangeOf = (address: Multiaddr): string | undefined => /^\/ip4\/\d+\.\d+\.\d+\./.exec(String(address))?.[0];
+  const ranges = new Set(given.flatMap((address) => rangeOf(address) ?? []));
+  return (address) => mayDial(address) || ranges.has(rangeOf(address) ?? '');
+}
+
 export async function joinResolver(options: ResolverOptions): Promise<Resolver> {
   const { events } = options;
   const given = options.addresses.map(parseResolver);
   const closer = new AbortController();
+  const within = (ms: number): AbortSignal => AbortSignal.any([closer.signal, AbortSignal.timeout(ms)]);
   const reputation = new Reputation();
   const isBanned = (peer: string): boolean => reputation.banOf(peer) !== undefined;
   const host = await createHost({
-    mayDial: dialPolicy(given),
+    mayDial: swarmPolicy(given),
     isBanned,
     // By default mplex ends a connection on which the other side opens five streams in a second.
-    config: { transports: [tcp()], streamMuxers: [mplex({ disconnectThreshold: 1000 })] },
+    config: {
+      connectionManager: { maxConnections: MAX_PEERS + given.length },
+      transports: [tcp()],
+      streamMuxers: [mplex({ disconnectThreshold: 1000 })],
+    },
   });
   const { libp2p } = host;
-  const identifier = await startIdentify(host);
+  // A peer takes one identify stream at a time, so every caller shares the one that is under way.
+  const identifier = await startIdentify(host, false);
+  const identifying = new Flights<IdentifyResult>();
+  const identify = (connection: Connection): Promise<IdentifyResult> =>
+    identifying.join(connection.id, () => identifier.identify(connection, { signal: within(DIAL_MS) }));
+  libp2p.addEventListener('connection:open', ({ detail }) => void identify(detail).catch(() => undefined));
   const gossip = await startGossip(
     host,
     events,
@@ -97,19 +121,35 @@ export async function joinResolver(options: ResolverOptions): Promise<Resolver> 
       }
       return providers.add(record);
     });
-    await startKademlia(host, kademliaProtocol(network), false);
+    void keepCompany(await startKademlia(host, kademliaProtocol(network), false));
     events.emit('resolver.joined', 'info', `Joined Fendermint's swarm ${network}.`, { network });
   }
 
+  /** Finds more of the swarm than the nodes that were named, and looks less often while there is no more to find. */
+  async function keepCompany(kademlia: Kademlia): Promise<void> {
+    for (let searches = 1; !closer.signal.aborted; await pause(backOff(searches, CHECK_MS, 60_000), closer.signal)) {
+      if (libp2p.getPeers().length >= WANTED_PEERS) searches = 1;
+      else if (kademlia.hasServers()) {
+        for await (const { id, multiaddrs } of kademlia.peersNear(randomBytes(32), closer.signal)) {
+          if (libp2p.getPeers().length >= WANTED_PEERS) break;
+          const addresses = multiaddrs
+            .slice(0, MAX_RECORD_ADDRESSES)
+            .map((address) => address.decapsulateCode(CODE_P2P).encapsulate(`/p2p/${id}`));
+          await libp2p.dial(addresses, { signal: within(DIAL_MS) }).catch(() => undefined);
+        }
+        searches++;
+      }
+    }
+  }
+
   async function connect(address: Multiaddr): Promise<Connection> {
-    const signal = AbortSignal.any([closer.signal, AbortSignal.timeout(DIAL_MS)]);
-    const connection = await libp2p.dial(address, { signal });
-    const network = networkOf((await identifier.identify(connection, { signal })).protocols);
+    const connection = await libp2p.dial(address, { signal: within(DIAL_MS) });
+    const network = networkOf((await identify(connection)).protocols);
     if (!network) throw new Error("it is a libp2p peer, but not Fendermint's resolver");
     named.add(connection.remotePeer.toString());
     await joinNetwork(network);
     // Kademlia takes a peer into its table when that is identified.
-    await identifier.identify(connection, { signal });
+    await identify(connection);
     return connection;
   }
 
@@ -153,7 +193,7 @@ export async function joinResolver(options: ResolverOptions): Promise<Resolver> 
         candidates.slice(0, named.size + MAX_PROVIDERS_ASKED),
         (peer, signal) => fetchFrom(peer, cid, signal),
         HEDGE_MS,
-        AbortSignal.any([closer.signal, AbortSignal.timeout(BLOCK_MS)]),
+        within(BLOCK_MS),
       );
       if (!block) throw unavailable('ipld-block-missing', `No node of Fendermint's swarm gave block ${cid}.`);
       return block;

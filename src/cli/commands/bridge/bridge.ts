@@ -73,6 +73,7 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
       dataDir,
       announce,
       maxClients,
+      maxPerAddress: flags.maxPerAddress,
       peers: flags.peer,
       resolvers: flags.resolver,
     };

@@ -1,4 +1,5 @@
 /** JSON-RPC 2.0 around a `Requester`, whatever carries the text. */
+
 import {
   INVALID_REQUEST,
   LIMIT_EXCEEDED,
@@ -8,13 +9,19 @@ import {
   UNSUPPORTED_METHOD,
 } from '../../../node/services/provider/errors.ts';
 import type { Requester } from '../../../node/services/provider/ethereum-api.ts';
+import { ByteBudget } from './byte-budget.ts';
 
 /** Room for a transaction of 1 MiB in hex. */
 export const MAX_BODY_BYTES = 3 * 2 ** 20;
 /** ethers sends batches of up to 100. */
 export const MAX_BATCH = 100;
 export const MAX_IN_FLIGHT = 256;
-export const MAX_REPLY_LENGTH = 128 * 2 ** 20;
+/** All that large requests, their work and large replies may hold at one time. */
+export const BYTE_BUDGET = 128 * 2 ** 20;
+/** A message up to this size needs no share of the budget: the limits on connections and requests bound those. */
+export const SMALL_BYTES = 64 * 1024;
+/** A call's data is held as bytes, text, a parsed string and again by the EVM, and leaves as much garbage. */
+const WORK_PER_BYTE = 32;
 
 const PARSE_ERROR = -32700;
 
@@ -29,24 +36,35 @@ const invalid = (message: string): string => errorReply(null, new ProviderRpcErr
 
 /** Answers the messages of all clients, and bounds the work that they have under way. */
 export class JsonRpc {
+  readonly #budget = new ByteBudget(BYTE_BUDGET);
   #inFlight = 0;
 
-  /** The reply to one body. Notifications alone get none. */
-  async answer(text: string, request: Requester): Promise<string | undefined> {
+  /** Waits until a body of this size may be read, and holds its share until `until` aborts. */
+  async admit(bytes: number, until: AbortSignal): Promise<boolean> {
+    return bytes <= SMALL_BYTES || this.#budget.wait(bytes * WORK_PER_BYTE, until);
+  }
+
+  /** The reply to one body. Notifications alone get none. A large reply holds its share until `sent` aborts. */
+  async answer(text: string, request: Requester, sent: AbortSignal): Promise<string | undefined> {
     let body: unknown;
     try {
       body = JSON.parse(text);
     } catch {
       return errorReply(null, new ProviderRpcError(PARSE_ERROR, 'The request is not valid JSON.'));
     }
-    const room = { left: MAX_REPLY_LENGTH };
+    // A large request's share covers a reply of like size.
+    let free = text.length > SMALL_BYTES ? 4 * text.length : SMALL_BYTES;
+    const room = (bytes: number): boolean => {
+      free -= bytes;
+      return free >= 0 || this.#budget.take(bytes, sent);
+    };
     if (!Array.isArray(body)) return this.#answerOne(body, request, room);
     if (!body.length || body.length > MAX_BATCH) return invalid(`A batch must hold from 1 to ${MAX_BATCH} requests.`);
     const replies = (await Promise.all(body.map((call) => this.#answerOne(call, request, room)))).filter(Boolean);
     return replies.length ? `[${replies.join()}]` : undefined;
   }
 
-  async #answerOne(call: unknown, request: Requester, room: { left: number }): Promise<string | undefined> {
+  async #answerOne(call: unknown, request: Requester, room: (bytes: number) => boolean): Promise<string | undefined> {
     const { id, method, params } = (call ?? {}) as Record<string, unknown>;
     const hasId = id === null || typeof id === 'string' || typeof id === 'number';
     if (typeof method !== 'string' || (!hasId && id !== undefined)) {
@@ -58,8 +76,12 @@ export class JsonRpc {
         throw new ProviderRpcError(LIMIT_EXCEEDED, `More than ${MAX_IN_FLIGHT} requests are under way. Try again.`);
       }
       const reply = JSON.stringify({ jsonrpc: '2.0', id, result: await request(method, params) });
-      room.left -= reply.length;
-      if (room.left < 0) throw new ProviderRpcError(LIMIT_EXCEEDED, 'The reply would be larger than 128 MiB.');
+      if (!room(reply.length)) {
+        throw new ProviderRpcError(
+          LIMIT_EXCEEDED,
+          'The reply does not fit in the 128 MiB that all requests and replies share.',
+        );
+      }
       return hasId ? reply : undefined;
     } catch (error) {
       return hasId ? errorReply(id, toRpcError(error)) : undefined;

@@ -1,15 +1,18 @@
 /** The Ethereum API over HTTP and WebSocket, on one port. */
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { setMaxListeners } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
+import { httpServer } from '../../../bridge/http-server.ts';
 import { INVALID_REQUEST, ProviderRpcError } from '../../../node/services/provider/errors.ts';
 import type { Client, EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
 import { listen } from '../../listen.ts';
-import { errorReply, JsonRpc, MAX_BODY_BYTES } from './json-rpc.ts';
+import { errorReply, JsonRpc, MAX_BODY_BYTES, SMALL_BYTES } from './json-rpc.ts';
 
 export interface ProxyOptions {
   readonly host: string;
   readonly port: number;
+  readonly maxPerAddress?: number;
   /** Names by which it may be reached, beside IP addresses and `localhost`. */
   readonly allowHost?: readonly string[];
   /** Origins of pages that may use it, beside those on this machine. `*` allows any. */
@@ -18,9 +21,14 @@ export interface ProxyOptions {
 }
 
 export const MAX_CONNECTIONS = 256;
-const REQUEST_TIMEOUT_MS = 30_000;
+/** A client that has been given room for a large body must send it within this time. */
+const BODY_MS = 10_000;
 /** A subscriber that has this much unread is dropped. */
 const MAX_UNREAD_BYTES = 4 * 2 ** 20;
+
+/** The header and mask of a client's ping. */
+const CONTROL_FRAME_BYTES = 6;
+const TOO_LARGE = 'A request may have at most 3 MiB.';
 
 const hostnameOf = (url: string): string => (URL.canParse(url) ? new URL(url).hostname.replace(/^\[|\]$/g, '') : '');
 
@@ -45,7 +53,6 @@ function refuse(response: ServerResponse, status: number, message: string): void
 }
 
 async function readBody(request: IncomingMessage): Promise<Buffer | undefined> {
-  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) return undefined;
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
@@ -77,11 +84,16 @@ export async function startProxy(
         405,
         'This is an Ethereum JSON-RPC endpoint: POST to it.',
       );
-    const body = await readBody(request);
-    if (!body) return refuse(response, 413, 'A request may have at most 3 MiB.');
-
     const gone = new AbortController();
+    setMaxListeners(0, gone.signal);
     response.on('close', () => gone.abort());
+    const stated = Number(request.headers['content-length'] ?? MAX_BODY_BYTES);
+    if (stated > MAX_BODY_BYTES) return refuse(response, 413, TOO_LARGE);
+    if (!(await rpc.admit(stated, gone.signal))) return;
+    const late = setTimeout(() => response.destroy(), BODY_MS);
+    const body = await readBody(request).finally(() => clearTimeout(late));
+    if (!body) return refuse(response, 413, TOO_LARGE);
+
     const reasons = new Set<string>();
     const requester = api.connect({
       signal: gone.signal,
@@ -90,35 +102,56 @@ export async function startProxy(
         options.onUnverified?.(method, doubt);
       },
     });
-    const reply = await rpc.answer(body.toString().replace(/^\ufeff/, ''), requester);
+    const reply = await rpc.answer(body.toString().replace(/^\ufeff/, ''), requester, gone.signal);
     if (reasons.size) response.setHeader('sextant-unverified', [...reasons].join(', '));
     response.writeHead(reply ? 200 : 204, { 'content-type': 'application/json' }).end(reply);
   }
 
-  function serveSocket(socket: WebSocket): void {
+  function serveSocket(socket: WebSocket, { socket: wire }: IncomingMessage): void {
     const gone = new AbortController();
     socket.on('close', () => gone.abort()).on('error', () => socket.terminate());
-    const send = (text: string): void =>
-      socket.bufferedAmount > MAX_UNREAD_BYTES ? socket.terminate() : socket.send(text);
+    const send = (text: string, sent?: () => void): void => {
+      if (socket.bufferedAmount > MAX_UNREAD_BYTES) socket.terminate();
+      socket.send(text, sent);
+    };
     const requester = api.connect({
       signal: gone.signal,
       onUnverified: options.onUnverified,
       notify: (params) => send(JSON.stringify({ jsonrpc: '2.0', method: 'eth_subscription', params })),
     });
+    let message = new AbortController();
+    let heard = 0;
+    let late: NodeJS.Timeout | undefined;
+    gone.signal.addEventListener('abort', () => {
+      clearTimeout(late);
+      message.abort();
+    });
+    // A message's size is known only at its end, so one that grows large waits for the largest share.
+    wire.prependListener('data', async ({ length }: Buffer) => {
+      heard += length;
+      if (heard <= SMALL_BYTES || heard - length > SMALL_BYTES) return;
+      const waiting = message;
+      socket.pause();
+      await rpc.admit(MAX_BODY_BYTES, waiting.signal);
+      socket.resume();
+      if (message === waiting && !gone.signal.aborted) late = setTimeout(() => socket.terminate(), BODY_MS);
+    });
+    const discount = (data: Buffer): void => {
+      if (heard <= SMALL_BYTES) heard = Math.max(0, heard - data.length - CONTROL_FRAME_BYTES);
+    };
+    socket.on('ping', discount).on('pong', discount);
     socket.on('message', async (data) => {
-      const reply = await rpc.answer(data.toString(), requester);
-      if (reply) send(reply);
+      const current = message;
+      setMaxListeners(0, current.signal);
+      [message, heard] = [new AbortController(), 0];
+      clearTimeout(late);
+      const reply = await rpc.answer(data.toString(), requester, current.signal);
+      if (reply) send(reply, () => current.abort());
+      else current.abort();
     });
   }
 
-  const server = createServer(
-    { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS },
-    (request, response) => {
-      // Only a client that hangs up in mid-request gets here.
-      serveHttp(request, response).catch(() => response.destroy());
-    },
-  );
-  server.maxConnections = MAX_CONNECTIONS;
+  const server = httpServer(serveHttp, { ...options, maxConnections: MAX_CONNECTIONS });
   const sockets = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_BODY_BYTES,

@@ -71,7 +71,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const { rpc, peer, trust, parentRpc, parentTrust, subnet } = flags;
   const link = [rpc, peer, trust, parentRpc, parentTrust, subnet].some(Boolean) ? await linkOf(flags) : undefined;
   requirePage();
-  const place = { host: flags.host, port: 0 };
+  const place = { host: flags.host, port: 0, maxPerAddress: flags.maxPerAddress };
   const host = await (link
     ? hostLive([await answering(endpointsOf(flags, rpc)), await answering(endpointsOf(flags, parentRpc))], link, place)
     : hostDemo(place, printBridge));

@@ -1,10 +1,12 @@
 /** Serves the built page, with the few answers that only a running host can give. */
+
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import sirv from 'sirv';
+import { type Handler, httpServer } from '../../../bridge/http-server.ts';
 import { InputError, messageOf } from '../../../core/verdict.ts';
 import type { ListenFlags } from '../../flags.ts';
 import { listen } from '../../listen.ts';
@@ -12,6 +14,7 @@ import { listen } from '../../listen.ts';
 export const PAGE_FOLDER = fileURLToPath(new URL('../../../../dist', import.meta.url));
 
 const MAX_BODY_BYTES = 1024;
+const MAX_CONNECTIONS = 4096;
 
 /**
  * Isolation is optional: with it the browser tells the memory view what the workers use. The stricter
@@ -74,12 +77,15 @@ export async function startSite(place: ListenFlags, routes: ReadonlyMap<string, 
       response.setHeader('cache-control', path.startsWith('/assets/') ? 'max-age=31536000, immutable' : 'no-cache');
     },
   });
-  const server = createServer((request, response) => {
+  const handle: Handler = (request, response) => {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
     const route = routes.get(request.url?.split('?')[0] ?? '');
-    if (route) void answer(route, request, response);
-    else files(request, response);
-  });
+    if (route) return answer(route, request, response);
+    // No file of the page is read in parts, and the library throws at a range that runs backwards.
+    request.headers.range = undefined;
+    return files(request, response);
+  };
+  const server = httpServer(handle, { ...place, maxConnections: MAX_CONNECTIONS });
   return {
     url: `${await listen(server, place)}/`,
     async close() {

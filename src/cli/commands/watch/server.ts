@@ -1,4 +1,4 @@
-import { createServer } from 'node:http';
+import { type Handler, httpServer } from '../../../bridge/http-server.ts';
 import { InputError, messageOf } from '../../../core/verdict.ts';
 import type { Metrics } from '../../../node/services/metrics/metrics.ts';
 import { CONTENT_TYPE } from '../../../node/services/metrics/registry.ts';
@@ -6,7 +6,6 @@ import type { ListenFlags } from '../../flags.ts';
 import { listen } from '../../listen.ts';
 
 const MAX_CONNECTIONS = 64;
-const REQUEST_DEADLINE_MS = 10_000;
 
 export interface MetricsServer {
   /** The address of `/metrics`. */
@@ -34,11 +33,11 @@ export async function serveMetrics(
     }
   }
 
-  const server = createServer({ requestTimeout: REQUEST_DEADLINE_MS }, (request, response) => {
+  const handle: Handler = (request, response) => {
     const [status, body] = answer(request.method, request.url);
     response.writeHead(status, { 'content-type': CONTENT_TYPE, 'x-content-type-options': 'nosniff' }).end(body);
-  });
-  server.maxConnections = MAX_CONNECTIONS;
+  };
+  const server = httpServer(handle, { ...address, maxConnections: MAX_CONNECTIONS });
   const origin = await listen(server, address).catch((error) => {
     throw new InputError(`Metrics cannot be served. ${messageOf(error).replace(' with --port', '')}`);
   });

@@ -1,4 +1,4 @@
-import type { PeerId } from '@libp2p/interface';
+import type { PeerId, PeerInfo } from '@libp2p/interface';
 import { type KadDHT, kadDHT, passthroughMapper } from '@libp2p/kad-dht';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { MemoryDatastore } from 'datastore-core/memory';
@@ -82,6 +82,17 @@ export class Kademlia {
       // The next round tries again.
     }
     return stored;
+  }
+
+  /** The peers that servers name on the way to `key`. The library itself dials only those that are closer. */
+  async *peersNear(key: Uint8Array, signal: AbortSignal): AsyncGenerator<PeerInfo> {
+    try {
+      for await (const event of this.#dht.getClosestPeers(key, { signal: within(signal) })) {
+        if (event.name === 'PEER_RESPONSE') yield* event.closer.slice(0, MAX_PER_KEY);
+      }
+    } catch {
+      // The next round tries again.
+    }
   }
 
   /** Ends quietly when the search fails, since gossip may find providers too. */

@@ -39,10 +39,13 @@ function withPaths(source: Source): Getter {
 }
 
 /** Starts the services by which libp2p's peers learn what each other speak. */
-export async function startIdentify(host: Host): Promise<ReturnType<ReturnType<typeof identify>>> {
+export async function startIdentify(
+  host: Host,
+  runOnConnectionOpen = true,
+): Promise<ReturnType<ReturnType<typeof identify>>> {
   await host.install('ping', ping());
   await host.install('identifyPush', identifyPush({ debounce: 100, timeout: 20_000 }));
-  return host.install('identify', identify({ timeout: 20_000 }));
+  return host.install('identify', identify({ timeout: 20_000, runOnConnectionOpen }));
 }
 
 export async function startSwarm(network: PeerNetwork, server: boolean): Promise<Swarm> {
