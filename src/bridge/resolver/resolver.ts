@@ -11,7 +11,6 @@ import { blake2b256, checkBlock } from '../../core/ipld.ts';
 import { InputError, messageOf, unavailable } from '../../core/verdict.ts';
 import { dialPolicy, explainDialError, parseMultiaddr, transportOf } from '../../node/client/p2p/addresses.ts';
 import { createHost } from '../../node/client/p2p/host.ts';
-import { Flights } from '../../node/client/p2p/pacing.ts';
 import { openMembership } from '../../node/client/p2p/records/fendermint.ts';
 import { ProviderCache } from '../../node/client/p2p/records/provider-cache.ts';
 import { MAX_RECORD_ADDRESSES } from '../../node/client/p2p/records/provider-record.ts';
@@ -22,6 +21,7 @@ import { type Kademlia, startKademlia } from '../../node/client/p2p/swarm/kademl
 import { startIdentify } from '../../node/client/p2p/swarm/swarm.ts';
 import { type Source, sourceFrom } from '../../node/client/sources/source.ts';
 import type { EventBus } from '../../node/platform/events.ts';
+import { Flights } from '../../node/platform/flights.ts';
 import { backOff, pause } from '../../node/platform/timing.ts';
 import { askBitswap } from './bitswap.ts';
 import { kademliaProtocol, membershipTopic, networkOf } from './topics.ts';

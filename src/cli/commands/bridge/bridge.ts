@@ -8,6 +8,7 @@ import { parseTrust } from '../../../node/client/trust.ts';
 import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
 import { EventBus } from '../../../node/platform/events.ts';
 import { openRecording, recordingSource } from '../../../node/services/archive/recording.ts';
+import { type AccessFlags, endpointsOf } from '../../access.ts';
 import { readUserFile } from '../../files.ts';
 import { type ListenFlags, wholeNumber } from '../../flags.ts';
 import type { JournalFlags } from '../../journal/flags.ts';
@@ -19,7 +20,7 @@ const MAX_RECORDING_BYTES = 256 * 2 ** 20;
 const MAX_PORT = 65_535;
 const MAX_CLIENTS = 1_000_000;
 
-interface BridgeFlags extends ListenFlags, JournalFlags, FilecoinBridgeFlags {
+interface BridgeFlags extends AccessFlags, ListenFlags, JournalFlags, FilecoinBridgeFlags {
   readonly rpc?: readonly string[];
   readonly recording?: readonly string[];
   readonly webrtc: boolean;
@@ -35,11 +36,12 @@ interface BridgeFlags extends ListenFlags, JournalFlags, FilecoinBridgeFlags {
   readonly metricsHost: string;
 }
 
-async function sourcesOf({ rpc = [], recording = [] }: BridgeFlags): Promise<Source[]> {
+async function sourcesOf(flags: BridgeFlags): Promise<Source[]> {
+  const { rpc, recording = [] } = flags;
   const recordings = recording.map(async (path) =>
     recordingSource(await openRecording(await readUserFile(path, MAX_RECORDING_BYTES), path), { name: basename(path) }),
   );
-  return [...rpc.map((url) => rpcSource(url)), ...(await Promise.all(recordings))];
+  return [...endpointsOf(flags, rpc).map(rpcSource), ...(await Promise.all(recordings))];
 }
 
 export async function bridge(flags: BridgeFlags): Promise<void> {
