@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
-import { EXAMPLE, withExamples, withReadingFlags } from '../../flags.ts';
+import { EXAMPLE, withExamples } from '../../flags.ts';
+import { withPairFlags } from '../../parent-flags.ts';
 
 export function register(program: Command): void {
   const checkpoint = program
     .command('checkpoint')
     .description("verify a checkpoint's messages and activity")
     .argument('<height>');
-  withExamples(withReadingFlags(checkpoint), `checkpoint 60 ${EXAMPLE.trusted}`).action(async (height, flags) =>
+  withExamples(withPairFlags(checkpoint), `checkpoint 60 ${EXAMPLE.trusted}`).action(async (height, flags) =>
     (await import('./state.ts')).checkpoint(height, flags),
   );
 
@@ -17,7 +18,7 @@ export function register(program: Command): void {
     .option('--height <height>', 'the state after this block (default: the newest provable)')
     .option('--slot <slot>', 'a storage slot, in decimal or 0x hex');
   withExamples(
-    withReadingFlags(account),
+    withPairFlags(account),
     `account f064 ${EXAMPLE.trusted}`,
     `account f064 --slot 1 --height 100 ${EXAMPLE.trusted} --json`,
   ).action(async (address, flags) => (await import('./state.ts')).account(address, flags));

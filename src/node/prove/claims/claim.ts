@@ -16,6 +16,8 @@ export interface ClaimContext extends Pick<Network, 'subnetId' | 'maxAgeMs' | 'h
   chain(): Promise<Chain>;
   /** The parent, of whatever kind. Throws an `InputError` if there is none. */
   parent(): Promise<Parent>;
+  /** The parent, if the network has one. */
+  parentIfAny(): Promise<Parent | undefined>;
   readonly relatives: Relatives;
 }
 
