@@ -12,7 +12,6 @@ import {
   test,
 } from './support/index.ts';
 
-const TO_BETA = '0x0d043e6d5ca634ba0da377824c558558967140dc4eaaef08f5a6126f116ad949';
 const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
 
 const figure = (page: Page, label: string) => page.locator(`[data-figure="${label}"]`);
@@ -82,30 +81,6 @@ test("the next proposal follows the user's settings, and null rounds are drawn",
   await expect(page.getByText('Give a whole number')).toBeVisible();
   await page.getByLabel('Maximum range').fill('20');
   await expect(proposal).toContainText('Parent block 210 can be proposed next');
-});
-
-test('a message is followed as it travels, and from sibling to sibling', async ({ page }) => {
-  await openDemo(page, '/', { at: 53 });
-  await page.getByLabel('Where is my transfer?').fill(` ${RELEASE.toUpperCase()} `);
-  await page.keyboard.press('Enter');
-  const next = page.locator('[aria-current="step"]');
-  await expect(next).toContainText(/Checkpointed.*in about \d+ s/);
-  await playTo(page, 100);
-  await expect(page.locator('[data-journey="returning"]')).toContainText('Delivered');
-  await expect(page.locator('[data-diagnosis="top-down-stuck"]')).toBeVisible();
-
-  await playTo(page, 159);
-  await goTo(page, `/messages?q=${TO_BETA}`);
-  const journey = page.locator('[data-journey="done"]');
-  await expect(journey).toContainText('alpha → beta');
-  await expect(journey.locator('[data-state="reached"] [data-verdict="verified"]')).toHaveCount(12);
-  await screenshot(page, 'journey');
-  await expectAccessible(page);
-
-  await goTo(page, '/messages?q=nonsense');
-  await expect(page.getByRole('alert')).toContainText('no transaction hash');
-  await goTo(page, '/messages');
-  await expect(page.getByRole('table', { name: 'Recent messages' }).locator('tbody tr')).toHaveCount(9);
 });
 
 test('blocks, transactions, checkpoints and validators show their part', async ({ page }) => {

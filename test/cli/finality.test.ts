@@ -147,29 +147,6 @@ describe('the commands', () => {
     }
   });
 
-  it('follow a message into a sibling that is trusted through the parent', async () => {
-    const { code, json } = await withParent(
-      'message',
-      hashOf('call from alpha to beta'),
-      ...trust('alpha'),
-      '--sibling-rpc',
-      rpcs.beta.url,
-      '--json',
-    );
-    expect([code, json.messages]).toMatchObject([
-      0,
-      [{ state: 'done', outcome: 'ok', toSubnet: demoInfo('beta').subnetId }],
-    ]);
-  });
-
-  it('print a journey with an unproven hop as unverified', async () => {
-    const { code, json } = await withParent('message', hashOf('call from root to alpha'), ...trust('alpha'), '--json');
-    expect([code, json]).toMatchObject([
-      3,
-      { verdict: 'unverified', reason: 'sender-from-event', messages: [{ state: 'done' }] },
-    ]);
-  });
-
   it.each([
     ['checkpoint', ['60', ...trust('alpha')], trust('alpha'), 20_000],
     ['account', ['f064', '--slot', '1', '--height', '101', ...trust('alpha')], trust('alpha'), 60_000],

@@ -80,7 +80,7 @@ export interface Liveness {
 }
 
 /** How long a chain's newest block speaks for the present. */
-export const freshFor = (intervalMs: number): number => Math.max(15 * intervalMs, 60_000);
+export const freshFor = (intervalMs: number): number => Math.max(10 * intervalMs, 60_000);
 
 export function diagnoseHalt(chain: 'subnet' | 'parent', { height, ageMs, intervalMs }: Liveness): Diagnosis {
   const seen = `No source has a block after ${height}, which is ${roughly(ageMs)} old; one usually comes every ${roughly(Math.max(1000, intervalMs))}.`;

@@ -4,8 +4,9 @@ import type { Check } from '../../../core/ipc/health.ts';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue, orFailure } from '../../../core/reading.ts';
 import { type Failure, messageOf } from '../../../core/verdict.ts';
+import { realTimer, type Timer } from '../../platform/clock.ts';
 import type { EventBus } from '../../platform/events.ts';
-import { Alarm, pause, waitAtMost } from '../../platform/timing.ts';
+import { Alarm, pause } from '../../platform/timing.ts';
 import { readCheckpoint } from '../reads/checkpoint.ts';
 import { figuresOf } from './link.ts';
 import { type FinalityReport, readReport, type Watched } from './report.ts';
@@ -53,6 +54,7 @@ export interface FollowFinalityOptions extends Watched {
   readonly onReport?: (report: FinalityReport) => void;
   /** The least time between two reports, so that catching up does not read every state on the way. */
   readonly restMs?: number;
+  readonly timer?: Timer;
 }
 
 /** A halt, and a parent that is no light node, announce nothing. */
@@ -107,7 +109,7 @@ function figuresFrom({
 
 /** Runs until `signal` aborts, and never rejects. The chains must be following their tips. It needs no parent. */
 export async function followFinality(options: FollowFinalityOptions): Promise<void> {
-  const { chain, signal, events = chain.events, restMs = 250 } = options;
+  const { chain, parent, signal, onReport, events = chain.events, restMs = 250, timer = realTimer } = options;
   const alarm = new Alarm();
   const unsubscribe = events.subscribe(({ name }) => {
     if (name === 'sync.tip' || name === 'sync.phase') alarm.ring();
@@ -166,38 +168,36 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
     }
   }
 
-  // Until both nodes have left their trust roots, a report would describe the distant past.
-  const catchingUp = (): boolean =>
-    [chain, options.parent]
-      .map((one) => (one && 'status' in one ? one.status?.() : undefined))
-      .some((status) => status?.phase === 'starting' || status?.phase === 'syncing');
-  const start = AbortSignal.timeout(START_MS);
-  while (catchingUp() && !start.aborted && !signal.aborted) await alarm.sleep(restMs);
+  const read = (): Promise<FinalityReport> => readReport({ ...options, subnetId });
+  const startBy = timer.elapsed() + START_MS;
 
-  let shown = false;
-  async function nextReport(): Promise<FinalityReport> {
-    const reading = readReport({ ...options, subnetId });
-    if (shown || !options.parent || !options.onReport) return reading;
-    await waitAtMost(
-      PARENT_WAIT_MS,
-      reading.then(() => (shown = true)),
-    );
-    if (shown) return reading;
-    const partial = await Promise.race([
-      reading.then(() => undefined),
-      readReport({ chain, subnetId, parent: PARENT_PENDING }),
-    ]);
-    if (partial && !signal.aborted) options.onReport(partial);
-    shown = true;
-    return reading;
+  /** Until a node has left its trust root, a report would describe the distant past. */
+  async function caughtUp(node: Watched['chain' | 'parent']): Promise<void> {
+    const behind = (): boolean =>
+      ['starting', 'syncing'].includes(`${node && 'status' in node && node.status?.()?.phase}`);
+    while (behind() && timer.elapsed() < startBy && !signal.aborted) await alarm.sleep(restMs);
   }
 
-  while (!signal.aborted) {
+  async function readFirst(): Promise<FinalityReport> {
+    await caughtUp(chain);
+    const whole = caughtUp(parent).then(read);
+    const done = new AbortController();
+    const part = async (): Promise<void> => {
+      await timer.sleep(PARENT_WAIT_MS, done.signal);
+      const report = !done.signal.aborted && (await readReport({ chain, subnetId, parent: PARENT_PENDING }));
+      if (report && !done.signal.aborted && !signal.aborted) onReport?.(report);
+    };
+    // Whatever fails here fails in the whole report too, which tells of it.
+    if (parent && onReport) part().catch(() => undefined);
+    return whole.finally(() => done.abort());
+  }
+
+  for (let next = readFirst; !signal.aborted; next = read) {
     try {
-      const report = await nextReport();
+      const report = await next();
       if (report.subnet.verdict === 'verified') subnetId = report.subnet.value.id;
       if (signal.aborted) break;
-      options.onReport?.(report);
+      onReport?.(report);
       for (const check of report.checks) tellCheck(check);
       events.emit('finality.updated', 'debug', 'The finality figures were read.', figuresFrom(report));
       if (report.subnet.verdict === 'verified') await tellCheckpoints(report.subnet.value);

@@ -9,14 +9,14 @@ import { figuresOf, type ParentLink } from '../finality/link.ts';
 import { executedUpTo, type OnParent, readOnParent } from '../finality/on-parent.ts';
 import { timeOf } from '../finality/pace.ts';
 import { stageOf } from '../finality/pending-changes.ts';
-import { asOf, type Moment, need, paceOf, requireRunning } from './moment.ts';
+import { asOf, type Moment, need, paceOf, requireRunning, TRAILING } from './moment.ts';
 import { movedWithin } from './moved.ts';
 
-/** The parent's state in a link. Filecoin's proven state trails its head, and is given twice as long. */
+/** The parent's state in a link. */
 async function heldAsOf({ above, now }: Moment, { parent, onParent }: ParentLink): Promise<AsOf> {
   const block = await parent.block(onParent.value.height);
   if (!block.value) throw unavailable('not-found', `The parent has no block ${onParent.value.height}.`);
-  return asOf(above, now, derive(block.value, [onParent]), parent.kind === 'f3' ? 2 : 1);
+  return asOf(above, now, derive(block.value, [onParent]), parent.kind === 'f3' ? TRAILING : 1);
 }
 
 /** The link to judge the present by. Where the proven state is stale, an unproven one can still raise an alarm. */

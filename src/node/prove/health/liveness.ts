@@ -11,7 +11,7 @@ import { type AsOf, type Check, inapplicable, judged } from '../../../core/ipc/h
 import { hasValue, mapValue, orFailure } from '../../../core/reading.ts';
 import { type Failure, unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
-import { asOf, isIdle, type Moment, need, type Side } from './moment.ts';
+import { asOf, isIdle, type Moment, need, type Side, TRAILING } from './moment.ts';
 
 /**
  * Why a chain counts as halted at `time`, if it does. A light node can tell that from silent sources.
@@ -57,7 +57,7 @@ export async function checkParentHalt({ above, parent, now }: Moment): Promise<C
       above,
       now,
       mapValue(final, () => block),
-      2,
+      TRAILING,
     );
   return judged('parent-halted', findHalt(above, now), proven && now <= proven.staleAt ? proven : head);
 }

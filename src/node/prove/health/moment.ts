@@ -39,10 +39,13 @@ export function need<T>(part: T | Failure): T {
 }
 
 /** Whether it makes no block for lack of transactions. */
-export const isIdle = ({ status }: Side): boolean => String(status?.phase) === 'idle';
+export const isIdle = ({ status }: Side): boolean => status?.phase === 'idle';
 
 /** In these phases a node knows nothing of its chain's present. */
 const BLIND: ReadonlySet<Phase> = new Set(['silent', 'failed', 'expired', 'forked']);
+
+/** Filecoin's proven blocks trail its head by design, so they speak for the present this many times longer. */
+export const TRAILING = 3;
 
 /** What to judge a block's state as of. It speaks for the present for `spans` times as long as a tip does. */
 export function asOf(side: Side, now: number, block: Reading<ParentBlock> = need(side.head), spans = 1): AsOf {
