@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs';
+import type { SubnetId } from '../../src/core/ipc/subnet-id.ts';
 import { parseSubnetId } from '../../src/core/ipc/subnet-id.ts';
 import type { Parent } from '../../src/node/client/parent.ts';
+import type { Source } from '../../src/node/client/sources/source.ts';
 import { fendermintParent } from '../../src/node/prove/finality/fendermint-parent.ts';
+import { trustFromParent } from '../../src/node/prove/finality/tree.ts';
 import { Tracker } from '../../src/node/prove/tracker/tracker.ts';
-import { type DemoName, demoInfo, demoNode, demoRecording, demoSource } from './demo.ts';
+import { type DemoName, demoInfo, demoNode, demoRecording, demoSource, testChecker } from './demo.ts';
 import { tampered } from './sources.ts';
 
 type Changes = Parameters<typeof tampered>[1];
@@ -26,6 +29,12 @@ export async function pairAt(name: DemoName, height: number) {
   await moveTo(height);
   return { chain, root, parent: fendermintParent(root), moveTo };
 }
+
+export const trustFromSources = (parent: Parent, id: SubnetId, [source]: readonly Source[]) =>
+  trustFromParent(parent, id, async () => ({
+    checker: testChecker,
+    ask: (work) => work(source.get, () => source.name),
+  }));
 
 /** A parent of another network, as its own trust root would prove it: the same but for the words that `change` replaces. */
 export function alteredParent(parent: Parent, change: (word: bigint, slot: bigint, height: number) => bigint): Parent {

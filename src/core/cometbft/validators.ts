@@ -10,6 +10,9 @@ export function totalPower(validators: readonly Validator[]): bigint {
   return validators.reduce((sum, { power }) => sum + power, 0n);
 }
 
+/** More than two thirds. */
+export const isQuorum = (signed: bigint, total: bigint): boolean => 3n * signed > 2n * total;
+
 /**
  * Checks what a set can show about itself, and returns its hash. The hash covers keys and powers
  * only, so the addresses are derived again here.

@@ -8,7 +8,7 @@ import type { CommitReport } from './commit.ts';
 import { headerHash } from './hashes.ts';
 import { formatSecond, nanosFromMs } from './time.ts';
 import { FOR_BLOCK, type Header, type LightBlock, type Nanos, type Validator } from './types.ts';
-import { totalPower } from './validators.ts';
+import { isQuorum, totalPower } from './validators.ts';
 
 export interface TrustRules {
   readonly now: Nanos;
@@ -48,7 +48,7 @@ export function requireUnexpired(header: Header, rules: TrustRules): void {
 }
 
 export function requireQuorum({ header: { height }, signedPower, totalPower: total }: SignedBlock): void {
-  if (3n * signedPower > 2n * total) return;
+  if (isQuorum(signedPower, total)) return;
   throw refuted(
     'signature-quorum-missing',
     `The signatures on block ${height} hold ${signedPower} of ${total} voting power, and more than two thirds are needed.`,

@@ -77,13 +77,18 @@ export class SolidityStorage {
   }
 
   /** A dynamic array whose elements take `size` whole slots each. */
-  async array<T>(slot: bigint, size: number, element: (slot: bigint) => Promise<T>): Promise<T[]> {
-    const length = boundedLength(await this.word(slot), MAX_ARRAY_LENGTH, 'an array');
+  async array<T>(
+    slot: bigint,
+    size: number,
+    element: (slot: bigint) => Promise<T>,
+    limit = MAX_ARRAY_LENGTH,
+  ): Promise<T[]> {
+    const length = boundedLength(await this.word(slot), limit, 'an array');
     const first = dataSlot(slot);
     return Promise.all(Array.from({ length }, (_, i) => element(offsetSlot(first, i * size))));
   }
 
-  words(slot: bigint): Promise<bigint[]> {
-    return this.array(slot, 1, (at) => this.word(at));
+  words(slot: bigint, limit?: number): Promise<bigint[]> {
+    return this.array(slot, 1, (at) => this.word(at), limit);
   }
 }

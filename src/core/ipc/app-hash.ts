@@ -60,14 +60,22 @@ export const appHashOf = (stateRoot: Uint8Array, commitments: Commitments = NO_C
 /** CIDv1, dag-cbor, BLAKE2b-256. */
 const LEGACY_PREFIX = Uint8Array.of(0x01, 0x71, 0xa0, 0xe4, 0x02, 0x20);
 
+export type AppHashForm = 'keccak' | 'cid' | 'unknown';
+
+export function appHashFormOf(appHash: Uint8Array): AppHashForm {
+  if (appHash.length === 32) return 'keccak';
+  return appHash.length === 38 && equalBytes(appHash.subarray(0, 6), LEGACY_PREFIX) ? 'cid' : 'unknown';
+}
+
 /** Requires an app hash, from the header after block `height`, that Sextant can break down. */
 export function requireKnownAppHash(appHash: Uint8Array, height: number): void {
-  if (appHash.length === 32) return;
+  const form = appHashFormOf(appHash);
+  if (form === 'keccak') return;
   const facts = { height, appHash: upperHex(appHash) };
-  if (appHash.length === 38 && equalBytes(appHash.subarray(0, 6), LEGACY_PREFIX)) {
+  if (form === 'cid') {
     throw unverified(
       'legacy-app-hash',
-      `The app hash after block ${height} is an older subnet's 38-byte CID, which commits to no checkpoint and to state parameters that no node serves: its headers verify, its checkpoints and state cannot.`,
+      `The app hash after block ${height} is an older subnet's 38-byte CID, which commits to no checkpoint and to state parameters that no node serves: its blocks verify, and so does what its parent holds of it, but its own state cannot.`,
       facts,
     );
   }

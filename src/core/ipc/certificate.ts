@@ -7,10 +7,12 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes, equalBytes, ethHex, type Hex, NO_BYTES, upperHex, utf8ToBytes } from '../bytes.ts';
 import { headerHash } from '../cometbft/hashes.ts';
 import { blockIdProto, proto, timestampProto } from '../cometbft/protobuf.ts';
-import type { BlockId, Header, Nanos } from '../cometbft/types.ts';
+import { type BlockId, type Commit, FOR_BLOCK, type Header, type Nanos, type Validator } from '../cometbft/types.ts';
+import { isQuorum } from '../cometbft/validators.ts';
 import { ethAddressOfKey } from '../fvm/address.ts';
-import { refuted } from '../verdict.ts';
+import { refuted, unverified } from '../verdict.ts';
 import { abiCodec, hexBytes } from './abi.ts';
+import { ethAddressOfValidator } from './validator-keys.ts';
 import type { ActiveValidator, ConfirmedSet } from './validator-storage.ts';
 
 type AbiTime = readonly [seconds: bigint, nanos: number];
@@ -91,13 +93,44 @@ function signedBy(digest: Uint8Array, signature: Uint8Array, signer: Hex): boole
   });
 }
 
-export interface Certificate {
-  /** Of the header, with the parent's chain id for the subnet. */
-  readonly hash: Uint8Array;
+/** Signers, weighed by the power that the parent has confirmed for them. */
+export interface Tally {
   /** In the parent's order. */
   readonly validators: readonly (ActiveValidator & { readonly signed: boolean })[];
   readonly signedPower: bigint;
   readonly totalPower: bigint;
+}
+
+function tally({ active, totalPower }: ConfirmedSet, hasSigned: (address: Hex, position: number) => boolean): Tally {
+  const validators = active.map((validator, position) => ({
+    ...validator,
+    signed: hasSigned(validator.address, position),
+  }));
+  const signedPower = validators.reduce((sum, { signed, power }) => (signed ? sum + power : sum), 0n);
+  return { validators, signedPower, totalPower };
+}
+
+export const powersOf = ({ signedPower, totalPower }: Tally) => ({
+  signedPower: `${signedPower}`,
+  totalPower: `${totalPower}`,
+});
+
+/** Requires the parent's quorum in a commit of the subnet, whose signatures by `validators` have been checked. */
+export function requireParentQuorum(commit: Commit, validators: readonly Validator[], set: ConfirmedSet): Tally {
+  const voters = validators.filter((_, position) => commit.votes[position]?.flag === FOR_BLOCK);
+  const signers = new Set(voters.map(({ key }) => ethAddressOfValidator(key)));
+  const counted = tally(set, (address) => signers.has(address));
+  if (isQuorum(counted.signedPower, counted.totalPower)) return counted;
+  throw unverified(
+    'parent-validators-no-quorum',
+    `Block ${commit.height} is not signed by more than 2/3 of the power that the parent has confirmed for this subnet.`,
+    { height: commit.height, ...powersOf(counted) },
+  );
+}
+
+export interface Certificate extends Tally {
+  /** Of the header, with the parent's chain id for the subnet. */
+  readonly hash: Uint8Array;
 }
 
 /** Checks a submission against the chain id and validators that the parent holds for the subnet. */
@@ -122,10 +155,10 @@ export function checkCertificate(submission: Submission, chainId: string, set: C
     );
   }
   let next = 0;
-  const validators = set.active.map((validator, position) => {
+  const counted = tally(set, (address, position) => {
     // The contract counts the validators in eight bits.
     const signed = position < set.active.length % 256 && (bitmap >> BigInt(position)) % 2n === 1n;
-    if (!signed) return { ...validator, signed };
+    if (!signed) return false;
     const given = signatures[next++];
     const message =
       given &&
@@ -137,24 +170,17 @@ export function checkCertificate(submission: Submission, chainId: string, set: C
         .message(5, timestampProto(given.time))
         .bytes(6, utf8ToBytes(chainId))
         .finishDelimited(NO_BYTES, NO_BYTES);
-    if (message && signedBy(sha256(message), given.signature, validator.address)) return { ...validator, signed };
+    if (message && signedBy(sha256(message), given.signature, address)) return true;
     throw refuted(
       'certificate-signature-invalid',
-      `The certificate of checkpoint ${height} has no valid signature for validator ${validator.address}.`,
-      { height, validator: validator.address },
+      `The certificate of checkpoint ${height} has no valid signature for validator ${address}.`,
+      { height, validator: address },
     );
   });
-  const signedPower = validators.reduce((sum, { signed, power }) => (signed ? sum + power : sum), 0n);
-  if (signedPower <= (set.totalPower * 2n) / 3n) {
-    throw refuted(
-      'certificate-no-quorum',
-      `The signers of checkpoint ${height} hold no more than 2/3 of the power that the parent has confirmed.`,
-      {
-        height,
-        signedPower: `${signedPower}`,
-        totalPower: `${set.totalPower}`,
-      },
-    );
-  }
-  return { hash, validators, signedPower, totalPower: set.totalPower };
+  if (isQuorum(counted.signedPower, counted.totalPower)) return { hash, ...counted };
+  throw refuted(
+    'certificate-no-quorum',
+    `The signers of checkpoint ${height} hold no more than 2/3 of the power that the parent has confirmed.`,
+    { height, ...powersOf(counted) },
+  );
 }

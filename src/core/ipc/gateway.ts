@@ -26,9 +26,11 @@ const BATCHES = 27n;
 export const LAST_CHECKPOINT_SLOT = 28n;
 const SUBNET_KEYS = 29n;
 const ENVELOPE_SLOTS = 11;
+/** Far past any tree. A contract of another layout may hold any number there, which is then not followed. */
+const MAX_ROUTE_LENGTH = 256;
 
 export async function readSubnetIdAt(storage: SolidityStorage, slot: bigint): Promise<AbiSubnetId> {
-  const [root, route] = await Promise.all([storage.word(slot), storage.words(slot + 1n)]);
+  const [root, route] = await Promise.all([storage.word(slot), storage.words(slot + 1n, MAX_ROUTE_LENGTH)]);
   return { root: field(root, 0, 8), route: route.map(addressField) };
 }
 
@@ -81,8 +83,12 @@ export interface ChildRecord {
   readonly appliedUp: number;
 }
 
-async function readChildByKey(storage: SolidityStorage, key: bigint): Promise<ChildRecord | undefined> {
-  const slot = mappingSlot(SUBNETS, key);
+async function readChildByKey(
+  storage: SolidityStorage,
+  key: bigint,
+  subnets = SUBNETS,
+): Promise<ChildRecord | undefined> {
+  const slot = mappingSlot(subnets, key);
   const [stake, genesisEpoch, circulating, nonces, id] = await Promise.all([
     storage.word(slot),
     storage.word(slot + 1n),
@@ -101,9 +107,9 @@ async function readChildByKey(storage: SolidityStorage, key: bigint): Promise<Ch
   };
 }
 
-/** `undefined` if that subnet provably is not registered. */
-export const readChild = (storage: SolidityStorage, id: SubnetId): Promise<ChildRecord | undefined> =>
-  readChildByKey(storage, bytesToBigInt(subnetIdHash(id)));
+/** `undefined` if that subnet provably is not registered. `subnets` is the mapping's slot in an older layout. */
+export const readChild = (storage: SolidityStorage, id: SubnetId, subnets?: bigint): Promise<ChildRecord | undefined> =>
+  readChildByKey(storage, bytesToBigInt(subnetIdHash(id)), subnets);
 
 /** The last `count` elements of the array at `slot`, whose elements take `size` slots each. */
 async function lastSlots(

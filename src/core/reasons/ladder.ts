@@ -5,6 +5,9 @@ export const LADDER_REASONS = {
   'certificate-no-quorum':
     "A checkpoint's signers hold no more than two thirds of the power that the parent has confirmed.",
   'certificate-signature-invalid': "A signature in a checkpoint's certificate is not valid.",
+  'checkpoint-hash-conflict':
+    "The parent holds a checkpoint of an older subnet that names another block than the subnet's own.",
+  'checkpoint-not-held': "The parent's record of an older subnet lacks a checkpoint that its own count says it has.",
   'no-parent': 'No source for the parent chain is set.',
   'not-submitted': 'The checkpoint has not been submitted to the parent yet.',
   'parent-behind': "The parent's sources end below a block that the subnet has taken as final.",
@@ -17,6 +20,7 @@ export const LADDER_REASONS = {
   'submission-indirect':
     'The checkpoint reached the parent through another contract, so its certificate cannot be read.',
   'subnet-id-mismatch': "The chain's gateway names another subnet than the one asked for.",
+  'subnet-not-named': 'An older subnet cannot prove its own id, and none was given.',
   'subnet-not-on-parent': 'The given parent has no such active subnet.',
   'top-down-not-applied': 'A block names a parent block as final, and the gateway did not move to it.',
   'top-down-unknown': 'A block holds a message of an unknown form, which may be a top-down step.',

@@ -5,10 +5,13 @@ import { derive, hasValue, ifAvailable, orFailure, type Reading, unproven } from
 import { type Failure, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { basisOf, FINAL_BY, type Parent } from '../../client/parent.ts';
+import type { Relatives } from '../../client/relatives.ts';
 import { fendermintParent } from './fendermint-parent.ts';
+import { readLegacyLink } from './legacy.ts';
+import { legacyRungs } from './legacy-rungs.ts';
 import { compareAppHash, type ParentLink, readLink, unlessUnavailable } from './link.ts';
-import { hasReached, type Milestone, parentHeightOf } from './milestones.ts';
-import { readOnParent } from './on-parent.ts';
+import { hasReached, type Milestone, parentHeightBy, parentHeightOf } from './milestones.ts';
+import { finalStateOf, readOnParent } from './on-parent.ts';
 import { readPace, timeOf } from './pace.ts';
 import { readSubnet, type SubnetState } from './subnet.ts';
 
@@ -106,8 +109,7 @@ async function heldOrDoubted(link: ParentLink, checkpoint: number, at: number): 
 
 /** The parent's final height, and its side as of then, which may lie below its newest state. */
 async function finalSide({ parent, onParent }: ParentLink) {
-  const final = await parent.finalHeight();
-  const height = (await parent.finalState?.())?.value.height ?? final.value;
+  const { final, height } = await finalStateOf(parent);
   const side = height >= onParent.value.height ? onParent : await readOnParent(parent, onParent.value.id, height);
   return { final, side };
 }
@@ -209,11 +211,78 @@ export interface Ladder {
   readonly rungs: readonly Rung[];
 }
 
+/** The rest of a subnet's network. */
+export interface Surroundings {
+  /** With them the ladder goes on above a parent that is a subnet itself. */
+  readonly relatives?: Relatives;
+  /** A subnet of a tagged release cannot prove its own id. */
+  readonly subnetId?: SubnetId;
+}
+
+export const NOT_NAMED: Failure = {
+  verdict: 'unverified',
+  reason: 'subnet-not-named',
+  message:
+    "This subnet runs an older IPC release, so only its parent can prove its checkpoints: give the subnet's id, and its parent.",
+};
+
+const unknown = (evidence: Failure, chain: string, names: readonly RungName[]): Rung[] =>
+  names.map((name) => ({ name, chain, state: 'unknown', text: evidence.message, evidence }));
+
+/** For each subnet from `id` up, the rungs that it cannot climb before the rung `below` is reached. */
+function blockedBy(below: Rung | Failure, id: SubnetId): Rung[] {
+  const above = parentSubnetId(id);
+  if (!above) return [];
+  const failure = 'verdict' in below ? below : below.state === 'unknown' ? below.evidence : undefined;
+  const on = (chain: SubnetId, name: RungName): Rung[] =>
+    failure
+      ? unknown(failure, formatSubnetId(chain), [name])
+      : [{ name, chain: formatSubnetId(chain), state: 'waiting', text: 'Waits for the level below.' }];
+  return [
+    ...on(id, 'checkpointed'),
+    ...on(above, 'submitted'),
+    ...on(above, 'parent-final'),
+    ...blockedBy(below, above),
+  ];
+}
+
+/** Where the parent is a subnet too, the block of it that took the last step climbs a ladder of its own. */
+async function rungsAbove(
+  id: SubnetId,
+  below: Rung,
+  heightOf: () => Promise<number>,
+  relatives: Relatives | undefined,
+): Promise<readonly Rung[]> {
+  const above = parentSubnetId(id);
+  if (!above || below.state !== 'reached') return blockedBy(below, id);
+  const onward = async (): Promise<Ladder | Failure> => {
+    const chain = await relatives?.chain(id);
+    if (!chain) return NO_PARENT;
+    return climb(chain, await relatives?.parent(above), below.height ?? (await heightOf()), ['submitted'], {
+      relatives,
+    });
+  };
+  const ladder = await orFailure(onward());
+  if ('verdict' in ladder) return blockedBy(ladder, id);
+  return ladder.rungs
+    .slice(1)
+    .map((rung) =>
+      rung.state === 'reached' ? { ...rung, evidence: derive(undefined, [below.evidence, rung.evidence]) } : rung,
+    );
+}
+
+async function climbLegacy(chain: Chain, parent: Parent | undefined, height: number, id: SubnetId | undefined) {
+  if (id && !id.route.length) return { rungs: [] };
+  if (!id || !parent) return id ? NO_PARENT : NOT_NAMED;
+  return orFailure(readLegacyLink(chain, parent, id).then((link) => legacyRungs(link, height)));
+}
+
 async function climb(
   chain: Chain,
   parent: Parent | undefined,
   height: number,
   milestones: readonly [Milestone, ...Milestone[]],
+  { relatives, subnetId }: Surroundings = {},
 ): Promise<Ladder> {
   const block = await fendermintParent(chain).block(height);
   const state = await orFailure(readSubnet(chain));
@@ -229,11 +298,12 @@ async function climb(
     time: height > 1 ? block.value?.time : undefined,
     evidence: block,
   };
-  const unknown = (evidence: Failure, on: string, names: readonly RungName[]): Rung[] =>
-    names.map((name) => ({ name, chain: on, state: 'unknown', text: evidence.message, evidence }));
   const above = [...milestones.map((milestone) => WORDS[milestone][0]), 'parent-final' as const];
-  if (subnet.verdict !== 'verified')
-    return { height, rungs: [committed, ...unknown(subnet, '', ['checkpointed', ...above])] };
+  if (subnet.verdict !== 'verified') {
+    const rest = subnet.reason === 'legacy-app-hash' ? await climbLegacy(chain, parent, height, subnetId) : subnet;
+    if ('rungs' in rest) return { height, ...rest, rungs: [committed, ...rest.rungs] };
+    return { height, rungs: [committed, ...unknown(rest, '', ['checkpointed', ...above])] };
+  }
 
   const { id, period } = subnet.value;
   if (!id.route.length) return { height, rungs: [committed] };
@@ -242,29 +312,47 @@ async function climb(
   const made = await checkpointedRung(chain, subnet, checkpoint, pace);
   const steps = milestones.map((milestone) => ({ milestone, of: checkpoint })) as [ParentStep, ...ParentStep[]];
   const rest = 'subnet' in link ? await orFailure(parentRungs(link, checkpoint, steps, made, pace)) : link;
-  return {
-    height,
-    checkpoint,
-    rungs: [committed, made, ...('verdict' in rest ? unknown(rest, parentNameOf(id), above) : rest)],
-  };
+  const onParent = 'verdict' in rest ? unknown(rest, parentNameOf(id), above) : rest;
+  const heightOf = () => parentHeightBy(link as ParentLink, milestones.at(-1) as Milestone, checkpoint);
+  const higher = await rungsAbove(parentSubnetId(id) as SubnetId, onParent.at(-1) as Rung, heightOf, relatives);
+  return { height, checkpoint, rungs: [committed, made, ...onParent, ...higher] };
 }
 
-/** Committed, checkpointed, submitted, parent-final. It rejects only if the block itself is not proven. */
-export const readLadder = (chain: Chain, parent: Parent | undefined, height: number): Promise<Ladder> =>
-  climb(chain, parent, height, ['submitted']);
+export type LadderReader = (
+  chain: Chain,
+  parent: Parent | undefined,
+  height: number,
+  around?: Surroundings,
+) => Promise<Ladder>;
+
+/**
+ * Committed, checkpointed, submitted, parent-final, and the last three again for each further level of
+ * a tree. It rejects only if the block itself is not proven.
+ */
+export const readLadder: LadderReader = (chain, parent, height, around) =>
+  climb(chain, parent, height, ['submitted'], around);
 
 /** The same for the checkpoint at `height`, with all three of the relayer's steps. */
-export const readCheckpointLadder = (chain: Chain, parent: Parent | undefined, height: number): Promise<Ladder> =>
-  climb(chain, parent, height, ['submitted', 'recorded', 'executed']);
+export const readCheckpointLadder: LadderReader = (chain, parent, height, around) =>
+  climb(chain, parent, height, ['submitted', 'recorded', 'executed'], around);
 
-/** The newest subnet block that is parent-final, or zero. */
-export async function parentFinalOf(link: ParentLink): Promise<Reading<number>> {
-  const { final, side } = await finalSide(link);
+/** The newest subnet block that a checkpoint covers in `side`, a state of the parent that `final` shows to be final. */
+export async function finalAsOf(
+  link: ParentLink,
+  side: ParentLink['onParent'],
+  final: Reading<number>,
+): Promise<Reading<number>> {
   const checkpoint = Math.min(side.value.submitted, link.subnet.value.checkpointed);
   const held = checkpoint ? [await heldOrDoubted(link, checkpoint, side.value.height)] : [];
   // An equal app hash ties the chains by itself, also where the parent's newest state is unproven.
   const tied = checkpoint && link.onParent.verdict !== 'verified' ? link.subnet : link.onParent;
   return derive(checkpoint, [tied, side, ...held, final]);
+}
+
+/** The newest subnet block that is parent-final, or zero. */
+export async function parentFinalOf(link: ParentLink): Promise<Reading<number>> {
+  const { final, side } = await finalSide(link);
+  return finalAsOf(link, side, final);
 }
 
 export const readParentFinalHeight = async (chain: Chain, parent: Parent): Promise<Reading<number>> =>

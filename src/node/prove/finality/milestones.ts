@@ -5,7 +5,7 @@ import { unavailable } from '../../../core/verdict.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import type { ParentLink } from './link.ts';
 import { type OnParent, readOnParent } from './on-parent.ts';
-import { firstHeight } from './search.ts';
+import { findFirst, firstHeight } from './search.ts';
 import { readSubnet } from './subnet.ts';
 
 const remember = perChain<{ readonly height: number }>({
@@ -38,14 +38,23 @@ async function search(chain: object, key: string, floor: number, top: number, ho
   return (await ifAvailable(found))?.height;
 }
 
+const reachedAt =
+  ({ parent, onParent }: ParentLink, milestone: Milestone, of: number) =>
+  async (at: number): Promise<boolean> =>
+    REACHED[milestone]((await readOnParent(parent, onParent.value.id, at)).value, of);
+
 /** The parent block that reached a milestone. `undefined` if none has, or if the states to tell are gone. */
 export async function parentHeightOf(link: ParentLink, milestone: Milestone, of: number): Promise<number | undefined> {
   if (!hasReached(link, milestone, of)) return undefined;
   const { id, genesisEpoch, height } = link.onParent.value;
   const key = `${formatSubnetId(id)} ${milestone} ${of} ${link.onParent.verdict}`;
-  return search(link.parent, key, genesisEpoch, height, async (at) =>
-    REACHED[milestone]((await readOnParent(link.parent, id, at)).value, of),
-  );
+  return search(link.parent, key, genesisEpoch, height, reachedAt(link, milestone, of));
+}
+
+/** For a milestone that was reached: the oldest parent block that a source can show it for. */
+export async function parentHeightBy(link: ParentLink, milestone: Milestone, of: number): Promise<number> {
+  const { genesisEpoch, height } = link.onParent.value;
+  return (await findFirst(genesisEpoch, height, reachedAt(link, milestone, of), link.parent)).height;
 }
 
 /** The subnet block after which a counter had reached `count`. It must lie above `floor`, and at or below `top`. */

@@ -13,7 +13,7 @@ import {
 import { equalSubnetIds, formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { type ChangeLog, readChangeLog } from '../../../core/ipc/validator-storage.ts';
 import { derive, type Reading } from '../../../core/reading.ts';
-import { InputError, unverified } from '../../../core/verdict.ts';
+import { InputError, unverified, type VerdictError } from '../../../core/verdict.ts';
 import type { Parent, ParentState } from '../../client/parent.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 
@@ -33,7 +33,21 @@ export function subnetActorOf(state: ParentState, id: SubnetId): SolidityStorage
   return storageOf(state, actor);
 }
 
-export const gatewayAddressOf = ({ gateway }: SubnetSettings): Address => fromEthAddress(hexBytes(gateway));
+export const gatewayAddressOf = ({ gateway }: Pick<SubnetSettings, 'gateway'>): Address =>
+  fromEthAddress(hexBytes(gateway));
+
+export const notOnParent = (id: SubnetId, height: number): VerdictError =>
+  unverified(
+    'subnet-not-on-parent',
+    `After its block ${height} the given parent has no active subnet ${formatSubnetId(id)}: it is another network, or the subnet is not registered there.`,
+    { height },
+  );
+
+/** The parent's final height, and that of its newest final state. On Filecoin, the state lags by a tipset. */
+export async function finalStateOf(parent: Parent): Promise<{ final: Reading<number>; height: number }> {
+  const final = await parent.finalHeight();
+  return { final, height: (await parent.finalState?.())?.value.height ?? final.value };
+}
 
 async function read(state: ParentState, id: SubnetId): Promise<OnParent> {
   const actor = subnetActorOf(state, id);
@@ -49,11 +63,7 @@ async function read(state: ParentState, id: SubnetId): Promise<OnParent> {
     if (child && equalSubnetIds(name, parentId))
       return { ...settings, ...progress, ...child, changes, height: state.height };
   }
-  throw unverified(
-    'subnet-not-on-parent',
-    `After its block ${state.height} the given parent has no active subnet ${formatSubnetId(id)}: it is another network, or the subnet is not registered there.`,
-    { height: state.height },
-  );
+  throw notOnParent(id, state.height);
 }
 
 const remember = perChain<OnParent>({ name: 'parent readings', maxBytes: 2 ** 19, sizeOf: () => 1000 });

@@ -15,20 +15,32 @@ export interface PowerEpoch {
   readonly validators: readonly Validator[];
 }
 
+interface Sampling {
+  /** Blocks between two samples. A subnet changes its set once a period at most, so that step misses none. */
+  readonly step?: number;
+  /** Rejects where a source lacks a header, in place of starting the history above it. */
+  readonly whole?: boolean;
+}
+
 /**
  * The validator sets up to block `tip`, oldest first. It compares sampled headers and bisects where
  * they differ, so a change that is undone between two samples is not seen.
  */
-export async function readPowerHistory(chain: Chain, tip: number, span: number): Promise<Proven<PowerEpoch[]>> {
+export async function readPowerHistory(
+  chain: Chain,
+  tip: number,
+  span: number,
+  sampling: Sampling = {},
+): Promise<Proven<PowerEpoch[]>> {
   const floor = Math.max(1, tip - span, Math.min(chain.trust.height, tip - BLOCKS_BELOW_ROOT));
-  const step = 2 ** Math.max(0, Math.ceil(Math.log2((tip - floor + 1) / SAMPLES)));
+  const { step = 2 ** Math.max(0, Math.ceil(Math.log2((tip - floor + 1) / SAMPLES))), whole } = sampling;
   const hashAt = async (height: number): Promise<Uint8Array> =>
     (await chain.header(height)).value.header.validatorsHash;
   const starts: number[] = [];
   let [high, current] = [tip, await hashAt(tip)];
   while (high > floor && starts.length < MAX_SETS) {
     let low = Math.max(floor, Math.floor((high - 1) / step) * step);
-    const hash = await ifAvailable(hashAt(low));
+    const hash = await (whole ? hashAt(low) : ifAvailable(hashAt(low)));
     if (!hash) break;
     if (!equalBytes(hash, current)) {
       while (high - low > 1) {

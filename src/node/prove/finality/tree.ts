@@ -1,21 +1,18 @@
 /** One trust root serves a whole tree: a parent's proven state lists its subnets, and vouches for each. */
 import { equalBytes, upperHex } from '../../../core/bytes.ts';
 import { headerHash } from '../../../core/cometbft/hashes.ts';
-import { FOR_BLOCK } from '../../../core/cometbft/types.ts';
 import type { Address } from '../../../core/fvm/address.ts';
+import { powersOf, requireParentQuorum } from '../../../core/ipc/certificate.ts';
 import { OWN_GATEWAY, readChildren, readNetworkName } from '../../../core/ipc/gateway.ts';
 import { readHeldAppHash } from '../../../core/ipc/subnet-actor.ts';
 import { formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { ethAddressOfValidator } from '../../../core/ipc/validator-keys.ts';
 import { readConfirmedSet } from '../../../core/ipc/validator-storage.ts';
 import { derive, ifAvailable, type Reading, requireProven } from '../../../core/reading.ts';
-import { type Proven, proven, refuted, unavailable, unverified, VerdictError } from '../../../core/verdict.ts';
+import { type Proven, proven, refuted, unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { Chain, TrustRoot } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
-import type { Source } from '../../client/sources/source.ts';
-import { SourceSet } from '../../client/sources/source-set.ts';
 import { getSignedHeader } from '../../client/sources/spans.ts';
-import { EventBus } from '../../platform/events.ts';
+import { committedHashOf, type LegacyOnParent, orLegacy, readLegacyOnParent } from './legacy.ts';
 import { type OnParent, readOnParent, storageOf, subnetActorOf } from './on-parent.ts';
 
 /** Filecoin's test network has had hundreds of subnets, most of them dead. */
@@ -44,25 +41,24 @@ export async function listSubnets(parent: Parent, gateway: Address = OWN_GATEWAY
   });
 }
 
+type SourcesOf = (chainId: string) => Promise<Pick<Chain, 'ask' | 'checker'>>;
+
 /**
- * A trust root for the subnet `id`, from what its parent holds. The validators that the parent
- * confirmed with checkpoint H sign from block H + 2 on. So that block must carry their quorum, and
- * must link to a header H + 1 with the app hash that the parent holds.
+ * The validators that the parent confirmed with checkpoint H sign from block H + 2 on. So that block
+ * must carry their quorum, and must link to a header H + 1 with the app hash that the parent holds.
  */
-export async function trustFromParent(
+async function trustFromValidators(
   parent: Parent,
-  id: SubnetId,
-  sourcesOf: (chainId: string) => Promise<Pick<Chain, 'ask' | 'checker'>>,
+  side: Proven<OnParent>,
+  sourcesOf: SourcesOf,
 ): Promise<Proven<TrustRoot>> {
-  const side = requireProven(await readOnParent(parent, id));
-  const { recorded, chainId, height: parentHeight } = side.value;
+  const { id, recorded, chainId, height: parentHeight } = side.value;
   const actor = subnetActorOf(requireProven(await parent.stateAfter(parentHeight)).value, id);
   const [set, held] = await Promise.all([readConfirmedSet(actor), readHeldAppHash(actor, recorded)]);
-  const powers = new Map(set.active.map(({ address, power }) => [address, power]));
   const height = recorded + 2;
   const untrusted = await sourcesOf(chainId);
 
-  const { hash, signedPower } = await untrusted.ask(async (get) => {
+  const { hash, tally } = await untrusted.ask(async (get) => {
     const signed = await getSignedHeader(get, height);
     if (signed.header.chainId !== chainId) {
       throw unavailable(
@@ -74,17 +70,7 @@ export async function trustFromParent(
     const [report] = await untrusted.checker.commits(validators, [signed]);
     if (!report || 'verdict' in report)
       throw report ? new VerdictError(report) : new Error('The checker gave no report');
-    const signedPower = validators.reduce((sum, { key }, position) => {
-      const address = signed.commit.votes[position]?.flag === FOR_BLOCK ? ethAddressOfValidator(key) : undefined;
-      return sum + ((address && powers.get(address)) || 0n);
-    }, 0n);
-    if (3n * signedPower <= 2n * set.totalPower) {
-      throw unverified(
-        'parent-validators-no-quorum',
-        `Block ${height} is not signed by more than 2/3 of the power that the parent has confirmed for this subnet.`,
-        { height, signedPower: `${signedPower}`, totalPower: `${set.totalPower}` },
-      );
-    }
+    const tally = requireParentQuorum(signed.commit, validators, set);
     if (recorded) {
       const { header } = await getSignedHeader(get, height - 1);
       if (!equalBytes(headerHash(header), signed.header.lastBlockId.hash)) {
@@ -104,30 +90,41 @@ export async function trustFromParent(
         );
       }
     }
-    return { hash: report.hash, signedPower };
+    return { hash: report.hash, tally };
   });
   return proven({ height, hash }, side.why, {
     check: 'trust-from-parent',
     message: `The subnet's block ${height} is signed by more than 2/3 of the validators that the parent holds${recorded ? `, and follows the app hash that it holds for checkpoint ${recorded}` : ''}.`,
-    facts: { hash: upperHex(hash), signedPower: `${signedPower}`, totalPower: `${set.totalPower}` },
+    facts: { hash: upperHex(hash), ...powersOf(tally) },
   });
 }
 
-/** `trustFromParent` for sources that no node uses yet. */
-export async function trustFromSources(
-  parent: Parent,
-  id: SubnetId,
-  sources: readonly Source[],
-  checker: Chain['checker'],
-): Promise<Proven<TrustRoot>> {
-  const set = new SourceSet(new EventBus());
-  for (const source of sources) set.add(source);
-  try {
-    return await trustFromParent(parent, id, async () => ({
-      checker,
-      ask: (work) => set.ask((get, { source }) => work(get, () => source.name)),
-    }));
-  } finally {
-    set.close();
+/** The checkpoints of a tagged release name their blocks by hash, so the parent's newest is a trust root as it stands. */
+async function trustFromCheckpoint(parent: Parent, side: Proven<LegacyOnParent>): Promise<Proven<TrustRoot>> {
+  const { id, submitted: height } = side.value;
+  if (!height) {
+    throw unavailable(
+      'not-submitted',
+      `The parent holds no checkpoint of ${formatSubnetId(id)} yet, and so vouches for no block of it: give the subnet's own trust root.`,
+    );
   }
+  const hash = await committedHashOf(parent, side, height);
+  const step = {
+    check: 'trust-from-parent',
+    message: `The parent's subnet actor accepted checkpoint ${height}, which names the subnet's block of that height.`,
+    facts: { hash: upperHex(hash.value) },
+  };
+  return requireProven(derive({ height, hash: hash.value }, [side, hash], step));
+}
+
+/** A trust root for the subnet `id`, from the newest proven state of its parent. */
+export async function trustFromParent(parent: Parent, id: SubnetId, sourcesOf: SourcesOf): Promise<Proven<TrustRoot>> {
+  const at = (await parent.finalState?.())?.value.height;
+  const side = await orLegacy<Reading<OnParent | LegacyOnParent>>(readOnParent(parent, id, at), () =>
+    readLegacyOnParent(parent, id, at),
+  );
+  const { value, why } = requireProven(side);
+  return 'layout' in value
+    ? trustFromCheckpoint(parent, proven(value, why))
+    : trustFromValidators(parent, proven(value, why), sourcesOf);
 }

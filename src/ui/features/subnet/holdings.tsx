@@ -14,13 +14,14 @@ interface Props {
 /** What circulates in a subnet, in that subnet's own coin. */
 export function Circulating({ parent, child: { id, circulating } }: Props): ReactElement {
   const session = useSession();
-  const coin = useAsync(() => readCoin(parent, id), [session, formatSubnetId(id)]).value?.value;
+  const coin = useAsync(() => readCoin(parent, id, session.relatives), [session, formatSubnetId(id)]).value?.value;
   return <Amount atto={circulating} coin={coin ?? UNKNOWN_COIN} />;
 }
 
 /** What is staked for a subnet, which may be another asset than its coin. */
 export function Staked({ parent, child: { id, stake } }: Props): ReactElement {
   const session = useSession();
-  const staking = useAsync(() => readStaking(parent, id), [session, formatSubnetId(id)]).value?.value;
+  const staking = useAsync(() => readStaking(parent, id, session.relatives), [session, formatSubnetId(id)]).value
+    ?.value;
   return <Amount atto={stake} coin={staking?.collateral ?? UNKNOWN_COIN} />;
 }

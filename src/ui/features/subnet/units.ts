@@ -17,7 +17,10 @@ async function readUnits(session: Session): Promise<'done' | 'incomplete'> {
   if (!id.route.length) setUnits(session, { coin: FIL });
   const parent = id.route.length ? parentOf(session) : undefined;
   if (!parent) return 'done';
-  const [coin, staking] = await Promise.all([readCoin(parent, id), orFailure(readStaking(parent, id))]);
+  const [coin, staking] = await Promise.all([
+    readCoin(parent, id, session.relatives),
+    orFailure(readStaking(parent, id, session.relatives)),
+  ]);
   setUnits(session, { coin: coin.value, staking: hasValue(staking) ? staking.value : undefined });
   return isComplete(coin.value) && staking.verdict === 'verified' ? 'done' : 'incomplete';
 }

@@ -20,9 +20,9 @@ import { readReport } from '../../../../src/node/prove/finality/report.ts';
 import { firstHeight } from '../../../../src/node/prove/finality/search.ts';
 import { readSubmission } from '../../../../src/node/prove/finality/submission.ts';
 import { readCovered, readTopDown } from '../../../../src/node/prove/finality/top-down.ts';
-import { listSubnets, trustFromSources } from '../../../../src/node/prove/finality/tree.ts';
-import { demoNode, demoSource, testChecker } from '../../../support/demo.ts';
-import { alteredParent, idOf, pairAt } from '../../../support/finality.ts';
+import { listSubnets } from '../../../../src/node/prove/finality/tree.ts';
+import { demoNode, demoSource } from '../../../support/demo.ts';
+import { alteredParent, idOf, pairAt, trustFromSources } from '../../../support/finality.ts';
 import { flipped, tampered } from '../../../support/sources.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
@@ -125,9 +125,9 @@ describe('the ladder', () => {
       'submitted unverified 211',
       'parent-final unverified 211',
     ]);
-    expect(
-      (await failureFrom(trustFromSources(hearsay, idOf('alpha'), [await demoSource('alpha')], testChecker))).verdict,
-    ).toBe('unverified');
+    expect((await failureFrom(trustFromSources(hearsay, idOf('alpha'), [await demoSource('alpha')]))).verdict).toBe(
+      'unverified',
+    );
   });
 });
 
@@ -156,9 +156,9 @@ describe('a parent of another network', () => {
       'app-hash-conflict',
     ]);
     expect(brief(await readLadder(chain, other, 51)).slice(2)).toEqual(['submitted refuted', 'parent-final refuted']);
-    expect(
-      (await failureFrom(trustFromSources(other, idOf('alpha'), [await demoSource('alpha')], testChecker))).reason,
-    ).toBe('app-hash-conflict');
+    expect((await failureFrom(trustFromSources(other, idOf('alpha'), [await demoSource('alpha')]))).reason).toBe(
+      'app-hash-conflict',
+    );
   });
 
   it('is caught at an old checkpoint too', async () => {
@@ -302,14 +302,14 @@ describe('one trust root for a tree', () => {
     [264, 232],
   ])('at block %i roots alpha in block %i, also across a change of validators', async (height, root) => {
     const then = await pairAt('alpha', height);
-    const { value } = await trustFromSources(then.parent, idOf('alpha'), [await demoSource('alpha')], testChecker);
+    const { value } = await trustFromSources(then.parent, idOf('alpha'), [await demoSource('alpha')]);
     expect(value).toEqual({ height: root, hash: (await chain.header(root)).value.hash });
   });
 
   it('takes no root from another chain, forged votes or validators that the parent does not know', async () => {
     const source = await demoSource('alpha');
     const reasonWith = async (sources: (typeof source)[], above = parent) =>
-      (await failureFrom(trustFromSources(above, idOf('alpha'), sources, testChecker))).reason;
+      (await failureFrom(trustFromSources(above, idOf('alpha'), sources))).reason;
     const forged = tampered(source, {
       signedHeaders: (all) =>
         all.map((one) => ({ ...one, header: { ...one.header, appHash: flipped(one.header.appHash) } })),

@@ -273,4 +273,20 @@ describe('reading a checkpoint', () => {
       source: 'alpha',
     });
   });
+
+  it.each([60, 61, 262])('calls no node a liar that answers for %i from its latest state', async (height) => {
+    const { get } = await demoSource('alpha');
+    const oneState = await lyingNode('alpha', { stateRoot: () => get('stateRoot', { height: 263 }) });
+    let newest = 200;
+    const movingOn = await lyingNode('alpha', { stateRoot: () => get('stateRoot', { height: newest++ }) });
+    for (const chain of [oneState, movingOn]) {
+      for (const read of [stateAfter, readCheckpoint])
+        expect(await failureFrom(read(chain, height))).toMatchObject({
+          verdict: 'unavailable',
+          reason: 'height-pruned',
+        });
+      expect(chain.status().sources.map(({ state }) => state)).not.toContain('refuted');
+    }
+    expect((await stateAfter(oneState, 263)).verdict).toBe('verified');
+  });
 });

@@ -2,6 +2,7 @@ import { equalBytes } from '../../../../core/bytes.ts';
 import type { Checker } from '../../../../core/checker.ts';
 import { validatorsHash } from '../../../../core/cometbft/hashes.ts';
 import type { SignedHeader, Validator } from '../../../../core/cometbft/types.ts';
+import { isQuorum } from '../../../../core/cometbft/validators.ts';
 import { refuted, VerdictError } from '../../../../core/verdict.ts';
 import { decodeReply } from '../../sources/wire.ts';
 import type { Check } from './gossip.ts';
@@ -51,7 +52,7 @@ export function headCheck(judge: HeadJudge): Check {
     const [report] = await (await judge.checker()).commits(validators, [signed]);
     if (!report) return false;
     if ('verdict' in report) throw new VerdictError(report);
-    if (3n * report.signedPower <= 2n * report.totalPower) {
+    if (!isQuorum(report.signedPower, report.totalPower)) {
       throw refuted(
         'quorum-not-reached',
         `The head gossiped for block ${height} lacks the votes of 2/3 of the power.`,
