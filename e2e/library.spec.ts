@@ -1,4 +1,4 @@
-/** The examples, against the library as `tsc` compiles it for the package. */
+/** The examples, against the library as it is bundled for the package. */
 import { execFile } from 'node:child_process';
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -28,7 +28,7 @@ test.beforeAll(async () => {
   writeFileSync(join(folder, 'package.json'), '{}');
   for (const path of ['package.json', 'wasm/build'])
     cpSync(join(checkout, path), join(installed, path), { recursive: true });
-  await tsc('-p', join(checkout, 'tsconfig.lib.json'), '--noCheck', '--outDir', join(installed, 'lib'));
+  await run(join(checkout, 'scripts/build-lib.mjs'), join(installed, 'lib'));
 });
 
 test('the Node script prints a proven balance', async ({ demoRpc }) => {

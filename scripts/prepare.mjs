@@ -1,6 +1,6 @@
 // Builds what the package ships: the verifier, the page in `dist`, the command and the library in `lib`.
 // npm runs it for `npm pack`, for an install from git, and after an install in a checkout.
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { install, markInstalled, root, run } from './install.mjs';
 
@@ -9,7 +9,6 @@ if (!process.env.SEXTANT_INSTALLING) {
   await install();
   await import('./build-wasm.mjs');
   run('vite build --logLevel warn');
-  rmSync(join(root, 'lib'), { recursive: true, force: true });
-  run('tsc -p tsconfig.lib.json');
+  run('node scripts/build-lib.mjs');
   chmodSync(join(root, 'lib', 'cli', 'main.js'), 0o755);
 }

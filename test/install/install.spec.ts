@@ -1,7 +1,7 @@
 /** Installs the package as a user would, outside the checkout and on the machine's own Node. */
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, lstatSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -30,8 +30,14 @@ const env = {
     .join(delimiter),
 };
 
-const run = async (cwd: string, command: string, ...args: string[]) =>
-  (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+const run = async (cwd: string, command: string, ...args: string[]) => {
+  const { stdout, stderr } = await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 });
+  expect(stderr).not.toMatch(/MaxListenersExceeded/);
+  return stdout;
+};
+
+const bytesIn = (folder: string) =>
+  readdirSync(folder, { recursive: true }).reduce((sum, path) => sum + lstatSync(join(folder, `${path}`)).size, 0);
 
 const WAYS: Record<string, (folder: string) => Promise<string>> = {
   async 'a tarball'(folder) {
@@ -48,7 +54,14 @@ for (const [way, specifier] of Object.entries(WAYS)) {
     let server: ReturnType<typeof spawn> | undefined;
     try {
       writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
-      await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await specifier(folder));
+      const flags = [
+        '--prefer-offline',
+        '--no-audit',
+        '--no-fund',
+        ...(way === 'a tarball' ? ['--engine-strict'] : []),
+      ];
+      await run(folder, 'npm', 'install', ...flags, await specifier(folder));
+      expect(bytesIn(join(folder, 'node_modules'))).toBeLessThan(60e6);
 
       const { url } = await demoRpc('alpha');
       const { trust } = demoInfo('alpha');
@@ -66,6 +79,21 @@ for (const [way, specifier] of Object.entries(WAYS)) {
       await page.goto(/ at (http:\S+)\n/.exec(output)![1]);
       await expect(page.getByTestId('phase')).toHaveAttribute('data-phase', 'following');
 
+      const peer = /\/ip4\S+\/ws\/p2p\/\w+/.exec(output)![0];
+      expect(await sextant('verify', '--to', '2', '--peer', peer)).toMatchObject({ verdict: 'verified' });
+      expect(output).not.toMatch(/MaxListenersExceeded/);
+
+      const bridge = spawn(bin, ['bridge', '--rpc', url, '--port', '0'], { cwd: folder, env });
+      let printed = '';
+      bridge.stdout.on('data', (text) => (printed += text));
+      await expect
+        .poll(() => printed)
+        .toMatch(/webrtc-direct/)
+        .finally(() => bridge.kill());
+
+      // The library needs no native module.
+      for (const name of ['node-datachannel', '@node-datachannel'])
+        rmSync(join(folder, 'node_modules', name), { recursive: true });
       cpSync(join(checkout, 'examples'), join(folder, 'examples'), { recursive: true });
       expect(await run(folder, 'node', 'examples/script/balance.mjs', url, trust, ADA, DEMO_NOW)).toMatch(
         /^After block 263, 0x\w+ provably holds \d+ attoFIL/,
