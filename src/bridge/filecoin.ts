@@ -6,9 +6,11 @@ import { InputError } from '../core/verdict.ts';
 import { serveFilecoin } from '../node/client/filecoin/exchange-server.ts';
 import { exchangeSource } from '../node/client/filecoin/exchange-source.ts';
 import { lotusSource } from '../node/client/filecoin/lotus-source.ts';
-import { Fallback, type FilecoinSource } from '../node/client/filecoin/source.ts';
+import type { FilecoinSource } from '../node/client/filecoin/source.ts';
 import { dialPolicy, parseMultiaddr, parsePeerAddress } from '../node/client/p2p/addresses.ts';
 import { createHost } from '../node/client/p2p/host.ts';
+import { Fallback } from '../node/client/sources/fallback.ts';
+import type { RpcAddress } from '../node/client/sources/rpc/endpoint.ts';
 
 export interface FilecoinPeers {
   readonly sources: readonly FilecoinSource[];
@@ -17,7 +19,7 @@ export interface FilecoinPeers {
 
 export interface FilecoinBridgeFlags {
   readonly f3Network?: string;
-  readonly filecoinRpc?: readonly string[];
+  readonly filecoinRpc?: readonly RpcAddress[];
   readonly f3Peer?: readonly string[];
 }
 

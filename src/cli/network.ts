@@ -15,6 +15,7 @@ import { parseSize } from '../node/platform/sizes.ts';
 import { Fleet } from '../node/prove/fleet.ts';
 import type { Network, Role, TrustRoots } from '../node/prove/network.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
+import { endpointsOf } from './access.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
 import { warn } from './output.ts';
 import { type ForeignParentFlags, hasForeignParent } from './parent-flags.ts';
@@ -30,6 +31,7 @@ export interface TrustSettings {
   readonly checker: Checker;
   readonly now: Clock;
   readonly trustingPeriodMs: number | undefined;
+  readonly maxAgeMs: number | undefined;
 }
 
 export interface CliNetwork extends Network {
@@ -57,6 +59,7 @@ export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
     now: pinned === undefined ? Date.now : () => pinned,
     trustingPeriodMs:
       flags.trustingPeriod === undefined ? undefined : parseDuration(flags.trustingPeriod, '--trusting-period'),
+    maxAgeMs: flags.maxAge === undefined ? undefined : parseDuration(flags.maxAge, '--max-age'),
     verifier,
     checker: localChecker(verifier),
   };
@@ -94,17 +97,22 @@ export async function openNetwork(
   follow: boolean = false,
 ): Promise<CliNetwork> {
   const { trust: given, verifier, ...settings } = await trustSettings(flags);
-  const foreign = hasForeignParent(flags);
   const rpcs: { [R in Role]?: Source[] } = {
-    subnet: (flags.rpc ?? []).map(rpcSource),
-    parent: foreign ? [] : (flags.parentRpc ?? []).map(rpcSource),
+    subnet: endpointsOf(flags, flags.rpc).map(rpcSource),
+    parent: endpointsOf(flags, flags.parentRpc).map(rpcSource),
   };
-  const relatives = [...(flags.relativeRpc ?? []), ...(flags.siblingRpc ?? [])].map(rpcSource);
+  const relatives = endpointsOf(flags, [...(flags.relativeRpc ?? []), ...(flags.siblingRpc ?? [])]).map(rpcSource);
   const upgrades = await loadUpgradePlan(flags);
   const database = await openDatabase(flags, events);
   const stored = (await database?.roots()) ?? [];
   const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
   const opened: { close(): Promise<void> }[] = [];
+  // A parent RPC that no trust root leads to can only be Filecoin's, which the subnet anchors.
+  const rootless = flags.parentRpc && !trustOf('parent') && !flags.relativeTrust?.length;
+  const foreign =
+    hasForeignParent(flags) || rootless
+      ? (await import('./parent.ts')).foreignParentOf(flags, (part) => opened.push(part))
+      : undefined;
 
   const network: Network = {
     ...settings,
@@ -127,13 +135,8 @@ export async function openNetwork(
       return [...(own ?? []), ...peers.sources];
     },
     store: async (role, trust) => trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined),
-    foreignParent: foreign
-      ? async () => {
-          const parent = await (await import('./parent.ts')).openForeignParent(flags, { events, database }, follow);
-          opened.push(parent);
-          return parent.parent;
-        }
-      : undefined,
+    foreignParent:
+      foreign?.kind === 'filecoin' ? { ...foreign, store: database, pace: follow ? 'follow' : undefined } : foreign,
   };
   const fleet = new Fleet(network);
   const unwatch = watchUpgradePlan(flags, events, (plan) => {

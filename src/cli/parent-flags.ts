@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import type { AccessFlags } from './access.ts';
 import { type NetworkFlags, repeatable, withParentFlags, withReadingFlags, withRelativeFlags } from './flags.ts';
 
-export interface ForeignParentFlags extends NetworkFlags {
+export interface ForeignParentFlags extends NetworkFlags, AccessFlags {
   readonly parentF3?: string;
   readonly parentEthRpc?: readonly string[];
 }

@@ -2,7 +2,7 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import type { CID } from 'multiformats/cid';
 import { bytesToBigInt, equalBytes, ethHex, NO_BYTES } from '../bytes.ts';
-import { asBytes, asCid, asCount, asList, type Cbor, unknownFormat } from '../cbor.ts';
+import { asBytes, asCid, asCount, asList, unknownFormat } from '../cbor.ts';
 import {
   type Address,
   addressId,
@@ -11,8 +11,8 @@ import {
   ethAddressOfKey,
   toEthAddress,
 } from '../fvm/address.ts';
-import { amtEntries, openAmt } from '../fvm/amt.ts';
-import { loadCbor, takePage } from '../fvm/blocks.ts';
+import { readAmtList } from '../fvm/amt.ts';
+import { loadCbor } from '../fvm/blocks.ts';
 import { openState, readAccountKey, readActor } from '../fvm/state.ts';
 import { type Message, messageFromCbor } from '../ipc/chain-message.ts';
 import { calldataOf, type EthFields, rawEthTransaction, signingHash } from '../ipc/eth-transaction.ts';
@@ -37,14 +37,8 @@ export interface IncludedMessage {
 
 export interface ExecutedMessage extends IncludedMessage {
   readonly exitCode: number;
-}
-
-async function valuesOf(get: BlockGetter, root: CID, limit: number, what: string): Promise<Cbor[]> {
-  const { items, complete } = await takePage(amtEntries(await openAmt(get, root)), limit);
-  if (!complete || items.some(({ index }, i) => index !== BigInt(i))) {
-    throw unknownFormat(what, `at most ${limit} entries, without gaps`);
-  }
-  return items.map(({ value }) => value);
+  /** The AMT of its events, if it emitted any. */
+  readonly eventsRoot?: CID;
 }
 
 /** The CIDs of a block's BLS messages, and of its signed ones. */
@@ -53,7 +47,7 @@ export async function messageLinks(get: BlockGetter, block: CID): Promise<CID[][
   const lists = asList(await loadCbor(get, decodeHeader(await loadCbor(get, block)).messages), what, 2);
   return Promise.all(
     lists.map(async (list) =>
-      (await valuesOf(get, asCid(list, what), MAX_BLOCK_MESSAGES, what)).map((link) => asCid(link, what)),
+      (await readAmtList(get, asCid(list, what), MAX_BLOCK_MESSAGES, what)).map((link) => asCid(link, what)),
     ),
   );
 }
@@ -100,10 +94,17 @@ export async function executedMessages(
   const what = 'The receipts of a tipset';
   const [messages, receipts] = await Promise.all([
     selectedMessages(get, key),
-    valuesOf(get, next.parentReceipts, MAX_TIPSET_MESSAGES, what),
+    readAmtList(get, next.parentReceipts, MAX_TIPSET_MESSAGES, what),
   ]);
   if (receipts.length !== messages.length) throw unknownFormat(what, `one for each of its ${messages.length} messages`);
-  return messages.map((message, i) => ({ ...message, exitCode: asCount(asList(receipts[i], what, 3, 4)[0], what) }));
+  return messages.map((message, i) => {
+    const [exitCode, , , events = null] = asList(receipts[i], what, 3, 4);
+    return {
+      ...message,
+      exitCode: asCount(exitCode, what),
+      ...(events !== null && { eventsRoot: asCid(events, what) }),
+    };
+  });
 }
 
 /** The transaction that Lotus turned into a delegated message (`chain/types/ethtypes/eth_transactions.go`). */

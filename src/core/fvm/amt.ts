@@ -72,3 +72,22 @@ export function amtEntries(amt: Amt): AsyncGenerator<{ index: bigint; value: Cbo
   }
   return walk(amt.top, amt.height, 0n);
 }
+
+/** All values of an AMT that is used as a list. Each level's nodes are fetched together. */
+export async function readAmtList(get: BlockGetter, root: CID, limit: number, what: string): Promise<Cbor[]> {
+  const amt = await openAmt(get, root);
+  let nodes = [amt.top];
+  for (let height = amt.height; ; height--) {
+    const children: Cbor[] = [];
+    for (const [at, node] of nodes.entries()) {
+      for (const [place, child] of placesOf(amt, node, height)) {
+        if (children.length >= limit || at * 2 ** amt.bitWidth + place !== children.length) {
+          throw unknownFormat(what, `at most ${limit} entries, without gaps`);
+        }
+        children.push(child);
+      }
+    }
+    if (height === 0) return children;
+    nodes = await Promise.all(children.map((link) => loadChild(amt, link)));
+  }
+}

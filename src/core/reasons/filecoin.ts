@@ -1,4 +1,5 @@
 export const FILECOIN_REASONS = {
+  'anchor-disputed': "The tipset that the subnet took as final is not on the chain of the parent's source.",
   'chain-id-unknown': 'A message was not signed for the chain id that is known.',
   'f3-base-mismatch': 'A certificate does not start from the last final tipset.',
   'f3-catching-up': "F3's certificates are still being verified.",
@@ -16,7 +17,11 @@ export const FILECOIN_REASONS = {
   'f3-table-invalid': "A power table breaks F3's rules.",
   'f3-table-mismatch': 'The power table given is not the trusted one.',
   'f3-too-far-behind': "The epoch is not final, and lies too far below the parent's head.",
+  'f3-unchecked': 'A source gave this F3 certificate, which was not verified.',
+  'no-anchor': 'No F3 trust root was given, and the subnet has taken no block of its parent as final.',
   'null-round': 'Filecoin has no block at that epoch.',
+  'parent-call-unproven': 'A source of the parent ran the call, and nothing proves its output.',
+  'parent-not-filecoin': 'The parent has no trust root, and its source is no Filecoin node.',
   'parent-not-final': "The parent's block may still be reorganised.",
   'parent-unverifiable': 'The parent is read through an Ethereum RPC, which proves nothing.',
 } as const;

@@ -86,8 +86,15 @@ export interface Parent {
   provenLogs?(height: number): Promise<Reading<readonly ParentLog[]>>;
   /** What a contract returns for `data` after block `height` or in the newest state, or `undefined` if the call fails. */
   call?(contract: Address, data: Uint8Array, height?: number): Promise<Reading<Uint8Array | undefined>>;
-  /** A hint: the height of a transaction, and the hash that `calls` gives it. Rejects with `not-found`. */
-  findTransaction(hash: Uint8Array, height?: number): Promise<{ readonly height: number; readonly hash: Hex }>;
+  /**
+   * A hint: the height of a transaction, and the hash that `calls` gives it. Rejects with `not-found`.
+   * Where a source has forgotten the hash, the transaction is looked for among the logs of `emitter`.
+   */
+  findTransaction(
+    hash: Uint8Array,
+    height?: number,
+    emitter?: Address,
+  ): Promise<{ readonly height: number; readonly hash: Hex }>;
   /** A hint: the heights of recent transactions from or to an address, newest first. */
   findByAddress?(address: Address): Promise<readonly number[]>;
   /** Where a light node follows it, which can tell a halt from silent sources. */

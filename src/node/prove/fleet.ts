@@ -77,7 +77,9 @@ export class Fleet implements ClaimContext {
   parentIfAny(): Promise<Parent | undefined> {
     return this.once('any parent', async () => {
       const node = await this.parentNode();
-      return node ? (await kin()).fendermintParent(node) : this.network.foreignParent?.(this);
+      if (node) return (await kin()).fendermintParent(node);
+      const { foreignParent } = this.network;
+      return foreignParent && (await import('./filecoin/open.ts')).openForeignParent(this, foreignParent);
     });
   }
 

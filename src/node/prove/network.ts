@@ -1,18 +1,39 @@
 import type { Checker } from '../../core/checker.ts';
+import type { F3Trust } from '../../core/filecoin/f3/types.ts';
+import type { F3Checker } from '../../core/filecoin/f3/verify.ts';
 import type { UpgradePlan } from '../../core/ipc/upgrades.ts';
 import type { Clock, TrustRoot } from '../client/chain.ts';
+import type { ValueStore } from '../client/filecoin/progress-store.ts';
+import type { FilecoinSource } from '../client/filecoin/source.ts';
 import type { PeerNetwork } from '../client/p2p/network.ts';
-import type { Parent } from '../client/parent.ts';
 import type { Tap } from '../client/reader.ts';
+import type { RpcAddress } from '../client/sources/rpc/endpoint.ts';
 import type { Source } from '../client/sources/source.ts';
 import type { ChainStore } from '../client/store/chain-store.ts';
+import type { Timer } from '../platform/clock.ts';
 import type { EventBus } from '../platform/events.ts';
-import type { Fleet } from './fleet.ts';
 
 /** A chain's part in a network, which also labels its events and its share of an evidence file. Any other chain goes by its subnet id. */
 export type Role = 'subnet' | 'parent' | `/r${string}`;
 
 export type TrustRoots = { readonly [R in Role]?: TrustRoot };
+
+/** Whether Filecoin is kept up with all the time, or when it is read. With neither, all readings are of one moment. */
+export type FilecoinPace = 'follow' | 'on-demand';
+
+/** A parent that is no CometBFT chain. */
+export type ForeignParent =
+  | { readonly kind: 'ethereum-rpc'; readonly rpcs: readonly RpcAddress[] }
+  | {
+      readonly kind: 'filecoin';
+      /** Without it, the parent is proven from the subnet's anchor alone. */
+      readonly f3?: F3Trust;
+      sources(): Promise<readonly FilecoinSource[]>;
+      /** By default certificates are checked on this thread. */
+      readonly checker?: F3Checker;
+      readonly store?: ValueStore;
+      readonly pace?: FilecoinPace;
+    };
 
 /** All that a `Fleet` needs to open a network's chains. The page, the commands, the library and an evidence file each give one. */
 export interface Network {
@@ -22,6 +43,7 @@ export interface Network {
   readonly subnetId?: string;
   readonly checker: Checker;
   readonly now?: Clock;
+  readonly timer?: Timer;
   readonly events?: EventBus;
   /** Labels the subnet's events in place of its role, where several networks share one stream. */
   readonly label?: string;
@@ -42,8 +64,7 @@ export interface Network {
   readonly peers?: Promise<PeerNetwork | undefined>;
   /** Gets no root for a chain that its parent vouches for: that is a new one at each start, so nothing would resume. */
   store?(role: Role, trust: TrustRoot | undefined): Promise<ChainStore | undefined>;
-  /** Opens a parent that is no CometBFT chain. It ends when the fleet's signal aborts. */
-  foreignParent?(fleet: Fleet): Promise<Parent>;
+  readonly foreignParent?: ForeignParent;
   /** Hears all that a checker of evidence will need. So with it, nodes start with nothing stored. */
   tap?(role: Role): Tap;
 }

@@ -2,7 +2,6 @@
 
 import type { LightNode } from '../../node/client/light-node.ts';
 import type { PeerNetwork } from '../../node/client/p2p/network.ts';
-import type { Parent } from '../../node/client/parent.ts';
 import type { Source } from '../../node/client/sources/source.ts';
 import type { ChainStore } from '../../node/client/store/chain-store.ts';
 import type { Database } from '../../node/client/store/database.ts';
@@ -48,7 +47,12 @@ export const sharedDatabase = (): Promise<Database> =>
   (database ??= openBrowserDatabase({ events, budgetBytes: savedStorageBudget() }));
 
 async function rpcSources(addresses: readonly string[]): Promise<Source[]> {
-  return addresses.length ? addresses.map((await import('../../node/client/sources/rpc/source.ts')).rpcSource) : [];
+  if (!addresses.length) return [];
+  const [{ rpcSource }, { pageEndpoints }] = await Promise.all([
+    import('../../node/client/sources/rpc/source.ts'),
+    import('./access.ts'),
+  ]);
+  return pageEndpoints(addresses).map(rpcSource);
 }
 
 /** A node can resume from storage before libp2p has loaded. */
@@ -94,7 +98,12 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   ]);
   const roots = settings.params.getAll('relative-trust');
   const relativeRoots = roots.length ? (await import('../../node/client/relatives.ts')).parseRelativeRoots(roots) : {};
-  const foreign = Boolean(settings.parentF3 || settings.parentEthRpcs.length);
+  // A parent RPC that no trust root leads to can only be Filecoin's, which the subnet anchors.
+  const rootless = settings.parentRpcs.length && !settings.parentTrust && !roots.length;
+  const foreign =
+    settings.parentF3 || settings.parentEthRpcs.length || rootless
+      ? (await import('../features/f3/open-parent.ts')).foreignParentOf({ settings, database: db, signal }, connected)
+      : undefined;
 
   const fleet = new Fleet({
     trust: { ...relativeRoots, subnet: settings.trust, parent: settings.parentTrust },
@@ -109,18 +118,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     async store(role, trust) {
       return stores.set(role, plan.durable && trust ? await db.chain(trust, role) : memoryStore()).get(role);
     },
-    foreignParent: foreign
-      ? async () => {
-          const { openForeignParent } = await import('../features/f3/open-parent.ts');
-          return (await openForeignParent({
-            settings,
-            network: await connected,
-            database: db,
-            events,
-            signal,
-          })) as Parent;
-        }
-      : undefined,
+    foreignParent: foreign,
   });
   onEnd(signal, () => fleet.close());
   const [parent, parentView, chain] = await Promise.all([

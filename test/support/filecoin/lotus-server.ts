@@ -1,7 +1,8 @@
-/** Loopback servers that answer as Lotus and as an Ethereum node do. */
+/** Loopback servers that answer in JSON-RPC, and Lotus's JSON for what they serve. */
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
 import { CID } from 'multiformats/cid';
 import { bigIntToBytes, ethHex, parseHex } from '../../../src/core/bytes.ts';
 import type { Certificate, PowerTable } from '../../../src/core/filecoin/f3/types.ts';
@@ -11,7 +12,10 @@ import { quantity } from '../../../src/node/client/filecoin/ethereum-api.ts';
 import type { FilecoinSource } from '../../../src/node/client/filecoin/source.ts';
 import type { Parent, ParentLog } from '../../../src/node/client/parent.ts';
 
-export async function serveMethods(methods: Record<string, (...params: any[]) => unknown>, { batches = true } = {}) {
+export async function serveMethods(
+  methods: Record<string, (...params: any[]) => unknown>,
+  { batches = true, delayMs = 0 } = {},
+) {
   const requests: unknown[] = [];
   async function answer({ id, method, params }: any) {
     try {
@@ -29,6 +33,7 @@ export async function serveMethods(methods: Record<string, (...params: any[]) =>
     if (request.method === 'OPTIONS') return void response.end();
     const body: any = await json(request).catch(() => ({}));
     requests.push(body);
+    if (delayMs) await setTimeout(delayMs);
     response.end(JSON.stringify(await (batches && Array.isArray(body) ? Promise.all(body.map(answer)) : answer(body))));
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
@@ -42,8 +47,8 @@ export async function serveMethods(methods: Record<string, (...params: any[]) =>
   };
 }
 
-const base64 = (bytes: Uint8Array) => Buffer.from(bytes).toString('base64');
-const link = (cid: CID | Uint8Array) => ({ '/': `${cid instanceof Uint8Array ? CID.decode(cid) : cid}` });
+export const base64 = (bytes: Uint8Array) => Buffer.from(bytes).toString('base64');
+export const link = (cid: CID | Uint8Array) => ({ '/': `${cid instanceof Uint8Array ? CID.decode(cid) : cid}` });
 
 export const tableJson = (table: PowerTable) =>
   table.map(({ id, power, key }) => ({ ID: Number(id), Power: `${power}`, PubKey: base64(key) }));
@@ -66,35 +71,38 @@ export const certificateJson = (certificate: Certificate) => ({
   })),
 });
 
-const logJson = ({ address, topics, data, transaction }: ParentLog) => ({
+export const logJson = ({ address, topics, data, transaction }: ParentLog) => ({
   address: ethHex(address),
   topics: topics.map(ethHex),
   data: ethHex(data),
   transactionHash: transaction,
 });
 
-export function serveLotus(source: FilecoinSource) {
+/** The least that a Filecoin node must offer: nothing by height, and no limits. */
+export function basicMethods(source: FilecoinSource) {
   async function certificate(instance: number) {
     const [found] = (await source.certificates(instance, 1)).certificates;
     if (!found) throw new Error('certificate not found');
     return certificateJson(found);
   }
-  return serveMethods({
+  return {
     'Filecoin.F3GetCertificate': certificate,
     async 'Filecoin.F3GetLatestCertificate'() {
       const { pending } = await source.certificates(0, 0);
       return pending ? certificate(pending - 1) : null;
     },
-    'Filecoin.F3GetPowerTableByInstance': async (instance) => tableJson(await source.powerTable(instance)),
-    'Filecoin.ChainReadObj': async (cid) => base64(await source.block(CID.parse(cid['/']))),
+    'Filecoin.F3GetPowerTableByInstance': async (instance: number) => tableJson(await source.powerTable(instance)),
+    'Filecoin.ChainReadObj': async (cid: any) => base64(await source.block(CID.parse(cid['/']))),
     'Filecoin.ChainHead': async () => ({ Cids: blocksOfKey(await source.head()).map(link) }),
     eth_chainId: async () => quantity(await source.chainId()),
-    eth_getLogs: async ({ fromBlock }) => (await source.logs(Number(fromBlock))).map(logJson),
-    eth_getTransactionByHash: async (hash) => ({
+    eth_getLogs: async ({ fromBlock }: any) => (await source.logs(Number(fromBlock))).map(logJson),
+    eth_getTransactionByHash: async (hash: string) => ({
       blockNumber: quantity(await source.transactionHeight(parseHex(hash))),
     }),
-  });
+  };
 }
+
+export const serveLotus = (source: FilecoinSource) => serveMethods(basicMethods(source));
 
 /** The Ethereum API of any parent, up to its newest state. */
 export function serveEthereum(parent: Parent) {
@@ -121,6 +129,14 @@ export function serveEthereum(parent: Parent) {
     async eth_getStorageAt(address, slot, height) {
       const state = (await parent.stateAfter(Number(height))).value;
       return ethHex(bigIntToBytes((await state.storage(fromEthAddress(parseHex(address)), [BigInt(slot)]))[0]!, 32));
+    },
+    async eth_getBalance(address, height) {
+      const state = (await parent.stateAfter(Number(height))).value;
+      return quantity((await state.account!(fromEthAddress(parseHex(address)))).balance);
+    },
+    async eth_getCode(address, height) {
+      const state = (await parent.stateAfter(Number(height))).value;
+      return (await state.account!(fromEthAddress(parseHex(address)))).hasCode ? '0x00' : '0x';
     },
     async eth_getTransactionReceipt(hash) {
       const calls = await callsAt((await parent.findTransaction(parseHex(hash))).height);

@@ -1,12 +1,14 @@
 /** Passes a Filecoin source on to libp2p peers. It checks nothing: its clients check everything. */
 import type { Libp2p, Stream } from '@libp2p/interface';
-import { concatBytes, parseHex } from '../../../core/bytes.ts';
-import { asBytes, asCid, asCount, asList, asUint64, type Cbor, decodeCbor, encodeCbor } from '../../../core/cbor.ts';
+import { concatBytes } from '../../../core/bytes.ts';
+import { asCount, asList, asUint64, type Cbor, decodeCbor, encodeCbor } from '../../../core/cbor.ts';
 import { certificateToCbor, entriesToCbor } from '../../../core/filecoin/f3/cbor.ts';
 import { MAX_BATCH } from '../../../core/filecoin/f3/types.ts';
-import { failureOf, unavailable } from '../../../core/verdict.ts';
+import { failureOf } from '../../../core/verdict.ts';
+import type { Fallback } from '../sources/fallback.ts';
 import { chainProtocol, exchangeProtocol, readToEnd, usingStream, writeToEnd } from './exchange-stream.ts';
-import type { Fallback, FilecoinSource } from './source.ts';
+import type { FilecoinSource } from './source.ts';
+import { answerFrom } from './wire.ts';
 
 const MAX_QUESTION_BYTES = 256;
 const MAX_STREAMS_PER_PEER = 16;
@@ -24,25 +26,10 @@ async function answerExchange(sources: Sources, question: Cbor): Promise<Uint8Ar
   return concatBytes(...[[pending, entriesToCbor(table)], ...certificates.map(certificateToCbor)].map(encodeCbor));
 }
 
-async function forward(source: FilecoinSource, kind: Cbor | undefined, argument: Cbor | undefined): Promise<Cbor> {
-  if (kind === 'block') return source.block(asCid(argument, WHAT));
-  if (kind === 'head') return source.head();
-  if (kind === 'chainId') return source.chainId();
-  if (kind === 'transactionHeight') return source.transactionHeight(asBytes(argument, WHAT, 32));
-  if (kind !== 'logs') throw unavailable('request-unsupported', 'That kind of question is not known.');
-  const logs = await source.logs(asCount(argument, WHAT));
-  return logs.map(({ address, topics, data, transaction }) => [
-    address,
-    topics,
-    data,
-    transaction ? parseHex(transaction) : null,
-  ]);
-}
-
 async function answerChain(sources: Sources, question: Cbor): Promise<Uint8Array> {
   const [kind, argument] = asList(question, WHAT, 2);
   try {
-    return encodeCbor([true, await sources.ask((source) => forward(source, kind, argument))]);
+    return encodeCbor([true, await sources.ask((source) => answerFrom(source, `${kind}`, argument ?? null))]);
   } catch (error) {
     // The failure's own sentence would tell peers the address of the bridge's source.
     const { reason } = failureOf(error);

@@ -1,23 +1,13 @@
 /** A libp2p peer as a source: a Filecoin node for certificates alone, or a bridge for everything. */
 import type { Connection, Libp2p } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
-import { ethHex } from '../../../core/bytes.ts';
-import {
-  asBytes,
-  asCount,
-  asList,
-  asText,
-  type Cbor,
-  decodeCbor,
-  decodeFirstCbor,
-  encodeCbor,
-} from '../../../core/cbor.ts';
+import { asCount, asList, asText, type Cbor, decodeCbor, decodeFirstCbor, encodeCbor } from '../../../core/cbor.ts';
 import { certificateFromCbor, entriesFromCbor } from '../../../core/filecoin/f3/cbor.ts';
 import type { Certificate } from '../../../core/filecoin/f3/types.ts';
 import { messageOf, unavailable } from '../../../core/verdict.ts';
 import { limiter } from '../../platform/timing.ts';
-import { nameOf } from '../p2p/addresses.ts';
-import type { ParentLog } from '../parent.ts';
+import { nameOf, parsePeerAddress } from '../p2p/addresses.ts';
+import type { PeerNetwork } from '../p2p/network.ts';
 import {
   chainProtocol,
   exchangeProtocol,
@@ -28,19 +18,10 @@ import {
 } from './exchange-stream.ts';
 import { REQUEST_TIMEOUT_MS } from './json-rpc.ts';
 import { type FilecoinSource, readReply } from './source.ts';
+import { lackOf, sourceAsking } from './wire.ts';
 
 const MAX_IN_FLIGHT = 6;
 const WHAT = 'The answer';
-
-function logFromCbor(value: Cbor): ParentLog {
-  const [address, topics, data, transaction] = asList(value, WHAT, 4);
-  return {
-    address: asBytes(address, WHAT, 20),
-    topics: asList(topics, WHAT, 0, 1, 2, 3, 4).map((topic) => asBytes(topic, WHAT, 32)),
-    data: asBytes(data, WHAT),
-    ...(transaction !== null && { transaction: ethHex(asBytes(transaction, WHAT, 32)) }),
-  };
-}
 
 export function exchangeSource(libp2p: Libp2p, address: Multiaddr, network: string): FilecoinSource {
   const name = nameOf(address);
@@ -82,26 +63,25 @@ export function exchangeSource(libp2p: Libp2p, address: Multiaddr, network: stri
     });
   }
 
-  async function askBridge<T>(kind: string, argument: Cbor, read: (answer: Cbor | undefined) => T): Promise<T> {
+  async function askBridge(kind: string, argument: Cbor): Promise<Cbor> {
     const bytes = await inFlight(() => exchange(chainProtocol(network), [kind, argument]));
     const [succeeded, answer, message] = readReply(name, () => asList(decodeCbor(bytes, WHAT), WHAT, 2, 3));
-    if (succeeded === true) return readReply(name, () => read(answer));
+    if (succeeded === true) return answer ?? null;
     const cause = readReply(name, () => asText(message, WHAT)).slice(0, 300);
-    throw unavailable(answer === 'not-found' ? answer : 'source-error', `${name} has no answer: ${cause}`);
+    throw unavailable(lackOf(answer), `${name} has no answer: ${cause}`);
   }
 
   return {
-    name,
+    ...sourceAsking(name, askBridge),
     certificates: (first, limit) => askExchange(first, limit, false),
     async powerTable(instance) {
       const { table } = await askExchange(instance, 0, true);
       if (!table.length) throw unavailable('not-found', `${name} has no power table for F3 instance ${instance}.`);
       return table;
     },
-    block: (cid) => askBridge('block', cid, (answer) => asBytes(answer, WHAT)),
-    head: () => askBridge('head', null, (answer) => asBytes(answer, WHAT)),
-    chainId: () => askBridge('chainId', null, (answer) => asCount(answer, WHAT)),
-    logs: (height) => askBridge('logs', height, (answer) => asList(answer, WHAT).map(logFromCbor)),
-    transactionHeight: (hash) => askBridge('transactionHeight', hash, (answer) => asCount(answer, WHAT)),
   };
 }
+
+/** The given peers of a running network, as sources of the Filecoin network `name`. */
+export const bridgeSources = ({ host }: PeerNetwork, peers: readonly string[], name: string): FilecoinSource[] =>
+  peers.map((peer) => exchangeSource(host.libp2p, parsePeerAddress(peer), name));

@@ -14,9 +14,11 @@ import {
 } from '../../../core/verdict.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { backOff, pause } from '../../platform/timing.ts';
+import type { CatchUp } from '../parent.ts';
+import type { Fallback } from '../sources/fallback.ts';
 import { FinalTipsets } from './final-tipsets.ts';
 import { loadProgress, saveProgress, type ValueStore } from './progress-store.ts';
-import type { Fallback, FilecoinSource } from './source.ts';
+import type { CertificateRun, FilecoinSource } from './source.ts';
 
 declare module '../../platform/events.ts' {
   interface EventMap {
@@ -28,6 +30,8 @@ declare module '../../platform/events.ts' {
 
 /** About a second of checking on mainnet, after which progress is shown and stored. */
 const BATCH = 32;
+/** How many batches are on their way while one is checked. */
+const AHEAD = 3;
 const RECENT_DECISIONS = 20;
 const MAX_BACK_OFF_MS = 60_000;
 
@@ -80,11 +84,22 @@ export class F3Client {
     return this.#state;
   }
 
-  /** Verifies all that the sources have. It rejects only if none of them could be followed to its tip. */
-  sync(): Promise<void> {
-    this.#syncing ??= this.#catchUp()
+  /** Set until every certificate that a source has claimed is verified. */
+  catchUp(): CatchUp | undefined {
+    const { caughtUp, final, claimedInstance = -1 } = this.#status;
+    const verified = final ? final.value.instance + 1 - this.trust.instance : 0;
+    const claimed = Math.max(verified, claimedInstance + 1 - this.trust.instance);
+    return caughtUp && verified === claimed ? undefined : { verified, claimed };
+  }
+
+  /**
+   * Verifies all that the sources have. It rejects only if none of them could be followed to its tip,
+   * which it does not try for one that is more than `maxBacklog` certificates ahead.
+   */
+  sync(maxBacklog: number = Number.POSITIVE_INFINITY): Promise<void> {
+    this.#syncing ??= this.#drainAll(maxBacklog)
       .then(
-        () => this.#update({ caughtUp: true, problem: undefined }),
+        () => this.#update({ caughtUp: true, problem: undefined, claimedInstance: this.#status.final?.value.instance }),
         (error) => {
           const failure = failureOf(error);
           if (failure.message !== this.#status.problem?.message) {
@@ -137,25 +152,42 @@ export class F3Client {
     return stored;
   }
 
-  async #catchUp(): Promise<void> {
+  async #drainAll(maxBacklog: number): Promise<void> {
     const { sources } = this.#options;
     this.#state ??= await this.#start();
     const failures: Failure[] = [];
     const asked = sources.standing;
     // Every source is asked, so that one which holds certificates back cannot stop finality.
     for (const source of asked) {
-      await this.#drain(source).catch((error) => failures.push(sources.blame(source, error)));
+      await this.#drain(source, maxBacklog).catch((error) => failures.push(sources.blame(source, error)));
     }
     if (failures.length < asked.length) return;
     const worst = failures.find(({ verdict }) => verdict === 'refuted') ?? failures[0];
     throw worst ? new VerdictError(worst) : sources.noSource();
   }
 
-  async #drain(source: FilecoinSource): Promise<void> {
+  async #drain(source: FilecoinSource, maxBacklog: number): Promise<void> {
     const { trust, checker, store, events, signal } = this.#options;
+    let ahead = new Map<number, Promise<CertificateRun>>();
+    function batchFrom(first: number): Promise<CertificateRun> {
+      const batch = ahead.get(first) ?? source.certificates(first, BATCH);
+      // It may never be waited for.
+      batch.catch(() => {});
+      return batch;
+    }
     while (!signal?.aborted) {
       const before = this.#state as F3State;
-      const { pending, certificates } = await source.certificates(before.instance, BATCH);
+      const { pending, certificates } = await batchFrom(before.instance);
+      if (pending > before.instance) this.#update({ claimedInstance: pending - 1 });
+      if (pending - before.instance > maxBacklog) {
+        throw unavailable(
+          'f3-catching-up',
+          `F3 is ${pending - before.instance} certificates past what is verified, so this reading does without it. Give a recent F3 root, or catch up once with \`sextant f3 verify --data-dir\`.`,
+        );
+      }
+      const next = Array.from({ length: AHEAD }, (_, i) => before.instance + (i + 1) * BATCH);
+      const wanted = certificates.length < BATCH ? [] : next.filter((first) => first < pending);
+      ahead = new Map(wanted.map((first) => [first, batchFrom(first)]));
       if (!certificates.length) {
         if (pending <= before.instance) return;
         throw unavailable('height-pruned', `${source.name} no longer has F3 certificate ${before.instance}.`);
@@ -165,7 +197,7 @@ export class F3Client {
       if (last && state.head) {
         for (const decision of decisions) this.tipsets.append(decision.chain, decisionStep(trust, decision));
         const recent = [...decisions.toReversed(), ...this.#status.recent].slice(0, RECENT_DECISIONS);
-        this.#update({ recent, claimedInstance: Math.max(pending - 1, last.instance) });
+        this.#update({ recent });
         this.#advance(state, decisionStep(trust, last));
         if (store) await saveProgress(store, trust, state);
         const data = { network: trust.network, from: before.instance, to: last.instance, epoch: state.head.epoch };

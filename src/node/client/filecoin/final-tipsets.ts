@@ -14,6 +14,9 @@ export interface FinalTipset {
 export class FinalTipsets {
   #run: FinalTipset[] = [];
 
+  /** The epoch at which the run began, however far it has been extended below. */
+  start = 0;
+
   get oldest(): FinalTipset | undefined {
     return this.#run[0];
   }
@@ -29,8 +32,12 @@ export class FinalTipsets {
   /** `chain` must start at the newest tipset, as a verified certificate's does. */
   append(chain: readonly Pick<FinalTipset, 'epoch' | 'key'>[], step: Step): void {
     const proof = [step];
+    if (!this.#run.length) this.start = chain[0]?.epoch ?? 0;
     for (const { epoch, key } of chain.slice(this.#run.length ? 1 : 0)) this.#run.push({ epoch, key, proof });
-    if (this.#run.length > MAX_FINAL_TIPSETS) this.#run = this.#run.slice(-MAX_FINAL_TIPSETS);
+    if (this.#run.length > MAX_FINAL_TIPSETS) {
+      this.#run = this.#run.slice(-MAX_FINAL_TIPSETS);
+      this.start = Math.max(this.start, (this.oldest as FinalTipset).epoch);
+    }
   }
 
   /** Adds the parent of `child`, unless that has ceased to be the oldest. */

@@ -1,51 +1,70 @@
 /** Lotus's JSON-RPC, which Forest and public gateways also serve. */
 import { certificateFromJson, entriesFromJson } from '../../../core/filecoin/f3/json.ts';
 import type { Certificate } from '../../../core/filecoin/f3/types.ts';
-import { tipsetKey } from '../../../core/filecoin/header.ts';
+import { blocksOfKey, tipsetKey } from '../../../core/filecoin/header.ts';
+import { headerFromJson } from '../../../core/filecoin/header-json.ts';
 import { base64At, cidAt, fieldsAt, listAt } from '../../../core/filecoin/json-fields.ts';
-import { parseEndpoint } from '../sources/rpc/endpoint.ts';
-import { ethChainId, ethLogs, ethTransactionHeight } from './ethereum-api.ts';
+import { leadingSuccesses } from '../../platform/timing.ts';
+import { endpointOf, type RpcAddress } from '../sources/rpc/endpoint.ts';
+import { ethChainId, ethHints, ethLogs } from './ethereum-api.ts';
 import { jsonRpc } from './json-rpc.ts';
-import type { FilecoinSource } from './source.ts';
+import { type FilecoinSource, MAX_SPAN, type OfferedTipset } from './source.ts';
 
 /** Each is a request of its own. */
 const CERTIFICATES_AT_ONCE = 32;
 const MAX_TIPSET_BLOCKS = 20;
 
-export function lotusSource(address: string): FilecoinSource {
-  const endpoint = parseEndpoint(address);
+const keyAt = (tipset: unknown, path: string): Uint8Array =>
+  tipsetKey(listAt(fieldsAt(tipset, path)('Cids'), `${path}.Cids`, MAX_TIPSET_BLOCKS, cidAt));
+
+function tipsetAt(value: unknown, path: string): OfferedTipset {
+  const [first] = listAt(fieldsAt(value, path)('Blocks'), `${path}.Blocks`, MAX_TIPSET_BLOCKS, (block) => block);
+  return { key: keyAt(value, path), header: headerFromJson(first, `${path}.Blocks[0]`) };
+}
+
+const linksOf = ({ key }: OfferedTipset): object[] => blocksOfKey(key).map((cid) => ({ '/': `${cid}` }));
+
+export function lotusSource(address: RpcAddress): FilecoinSource {
+  const endpoint = endpointOf(address);
   if (endpoint.url.pathname === '/') endpoint.url.pathname = '/rpc/v1';
   const rpc = jsonRpc(endpoint);
   const certificate = (result: unknown): Certificate => certificateFromJson(result);
+  const tipsetFrom = (epoch: number): Promise<OfferedTipset> =>
+    rpc.call('Filecoin.ChainGetTipSetAfterHeight', [epoch, null], (result) => tipsetAt(result, 'tipset'));
+  let latest: Certificate | undefined;
   return {
     name: rpc.name,
     async certificates(first, limit) {
-      const latest = await rpc.call('Filecoin.F3GetLatestCertificate', [], (result) => result && certificate(result));
-      const pending = latest ? (latest as Certificate).instance + 1 : 0;
-      const answers = await Promise.allSettled(
+      // Far below the newest certificate, asking for it again would only add a round trip.
+      if (!latest || !limit || first + limit > latest.instance) {
+        latest = await rpc.call('Filecoin.F3GetLatestCertificate', [], (result) =>
+          result ? certificate(result) : undefined,
+        );
+      }
+      const pending = latest ? latest.instance + 1 : 0;
+      const certificates = await leadingSuccesses(
         Array.from({ length: Math.min(limit, CERTIFICATES_AT_ONCE, pending - first) }, (_, i) =>
           first + i + 1 === pending
             ? (latest as Certificate)
             : rpc.call('Filecoin.F3GetCertificate', [first + i], certificate),
         ),
       );
-      const certificates: Certificate[] = [];
-      for (const answer of answers) {
-        if (answer.status === 'rejected' && !certificates.length) throw answer.reason;
-        if (answer.status === 'rejected') break;
-        certificates.push(answer.value);
-      }
       return { pending, certificates };
     },
     powerTable: (instance) => rpc.call('Filecoin.F3GetPowerTableByInstance', [instance], entriesFromJson),
     block: (cid) =>
       rpc.call('Filecoin.ChainReadObj', [{ '/': `${cid}` }], (result) => base64At(result ?? 0, 'A block')),
-    head: () =>
-      rpc.call('Filecoin.ChainHead', [], (result) =>
-        tipsetKey(listAt(fieldsAt(result, 'head')('Cids'), 'head.Cids', MAX_TIPSET_BLOCKS, cidAt)),
-      ),
+    head: () => rpc.call('Filecoin.ChainHead', [], (result) => keyAt(result, 'head')),
+    async tipsets(from, to) {
+      if (from === to) return [await tipsetFrom(from)];
+      const ends = await Promise.all([tipsetFrom(from), tipsetFrom(to)]);
+      const path = await rpc.call('Filecoin.ChainGetPath', ends.map(linksOf), (result) =>
+        listAt(result ?? [], 'path', MAX_SPAN, (change, at) => tipsetAt(fieldsAt(change, at)('Val'), `${at}.Val`)),
+      );
+      return [ends[0], ...path];
+    },
     chainId: () => ethChainId(rpc),
     logs: (height) => ethLogs(rpc, height),
-    transactionHeight: (hash) => ethTransactionHeight(rpc, hash),
+    ...ethHints(rpc),
   };
 }

@@ -1,7 +1,6 @@
 import type { CID } from 'multiformats/cid';
 import type { Certificate, PowerEntry } from '../../../core/filecoin/f3/types.ts';
-import { type Failure, failureOf, InputError, unavailable, VerdictError } from '../../../core/verdict.ts';
-import type { EventBus } from '../../platform/events.ts';
+import { type Failure, InputError, unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { ParentLog } from '../parent.ts';
 
 export interface CertificateRun {
@@ -11,6 +10,15 @@ export interface CertificateRun {
   readonly certificates: readonly Certificate[];
 }
 
+/** A tipset's key, and the header of its first block. */
+export interface OfferedTipset {
+  readonly key: Uint8Array;
+  readonly header: Uint8Array;
+}
+
+/** The most epochs that one question for tipsets covers. */
+export const MAX_SPAN = 128;
+
 /** An untrusted supplier of Filecoin's data. It rejects with an `unavailable` verdict where it has no answer. */
 export interface FilecoinSource {
   readonly name: string;
@@ -19,10 +27,27 @@ export interface FilecoinSource {
   block(cid: CID): Promise<Uint8Array>;
   /** The key of its heaviest tipset. */
   head(): Promise<Uint8Array>;
+  /** On its own chain, from the first tipset at or above epoch `from` to the first at or above `to`. */
+  tipsets(from: number, to: number): Promise<readonly OfferedTipset[]>;
   /** The rest are hints, from Filecoin's Ethereum API. */
   chainId(): Promise<number>;
   logs(height: number): Promise<readonly ParentLog[]>;
   transactionHeight(hash: Uint8Array): Promise<number>;
+  /** The height of a recent transaction for which the contract `emitter` logged something. */
+  loggedHeight(hash: Uint8Array, emitter: Uint8Array): Promise<number>;
+  /** `undefined` if the call fails. */
+  call(to: Uint8Array, data: Uint8Array, height: number): Promise<Uint8Array | undefined>;
+}
+
+/** Whether a source that failed so to give its head did answer, but not as a Filecoin node. */
+export const isOtherKind = ({ reason }: Failure): boolean =>
+  reason === 'request-unsupported' || reason === 'source-error' || reason === 'reply-malformed';
+
+export async function latestCertificate(source: FilecoinSource): Promise<Certificate> {
+  const { pending } = await source.certificates(0, 0);
+  const certificate = pending ? (await source.certificates(pending - 1, 1)).certificates[0] : undefined;
+  if (!certificate) throw unavailable('f3-no-certificate', `${source.name} has no F3 certificate.`);
+  return certificate;
 }
 
 /** Runs a parser over a source's reply. A reply that cannot be read proves nothing about the chain. */
@@ -35,52 +60,4 @@ export function readReply<T>(name: string, read: () => T): T {
   }
 }
 
-/** Several sources that stand in for each other. One that is caught lying is not asked again. */
-export class Fallback<Source extends { readonly name: string }> {
-  #sources: readonly Source[];
-  readonly #events: EventBus | undefined;
-  #lie: Failure | undefined;
-
-  constructor(sources: readonly Source[], events?: EventBus) {
-    this.#sources = sources;
-    this.#events = events;
-  }
-
-  get standing(): readonly Source[] {
-    return this.#sources;
-  }
-
-  /** Runs `work`, which must check what it gets, against one source after another until it succeeds. */
-  async ask<T>(work: (source: Source) => Promise<T>): Promise<T> {
-    let first: Failure | undefined;
-    for (const source of this.#sources) {
-      try {
-        return await work(source);
-      } catch (error) {
-        const failure = this.blame(source, error);
-        if (!first || failure.verdict === 'refuted') first = failure;
-      }
-    }
-    throw first ? new VerdictError(first) : this.noSource();
-  }
-
-  /** Drops a source that lied, and moves one that does not answer to the back. */
-  blame(source: Source, error: unknown): Failure {
-    const failure = { ...failureOf(error), source: source.name };
-    if (!this.#sources.includes(source)) return failure;
-    const others = this.#sources.filter((other) => other !== source);
-    if (failure.verdict === 'refuted') {
-      this.#sources = others;
-      this.#lie = failure;
-      const message = `${source.name} is refuted: ${failure.message}`;
-      this.#events?.emit('source.refuted', 'error', message, { source: source.name, failure });
-    } else if (failure.reason === 'source-unreachable') {
-      this.#sources = [...others, source];
-    }
-    return failure;
-  }
-
-  noSource(): VerdictError {
-    return this.#lie ? new VerdictError(this.#lie) : unavailable('no-source', 'No source is set for the parent chain.');
-  }
-}
+export { Fallback } from '../sources/fallback.ts';

@@ -1,41 +1,55 @@
-/** Filecoin as the parent of a subnet: from an F3 certificate through a header to a storage slot. */
-import { ethHex, NO_BYTES } from '../../../core/bytes.ts';
+/** Filecoin as the parent of a subnet: from an F3 certificate, or from the subnet's anchor, to a storage slot. */
+import { ethHex } from '../../../core/bytes.ts';
 import { presetOf } from '../../../core/filecoin/f3/presets.ts';
 import type { F3Trust } from '../../../core/filecoin/f3/types.ts';
 import type { F3Checker } from '../../../core/filecoin/f3/verify.ts';
 import { tipsetHash } from '../../../core/filecoin/header.ts';
-import { ethereumHash, executedMessages } from '../../../core/filecoin/messages.ts';
-import { readEvm, readSlot } from '../../../core/fvm/evm.ts';
-import { openState, readActor } from '../../../core/fvm/state.ts';
-import { METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
-import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
-import { derive, type Reading } from '../../../core/reading.ts';
-import { proven } from '../../../core/verdict.ts';
+import { derive, ifAvailable, mapValue, type Reading, unproven } from '../../../core/reading.ts';
+import { failureOf, type Proven, unavailable } from '../../../core/verdict.ts';
+import { contractAddress, findTransactionBy } from '../../client/filecoin/ethereum-api.ts';
 import { F3Client } from '../../client/filecoin/f3-client.ts';
 import type { ValueStore } from '../../client/filecoin/progress-store.ts';
-import { Fallback, type FilecoinSource } from '../../client/filecoin/source.ts';
-import type { Parent, ParentBlock, ParentCall, ParentState } from '../../client/parent.ts';
+import { type FilecoinSource, latestCertificate } from '../../client/filecoin/source.ts';
+import { basisOf, type Certified, type Parent, type ParentBlock, type ParentState } from '../../client/parent.ts';
+import { Fallback } from '../../client/sources/fallback.ts';
+import { realTimer, type Timer } from '../../platform/clock.ts';
 import type { EventBus } from '../../platform/events.ts';
-import { FilecoinChain, type LoadedTipset } from './filecoin-chain.ts';
+import { keptFor } from '../../platform/kept.ts';
+import { waitAtMost } from '../../platform/timing.ts';
+import type { FilecoinPace } from '../network.ts';
+import type { Anchor } from './anchor.ts';
+import { callsAt, logsAt, stateAfter } from './executed.ts';
+import { FilecoinChain } from './filecoin-chain.ts';
+import { Footing } from './footing.ts';
+import { type LoadedTipset, Tipsets } from './tipsets.ts';
 
+const EPOCH_MS = 30_000;
 /** A third of an epoch. */
 const POLL_MS = 10_000;
-const PATIENCE_MS = 10_000;
+/** Enough for F3 from a recent root, so that the first readings need not rest on the anchor. */
+const PATIENCE_MS = 2000;
+const PROBE_AGAIN_MS = 300_000;
+/** A proven state that is more than an hour below the head no longer tells how things stand. */
+const RECENT_EPOCHS = 120;
+/** A single reading that has an anchor verifies no more certificates than this: over a minute of mainnet's. */
+const MAX_BACKLOG = 1024;
 
 export interface FilecoinParentOptions {
-  readonly trust: F3Trust;
   readonly sources: readonly FilecoinSource[];
-  readonly checker: F3Checker;
-  readonly store?: ValueStore;
+  readonly f3?: { readonly trust: F3Trust; readonly checker: F3Checker; readonly store?: ValueStore };
+  /** The subnet's newest anchor, if it has one. */
+  readonly anchor?: () => Promise<Proven<Anchor> | undefined>;
   readonly events?: EventBus;
-  /** With it the parent follows F3 until it aborts. Without, it syncs once, at the first reading. */
-  readonly followUntil?: AbortSignal;
+  readonly pace?: FilecoinPace;
+  /** Ends the checking of certificates. */
+  readonly signal?: AbortSignal;
+  readonly timer?: Timer;
   readonly pollMs?: number;
 }
 
-export interface FilecoinParent extends Parent {
+export interface FilecoinParent extends Required<Omit<Parent, 'findByAddress' | 'status'>> {
   readonly kind: 'f3';
-  readonly f3: F3Client;
+  readonly f3: F3Client | undefined;
 }
 
 const blockOf = ({ epoch, key, timestamp }: LoadedTipset): ParentBlock => ({
@@ -44,66 +58,101 @@ const blockOf = ({ epoch, key, timestamp }: LoadedTipset): ParentBlock => ({
   time: 1000 * timestamp,
 });
 
-async function stateAfter(chain: FilecoinChain, epoch: number): Promise<Reading<ParentState>> {
-  const pair = await chain.executed(epoch);
-  const { below, above } = pair.value;
-  const storage: ParentState['storage'] = async (contract, slots) => {
-    const state = await openState(chain.ipld, above.parentState);
-    const evm = await readEvm(state, await readActor(state, contract));
-    return Promise.all(slots.map((slot) => readSlot(state, evm, slot)));
-  };
-  return derive({ height: below.epoch, storage }, [pair]);
+/** What a reading waits for before it does without F3. A failure stays in the client's status. */
+async function settleF3(f3: F3Client, { pace, anchor }: FilecoinParentOptions): Promise<void> {
+  if (pace) return waitAtMost(PATIENCE_MS, f3.sync().catch(failureOf));
+  const anchored = anchor && (await anchor().catch((error) => void failureOf(error)));
+  await f3.sync(anchored ? MAX_BACKLOG : undefined).catch(failureOf);
 }
 
-async function callsAt(chain: FilecoinChain, epoch: number): Promise<Reading<readonly ParentCall[]>> {
-  const pair = await chain.executed(epoch);
-  const { below, above } = pair.value;
-  const messages = below.epoch === epoch ? await executedMessages(chain.ipld, below.key, above) : [];
-  const preset = presetOf(chain.f3.trust.network)?.chainId;
-  let chainId: Promise<number> | undefined = preset === undefined ? undefined : Promise.resolve(preset);
-  const askChainId = (): Promise<number> => (chainId ??= chain.sources.ask((source) => source.chainId()));
-  const calls = await Promise.all(
-    messages.map(async (executed): Promise<ParentCall> => {
-      const { from, to, value, method } = executed.message;
-      const input = (method === METHOD_INVOKE_CONTRACT && calldataOf(executed.message)) || NO_BYTES;
-      const hash = ethHex(await ethereumHash(executed, askChainId));
-      return { hash, from, to, value, input, succeeded: executed.exitCode === 0 };
-    }),
-  );
-  return derive(calls, [pair], {
-    check: 'tipset-messages',
-    message: `Hashes lead from the headers to the ${calls.length} messages that ran in epoch ${epoch}, and to their receipts.`,
-  });
+async function readCertified(
+  tipsets: Tipsets,
+  head: LoadedTipset,
+  f3: F3Client | undefined,
+): Promise<Reading<Certified>> {
+  const { final, problem } = f3?.status() ?? {};
+  const own = f3?.tipsets.newest;
+  if (final && own && !problem && !f3.catchUp()) {
+    const tipset = await ifAvailable(tipsets.load(own.key));
+    if (tipset)
+      return derive({ instance: final.value.instance, height: own.epoch, time: 1000 * tipset.timestamp }, [final]);
+  }
+  const { instance, chain } = await tipsets.sources.ask(latestCertificate);
+  const last = chain.at(-1);
+  if (!last) throw unavailable('reply-malformed', `F3 certificate ${instance} names no tipset.`);
+  const tipset = await ifAvailable(tipsets.load(last.key));
+  const time = tipset ? 1000 * tipset.timestamp : 1000 * head.timestamp - EPOCH_MS * (head.epoch - last.epoch);
+  const message = `A source calls F3 certificate ${instance} its newest, which Sextant has not verified.`;
+  return unproven({ instance, height: last.epoch, time }, 'f3-unchecked', message);
 }
 
 export function filecoinParent(options: FilecoinParentOptions): FilecoinParent {
-  const { followUntil, events, pollMs = POLL_MS } = options;
-  const sources = new Fallback(options.sources, events);
-  const f3 = new F3Client({ ...options, sources, signal: followUntil });
-  const chain = new FilecoinChain(f3, sources, { patienceMs: followUntil && PATIENCE_MS, headMs: pollMs / 2 });
-  if (followUntil) void f3.follow(pollMs);
+  const { pace, signal, events, pollMs = POLL_MS, timer = realTimer, anchor = async () => undefined } = options;
+  const kept = <T>(ms: number, read: () => Promise<T>) => keptFor(timer, pace ? ms : Number.POSITIVE_INFINITY, read);
+  const sources = new Fallback(options.sources, events, timer);
+  const tipsets = new Tipsets(sources);
+  const f3 = options.f3 && new F3Client({ ...options.f3, sources, events, signal });
+  if (pace === 'follow') void f3?.follow(pollMs);
+  const head = kept(pollMs / 2, async () => tipsets.load(await sources.ask((source) => source.head())));
+  const f3Settled = kept(
+    pace === 'on-demand' ? pollMs : Number.POSITIVE_INFINITY,
+    async () => f3 && settleF3(f3, options),
+  );
+  const chain = new FilecoinChain(tipsets, new Footing({ tipsets, head, f3, f3Settled, anchor }), head);
+  const chainId = kept(
+    Number.POSITIVE_INFINITY,
+    async () => (f3 && presetOf(f3.trust.network)?.chainId) ?? sources.ask((source) => source.chainId()),
+  );
+  const keptDepth = kept(PROBE_AGAIN_MS, async () => tipsets.keptDepth((await head()).epoch));
+
+  async function finalState(): Promise<Reading<ParentState>> {
+    const final = await chain.newestFinal();
+    return stateAfter(chain, final.value.epoch - 1).catch((error) => {
+      if (failureOf(error).reason !== 'height-pruned') throw error;
+      const [by, advice] =
+        basisOf(final) === 'f3'
+          ? ['F3', '']
+          : ['the subnet', f3 ? '' : ' With an F3 trust root, newer ones can be proven.'];
+      throw unavailable(
+        'height-pruned',
+        `The newest parent block that ${by} has made final is ${final.value.epoch}, and the sources no longer keep its state.${advice}`,
+      );
+    });
+  }
+
+  async function newestState(): Promise<Reading<ParentState>> {
+    const [newest, final] = await Promise.all([chain.head(), ifAvailable(chain.newestFinal())]);
+    const recent = final && newest.value.epoch - final.value.epoch <= RECENT_EPOCHS;
+    return recent ? finalState() : stateAfter(chain, newest.value.epoch - 1);
+  }
+
   return {
     kind: 'f3',
     f3,
-    async head() {
-      const head = await chain.head();
-      return derive(blockOf(head.value), [head]);
-    },
-    async block(epoch) {
-      const tipset = await chain.tipset(epoch);
-      return derive(tipset.value && blockOf(tipset.value), [tipset]);
-    },
-    async finalHeight() {
-      const { value, why } = await chain.newestFinal();
-      return proven(value.epoch, why);
-    },
-    newestState: async () => stateAfter(chain, (await chain.newestFinal()).value.epoch - 1),
+    head: async () => mapValue(await chain.head(), blockOf),
+    block: async (epoch) => mapValue(await chain.tipset(epoch), (tipset) => tipset && blockOf(tipset)),
+    finalHeight: async () => mapValue(await chain.newestFinal(), ({ epoch }) => epoch),
+    newestState,
+    finalState,
+    oldestState: async () => Math.max(0, (await head()).epoch - (await keptDepth())),
     stateAfter: (epoch) => stateAfter(chain, epoch),
-    calls: (epoch) => callsAt(chain, epoch),
+    calls: (epoch) => callsAt(chain, epoch, chainId),
     logs: (epoch) => sources.ask((source) => source.logs(epoch)),
-    findTransaction: async (hash) => ({
-      height: await sources.ask((source) => source.transactionHeight(hash)),
+    provenLogs: (epoch) => logsAt(chain, epoch, chainId),
+    async call(contract, data, height) {
+      const at = height ?? (await newestState()).value.height;
+      const output = await sources.ask((source) => source.call(contractAddress(contract), data, at));
+      return unproven(
+        output,
+        'parent-call-unproven',
+        "The parent's source ran this call, and nothing proves its output.",
+      );
+    },
+    findTransaction: async (hash, height, emitter) => ({
+      height: height ?? (await sources.ask((source) => findTransactionBy(source, hash, emitter))),
       hash: ethHex(hash),
     }),
+    certified: kept(pollMs, async () => readCertified(tipsets, (await Promise.all([head(), f3Settled()]))[0], f3)),
+    catchUp: () => f3?.catchUp(),
   };
 }

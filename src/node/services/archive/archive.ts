@@ -39,7 +39,7 @@ export type ArchiveKind = 'evidence' | 'recording';
 export interface Archive {
   /** What the kind of archive says about itself. */
   readonly about: CborMap;
-  /** By role: `subnet` or `parent`. */
+  /** By role: `subnet`, `parent` or a subnet's id. Filecoin's sources are `filecoin 0`, `filecoin 1` and so on. */
   readonly chains: ReadonlyMap<string, Transcript>;
 }
 
@@ -124,7 +124,7 @@ function readIndex(car: Uint8Array, kind: ArchiveKind, what: string): Archive {
           continue;
         }
         const request = asText(entry[0], 'A request');
-        if (isRequestKind(request))
+        if (isRequestKind(request) || request === 'filecoin')
           transcript.addLine({ kind: request, params: asBytes(entry[1], 'A request'), reply: bytesOf(entry[2]) });
       }
     }

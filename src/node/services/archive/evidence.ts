@@ -2,6 +2,8 @@
 
 import { asBytes, asCount, asList, asMap, asText, type Cbor } from '../../../core/cbor.ts';
 import { msFromNanos } from '../../../core/cometbft/time.ts';
+import { formatF3Trust, parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
+import type { F3Trust } from '../../../core/filecoin/f3/types.ts';
 import type { Answer } from '../../../core/reading.ts';
 import { type Failure, failureOf, InputError, messageOf, VerdictError } from '../../../core/verdict.ts';
 import type { TrustRoot } from '../../client/chain.ts';
@@ -11,7 +13,7 @@ import { answer } from '../../prove/claims/answer.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../../prove/claims/claim.ts';
 import { loadClaim } from '../../prove/claims/registry.ts';
 import { type Fleet, withFleet } from '../../prove/fleet.ts';
-import type { Network, Role, TrustRoots } from '../../prove/network.ts';
+import type { ForeignParent, Network, Role, TrustRoots } from '../../prove/network.ts';
 import { readArchive, writeArchive } from './archive.ts';
 import { Transcript } from './transcript.ts';
 
@@ -23,6 +25,7 @@ export interface Question {
 export interface Evidence extends Question {
   /** The roots that the exporter used. They are for a person to confirm, and are never believed. */
   readonly statedTrust: TrustRoots;
+  readonly statedF3?: F3Trust;
   /** Whether the exporter verified every header on the way, and so which headers the file holds. */
   readonly sequential: boolean;
   /** The exporter's clock, or 0 in a file that does not give it. */
@@ -31,7 +34,12 @@ export interface Evidence extends Question {
 }
 
 /** The checker's own trust roots and rules. */
-export type CheckOptions = Pick<Network, 'trust' | 'checker' | 'now' | 'trustingPeriodMs' | 'maxAgeMs' | 'upgrades'>;
+export type CheckOptions = Pick<Network, 'trust' | 'checker' | 'now' | 'trustingPeriodMs' | 'maxAgeMs' | 'upgrades'> & {
+  readonly f3?: F3Trust;
+};
+
+const FILECOIN = 'filecoin';
+const MAX_FILECOIN_SOURCES = 16;
 
 const defined = <T>(record: Readonly<Record<string, T | undefined>>): [string, T][] =>
   Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined);
@@ -41,18 +49,48 @@ export interface Exported<T> {
   readonly result: Answer<T>;
 }
 
+/** Like a node with a tap, it starts with nothing stored, and reads one moment. */
+function tappedParent(foreign: ForeignParent, transcriptOf: (name: string) => Transcript): ForeignParent {
+  if (foreign.kind === 'ethereum-rpc') {
+    const sources = () =>
+      Promise.reject(
+        new InputError(
+          'There is no evidence to export for a parent that is read through an Ethereum RPC, which proves nothing.',
+        ),
+      );
+    return { kind: 'filecoin', sources };
+  }
+  const sources = async () => {
+    const [{ recorded }, given] = await Promise.all([import('./filecoin.ts'), foreign.sources()]);
+    return given.map((source, index) => recorded(source, transcriptOf(`${FILECOIN} ${index}`)));
+  };
+  return { ...foreign, sources, store: undefined, pace: undefined };
+}
+
+function replayedParent({ chains }: Evidence, f3: F3Trust | undefined): ForeignParent | undefined {
+  const transcripts = Array.from(
+    { length: MAX_FILECOIN_SOURCES },
+    (_, index) => chains.get(`${FILECOIN} ${index}`) ?? [],
+  ).flat();
+  if (!transcripts.length) return undefined;
+  return { kind: 'filecoin', f3, sources: async () => transcripts.map((await import('./filecoin.ts')).replayed) };
+}
+
 export async function exportEvidence<T extends JsonObject>(
   network: Network,
   claim: Claim<T>,
   args: ClaimArgs,
 ): Promise<Exported<T>> {
   const chains = new Map<string, Transcript>();
+  const transcriptOf = (name: string): Transcript =>
+    chains.get(name) ?? (chains.set(name, new Transcript()).get(name) as Transcript);
   const tap: Network['tap'] = (role) => {
-    const transcript = chains.get(role) ?? new Transcript();
-    chains.set(role, transcript);
+    const transcript = transcriptOf(role);
     return (exchange) => transcript.add(exchange);
   };
-  const result = await withFleet({ ...network, tap }, (fleet) => answer(fleet, claim, args));
+  const foreignParent = network.foreignParent && tappedParent(network.foreignParent, transcriptOf);
+  const result = await withFleet({ ...network, tap, foreignParent }, (fleet) => answer(fleet, claim, args));
+  const f3 = chains.has(`${FILECOIN} 0`) && foreignParent?.kind === 'filecoin' ? foreignParent.f3 : undefined;
   const trust = defined(network.trust)
     .filter(([role]) => chains.has(role))
     .map(([role, { height, hash }]) => [role, [height, hash]]);
@@ -60,6 +98,7 @@ export async function exportEvidence<T extends JsonObject>(
     claim: claim.kind,
     args: Object.fromEntries(defined({ ...args, subnet: network.subnetId })),
     trust: Object.fromEntries(trust),
+    ...(f3 && { f3: formatF3Trust(f3) }),
     sequential: network.sequential === true,
     at: Math.floor((network.now ?? Date.now)()),
   };
@@ -81,6 +120,7 @@ export async function openEvidence(file: Uint8Array, what = 'The file'): Promise
         Object.entries(asMap(about.args, 'Its claim')).map(([name, value]) => [name, asText(value, 'Its claim')]),
       ),
       statedTrust: Object.fromEntries(Object.entries(stated).map(([role, root]) => [role, readTrust(root)])),
+      ...(about.f3 !== undefined && { statedF3: parseF3Trust(asText(about.f3, 'Its F3 trust root')) }),
       heardAt: about.at === undefined ? 0 : asCount(about.at, 'Its time'),
       sequential: about.sequential === true,
       chains,
@@ -99,6 +139,7 @@ export async function checkEvidence(evidence: Evidence, options: CheckOptions): 
     subnetId: args.subnet,
     sequential,
     heardAt,
+    foreignParent: replayedParent(evidence, options.f3),
     relativeSources: [...chains.keys()].some((role) => role[0] === '/') ? [] : undefined,
     async sources(role) {
       const transcript = chains.get(role) ?? (role[0] === '/' ? undefined : new Transcript());
@@ -169,4 +210,7 @@ export const trustFlag = (role: string, root: TrustRoot): string =>
     ? `--${role === 'parent' ? 'parent-' : ''}trust ${formatTrust(root)}`
     : `--relative-trust ${role}=${formatTrust(root)}`;
 
-export const trustFlags = (roots: TrustRoots): string[] => defined(roots).map(([role, root]) => trustFlag(role, root));
+export const trustFlags = (roots: TrustRoots, f3?: F3Trust): string[] => [
+  ...defined(roots).map(([role, root]) => trustFlag(role, root)),
+  ...(f3 ? [`--parent-f3 ${formatF3Trust(f3)}`] : []),
+];

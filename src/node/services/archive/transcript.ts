@@ -6,12 +6,13 @@ import { decodeReply, encodeParams, encodeReply } from '../../client/sources/wir
 
 /** One answer in its wire form. For an IPLD block, the two are its bare CID and its bare bytes. */
 export interface Line {
-  readonly kind: RequestKind;
+  /** `filecoin` is a question of `client/filecoin/wire.ts`, with its outcome. */
+  readonly kind: RequestKind | 'filecoin';
   readonly params: Uint8Array;
   readonly reply: Uint8Array;
 }
 
-const keyOf = (kind: RequestKind, params: Uint8Array): string => `${kind} ${upperHex(params)}`;
+const keyOf = (kind: Line['kind'], params: Uint8Array): string => `${kind} ${upperHex(params)}`;
 
 /** What sources said about one chain. Headers are filed one by one, so that any span can be asked of it. */
 export class Transcript {
@@ -51,11 +52,14 @@ export class Transcript {
     });
   }
 
+  reply(kind: Line['kind'], params: Uint8Array): Uint8Array | undefined {
+    return this.#lines.get(keyOf(kind, params))?.reply;
+  }
+
   find<K extends RequestKind>(kind: K, params: Params<K>): Reply<K> | undefined {
-    if (kind === 'ipld')
-      return this.#lines.get(keyOf(kind, (params as Params<'ipld'>).cid))?.reply as Reply<K> | undefined;
-    const line = this.#lines.get(keyOf(kind, encodeParams(kind, params)));
-    return line && decodeReply(kind, line.reply);
+    if (kind === 'ipld') return this.reply(kind, (params as Params<'ipld'>).cid) as Reply<K> | undefined;
+    const reply = this.reply(kind, encodeParams(kind, params));
+    return reply && decodeReply(kind, reply);
   }
 
   #span(kind: 'signedHeaders' | 'headers', { from, count }: Params<'headers'>): unknown[] | undefined {

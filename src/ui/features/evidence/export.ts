@@ -13,7 +13,7 @@ export interface Exported {
 
 export async function makeEvidence(session: Session, claim: ClaimRef): Promise<Exported> {
   const { file } = await exportFromFleet(session.fleet, claim);
-  const { statedTrust } = await openEvidence(file);
+  const { statedTrust, statedF3 } = await openEvidence(file);
   const words = ['sextant', claim.kind, ...Object.values(claim.args).flatMap((value) => value?.slice(0, 12) ?? [])];
   const name = `${words
     .slice(0, 4)
@@ -21,6 +21,6 @@ export async function makeEvidence(session: Session, claim: ClaimRef): Promise<E
     .replace(/[^\w-]+/g, '')}.car`;
   const isRealTime = !session.demo && session.settings.pinnedTime === undefined;
   const asOf = isRealTime ? undefined : new Date(session.now()).toISOString();
-  const command = [`sextant check ${name}`, ...trustFlags(statedTrust), asOf && `--now ${asOf}`];
+  const command = [`sextant check ${name}`, ...trustFlags(statedTrust, statedF3), asOf && `--now ${asOf}`];
   return { name, file, asOf, command: command.filter(Boolean).join(' ') };
 }

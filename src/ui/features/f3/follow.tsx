@@ -3,6 +3,7 @@ import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
 import { filecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
 import { Button, Card, Form, Problem, TextField, useAction } from '../../kit/index.ts';
+import { pageEndpoint } from '../../session/access.ts';
 import { RootField } from './root-field.tsx';
 import { F3Status } from './status.tsx';
 import { workerChecker } from './worker-checker.ts';
@@ -11,13 +12,16 @@ export function Follow(): ReactElement {
   const [root, setRoot] = useState('mainnet');
   const [url, setUrl] = useState('');
   const following = useAction(async (signal) => {
-    const [trust, source] = [parseF3Trust(root), lotusSource(url)];
+    const [trust, source] = [parseF3Trust(root), lotusSource(pageEndpoint(url))];
     return filecoinParent({
-      trust,
       sources: [source],
-      checker: workerChecker(signal),
-      store: await (await import('../../session/run.ts')).sharedDatabase(),
-      followUntil: signal,
+      f3: {
+        trust,
+        checker: workerChecker(signal),
+        store: await (await import('../../session/run.ts')).sharedDatabase(),
+      },
+      pace: 'follow',
+      signal,
     });
   });
   if (following.value) {

@@ -122,7 +122,7 @@ const DECISION_COLUMNS: readonly Column<Decision>[] = [
 ];
 
 export function F3Status({ parent, actions }: { parent: FilecoinParent; actions?: ReactNode }): ReactElement {
-  const { trust, watch, status } = parent.f3;
+  const { trust, watch, status } = parent.f3 as NonNullable<FilecoinParent['f3']>;
   const { final, claimedInstance = 0, caughtUp, problem, recent } = useSyncExternalStore(watch, status);
   const { head, rows, failure } = useEpochs(parent, caughtUp ? final?.value.epoch : undefined);
   const done = final ? final.value.instance + 1 - trust.instance : 0;

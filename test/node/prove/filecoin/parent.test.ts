@@ -12,11 +12,12 @@ import { createHost } from '../../../../src/node/client/p2p/host.ts';
 import { parseEndpoint } from '../../../../src/node/client/sources/rpc/endpoint.ts';
 import { EventBus } from '../../../../src/node/platform/events.ts';
 import { ethereumParent } from '../../../../src/node/prove/filecoin/ethereum-parent.ts';
-import { type FilecoinParentOptions, filecoinParent } from '../../../../src/node/prove/filecoin/filecoin-parent.ts';
+import { filecoinParent } from '../../../../src/node/prove/filecoin/filecoin-parent.ts';
 import { compareParentHash } from '../../../../src/node/prove/finality/link.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
 import { demoInfo, demoNode } from '../../../support/demo.ts';
-import { serveEthereum, serveLotus, serveMethods } from '../../../support/filecoin/lotus-server.ts';
+import { serveGateway } from '../../../support/filecoin/gateway.ts';
+import { serveEthereum, serveMethods } from '../../../support/filecoin/lotus-server.ts';
 import { simulateFilecoin } from '../../../support/filecoin/simulated.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
@@ -31,8 +32,9 @@ const nullFrom = (first: number): number => (isNull(first) ? first : nullFrom(fi
 const subnetActor = parseSubnetId(demoInfo('alpha').subnetId).route[0]!;
 const SLOTS = [2n, 4n, 12n, 20n];
 
-const parentOf = (sources: FilecoinSource[], options: Partial<FilecoinParentOptions> = {}) =>
-  filecoinParent({ trust, sources, checker: checkCertificates, ...options });
+const parentOf = (sources: FilecoinSource[], { store, trust: root = trust, ...options }: any = {}) =>
+  filecoinParent({ sources, f3: { trust: root, checker: checkCertificates, store }, ...options });
+const serveLotus = () => serveGateway(simulation, { transactionsKept: 300 });
 const liar = (change: Partial<FilecoinSource>): FilecoinSource => ({ ...source, name: 'liar', ...change });
 async function served<T extends { close(): unknown }>(opening: Promise<T>) {
   const server = await opening;
@@ -112,7 +114,7 @@ describe('a Filecoin parent', () => {
 
   test('follows a reorganisation above the final tipset, and none below it', async () => {
     let head = tipsets.at(-1)!;
-    const shifting = parentOf([liar({ head: async () => head.key })], { pollMs: 0 });
+    const shifting = parentOf([liar({ head: async () => head.key })], { pollMs: 0, pace: 'on-demand' });
     expect((await shifting.head()).value.height).toBe(300);
     head = tipsets.at(-3)!;
     expect((await shifting.head()).value.height).toBe(head.epoch);
@@ -197,7 +199,7 @@ describe('routes to Filecoin', () => {
   });
 
   test("Lotus's JSON-RPC", async () => {
-    await expectWhole(lotusSource((await served(serveLotus(source))).url));
+    await expectWhole(lotusSource((await served(serveLotus())).url));
   });
 
   test('a bridge, and a second bridge that takes its certificates from a peer over TCP', async () => {
@@ -213,9 +215,7 @@ describe('routes to Filecoin', () => {
     const dial = async (libp2p: any, network = trust.network) =>
       (await served(connectFilecoinPeers([`${libp2p.getMultiaddrs()[0]}`], network))).sources[0]!;
     const first = await listening('/ip4/127.0.0.1/tcp/0', { transports: [(await import('@libp2p/tcp')).tcp()] });
-    await served(
-      mountFilecoin(first, { f3Network: trust.network, filecoinRpc: [(await served(serveLotus(source))).url] }),
-    );
+    await served(mountFilecoin(first, { f3Network: trust.network, filecoinRpc: [(await served(serveLotus())).url] }));
     const second = await listening('/ip4/127.0.0.1/tcp/0/ws');
     await served(mountFilecoin(second, { f3Network: trust.network, f3Peer: [`${first.getMultiaddrs()[0]}`] }));
 

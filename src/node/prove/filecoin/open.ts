@@ -1,0 +1,54 @@
+/** Opens a parent that is no CometBFT chain, for the page, the commands, the library and evidence alike. */
+import { checkCertificates } from '../../../core/filecoin/f3/verify.ts';
+import { failureOf, InputError, unavailable } from '../../../core/verdict.ts';
+import { type FilecoinSource, isOtherKind } from '../../client/filecoin/source.ts';
+import type { Parent } from '../../client/parent.ts';
+import type { Fleet } from '../fleet.ts';
+import type { ForeignParent } from '../network.ts';
+import { anchorsOf } from './anchor.ts';
+import { ethereumParent } from './ethereum-parent.ts';
+import { type FilecoinParentOptions, filecoinParent } from './filecoin-parent.ts';
+
+/** With no root of any kind, the parent is only presumed to be Filecoin. */
+const presumed = (source: FilecoinSource): FilecoinSource => ({
+  ...source,
+  head: () =>
+    source.head().catch((error) => {
+      if (!isOtherKind(failureOf(error))) throw error;
+      throw unavailable(
+        'parent-not-filecoin',
+        `${source.name} does not answer as a Filecoin node does. Any other parent needs a trust root of its own. ${failureOf(error).message}`,
+      );
+    }),
+});
+
+/** A subnet that its parent vouches for has no anchor until that is done. */
+function anchorIn(fleet: Fleet): FilecoinParentOptions['anchor'] {
+  let anchors: ReturnType<typeof anchorsOf> | undefined;
+  return async () => {
+    const chain = fleet.network.trust.subnet ? await fleet.chain() : fleet.nodes.get('subnet');
+    anchors ??= chain && anchorsOf(chain);
+    return anchors?.();
+  };
+}
+
+/** It asks no source anything, and ends when the fleet closes. */
+export async function openForeignParent(fleet: Fleet, foreign: ForeignParent): Promise<Parent> {
+  if (foreign.kind === 'ethereum-rpc') return ethereumParent(foreign.rpcs, fleet.network.timer);
+  const { f3: trust, checker = checkCertificates, store, pace } = foreign;
+  if (!trust && !fleet.network.trust.subnet) {
+    throw new InputError(
+      'A trust root is needed: --trust HEIGHT:HASH for the subnet, or --parent-trust or --parent-f3 for its parent.',
+    );
+  }
+  const sources = await foreign.sources();
+  return filecoinParent({
+    sources: trust ? sources : sources.map(presumed),
+    f3: trust && { trust, checker, store },
+    anchor: anchorIn(fleet),
+    events: fleet.events.forChain('parent'),
+    signal: fleet.signal,
+    timer: fleet.network.timer,
+    pace,
+  });
+}
