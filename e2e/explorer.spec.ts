@@ -164,10 +164,10 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await expect(stat(page, 'Type')).toContainText('EVM contract');
   await expect(fact(page, 'Ethereum')).toHaveText(new RegExp(TOKEN, 'i'));
   await expect(page.getByTestId('history-range')).toContainText(
-    "Complete for blocks 165 to 264. Older ones come from a source's index",
+    "Read blocks 165 to 264 for transactions from or to this address. Older ones come from a source's index",
   );
   await page.getByRole('button', { name: 'Read older blocks' }).click();
-  await expect(page.getByTestId('history-range')).toContainText('Complete for blocks 1 to 264.');
+  await expect(page.getByTestId('history-range')).toContainText('Read blocks 1 to 264 for');
   await shoot(page, 'contract');
   expect(JSON.parse(await download(page, /as JSON/)).map((row: any) => [row.height, row.code])).toEqual([
     [69, 33],

@@ -22,6 +22,12 @@ export interface ProviderOptions extends ChainOptions {
   readonly parent?: ChainOptions;
   /** How long a verified header can vouch for later ones, such as `14d`, which is the default. */
   readonly trustingPeriod?: string;
+  /** Such as `1h`. An answer that depends on a tip older than this is refused, with the reason `tip-too-old`. */
+  readonly maxAge?: string;
+  /** The subnet's `upgrade_info.json`, as text or parsed. No state is read from a required upgrade to an unknown version on. */
+  readonly upgrades?: string | readonly object[];
+  /** App versions whose state the subnet's operators declare to be unchanged in form. */
+  readonly knownAppVersions?: readonly (number | string)[];
   /** The clock, in milliseconds since 1970. */
   readonly now?: () => number;
   /** Gives an answer that cannot be proven, with an `unverified` event, where there would be an error. */
@@ -35,6 +41,13 @@ function chainSettings({ trust, rpc = [] }: ChainOptions, peers: readonly string
   return { trust: parseTrust(trust), rpc: urls };
 }
 
+function duration(given: string | undefined, what: string): number | undefined {
+  if (given === undefined) return undefined;
+  const warning = durationWarning(String(given), what);
+  if (warning) console.warn(warning);
+  return parseDuration(String(given), what);
+}
+
 /**
  * Nothing is fetched until the first request.
  *
@@ -43,18 +56,19 @@ function chainSettings({ trust, rpc = [] }: ChainOptions, peers: readonly string
  * const client = createPublicClient({ transport: custom(provider) }); // viem
  */
 export function createProvider(options: ProviderOptions): Provider {
-  const { parent, trustingPeriod, now } = options;
+  const { parent, trustingPeriod, maxAge, upgrades = [], knownAppVersions = [], now } = options;
   const peers = [options.peers ?? []].flat();
   const settings = {
     ...chainSettings(options, peers, 'createProvider'),
     parent: parent && chainSettings(parent, peers, 'The parent'),
     peers,
     now,
-    trustingPeriodMs: trustingPeriod === undefined ? undefined : parseDuration(trustingPeriod, 'trustingPeriod'),
+    trustingPeriodMs: duration(trustingPeriod, 'trustingPeriod'),
+    maxAgeMs: duration(maxAge, 'maxAge'),
+    schedule: typeof upgrades === 'string' ? upgrades : JSON.stringify(upgrades),
+    knownAppVersions: [knownAppVersions].flat().map(String),
     allowUnverified: options.allowUnverified === true,
   };
-  const warning = trustingPeriod && durationWarning(trustingPeriod, 'trustingPeriod');
-  if (warning) console.warn(warning);
   return providerOn(async () => {
     const [{ openConnection }, { localChecker }, verifier] = await Promise.all([
       import('./node/services/provider/open.ts'),

@@ -1,6 +1,7 @@
 /** What commands print. Standard output holds the result, and standard error everything else. */
-import type { Answer } from '../core/reading.ts';
+import type { Answer, Unproven } from '../core/reading.ts';
 import type { Failure, Verdict } from '../core/verdict.ts';
+import type { Remarks } from '../node/prove/claims/answer.ts';
 import type { JsonObject } from '../node/prove/claims/claim.ts';
 
 export const EXIT_USAGE = 2;
@@ -42,26 +43,44 @@ export function printFailure({ verdict, reason, message, source, facts }: Failur
   return EXIT_CODES[verdict];
 }
 
+/** Fields that nothing proves, for printing beside a verified result. `--json` lists their names under `unverified`. */
+export interface Aside extends Unproven<JsonObject> {
+  readonly lines: readonly string[];
+}
+
+const asideFields = ({ value, reason, message }: Aside): JsonObject => ({
+  ...value,
+  unverified: { fields: Object.keys(value), reason, message },
+});
+
 /** Prints a verdict in the form that the flags ask for. Unless it is `verified`, the command ends with its exit code. */
 export function report<T extends JsonObject>(
   checked: Answer<T> | Failure,
   describe: (result: T) => readonly string[],
   flags: OutputFlags,
+  aside?: Aside,
 ): void {
+  const beside = aside && asideFields(aside);
+  if (!('value' in checked)) throw new Exit(printFailure(checked, flags));
+  for (const { message } of (checked.value as Remarks).warnings ?? []) warn(`warning: ${message}`);
   if (checked.verdict !== 'verified') {
-    if (!('value' in checked)) throw new Exit(printFailure(checked, flags));
     const { value, ...failure } = checked;
-    if (flags.json) print(JSON.stringify({ ...failure, ...value }));
+    if (flags.json) print(JSON.stringify({ ...failure, ...value, ...beside }));
     else for (const line of describe(value)) print(line);
     throw new Exit(printFailure(failure, {}));
   }
   if (flags.json) {
-    print(JSON.stringify({ verdict: checked.verdict, ...checked.value, ...(flags.why && { why: checked.why }) }));
+    print(
+      JSON.stringify({ verdict: checked.verdict, ...checked.value, ...beside, ...(flags.why && { why: checked.why }) }),
+    );
     return;
   }
   const [summary, ...details] = describe(checked.value);
   print(`verified: ${summary}`);
   for (const line of details) print(`  ${line}`);
+  if (aside)
+    for (const line of [`unverified: ${aside.lines[0]}`, ...aside.lines.slice(1).map((more) => `  ${more}`)])
+      print(line);
   if (flags.why)
     for (const [index, step] of checked.why.entries())
       print(`  ${index ? '    ' : 'why:'} ${index + 1}. ${step.message}`);

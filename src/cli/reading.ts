@@ -2,7 +2,7 @@
 
 import { type Answer, orFailure } from '../core/reading.ts';
 import type { Failure } from '../core/verdict.ts';
-import { InputError } from '../core/verdict.ts';
+import type {} from '../node/client/filecoin/f3-client.ts';
 import { EventBus } from '../node/platform/events.ts';
 import { answer } from '../node/prove/claims/answer.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
@@ -11,7 +11,6 @@ import { writeUserFile } from './files.ts';
 import type { NetworkFlags, ReadingFlags } from './flags.ts';
 import { type CliNetwork, openNetwork } from './network.ts';
 import { progress, report, warn } from './output.ts';
-import { hasForeignParent } from './parent-flags.ts';
 
 const MAX_WARNINGS = 20;
 
@@ -24,11 +23,10 @@ export async function withNetwork<R extends Answer<unknown>>(
   const line = progress();
   const troubles = new Map<string, string>();
   events.subscribe((event) => {
-    if (event.name === 'sync.verified') line.update(event.message);
+    if (event.name === 'sync.verified' || event.name === 'f3.verified') line.update(event.message);
     if (event.name === 'storage.problem') warn(`warning: ${event.message}`);
-    if ((event.name === 'source.refuted' || event.name === 'source.failed') && troubles.size < MAX_WARNINGS) {
-      troubles.set(event.data.failure.message, event.message);
-    }
+    const isTrouble = event.name === 'source.refuted' || event.name === 'source.failed' || event.name === 'f3.failed';
+    if (isTrouble && troubles.size < MAX_WARNINGS) troubles.set(event.data.failure.message, event.message);
   });
   const network = await openNetwork(flags, events);
   try {
@@ -48,9 +46,6 @@ export async function runClaim<T extends JsonObject>(
   args: ClaimArgs,
   flags: ReadingFlags,
 ): Promise<void> {
-  if (flags.export !== undefined && hasForeignParent(flags)) {
-    throw new InputError('--export needs a CometBFT parent: an evidence file holds no Filecoin or Ethereum data.');
-  }
   const checked = await withNetwork(flags, async (network) => {
     if (flags.export === undefined) return answer(network.fleet, claim, args);
     const { file, result } = await exportEvidence(network, claim, args);

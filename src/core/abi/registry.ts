@@ -15,7 +15,13 @@ export interface Decoded {
   readonly name: string;
   readonly signature: string;
   readonly args: readonly AbiValue[];
+  /** It fits both token standards, and nothing told them apart. Its names give both. */
+  readonly ambiguous?: true;
 }
+
+/** These share `transferFrom` and `approve`, whose last argument is an amount in one and a token's id in the other. */
+const TOKEN_STANDARDS = ['ERC-20', 'ERC-721'] as const;
+export type TokenStandard = (typeof TOKEN_STANDARDS)[number];
 
 export interface DecodedRevert extends Decoded {
   /** The reason of `Error`, the meaning of a `Panic`, or a custom error with its arguments. Text from the chain. */
@@ -81,6 +87,16 @@ function pushedSelectors(code: Uint8Array): Set<Hex> {
   return selectors;
 }
 
+/** The standard of whose functions the code selects more. A proxy selects none. */
+export function tokenStandardOf(code: Uint8Array): TokenStandard | undefined {
+  const selectors = pushedSelectors(code);
+  const [fungible = 0, unique = 0] = TOKEN_STANDARDS.map((standard) => {
+    const entries = BUILT_IN_ABIS.find(({ name }) => name === standard)?.entries ?? [];
+    return entries.filter((entry) => entry.type === 'function' && selectors.has(selectorOf(entry))).length;
+  });
+  return fungible === unique ? undefined : fungible > unique ? 'ERC-20' : 'ERC-721';
+}
+
 export class AbiRegistry {
   /** The user's, then the built-in ones. */
   readonly abis: readonly ContractAbi[];
@@ -99,8 +115,18 @@ export class AbiRegistry {
   }
 
   /** `address` is the 20 bytes of the contract: an ABI that is tied to it is tried first. */
-  decodeCall(data: Uint8Array, address?: Uint8Array): Decoded | undefined {
-    return this.#decodeSelected('function', data, address);
+  decodeCall(data: Uint8Array, address?: Uint8Array, standard?: TokenStandard): Decoded | undefined {
+    const first = this.#decodeSelected('function', data, address);
+    const candidates = this.#candidates(`function ${ethHex(data.subarray(0, 4))}`, address);
+    if (first?.abi !== 'ERC-20' || (address && candidates.some(({ abi }) => isTied(abi, address)))) return first;
+    const other = firstFit(
+      candidates.filter(({ abi }) => abi.name === 'ERC-721'),
+      (entry) => decodeValues(entry.inputs, data.subarray(4)),
+    );
+    if (!other || standard) return standard === 'ERC-721' ? (other ?? first) : first;
+    const either = (a: string, b = a): string => (a === b ? a : `${a} or ${b}`);
+    const args = first.args.map((arg, at) => ({ ...arg, name: either(arg.name, other.args[at]?.name) }));
+    return { ...first, abi: either(first.abi, other.abi), args, ambiguous: true };
   }
 
   /** The return values of a decoded call. */

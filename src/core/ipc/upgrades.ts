@@ -1,6 +1,7 @@
 /** A subnet's upgrade schedule. It comes from its operators, so it is a plan: only headers say what happened. */
 import type { Header } from '../cometbft/types.ts';
-import { InputError, unverified } from '../verdict.ts';
+import { InputError, type Step, unverified } from '../verdict.ts';
+import type { Warning } from '../warnings.ts';
 
 export interface Upgrade {
   /** The first block that runs under the new version. */
@@ -41,6 +42,21 @@ export function checkSchedule(upgrades: readonly Upgrade[]): Upgrade[] {
 
 export const isKnownVersion = (plan: UpgradePlan, version: bigint): boolean =>
   version === BUILT_IN_VERSION || plan.knownVersions.includes(version);
+
+const NEWER_VERSION = 'newer-app-version';
+
+/** What a reading of the state under `header` takes for granted, as a step. There is none for the built-in version. */
+export function versionSteps({ chainId, appVersion }: Header): Step[] {
+  if (appVersion === BUILT_IN_VERSION) return [];
+  const message = `Chain ${chainId} runs app version ${appVersion}. Sextant was written for version ${BUILT_IN_VERSION}, and reads the state as if its form had not changed.`;
+  return [{ check: NEWER_VERSION, message, facts: { appVersion: String(appVersion) } }];
+}
+
+/** One for each version under which a reading took state, unless the user has declared it known. */
+export const versionWarnings = (plan: UpgradePlan, why: readonly Step[]): Warning[] =>
+  why
+    .filter(({ check, facts }) => check === NEWER_VERSION && !isKnownVersion(plan, BigInt(facts?.appVersion ?? 0)))
+    .map(({ message }) => ({ reason: 'app-version-unknown', message }));
 
 /** Refuses to read the state after block `height` if a required upgrade may have changed its form. */
 export function requireKnownState(plan: UpgradePlan, height: number): void {

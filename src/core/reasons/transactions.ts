@@ -1,7 +1,9 @@
 export const TRANSACTION_REASONS = {
+  'actor-id-as-address': 'An actor id stands where contracts know that account by its Ethereum address.',
   'actor-id-unknown': 'The code uses the id of an actor that may have been created in the same block.',
   'actor-version-unknown': 'The code uses something that only some versions of the EVM actor have.',
-  'app-version-unknown': 'The chain runs an app version that Sextant does not know, so its state is not read.',
+  'app-version-unknown':
+    'The chain runs an app version that Sextant does not know. Its state is read with a warning, or under a required upgrade not at all.',
   'broadcast-accepted': 'A node says that it took the transaction. Only a verified block shows that it ran.',
   'broadcast-refused': 'A node says that it refused the transaction.',
   'built-in-actor': 'The message runs a built-in actor, which the EVM replay cannot.',
@@ -13,6 +15,7 @@ export const TRANSACTION_REASONS = {
   'eof-init-code': 'The transaction deploys code in the EOF format, which the replay does not run.',
   'events-unproven': "No hash covers a transaction's logs, so they are a source's word.",
   'filecoin-gas': 'The outcome depends on Filecoin gas, which the EVM replay cannot count.',
+  'finalized-without-parent': "No parent is set, so the tag `finalized` rests on the subnet's own validators.",
   'fvm-limit': 'The call may pass a limit of the Filecoin VM that the EVM replay cannot judge.',
   'genesis-base-fee': 'The base fee of block 1 is in no proven state.',
   'genesis-state': 'Block 1 starts from the genesis state, which no header proves.',
@@ -21,6 +24,7 @@ export const TRANSACTION_REASONS = {
     'An IPC message ran later in the block, so the replay cannot be compared with the state after it.',
   'later-transaction': 'A later transaction of the block could not be replayed.',
   'log-mismatch': 'The logs that a source gave are not those that the transaction emits.',
+  'no-contract': 'There is no contract at the address that was called, so no code ran.',
   'no-ethereum-address': 'An actor that is involved has no address in the EVM.',
   'not-executed': 'The block turned the transaction away without running it.',
   'not-fendermint': 'The chain runs no EVM.',
@@ -35,6 +39,9 @@ export const TRANSACTION_REASONS = {
   'sender-method-invalid': 'The message calls a method that an Ethereum transaction cannot name.',
   'sender-signature-invalid': 'The signature is not that of the sender on this chain.',
   'sender-signature-unsupported': 'The sender used a BLS signature, which Sextant does not check.',
+  'status-from-sources':
+    'Whether a chain still runs is judged by what its sources show, and they can hold blocks back.',
+  'tip-too-old': 'The newest block that the sources show is old, so the answer may be out of date.',
   'transaction-unknown-variant': 'The transaction is of a kind that Sextant does not know.',
   'upgrade-in-block': 'An upgrade ran first in the block, and may have changed any state.',
 } as const;

@@ -1,9 +1,17 @@
 import type { Command } from 'commander';
-import { withExamples, withNetworkFlags, withOutputFlags, withRelativeTrust, withTrustFlags } from '../../flags.ts';
+import {
+  withExamples,
+  withMaxAge,
+  withNetworkFlags,
+  withOutputFlags,
+  withRelativeTrust,
+  withTrustFlags,
+  withUpgradeFlags,
+} from '../../flags.ts';
 
 export function register(program: Command): void {
   const check = program.command('check').description('check an evidence file, with no network').argument('<file>');
-  withRelativeTrust(withTrustFlags(check)).option(
+  withUpgradeFlags(withMaxAge(withRelativeTrust(withTrustFlags(check)))).option(
     '--parent-trust <HEIGHT:HASH>',
     "the parent's trust root, for evidence that involves the parent",
   );

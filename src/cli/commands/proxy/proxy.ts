@@ -1,9 +1,13 @@
+import { realTimer } from '../../../node/platform/clock.ts';
 import { needsRoot } from '../../../node/prove/fleet.ts';
 import { EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { openNetwork } from '../../network.ts';
 import { print, warn } from '../../output.ts';
 import { type ProxyOptions, startProxy } from './server.ts';
+
+/** Every request may give the same warning. */
+const WARNING_PAUSE_MS = 600_000;
 
 export interface ProxyFlags extends NetworkFlags, ProxyOptions {
   readonly allowUnverified?: boolean;
@@ -21,10 +25,18 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
     network.fleet.follow({ history: false });
     network.events.on('source.refuted', ({ message }) => warn(`warning: ${message}`));
 
-    const api = new EthereumApi(node, { parent, allowUnverified: flags.allowUnverified });
+    const api = new EthereumApi(node, { parent, allowUnverified: flags.allowUnverified, maxAgeMs: network.maxAgeMs });
+    const warnedAt = new Map<string, number>();
     const server = await startProxy(api, {
       ...flags,
       onUnverified: (method, { reason, message }) => warn(`unverified (${reason}) answer to ${method}: ${message}`),
+      onRemarks(_, { warnings = [] }) {
+        for (const { reason, message } of warnings) {
+          if (realTimer.elapsed() - (warnedAt.get(reason) ?? -Infinity) < WARNING_PAUSE_MS) continue;
+          warnedAt.set(reason, realTimer.elapsed());
+          warn(`warning: ${message}`);
+        }
+      },
     });
     for (const signal of ['SIGINT', 'SIGTERM']) {
       process.once(signal, () => void Promise.allSettled([server.close(), network.close()]).then(() => process.exit()));

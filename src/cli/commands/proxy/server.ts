@@ -18,6 +18,7 @@ export interface ProxyOptions {
   /** Origins of pages that may use it, beside those on this machine. `*` allows any. */
   readonly allowOrigin?: readonly string[];
   readonly onUnverified?: Client['onUnverified'];
+  readonly onRemarks?: Client['onRemarks'];
 }
 
 export const MAX_CONNECTIONS = 256;
@@ -75,7 +76,7 @@ export async function startProxy(
     if (request.headers.origin) {
       response.setHeader('access-control-allow-origin', request.headers.origin);
       response.setHeader('access-control-allow-headers', 'content-type');
-      response.setHeader('access-control-expose-headers', 'sextant-unverified');
+      response.setHeader('access-control-expose-headers', 'sextant-unverified, sextant-warning, sextant-tip-age');
     }
     if (request.method === 'OPTIONS') return void response.writeHead(204, { 'access-control-max-age': '600' }).end();
     if (request.method !== 'POST')
@@ -95,15 +96,24 @@ export async function startProxy(
     if (!body) return refuse(response, 413, TOO_LARGE);
 
     const reasons = new Set<string>();
+    const warnings = new Set<string>();
+    let tipAge: number | undefined;
     const requester = api.connect({
       signal: gone.signal,
       onUnverified(method, doubt) {
         reasons.add(doubt.reason);
         options.onUnverified?.(method, doubt);
       },
+      onRemarks(method, remarks) {
+        for (const { reason } of remarks.warnings ?? []) warnings.add(reason);
+        tipAge = remarks.tipAge ?? tipAge;
+        options.onRemarks?.(method, remarks);
+      },
     });
     const reply = await rpc.answer(body.toString().replace(/^\ufeff/, ''), requester, gone.signal);
     if (reasons.size) response.setHeader('sextant-unverified', [...reasons].join(', '));
+    if (warnings.size) response.setHeader('sextant-warning', [...warnings].join(', '));
+    if (tipAge !== undefined) response.setHeader('sextant-tip-age', tipAge);
     response.writeHead(reply ? 200 : 204, { 'content-type': 'application/json' }).end(reply);
   }
 
@@ -117,6 +127,7 @@ export async function startProxy(
     const requester = api.connect({
       signal: gone.signal,
       onUnverified: options.onUnverified,
+      onRemarks: options.onRemarks,
       notify: (params) => send(JSON.stringify({ jsonrpc: '2.0', method: 'eth_subscription', params })),
     });
     let message = new AbortController();

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withExamples, withNetworkFlags, withOutputFlags } from '../../flags.ts';
+import { withExamples, withMaxAge, withNetworkFlags, withOutputFlags } from '../../flags.ts';
 
 const load = (): Promise<typeof import('./upgrades.ts')> => import('./upgrades.ts');
 
@@ -29,7 +29,7 @@ export function register(program: Command): void {
     .command('node-state')
     .description('say whether the chain is running, halted or frozen for an upgrade');
   withExamples(
-    withOutputFlags(withNetworkFlags(state)),
+    withOutputFlags(withMaxAge(withNetworkFlags(state))),
     'node-state --upgrades upgrade_info.json --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
   ).action(async (flags) => (await load()).nodeState(flags));
 }

@@ -1,15 +1,17 @@
 import { existsSync } from 'node:fs';
 import { stringify } from 'lossless-json';
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
-import { mapValue } from '../../../core/reading.ts';
-import { failureOf } from '../../../core/verdict.ts';
+import { mapValue, unproven } from '../../../core/reading.ts';
+import { type Failure, failureOf, type Proven } from '../../../core/verdict.ts';
+import type { LightNode } from '../../../node/client/light-node.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
 import { parseJsonFile } from '../../../node/platform/json-file.ts';
+import { answer } from '../../../node/prove/claims/answer.ts';
 import { readUpgrades, stageOf } from '../../../node/prove/reads/upgrades.ts';
 import { parseAppVersion, parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
 import { readUserFile, writeUserFile } from '../../files.ts';
 import type { NetworkFlags } from '../../flags.ts';
-import { type OutputFlags, print, report } from '../../output.ts';
+import { type Aside, type OutputFlags, print, report } from '../../output.ts';
 import { withNetwork } from '../../reading.ts';
 import { readSchedule } from '../../upgrade-file.ts';
 
@@ -57,45 +59,63 @@ export async function addUpgrade(flags: AddFlags): Promise<void> {
   printSchedule(schedule, flags);
 }
 
+type NodeState = {
+  chainId: string;
+  height: number;
+  appVersion: string;
+  stateReadable: boolean;
+  upgrades: (ReturnType<typeof upgradeJson> & {
+    stage: string;
+    known: boolean;
+    blocksLeft: number;
+    secondsLeft: number | null;
+  })[];
+};
+
+const describeState = ({ chainId, height, appVersion, upgrades }: NodeState): string[] => [
+  `Block ${height} of chain ${chainId} has app version ${appVersion}`,
+  ...upgrades.map((upgrade) => {
+    const countdown = upgrade.blocksLeft
+      ? `, in ${upgrade.blocksLeft} blocks${upgrade.secondsLeft === null ? '' : ` (about ${upgrade.secondsLeft} s)`}`
+      : '';
+    return `${describe(upgrade)}: ${upgrade.stage}${countdown}`;
+  }),
+];
+
+/** Whether the chain runs, which no header can prove. */
+function statusOf(node: LightNode, unreadable: Failure | undefined): Aside {
+  const { phase, problem } = node.status();
+  const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
+  const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
+  const message = 'Whether the chain runs is judged by what its sources show, and they can hold blocks back.';
+  const lines = [`by its sources, the chain is ${state}`, ...notes];
+  return { ...unproven({ state, notes }, 'status-from-sources', message), lines };
+}
+
 export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void> {
+  let status: Aside | undefined;
   const checked = await withNetwork(flags, async ({ fleet }) => {
     const node = await fleet.chain();
-    const read = await readUpgrades(node, node.upgrades);
-    const { value } = read;
-    const { phase, problem, chainId, blockIntervalMs } = node.status();
-    const unreadable = await node.requireKnownState(value.height).catch(failureOf);
-    const upgrades = value.reports.map((entry) => ({
-      ...upgradeJson(entry.upgrade),
-      stage: stageOf(entry, value.height),
-      known: entry.known,
-      blocksLeft: entry.blocksLeft,
-      secondsLeft: blockIntervalMs === undefined ? null : Math.round((entry.blocksLeft * blockIntervalMs) / 1000),
-    }));
-    const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
-    const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
-    return mapValue(read, () => ({
-      chainId,
-      height: value.height,
-      appVersion: String(value.appVersion),
-      state,
-      stateReadable: !unreadable,
-      notes,
-      upgrades,
-    }));
+    const prove = async (): Promise<Proven<NodeState>> => {
+      const read = await readUpgrades(node, node.upgrades);
+      const unreadable = await node.requireKnownState(read.value.height).then(() => undefined, failureOf);
+      const { blockIntervalMs } = node.status();
+      status = statusOf(node, unreadable);
+      return mapValue(read, ({ chainId, height, appVersion, reports }) => ({
+        chainId,
+        height,
+        appVersion: String(appVersion),
+        stateReadable: !unreadable,
+        upgrades: reports.map((entry) => ({
+          ...upgradeJson(entry.upgrade),
+          stage: stageOf(entry, height),
+          known: entry.known,
+          blocksLeft: entry.blocksLeft,
+          secondsLeft: blockIntervalMs === undefined ? null : Math.round((entry.blocksLeft * blockIntervalMs) / 1000),
+        })),
+      }));
+    };
+    return answer(fleet, { tips: () => ['subnet'], prove }, {});
   });
-  report(
-    checked,
-    ({ chainId, height, appVersion, state, notes, upgrades }) => [
-      `Block ${height} of chain ${chainId} has app version ${appVersion}`,
-      `by its sources, the chain is ${state}`,
-      ...notes,
-      ...upgrades.map((upgrade) => {
-        const countdown = upgrade.blocksLeft
-          ? `, in ${upgrade.blocksLeft} blocks${upgrade.secondsLeft === null ? '' : ` (about ${upgrade.secondsLeft} s)`}`
-          : '';
-        return `${describe(upgrade)}: ${upgrade.stage}${countdown}`;
-      }),
-    ],
-    flags,
-  );
+  report(checked, describeState, flags, status);
 }

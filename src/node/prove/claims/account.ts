@@ -3,7 +3,7 @@ import { displayAddress, parseAddress } from '../../../core/fvm/address.ts';
 import { InputError, proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { readAccount } from '../reads/state.ts';
-import type { Claim } from './claim.ts';
+import { type Claim, subnetTipUnlessHeight } from './claim.ts';
 
 /** Hex after `0x`. Without it, decimal, unless it has a hex letter or is a whole 32-byte word. */
 export function parseSlot(text: string): bigint {
@@ -33,6 +33,7 @@ const word = (value: bigint | undefined): string | undefined =>
 /** An account, and perhaps one storage slot, in the state after a block. Absence is proven too. */
 export const accountClaim: Claim<AccountResult> = {
   kind: 'account',
+  tips: subnetTipUnlessHeight,
   async prove(context, args) {
     const address = parseAddress(args.address ?? '');
     const height = args.height === undefined ? undefined : parseHeight(args.height);

@@ -1,5 +1,6 @@
 import { ethHex, upperHex } from '../../../core/bytes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
+import { wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { readExecuted, signedEth } from '../explorer/transactions.ts';
@@ -10,7 +11,7 @@ type BlockResult = {
   height: number;
   hash: string;
   time: string;
-  transactions: { hash: string; ethHash: string | null; code: number; gasUsed: string }[];
+  transactions: { hash: string; ethHash: string | null; code: number; gasUsed: string; executed?: false }[];
 };
 
 /** A block's transactions with their results. */
@@ -30,6 +31,7 @@ export const blockClaim: Claim<BlockResult> = {
         ethHash: eth ? ethHex(eth.hash) : null,
         code,
         gasUsed: String(gasUsed),
+        ...(wasTurnedAway(code, gasUsed) && { executed: false as const }),
       };
     });
     const result = { height, hash: upperHex(hash), time: formatTime(header.time), transactions };
@@ -40,7 +42,7 @@ export const blockClaim: Claim<BlockResult> = {
     `hash  ${hash}`,
     `time  ${time}`,
     ...transactions.flatMap((transaction, index) => [
-      `${String(index).padEnd(5)} ${transaction.hash}  code ${transaction.code}  gas ${transaction.gasUsed}`,
+      `${String(index).padEnd(5)} ${transaction.hash}  code ${transaction.code}  gas ${transaction.gasUsed}${transaction.executed === false ? '  not run' : ''}`,
       ...(transaction.ethHash ? [`      ${transaction.ethHash}`] : []),
     ]),
   ],

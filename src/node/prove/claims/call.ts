@@ -1,30 +1,58 @@
 import { ethHex, parseHex } from '../../../core/bytes.ts';
-import { parseAddress } from '../../../core/fvm/address.ts';
-import { requireProven } from '../../../core/reading.ts';
-import { proven } from '../../../core/verdict.ts';
+import { displayAddress, parseAddress } from '../../../core/fvm/address.ts';
+import { mapValue, requireProven } from '../../../core/reading.ts';
+import type { Warning } from '../../../core/warnings.ts';
 import { parseHeight } from '../../client/trust.ts';
-import { callContract } from '../replay/call.ts';
-import type { Claim } from './claim.ts';
+import { callContract, SYSTEM_ACTOR } from '../replay/call.ts';
+import { type Claim, subnetTipUnlessHeight } from './claim.ts';
 
-type CallClaim = { height: number; output: string; error?: string; revertReason?: string };
+type CallClaim = {
+  to: string;
+  from: string;
+  data: string;
+  height: number;
+  output: string;
+  error?: string;
+  revertReason?: string;
+  warnings?: readonly Warning[];
+};
 
 /** What a contract returns or reverts with, on the state after a block. */
 export const callClaim: Claim<CallClaim> = {
   kind: 'call',
+  tips: subnetTipUnlessHeight,
   async prove(context, args) {
     const request = {
       to: parseAddress(args.to ?? '', 'The contract'),
       data: parseHex(args.data ?? '', 'The call data'),
-      from: args.from === undefined ? undefined : parseAddress(args.from, 'The caller'),
+      from: args.from === undefined ? SYSTEM_ACTOR : parseAddress(args.from, 'The caller'),
       height: args.height === undefined ? undefined : parseHeight(args.height),
     };
-    const { value, why } = requireProven(await callContract(await context.chain(), request));
-    const { height, output, error, revertReason } = value;
-    return proven({ height, output: ethHex(output), error, revertReason }, why);
+    const call = requireProven(await callContract(await context.chain(), request));
+    return mapValue(call, ({ height, output, error, revertReason, warnings }) => ({
+      to: displayAddress(request.to),
+      from: displayAddress(request.from),
+      data: ethHex(request.data),
+      height,
+      output: ethHex(output),
+      error,
+      revertReason,
+      warnings: warnings.length ? warnings : undefined,
+    }));
   },
-  describe: ({ height, output, error, revertReason }) => [
-    `The call ${error ? 'fails' : 'succeeds'} on the state after block ${height}`,
-    ...(error ? [`error   ${error}${revertReason ? `: ${revertReason}` : ''}`] : []),
-    `output  ${output}`,
-  ],
+  describe({ to, from, data, height, output, error, revertReason, warnings = [] }) {
+    const outcome = error
+      ? 'fails'
+      : warnings.some(({ reason }) => reason === 'no-contract')
+        ? 'runs no code'
+        : 'succeeds';
+    return [
+      `The call ${outcome} on the state after block ${height}`,
+      `to      ${to}`,
+      `from    ${from}`,
+      `data    ${data}`,
+      ...(error ? [`error   ${error}${revertReason ? `: ${revertReason}` : ''}`] : []),
+      `output  ${output}`,
+    ];
+  },
 };

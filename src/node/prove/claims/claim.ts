@@ -29,8 +29,14 @@ export interface ClaimContext extends Pick<Network, 'subnetId' | 'maxAgeMs' | 'h
 export interface Claim<Result extends JsonObject = JsonObject> {
   /** Stable: evidence files name it. */
   readonly kind: string;
-  /** Resolves with the fields that `--json` prints. */
+  /** The chains whose newest block the answer depends on. By default that is both, or with a `height` neither. */
+  tips?(args: ClaimArgs): readonly ('subnet' | 'parent')[];
+  /** Resolves with the fields that `--json` prints. They state the question too, as it was understood. */
   prove(context: ClaimContext, args: ClaimArgs): Promise<Answer<Result>>;
   /** Lines for a person. The first sums the result up. */
   describe(result: Result): readonly string[];
 }
+
+/** For a claim about the subnet alone, at a height or else at its tip. */
+export const subnetTipUnlessHeight = ({ height }: ClaimArgs): readonly 'subnet'[] =>
+  height === undefined ? ['subnet'] : [];

@@ -2,13 +2,14 @@ import { upperHex } from '../../../core/bytes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
-import type { Claim } from './claim.ts';
+import { type Claim, subnetTipUnlessHeight } from './claim.ts';
 
 type HeaderResult = { chainId: string; height: number; hash: string; time: string; appHash: string };
 
 /** The header at `height`, or without it the tip. */
 export const headerClaim: Claim<HeaderResult> = {
   kind: 'header',
+  tips: subnetTipUnlessHeight,
   async prove(context, args) {
     const wanted = args.height === undefined ? undefined : parseHeight(args.height);
     const chain = await context.chain();

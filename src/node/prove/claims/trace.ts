@@ -9,7 +9,15 @@ import { describeTrace } from '../replay/describe.ts';
 import { traceTransaction } from '../replay/replay.ts';
 import type { Claim, Json } from './claim.ts';
 
-type TraceClaim = { hash: string; height: number; index: number; tracer: TracerName; gasNote: string; result: Json };
+type TraceClaim = {
+  hash: string;
+  height: number;
+  index: number;
+  tracer: TracerName;
+  config: Json;
+  gasNote: string;
+  result: Json;
+};
 
 const MAX_CONFIG_LENGTH = 4096;
 const GAS_NOTE = "The transaction's own gas is Filecoin's, and proven. All other gas figures are the EVM's.";
@@ -28,6 +36,7 @@ function parseConfig(text: string | undefined): unknown {
 /** What a transaction did, in the shape of one of go-ethereum's tracers. */
 export const traceClaim: Claim<TraceClaim> = {
   kind: 'trace',
+  tips: () => [],
   async prove(context, args) {
     const hash = parseHex(args.tx ?? '', 'The transaction hash', 32);
     const tracer = parseTracer(args.tracer, parseConfig(args.config));
@@ -37,10 +46,23 @@ export const traceClaim: Claim<TraceClaim> = {
     const { value, why } = requireProven(await traceTransaction(chain, found, tracer));
     const { height, index } = found.value;
     const result = value as Json;
-    return proven({ hash: rpcHash(found.value), height, index, tracer: tracer.name, gasNote: GAS_NOTE, result }, why);
+    return proven(
+      {
+        hash: rpcHash(found.value),
+        height,
+        index,
+        tracer: tracer.name,
+        config: tracer.config as Json,
+        gasNote: GAS_NOTE,
+        result,
+      },
+      why,
+    );
   },
-  describe: ({ height, index, tracer, gasNote, result }) => [
+  describe: ({ hash, height, index, tracer, config, gasNote, result }) => [
     `Transaction ${index} of block ${height} replays as the chain ran it`,
+    `hash    ${hash}`,
+    `tracer  ${tracer} ${JSON.stringify(config)}`,
     ...describeTrace(tracer, result as Trace),
     gasNote,
   ],

@@ -1,15 +1,18 @@
-import { AbiRegistry, formatDecoded } from '../../../core/abi/registry.ts';
+import { AbiRegistry, formatDecoded, type TokenStandard } from '../../../core/abi/registry.ts';
 import { ethHex, parseHex, upperHex } from '../../../core/bytes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
-import { displayAddress } from '../../../core/fvm/address.ts';
-import { type ChainMessage, METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
+import { displayAddress, EAM_ACTOR_ID, idAddress } from '../../../core/fvm/address.ts';
+import { type ChainMessage, METHOD_INVOKE_CONTRACT, METHOD_SEND } from '../../../core/ipc/chain-message.ts';
+import { formatAmount } from '../../../core/ipc/coin.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { formatCbor } from '../../../core/ipc/serde.ts';
+import { unproven } from '../../../core/reading.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { judgeSender, readReceipt } from '../explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../explorer/search.ts';
+import { readTokenStandard } from '../explorer/token-standard.ts';
 import { findTransaction, signedEth } from '../explorer/transactions.ts';
 import type { Claim } from './claim.ts';
 
@@ -29,6 +32,8 @@ type Content = {
   gasPremium?: string;
   parentHeight?: number;
   parentHash?: string;
+  /** Of the F3 certificate that a top-down message carries. */
+  f3Instance?: string;
   variant?: string;
   cbor?: string;
 };
@@ -42,6 +47,10 @@ export type TransactionResult = Content & {
   ethHash: string | null;
   /** Whether the key of `from` signed it. A block can hold a message that fails this. */
   signature?: 'valid' | 'invalid' | 'unchecked';
+  /** Where the call fits both token standards, the one that the contract seems to follow. */
+  standard?: TokenStandard;
+  /** False if the block turned it away. Then `code` says why, and is not the transaction's outcome. */
+  executed: boolean;
   code: number;
   gasUsed: string;
   output: string | null;
@@ -50,7 +59,10 @@ export type TransactionResult = Content & {
 
 function contentOf(decoded: ChainMessage): Content {
   const { kind } = decoded;
-  if (kind === 'top-down') return { kind, parentHeight: decoded.height, parentHash: ethHex(decoded.blockHash) };
+  if (kind === 'top-down') {
+    const f3Instance = decoded.certificate && String(decoded.certificate.instance);
+    return { kind, parentHeight: decoded.height, parentHash: ethHex(decoded.blockHash), f3Instance };
+  }
   if (kind === 'unknown') {
     return { kind, variant: decoded.variant, cbor: decoded.cbor === undefined ? undefined : formatCbor(decoded.cbor) };
   }
@@ -81,11 +93,21 @@ const SIGNATURES = {
 } as const;
 const MAX_LINE = 400;
 
+/** What a message does that no ABI explains. Nothing for a plain transfer. */
+function undecodedCall({ to, method, input }: TransactionResult, data: Uint8Array): string | undefined {
+  if (to === displayAddress(idAddress(EAM_ACTOR_ID))) return `a deployment, with ${data.length} bytes of init code`;
+  if (input === undefined) return method && method !== String(METHOD_SEND) ? `method ${method}` : undefined;
+  return data.length
+    ? `${ethHex(data.subarray(0, 4))}, which no known ABI explains: add one with --abi FILE`
+    : undefined;
+}
+
 /** Lines for a person. A call and an error are read with `abis`, and say so, since nothing proves an ABI. */
 export function describeTransaction(result: TransactionResult, abis: AbiRegistry = new AbiRegistry()): string[] {
   const to = result.to?.startsWith('0x') ? parseHex(result.to) : undefined;
   const output = parseHex(result.output ?? '');
-  const call = abis.decodeCall(parseHex(result.input ?? ''), to);
+  const input = parseHex(result.input ?? '');
+  const call = abis.decodeCall(input, to, result.standard);
   const revert = result.code ? abis.decodeRevert(output, to) : undefined;
   const fields = {
     hash: result.hash,
@@ -94,18 +116,20 @@ export function describeTransaction(result: TransactionResult, abis: AbiRegistry
     from: result.from && `${result.from} (${result.origin} signature: ${result.signature})`,
     to: result.to,
     created: result.contractAddress,
-    value: result.value && `${result.value} attoFIL`,
+    value: result.value && formatAmount(result.value),
     parent: result.parentHash && `block ${result.parentHeight}, ${result.parentHash}`,
+    f3: result.f3Instance && `by the certificate of instance ${result.f3Instance}`,
     unknown: result.kind === 'unknown' && (result.cbor ?? 'not CBOR'),
-    call: call && `${formatDecoded(call)} (by the ABI ${call.abi})`,
+    call: call ? `${formatDecoded(call)} (by the ABI ${call.abi})` : undecodedCall(result, input),
+    input: !call && (result.input ?? result.params) !== '0x' && (result.input ?? result.params),
     reason: revert?.text,
     output: !revert && output.length > 0 && result.output,
     'gas used': result.gasUsed,
-    note: wasTurnedAway(result.code, BigInt(result.gasUsed)) && TURNED_AWAY,
+    note: !result.executed && TURNED_AWAY,
   };
   const cut = (text: string): string => (text.length > MAX_LINE ? `${text.slice(0, MAX_LINE)}…` : text);
   return [
-    `Transaction ${result.index} of block ${result.height}: ${describeExitCode(result.code)}`,
+    `Transaction ${result.index} of block ${result.height}: ${result.executed ? '' : 'not run: '}${describeExitCode(result.code)}`,
     ...Object.entries(fields).flatMap(([label, text]) => (text ? `${label.padEnd(9)} ${cut(text)}` : [])),
   ];
 }
@@ -113,6 +137,7 @@ export function describeTransaction(result: TransactionResult, abis: AbiRegistry
 /** A transaction by either hash, with its result. `height` says where to look, so that no index is needed. */
 export const transactionClaim: Claim<TransactionResult> = {
   kind: 'transaction',
+  tips: () => [],
   async prove(context, args) {
     const hash = parseHex(args.hash ?? '', 'The transaction hash', 32);
     const height = args.height === undefined ? undefined : parseHeight(args.height);
@@ -132,11 +157,17 @@ export const transactionClaim: Claim<TransactionResult> = {
       ethHash: eth ? ethHex(eth.hash) : null,
       ...contentOf(transaction.decoded),
       signature: sender && SIGNATURES[sender.verdict],
+      standard: await readTokenStandard(chain, transaction),
+      executed: !wasTurnedAway(code, gasUsed),
       code,
       gasUsed: String(gasUsed),
       output: output ? ethHex(output) : null,
       contractAddress: created && ethHex(created.address),
     };
+    // Which of several copies a source points at is its own choice. One with a false signature can never run.
+    if (!result.executed && height === undefined && sender?.verdict !== 'refuted') {
+      return unproven(result, 'not-executed', `A source places it in block ${result.height}. ${TURNED_AWAY}`);
+    }
     return proven(result, found.why, sender?.verdict === 'verified' ? sender.why : [], receipt.why);
   },
   describe: (result) => describeTransaction(result),

@@ -1,14 +1,17 @@
 /** An account or contract with everything that proven state says about it. */
 
-import { equalBytes } from '../../../core/bytes.ts';
+import { bigIntToBytes, concatBytes, equalBytes } from '../../../core/bytes.ts';
 import { type Address, idAddress, isAddress } from '../../../core/fvm/address.ts';
 import { type Page, takePage } from '../../../core/fvm/blocks.ts';
 import { type EvmState, readCode, readEvm } from '../../../core/fvm/evm.ts';
 import { kamtEntries } from '../../../core/fvm/kamt.ts';
+import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
 import { type Actor, readAccountKey, readActorType } from '../../../core/fvm/state.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
+import type { Warning } from '../../../core/warnings.ts';
 import type { Chain } from '../../client/chain.ts';
 import { readAccount, stateAfter } from '../reads/state.ts';
+import { actorIdWarnings } from './actor-ids.ts';
 
 export interface Profile {
   /** It is the state after this block. */
@@ -52,4 +55,25 @@ export async function listStorage(
   const page = evm && !evm.destroyed ? await takePage(kamtEntries(chain.ipld, evm.storage), limit) : undefined;
   const message = "Hashes lead on through the contract's storage to each of these slots.";
   return proven(page ?? { items: [], complete: true }, why, { check: 'storage-path', message });
+}
+
+export interface SlotReading {
+  readonly height: number;
+  readonly slot: bigint;
+  readonly value: bigint;
+  readonly warnings: readonly Warning[];
+}
+
+/** One slot, named as `parseSlotPath` takes it. */
+export async function readSlotPath(
+  chain: Chain,
+  address: Address,
+  path: string,
+  height: number,
+): Promise<Proven<SlotReading>> {
+  const keys: Uint8Array[] = [];
+  const slot = parseSlotPath(path, (key) => keys.push(bigIntToBytes(key, 32)));
+  const { value: account, why } = await readAccount(chain, address, { height, slot });
+  const warnings = await actorIdWarnings((await stateAfter(chain, height)).value, concatBytes(...keys));
+  return proven({ height, slot, value: account.value ?? 0n, warnings }, why);
 }

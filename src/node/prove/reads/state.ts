@@ -3,6 +3,7 @@ import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
 import { type Address, displayAddress } from '../../../core/fvm/address.ts';
 import { type EvmState, readEvm, readSlot } from '../../../core/fvm/evm.ts';
 import { type Actor, openState, readActor, type StateTree } from '../../../core/fvm/state.ts';
+import { versionSteps } from '../../../core/ipc/upgrades.ts';
 import { type Proven, proven, type Step, unavailable } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { MAX_PATH_SLOTS } from '../../client/sources/wire.ts';
@@ -99,7 +100,8 @@ export async function stateAfter(chain: Chain, height: number): Promise<Proven<S
   await appHashAfter(chain, height);
   return remember(chain, height, async () => {
     const { value, why } = await readAppState(chain, height, (input) => chain.checker.appState(input));
-    return proven(new StateReader(chain, height, value.stateRoot), why);
+    const { header } = (await chain.header(height + 1)).value;
+    return proven(new StateReader(chain, height, value.stateRoot), why, versionSteps(header));
   });
 }
 

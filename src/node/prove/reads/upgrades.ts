@@ -52,9 +52,9 @@ const MAX_WALK = 10_000;
 export async function readUpgrades(
   chain: Chain,
   plan: UpgradePlan,
-): Promise<Proven<{ height: number; appVersion: bigint; reports: UpgradeReport[] }>> {
+): Promise<Proven<{ chainId: string; height: number; appVersion: bigint; reports: UpgradeReport[] }>> {
   const tip = await chain.tip();
-  const { height, appVersion } = tip.value.header;
+  const { chainId, height, appVersion } = tip.value.header;
   const comparable = (upgrade: Upgrade): boolean =>
     upgrade.height < height && upgrade.height > chain.trust.height - MAX_WALK;
   const reports: UpgradeReport[] = [];
@@ -66,5 +66,9 @@ export async function readUpgrades(
       outcome: comparable(upgrade) ? await settle(readOutcome(chain, upgrade)) : undefined,
     });
   }
-  return proven({ height, appVersion, reports }, tip.why);
+  return proven(
+    { chainId, height, appVersion, reports },
+    tip.why,
+    ...reports.map(({ outcome }) => (outcome?.verdict === 'verified' ? outcome.why : [])),
+  );
 }

@@ -1,10 +1,12 @@
 import { NO_BYTES } from '../../../core/bytes.ts';
-import { type Address, idAddress } from '../../../core/fvm/address.ts';
-import { derive, type Reading } from '../../../core/reading.ts';
+import { type Address, displayAddress, idAddress } from '../../../core/fvm/address.ts';
+import { derive, ifAvailable, type Reading } from '../../../core/reading.ts';
 import type { CallOutput } from '../../../core/replay/job.ts';
 import { InputError } from '../../../core/verdict.ts';
+import type { Warning } from '../../../core/warnings.ts';
 import type { Chain } from '../../client/chain.ts';
-import { newestState, stateAfter } from '../reads/state.ts';
+import { actorIdWarnings } from '../explorer/actor-ids.ts';
+import { newestState, type StateReader, stateAfter } from '../reads/state.ts';
 import { blockFieldsOf, limitsOf, type ReplayOptions, runJob, timed } from './jobs.ts';
 
 export interface CallRequest {
@@ -22,13 +24,24 @@ export interface CallRequest {
 
 export interface CallResult extends CallOutput {
   readonly height: number;
+  /** Ways in which the question may not be the one that was meant. */
+  readonly warnings: readonly Warning[];
 }
 
 /** The FVM passes no larger block to an actor. */
 export const MAX_CALL_BYTES = 2 ** 20;
 
 /** Who calls when nobody is named, as in Fendermint. */
-const SYSTEM_ACTOR = idAddress(0);
+export const SYSTEM_ACTOR: Address = idAddress(0);
+
+/** As on Ethereum, a call to an address without code succeeds and returns nothing. */
+async function recipientWarnings(state: StateReader, to: Address): Promise<Warning[]> {
+  const contract = await state.contract(to);
+  if (contract && !contract.destroyed) return [];
+  const what = contract ? 'is a destroyed contract' : (await state.actor(to)) ? 'is no contract' : 'does not exist';
+  const message = `${displayAddress(to)} ${what} after block ${state.height}, so no code ran. Check the address, the chain and the height.`;
+  return [{ reason: 'no-contract', message }];
+}
 
 /** Runs a call on proven state. A call that reverts is a result like any other, with `error` set. */
 export async function callContract(
@@ -56,7 +69,11 @@ export async function callContract(
       gasPremium,
     } as const;
     const result = await runJob(chain, job, options);
-    return derive({ ...result.value, height }, [header, state, result]);
+    const warnings = [
+      ...((to && result.verdict === 'verified' && (await ifAvailable(recipientWarnings(state.value, to)))) || []),
+      ...(await actorIdWarnings(state.value, data.subarray(4))),
+    ];
+    return derive({ ...result.value, height, warnings }, [header, state, result]);
   };
   return timed(chain, 'call', height, run, ({ verdict }) => verdict);
 }

@@ -1,4 +1,5 @@
 /** Runs a job of the interpreter on a chain's proven blocks, in a worker where the page has set one. */
+
 import { CID } from 'multiformats/cid';
 import { ethHex } from '../../../core/bytes.ts';
 import { numericChainId } from '../../../core/ipc/eth-transaction.ts';
@@ -6,6 +7,7 @@ import type { BlockFields, Host, Job, Reports } from '../../../core/replay/job.t
 import { DEFAULT_LIMITS, type Limits } from '../../../core/replay/meter.ts';
 import { failureOf, unverified, type Verdict, VerdictError } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
+import { realTimer } from '../../platform/clock.ts';
 import { limiter } from '../../platform/timing.ts';
 import { runner } from './runner.ts';
 
@@ -69,9 +71,9 @@ export async function timed<T>(
   work: () => Promise<T>,
   verdictOf: (result: T) => Verdict,
 ): Promise<T> {
-  const start = performance.now();
+  const start = realTimer.elapsed();
   const finish = (verdict: Verdict): void => {
-    const ms = Math.round(performance.now() - start);
+    const ms = Math.round(realTimer.elapsed() - start);
     const message = `Ran a ${kind} at height ${height} in ${ms} ms: ${verdict}.`;
     chain.events.emit('replay.finished', kind === 'transaction' ? 'info' : 'debug', message, {
       kind,

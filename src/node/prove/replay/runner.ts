@@ -1,8 +1,9 @@
 import type { Runner } from '../../../core/replay/job.ts';
+import { realTimer } from '../../platform/clock.ts';
 
 const onThisThread: Runner = async (job, host) => {
   const { createRunner } = await import('../../../core/replay/run.ts');
-  return createRunner(() => performance.now())(job, host);
+  return createRunner(() => realTimer.elapsed())(job, host);
 };
 
 let current = onThisThread;

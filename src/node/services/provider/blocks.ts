@@ -101,12 +101,14 @@ export async function formatBlock(chain: Chain, height: number, full: boolean): 
 const NOT_YET: ReadonlySet<string> = new Set(['not-found', 'height-not-reached', 'awaiting-next-block']);
 
 /** Clients wait for a block or a receipt until it is no longer null. So null means "not yet", and proves no absence. */
-export async function orNull<T>(work: () => Promise<T>): Promise<T | null> {
+export async function orNull<T>(context: RequestContext, work: () => Promise<T>): Promise<T | null> {
   try {
     return await work();
   } catch (error) {
-    if (error instanceof VerdictError && NOT_YET.has(error.failure.reason)) return null;
-    throw error;
+    if (!(error instanceof VerdictError && NOT_YET.has(error.failure.reason))) throw error;
+    // "Not yet" is said of the tip.
+    await context.latest();
+    return null;
   }
 }
 
@@ -114,7 +116,7 @@ export async function orNull<T>(work: () => Promise<T>): Promise<T | null> {
 export const onBlock =
   (answer: (context: RequestContext, height: number, second: unknown) => Promise<unknown>): Method =>
   (context, [block, second]) =>
-    orNull(async () => {
+    orNull(context, async () => {
       const height = await context.height(block);
       return height ? answer(context, height, second) : null;
     });

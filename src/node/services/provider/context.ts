@@ -1,7 +1,9 @@
-import type { Reading } from '../../../core/reading.ts';
-import type { Failure } from '../../../core/verdict.ts';
-import { InputError, unavailable } from '../../../core/verdict.ts';
+import { versionWarnings } from '../../../core/ipc/upgrades.ts';
+import { ifAvailable, type Reading } from '../../../core/reading.ts';
+import { type Failure, InputError, unavailable } from '../../../core/verdict.ts';
+import { judgeTipAge, type Tip, type Warning } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
+import type { Parent } from '../../client/parent.ts';
 import { findBlock } from '../../prove/explorer/search.ts';
 import { verdictError } from './errors.ts';
 import { bytesParam, isAbsent, objectParam, quantityParam } from './params.ts';
@@ -10,21 +12,31 @@ import { bytesParam, isAbsent, objectParam, quantityParam } from './params.ts';
 export interface ProviderNodes {
   readonly node: LightNode;
   readonly allowUnverified: boolean;
-  /** The newest block whose results and state are provable: the one below the tip. */
-  latest(): Promise<number>;
-  /** The newest parent-final block, where a parent is set. */
-  readonly parentFinal?: () => Promise<Reading<number>>;
+  readonly maxAgeMs: number | undefined;
+  /** The newest header, just after the sources were asked for theirs. */
+  tip(): Promise<Tip>;
+  /** The parent at its newest block, where one is set. */
+  readonly parent?: () => Promise<Parent>;
 }
+
+const FINALIZED_WITHOUT_PARENT: Warning = {
+  reason: 'finalized-without-parent',
+  message:
+    "No parent is set, so the tag finalized means committed by the subnet's own validators, not final on the parent.",
+};
 
 export type Method = (context: RequestContext, params: readonly unknown[]) => Promise<unknown>;
 
-/** One request. It notes the first thing that was let through without proof. */
+/** One request. It notes the first thing that was let through without proof, and what its caller should be told. */
 export class RequestContext {
   readonly node: LightNode;
   readonly signal: AbortSignal;
-  doubt: Failure | undefined;
+  unproven: Failure | undefined;
+  /** In seconds, if the answer depends on the tip. */
+  tipAge: number | undefined;
+  readonly warnings: Warning[] = [];
   readonly #backend: ProviderNodes;
-  #latest: Promise<number> | undefined;
+  #tip: Promise<Tip> | undefined;
 
   constructor(backend: ProviderNodes, signal: AbortSignal) {
     this.#backend = backend;
@@ -33,27 +45,54 @@ export class RequestContext {
   }
 
   /** Returns only if the caller opted in to unproven answers. A lie is never let through. */
-  tolerate({ verdict, reason, message, source }: Failure): void {
-    const failure = { verdict, reason, message, source };
+  tolerate({ verdict, reason, message, source, facts }: Failure): void {
+    const failure = { verdict, reason, message, source, facts };
     if (!this.#backend.allowUnverified || verdict === 'refuted') throw verdictError(failure);
-    this.doubt ??= failure;
+    this.unproven ??= failure;
   }
 
   accept<T>(reading: Reading<T>): T {
     if (reading.verdict !== 'verified') this.tolerate(reading);
+    else this.#warn(versionWarnings(this.node.upgrades, reading.why));
     return reading.value;
   }
 
-  /** The same throughout one request. */
-  latest(): Promise<number> {
-    this.#latest ??= this.#backend.latest();
-    return this.#latest;
+  #warn(warnings: readonly Warning[]): void {
+    this.warnings.push(...warnings.filter(({ reason }) => !this.warnings.some((known) => known.reason === reason)));
+  }
+
+  #judge(tip: Tip): number {
+    const { seconds, warning, refusal } = judgeTipAge(tip, this.node.now(), this.#backend.maxAgeMs);
+    if (refusal) this.tolerate(refusal);
+    this.#warn(warning ? [warning] : []);
+    return seconds;
+  }
+
+  /** The same throughout one request. An answer that depends on it must ask for `latest`. */
+  tip(): Promise<Tip> {
+    this.#tip ??= this.#backend.tip();
+    return this.#tip;
+  }
+
+  /** The newest block whose results and state are provable: the one below the tip. */
+  async latest(): Promise<number> {
+    const tip = await this.tip();
+    this.tipAge = this.#judge(tip);
+    if (tip.height > 1) return tip.height - 1;
+    throw unavailable('height-not-reached', 'The chain has one block, so no header proves any state yet.');
   }
 
   async #finalized(): Promise<number> {
-    const latest = await this.latest();
-    if (!this.#backend.parentFinal) return latest;
-    const height = this.accept(await this.#backend.parentFinal());
+    const [latest, parent] = [await this.latest(), await this.#backend.parent?.()];
+    if (!parent) {
+      const { readSubnet } = await import('../../prove/finality/subnet.ts');
+      const isRoot = (await ifAvailable(readSubnet(this.node, latest)))?.value.id.route.length === 0;
+      this.#warn(isRoot ? [] : [FINALIZED_WITHOUT_PARENT]);
+      return latest;
+    }
+    this.#judge({ ...(await parent.head()).value, of: 'the parent' });
+    const { readParentFinalHeight } = await import('../../prove/finality/ladder.ts');
+    const height = this.accept(await readParentFinalHeight(this.node, parent));
     if (!height) throw unavailable('not-parent-final', 'No block of the subnet is final on its parent yet.');
     return height;
   }

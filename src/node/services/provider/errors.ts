@@ -4,7 +4,7 @@ import { type Failure, InputError, messageOf, VerdictError } from '../../../core
 export class ProviderRpcError extends Error {
   override readonly name = 'ProviderRpcError';
   readonly code: number;
-  /** The revert data for code 3. For a verdict it is `{verdict, reason, source?}`. */
+  /** The revert data for code 3. For a verdict it is `{verdict, reason, source?, tipAge?}`. */
   readonly data: unknown;
 
   constructor(code: number, message: string, data?: unknown) {
@@ -26,12 +26,13 @@ export const METHOD_NOT_FOUND = -32601;
 export const INVALID_PARAMS = -32602;
 export const INTERNAL_ERROR = -32603;
 
-export function verdictError({ verdict, reason, message, source }: Failure): ProviderRpcError {
+export function verdictError({ verdict, reason, message, source, facts }: Failure): ProviderRpcError {
   const code = verdict === 'unavailable' ? UNAVAILABLE : SERVER_ERROR;
   return new ProviderRpcError(code, `${verdict} (${reason}): ${message}`, {
     verdict,
     reason,
     ...(source && { source }),
+    ...(facts?.tipAge !== undefined && { tipAge: facts.tipAge }),
   });
 }
 

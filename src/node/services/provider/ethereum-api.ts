@@ -1,9 +1,14 @@
 /** Ethereum's JSON-RPC methods over a light node, for the provider and the proxy alike. */
+
 import { ethHex } from '../../../core/bytes.ts';
 import { quantity } from '../../../core/replay/execution.ts';
-import { type Failure, InputError, unavailable, VerdictError } from '../../../core/verdict.ts';
+import { type Failure, InputError, VerdictError } from '../../../core/verdict.ts';
+import { type Tip, tipOf } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
+import type { Parent } from '../../client/parent.ts';
 import type { Phase } from '../../client/status.ts';
+import { realTimer } from '../../platform/clock.ts';
+import type { Remarks } from '../../prove/claims/answer.ts';
 import { blockFieldsOf } from '../../prove/replay/jobs.ts';
 import { BLOCK_METHODS } from './blocks.ts';
 import { type Method, type ProviderNodes, RequestContext } from './context.ts';
@@ -62,8 +67,11 @@ function unsupported(method: string): ProviderRpcError {
 }
 
 export interface ApiOptions {
+  /** A CometBFT parent, or else one of another kind, which keeps itself up to date. */
   readonly parent?: LightNode;
+  readonly foreignParent?: Parent;
   readonly allowUnverified?: boolean;
+  readonly maxAgeMs?: number;
 }
 
 export interface Notification {
@@ -75,7 +83,9 @@ export interface Client {
   /** Where its subscriptions report. A client without it can have none. */
   readonly notify?: (notification: Notification) => void;
   /** Hears of each answer that is given without proof. */
-  readonly onUnverified?: (method: string, doubt: Failure) => void;
+  readonly onUnverified?: (method: string, failure: Failure) => void;
+  /** Hears what is to be said beside an answer: the age in seconds of a tip that it depends on, and any warnings. */
+  readonly onRemarks?: (method: string, remarks: Remarks) => void;
   /** Ends its requests and subscriptions. */
   readonly signal: AbortSignal;
 }
@@ -83,50 +93,43 @@ export interface Client {
 export type Requester = (method: unknown, params: unknown) => Promise<unknown>;
 
 /** Verifies the sources' newest header, and refuses to pass off an old one as the latest. */
-function freshTip(node: LightNode): () => Promise<number> {
-  let last: { readonly at: number; readonly height: Promise<number> } | undefined;
-  const read = async (): Promise<number> => {
+function freshTip(node: LightNode): () => Promise<Tip> {
+  let last: { readonly at: number; readonly tip: Promise<Tip> } | undefined;
+  const read = async (): Promise<Tip> => {
     await node.refresh();
     const { phase, problem } = node.status();
     if (problem && STALE.has(phase)) throw new VerdictError(problem);
-    return (await node.tip()).value.header.height;
+    return tipOf((await node.tip()).value.header);
   };
   return () => {
-    if (!last || performance.now() - last.at > FRESH_MS) last = { at: performance.now(), height: read() };
-    return last.height;
+    if (!last || realTimer.elapsed() - last.at > FRESH_MS) last = { at: realTimer.elapsed(), tip: read() };
+    return last.tip;
+  };
+}
+
+function cometbftParent(node: LightNode): () => Promise<Parent> {
+  const tip = freshTip(node);
+  return async () => {
+    const [{ fendermintParent }] = await Promise.all([import('../../prove/finality/fendermint-parent.ts'), tip()]);
+    return fendermintParent(node);
   };
 }
 
 export class EthereumApi {
   readonly #backend: ProviderNodes;
 
-  constructor(node: LightNode, { parent, allowUnverified = false }: ApiOptions = {}) {
-    const tip = freshTip(node);
-    const parentTip = parent && freshTip(parent);
+  constructor(node: LightNode, { parent, foreignParent, allowUnverified = false, maxAgeMs }: ApiOptions = {}) {
     this.#backend = {
       node,
       allowUnverified,
-      async latest() {
-        const height = (await tip()) - 1;
-        if (!height)
-          throw unavailable('height-not-reached', 'The chain has one block, so no header proves any state yet.');
-        return height;
-      },
-      parentFinal:
-        parent &&
-        (async () => {
-          const [{ readParentFinalHeight }, { fendermintParent }] = await Promise.all([
-            import('../../prove/finality/ladder.ts'),
-            import('../../prove/finality/fendermint-parent.ts'),
-            parentTip?.(),
-          ]);
-          return readParentFinalHeight(node, fendermintParent(parent));
-        }),
+      maxAgeMs,
+      tip: freshTip(node),
+      parent: parent ? cometbftParent(parent) : foreignParent && (async () => foreignParent),
     };
   }
 
   /** Gives one client its way to make requests, which rejects only with a `ProviderRpcError`. */
-  connect({ notify, onUnverified, signal }: Client): Requester {
+  connect({ notify, onUnverified, onRemarks, signal }: Client): Requester {
     const methods = notify ? { ...METHODS, ...this.#subscriptionMethods(notify, signal) } : METHODS;
     return async (method, params) => {
       const context = new RequestContext(this.#backend, signal);
@@ -140,7 +143,9 @@ export class EthereumApi {
       } catch (error) {
         throw signal.aborted ? new ProviderRpcError(DISCONNECTED, 'The provider is closed.') : toRpcError(error);
       } finally {
-        if (context.doubt) onUnverified?.(method as string, context.doubt);
+        const { unproven, tipAge, warnings } = context;
+        if (unproven) onUnverified?.(method as string, unproven);
+        if (tipAge !== undefined || warnings.length) onRemarks?.(method as string, { tipAge, warnings });
       }
     };
   }
@@ -153,7 +158,7 @@ export class EthereumApi {
       async eth_subscribe(context, [kind]) {
         if (kind !== 'newHeads')
           throw new InputError('The only subscription is newHeads. For logs, call eth_getLogs at each head.');
-        const latest = await context.latest();
+        const latest = (await context.tip()).height - 1;
         signal.throwIfAborted();
         if (subscriptions.size >= MAX_SUBSCRIPTIONS) {
           throw new ProviderRpcError(LIMIT_EXCEEDED, `A client may have at most ${MAX_SUBSCRIPTIONS} subscriptions.`);

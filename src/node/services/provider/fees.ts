@@ -12,13 +12,14 @@ const ADVICE_BLOCKS = 20;
 const BLOCKS_AT_ONCE = 8;
 
 /** Up to `count` blocks that end at `newest`. Block 1 is left out, as its base fee is in no proven state. */
-async function history({ node, signal }: RequestContext, newest: number, count: number): Promise<BlockGas[]> {
+async function history(context: RequestContext, newest: number, count: number): Promise<BlockGas[]> {
+  const { node, signal } = context;
   const blocks: BlockGas[] = [];
   for (let start = Math.max(newest - count + 1, 2); start <= newest; start += BLOCKS_AT_ONCE) {
     signal.throwIfAborted();
     const length = Math.min(BLOCKS_AT_ONCE, newest - start + 1);
     const read = await Promise.all(Array.from({ length }, (_, offset) => readBlockGas(node, start + offset)));
-    blocks.push(...read.map(({ value }) => value));
+    blocks.push(...read.map((block) => context.accept(block)));
   }
   return blocks;
 }
@@ -30,11 +31,12 @@ function percentilesOf(value: unknown): readonly number[] {
 }
 
 export const FEE_METHODS: Readonly<Record<string, Method>> = {
-  eth_gasPrice: async (context) => quantity((await gasMarketAfter(context.node, await context.latest())).value.baseFee),
+  eth_gasPrice: async (context) =>
+    quantity(context.accept(await gasMarketAfter(context.node, await context.latest())).baseFee),
   async eth_maxPriorityFeePerGas(context) {
     const latest = await context.latest();
     const recent = (await history(context, latest, ADVICE_BLOCKS)).flatMap(({ premiums }) => premiums);
-    const advice = suggestFees((await gasMarketAfter(context.node, latest)).value, recent);
+    const advice = suggestFees(context.accept(await gasMarketAfter(context.node, latest)), recent);
     return quantity(advice.find(({ speed }) => speed === 'standard')?.gasPremium ?? 1n);
   },
   async eth_feeHistory(context, [blockCount, block, rewardPercentiles]) {

@@ -177,7 +177,7 @@ export async function getLogs(context: RequestContext, [parameter]: readonly unk
   const [from, to] = await rangeOf(context, given);
   if (!to) return [];
   // It fails for a range that ends in the future: cutting that short would pass off "not yet" as "none".
-  const state = (await stateAfter(context.node, to)).value;
+  const state = context.accept(await stateAfter(context.node, to));
   const filter = { addresses: await Promise.all(addresses.map((address) => emitterOf(state, address))), topics };
   const found: RpcLog[] = [];
   for (let start = from; start <= to; start += BLOCKS_AT_ONCE) {

@@ -5,6 +5,7 @@ import { InputError } from '../../../core/verdict.ts';
 import type { Clock, TrustRoot } from '../../client/chain.ts';
 import { rpcSource } from '../../client/sources/rpc/source.ts';
 import { Fleet } from '../../prove/fleet.ts';
+import { parseAppVersion, parseSchedule } from '../files/upgrade-schedule.ts';
 import { EthereumApi } from './ethereum-api.ts';
 import type { Connection } from './provider.ts';
 
@@ -18,11 +19,19 @@ export interface Settings extends ChainSettings {
   readonly peers: readonly string[];
   readonly now: Clock | undefined;
   readonly trustingPeriodMs: number | undefined;
+  readonly maxAgeMs: number | undefined;
+  /** The text of `upgrade_info.json`. */
+  readonly schedule: string;
+  readonly knownAppVersions: readonly string[];
   readonly allowUnverified: boolean;
 }
 
 export async function openConnection(settings: Settings, checker: Checker): Promise<Connection> {
-  const { peers, now, trustingPeriodMs, allowUnverified } = settings;
+  const { peers, now, trustingPeriodMs, maxAgeMs, allowUnverified } = settings;
+  const upgrades = {
+    upgrades: parseSchedule(settings.schedule, 'upgrades'),
+    knownVersions: settings.knownAppVersions.map((version) => parseAppVersion(version, 'knownAppVersions')),
+  };
   if (peers.length && !('WebSocket' in globalThis && 'withResolvers' in Promise)) {
     throw new InputError('peers needs a browser, or Node 22 or later. On Node 20, give rpc.');
   }
@@ -34,11 +43,12 @@ export async function openConnection(settings: Settings, checker: Checker): Prom
     checker,
     now,
     trustingPeriodMs,
+    upgrades,
     peers: network && Promise.resolve(network),
     sources: async (role) => ((role === 'parent' ? settings.parent : settings)?.rpc ?? []).map(rpcSource),
   });
   return {
-    api: new EthereumApi(await fleet.chain(), { parent: await fleet.parentNode(), allowUnverified }),
+    api: new EthereumApi(await fleet.chain(), { parent: await fleet.parentNode(), allowUnverified, maxAgeMs }),
     close: async () => void (await Promise.all([fleet.close(), network?.close()])),
   };
 }

@@ -19,6 +19,8 @@ export interface ProviderEvents {
   };
   /** With `allowUnverified`: the request that is about to be answered has no proof. */
   unverified: { readonly method: string; readonly reason: string; readonly message: string };
+  /** The answer that is about to be given is proven, but may not be what was meant: its tip is old, for one. */
+  warning: { readonly method: string; readonly reason: string; readonly message: string; readonly tipAge?: number };
 }
 
 export interface Provider {
@@ -44,6 +46,7 @@ export function providerOn(open: () => Promise<Connection>): Provider {
   const closing = new AbortController();
   let opening: Promise<Connection & { readonly request: Requester }> | undefined;
   let connected = false;
+  const logged = new Set<string>();
 
   function emit<Name extends keyof ProviderEvents>(name: Name, event: ProviderEvents[Name]): void {
     for (const listener of [...(listeners.get(name) ?? [])]) {
@@ -56,12 +59,24 @@ export function providerOn(open: () => Promise<Connection>): Provider {
     }
   }
 
+  /** Where nobody listens, each kind of warning goes to the console once. */
+  function warn(warning: ProviderEvents['warning']): void {
+    if (listeners.get('warning')?.size) emit('warning', warning);
+    else if (!logged.has(warning.reason)) {
+      logged.add(warning.reason);
+      console.warn(`Sextant: ${warning.message}`);
+    }
+  }
+
   async function connect(): Promise<Connection & { readonly request: Requester }> {
     const connection = await open();
     const request = connection.api.connect({
       signal: closing.signal,
       notify: (data) => emit('message', { type: 'eth_subscription', data }),
       onUnverified: (method, { reason, message }) => emit('unverified', { method, reason, message }),
+      onRemarks(method, { tipAge, warnings = [] }) {
+        for (const warning of warnings) warn({ method, ...warning, tipAge });
+      },
     });
     return { ...connection, request };
   }

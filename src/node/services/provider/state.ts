@@ -18,7 +18,7 @@ import { addressParam, bytesParam, isAbsent, objectParam, quantityParam } from '
 const FULL_GAS = 10_000_000_000n;
 
 const stateAt = async (context: RequestContext, block: unknown): Promise<StateReader> =>
-  (await stateAfter(context.node, await context.height(block))).value;
+  context.accept(await stateAfter(context.node, await context.height(block)));
 
 const actorField =
   (field: 'balance' | 'nonce'): Method =>

@@ -32,22 +32,24 @@ const indexedHash = perChain<Uint8Array>({ name: 'Sent transactions', maxBytes: 
 
 const NOT_SENT_HERE = new Error('This provider did not send that transaction');
 
+const hasRun = ({ result }: Executed): boolean => !wasTurnedAway(result.code, result.gasUsed);
+
 /** A method on one Ethereum transaction. It is pending, and null, until a header proves its result. */
 const onTransaction =
   (
     answer: (context: RequestContext, block: readonly Executed[], transaction: EthExecuted) => Promise<unknown>,
   ): Method =>
   (context, [parameter]) =>
-    orNull(async () => {
+    orNull(context, async () => {
       const { node } = context;
       const hash = bytesParam(parameter, 'The transaction hash', 32);
       const indexed = await indexedHash(node, ethHex(hash), () => Promise.reject(NOT_SENT_HERE)).catch(() => hash);
-      await context.latest();
+      await context.tip();
       const { height, index } = (await findTransaction(node, indexed, { recent: RECENT_BLOCKS })).value;
       const block = (await readExecuted(node, height)).value;
       const found = asEthereum(block[index] as Executed);
       if (!found) throw new InputError(`Transaction ${index} of block ${height} is no Ethereum transaction.`);
-      if (wasTurnedAway(found.result.code, found.result.gasUsed)) {
+      if (!hasRun(found)) {
         context.tolerate(unverified('not-executed', `A source places it in block ${height}. ${TURNED_AWAY}`).failure);
       }
       // A wallet expects to see the hash that it asked for.
@@ -85,6 +87,7 @@ async function receiptOf(
     ...(market && {
       effectiveGasPrice: quantity(splitFee(decoded.message, result.gasUsed, market.baseFee).effectiveGasPrice),
     }),
+    ...(!hasRun(transaction) && { executed: false }),
     root: ethHex(header.appHash),
     logsBloom: EMPTY_BLOOM,
     logs,
@@ -96,7 +99,14 @@ export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
   eth_getTransactionReceipt: onTransaction(receiptOf),
   eth_getBlockReceipts: onBlock(async (context, height) => {
     const block = (await readExecuted(context.node, height)).value;
-    return Promise.all(ethereumIn(block).map((transaction) => receiptOf(context, block, transaction)));
+    const listed = ethereumIn(block);
+    // Ethereum's receipts cannot say "not run", and a client would take this one for the transaction's failure.
+    const refused = listed.find((transaction) => !hasRun(transaction));
+    if (refused) {
+      const problem = `Block ${height} turned transaction ${refused.index} away, so that has no receipt here. ${TURNED_AWAY}`;
+      context.tolerate(unverified('not-executed', problem).failure);
+    }
+    return Promise.all(listed.map((transaction) => receiptOf(context, block, transaction)));
   }),
   async eth_sendRawTransaction({ node }, [raw]) {
     const { chainId } = (await node.header(node.trust.height)).value.header;

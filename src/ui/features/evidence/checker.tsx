@@ -1,6 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { parseTrust } from '../../../node/client/trust.ts';
 import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
+import type { Remarks } from '../../../node/prove/claims/answer.ts';
 import { loadClaim } from '../../../node/prove/claims/registry.ts';
 import type { Role } from '../../../node/prove/network.ts';
 import { checkEvidence, type Evidence } from '../../../node/services/archive/evidence.ts';
@@ -20,6 +21,7 @@ import {
   VerdictBadge,
 } from '../../kit/index.ts';
 import { sharedPool } from '../../session/run.ts';
+import { Warnings } from '../explorer/parts/warnings.tsx';
 import { RootChoice } from './root-choice.tsx';
 
 /** A root for each role that the file states one for, beside the rules. */
@@ -104,6 +106,7 @@ export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement
                   Checked with no network, {value.time === undefined ? 'as of now' : `as of ${formatTime(value.time)}`}.
                 </Notice>
               )}
+              <Warnings of={(value.result.value as Remarks).warnings} />
               <Tabs
                 label="The result"
                 tabs={[

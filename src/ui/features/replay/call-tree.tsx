@@ -49,7 +49,13 @@ function nameOf(frame: CallFrame, call: Decoded | undefined): string {
 }
 
 const decodeCall = (abis: AbiRegistry, frame: CallFrame): Decoded | undefined =>
-  runsFunction(frame) ? abis.decodeCall(parseHex(frame.input), parseHex(frame.to ?? '')) : undefined;
+  runsFunction(frame)
+    ? abis.decodeCall(
+        parseHex(frame.input),
+        parseHex(frame.to ?? ''),
+        !frame.error && frame.output?.length === 66 ? 'ERC-20' : undefined,
+      )
+    : undefined;
 
 function failureText(abis: AbiRegistry, { output, to, error = '' }: CallFrame): string {
   return (output && abis.decodeRevert(parseHex(output), to && parseHex(to))?.text) || error;

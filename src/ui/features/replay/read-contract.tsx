@@ -28,6 +28,7 @@ import {
 } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { ChainText, RawBytes, Values } from '../explorer/parts/decoded.tsx';
+import { Warnings } from '../explorer/parts/warnings.tsx';
 import { encodeCall } from './arguments.ts';
 import './replay.css';
 
@@ -70,7 +71,8 @@ function AnswerBadge({ answer: { to, data, from, entry, reading } }: { answer: A
 function Output({ answer: { to, entry, reading } }: { answer: Answer }): ReactElement {
   const abis = useAbis();
   if (reading.verdict !== 'verified') return <Problem failure={reading} />;
-  const { output, error } = reading.value;
+  const { output, error, warnings } = reading.value;
+  if (warnings.some(({ reason }) => reason === 'no-contract') && !error) return <Warnings of={warnings} />;
   if (error) {
     return (
       <Notice tone="warn" title="The call fails">
@@ -80,7 +82,12 @@ function Output({ answer: { to, entry, reading } }: { answer: Answer }): ReactEl
     );
   }
   const values = entry && abis.decodeOutput({ entry }, output);
-  return values?.length ? <Values values={values} /> : <RawBytes bytes={output} what="output" open />;
+  return (
+    <>
+      {values?.length ? <Values values={values} /> : <RawBytes bytes={output} what="output" open />}
+      <Warnings of={warnings} />
+    </>
+  );
 }
 
 function Getter({ to, entry, height }: { to: Hex; entry: AbiEntry; height: number }): ReactElement {

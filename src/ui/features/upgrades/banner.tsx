@@ -1,15 +1,17 @@
 import type { ReactElement } from 'react';
-import { requireKnownState } from '../../../core/ipc/upgrades.ts';
+import { numericChainId } from '../../../core/ipc/eth-transaction.ts';
+import { requireKnownState, versionSteps, versionWarnings } from '../../../core/ipc/upgrades.ts';
 import { failureOf } from '../../../core/verdict.ts';
-import { LinkButton, Notice, useTipHeight } from '../../kit/index.ts';
-import { usePlan } from './plan.ts';
+import { Button, LinkButton, Notice, useChecked, useSession, useTipHeight } from '../../kit/index.ts';
+import { changePlan, usePlan } from './plan.ts';
 
 export default function UnknownVersionBanner(): ReactElement | null {
+  const session = useSession();
   const plan = usePlan();
   const tip = useTipHeight();
+  const header = useChecked(() => session.chain.tip(), [session], { live: true });
   try {
     requireKnownState(plan, tip ?? 0);
-    return null;
   } catch (error) {
     return (
       <Notice tone="warn" title="State is frozen" actions={<LinkButton to="/upgrades">See the schedule</LinkButton>}>
@@ -17,4 +19,19 @@ export default function UnknownVersionBanner(): ReactElement | null {
       </Notice>
     );
   }
+  const newest = header?.verdict === 'verified' ? header.value.header : undefined;
+  // A chain whose id is no number runs no Fendermint, and has no state to read.
+  const [warning] = newest && numericChainId(newest.chainId) ? versionWarnings(plan, versionSteps(newest)) : [];
+  if (!newest || !warning) return null;
+  const declare = (): Promise<void> =>
+    changePlan(session, { ...plan, knownVersions: [...plan.knownVersions, newest.appVersion] });
+  return (
+    <Notice
+      tone="warn"
+      title="An app version that Sextant does not know"
+      actions={<Button onClick={declare}>Its operators say that the state is unchanged</Button>}
+    >
+      {warning.message}
+    </Notice>
+  );
 }

@@ -84,7 +84,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
   const forms = addresses.toSorted((a, b) => (b[0] as number) - (a[0] as number));
   // Protocols rise from f0 to f4, so the first is the one that people know it by.
   const primary = forms[0] as Address;
-  const label = useLabel(primary);
+  const label = useLabel(...forms);
   const type = typeOf(profile.value);
   const eth = toEthAddress(primary);
   const reader = eth && (

@@ -47,12 +47,13 @@ function Scan({ addresses, isContract, top }: HistoryProps): ReactElement {
         <p data-testid="history-range">
           {busy && <Icon name="spinner" />}{' '}
           {range
-            ? `Complete for blocks ${formatCount(range[0])} to ${formatCount(range[1])}.`
+            ? `Read blocks ${formatCount(range[0])} to ${formatCount(range[1])} for transactions from or to this address.`
             : 'No block was read yet.'}{' '}
           <span className="muted">
             {outside && "Older ones come from a source's index, which can leave some out. "}
             {full && `The list ends at ${formatCount(MAX_HISTORY)}: choose an earlier block to see more. `}
-            Only messages that name an address above are listed, not calls by contracts or cross-subnet messages.
+            Tokens that it received, payments by contracts and deposits from other chains are not listed, so the list
+            does not add up to the balance.
           </span>
         </p>
         <span className="row head-actions">

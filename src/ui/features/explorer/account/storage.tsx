@@ -1,10 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
-import { parseSlotPath } from '../../../../core/fvm/slot-path.ts';
-import { mapValue } from '../../../../core/reading.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { listStorage, type Profile } from '../../../../node/prove/explorer/accounts.ts';
-import { readAccount } from '../../../../node/prove/reads/state.ts';
+import { listStorage, type Profile, readSlotPath } from '../../../../node/prove/explorer/accounts.ts';
 import {
   Button,
   Fact,
@@ -21,6 +18,7 @@ import {
 } from '../../../kit/index.ts';
 import { ExportButtons } from '../parts/export-buttons.tsx';
 import { ParamForm } from '../parts/param-form.tsx';
+import { Warnings } from '../parts/warnings.tsx';
 import { Word, WordReadings, wordHex } from '../parts/word.tsx';
 
 const FIRST_SLOTS = 200;
@@ -36,31 +34,33 @@ const storageKey = ({ evm }: Profile): string => `${evm?.storage} ${evm?.destroy
 
 function OneSlot({ profile, address, path }: StorageProps & { path: string }): ReactElement {
   const { chain } = useSession();
-  const word = useChecked(async () => {
-    const slot = parseSlotPath(path);
-    const account = await readAccount(chain, address, { height: profile.value.height, slot });
-    return mapValue(account, ({ height, value = 0n }) => ({ slot, height, value }));
-  }, [chain, storageKey(profile.value), path]);
+  const word = useChecked(
+    () => readSlotPath(chain, address, path, profile.value.height),
+    [chain, storageKey(profile.value), path],
+  );
   return (
     <WhenVerified of={word}>
-      {({ slot, height, value }) => (
-        <Facts>
-          <Fact label="Slot">
-            <Hash value={wordHex(slot)} full />
-          </Fact>
-          <Fact label="Value">
-            <Hash value={wordHex(value)} full />{' '}
-            <VerdictBadge
-              of={word}
-              subject={`Slot ${path}`}
-              claim={{
-                kind: 'account',
-                args: { address: displayAddress(address), height: String(height), slot: wordHex(slot) },
-              }}
-            />
-          </Fact>
-          <WordReadings value={value} />
-        </Facts>
+      {({ slot, height, value, warnings }) => (
+        <>
+          <Warnings of={warnings} />
+          <Facts>
+            <Fact label="Slot">
+              <Hash value={wordHex(slot)} full />
+            </Fact>
+            <Fact label="Value">
+              <Hash value={wordHex(value)} full />{' '}
+              <VerdictBadge
+                of={word}
+                subject={`Slot ${path}`}
+                claim={{
+                  kind: 'account',
+                  args: { address: displayAddress(address), height: String(height), slot: wordHex(slot) },
+                }}
+              />
+            </Fact>
+            <WordReadings value={value} />
+          </Facts>
+        </>
       )}
     </WhenVerified>
   );

@@ -3,7 +3,7 @@ import { parseHex } from '../../../../core/bytes.ts';
 import { type Address, displayAddress, fromEthAddress } from '../../../../core/fvm/address.ts';
 import { formatSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { Hash } from '../../../kit/index.ts';
-import { useNote } from './notes.ts';
+import { useNotes } from './notes.ts';
 
 /** What Fendermint's genesis creates on every chain. */
 const WELL_KNOWN: ReadonlyMap<string, string> = new Map([
@@ -21,10 +21,12 @@ const WELL_KNOWN: ReadonlyMap<string, string> = new Map([
   ['0x74539671a1d2f1c8f200826baba665179f53a1b7', 'Registry'],
 ]);
 
-/** The user's label, or else the name of one of Fendermint's own actors. */
-export function useLabel(address: Address): string | undefined {
-  const text = displayAddress(address);
-  return useNote(text)?.label || WELL_KNOWN.get(text);
+/** The user's label on any form of an account, or else the name of one of Fendermint's own actors. */
+export function useLabel(...forms: readonly Address[]): string | undefined {
+  const notes = useNotes();
+  const texts = forms.map(displayAddress);
+  const own = texts.map((text) => notes.find(({ address }) => address === text)?.label);
+  return [...own, ...texts.map((text) => WELL_KNOWN.get(text))].find(Boolean);
 }
 
 type AddressLinkProps = ({ readonly address: Address } | { readonly eth: Uint8Array | string }) & {

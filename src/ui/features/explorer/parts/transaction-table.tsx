@@ -5,10 +5,10 @@ import { formatTime } from '../../../../core/cometbft/time.ts';
 import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT, METHOD_SEND, type Message } from '../../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
-import { describeExitCode } from '../../../../core/ipc/outcome.ts';
+import { describeExitCode, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
 import { settle } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/client/chain.ts';
-import { readReceipt } from '../../../../node/prove/explorer/receipts.ts';
+import { type Receipt, readReceipt } from '../../../../node/prove/explorer/receipts.ts';
 import { displayHash, signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
 import type { ExportRow } from '../../../../node/services/files/export.ts';
 import {
@@ -58,7 +58,8 @@ function directionOf(transaction: Transaction, own: readonly Address[]): string 
   return sent ? (received ? 'To itself' : 'Out') : 'In';
 }
 
-export function StatusTag({ code }: { code: number }): ReactElement {
+export function StatusTag({ receipt: { code, gasUsed } }: { receipt: Receipt }): ReactElement {
+  if (wasTurnedAway(code, gasUsed)) return <Tag tone="warn">Not run</Tag>;
   return <Tag tone={code ? 'bad' : 'good'}>{code ? 'Failed' : 'Success'}</Tag>;
 }
 
@@ -69,7 +70,7 @@ function Status({ transaction }: { transaction: Transaction }): ReactElement {
   const claim = { kind: 'transaction', args: { hash: upperHex(transaction.hash), height: String(height) } };
   return (
     <span className="nowrap" title={receipt?.verdict === 'verified' ? describeExitCode(receipt.value.code) : undefined}>
-      {receipt?.verdict === 'verified' && <StatusTag code={receipt.value.code} />}{' '}
+      {receipt?.verdict === 'verified' && <StatusTag receipt={receipt.value} />}{' '}
       <VerdictBadge of={receipt} subject={`Result of transaction ${index} of block ${height}`} claim={claim} compact />
     </span>
   );
@@ -146,6 +147,7 @@ export async function transactionRows(chain: Chain, transactions: readonly Trans
       code: result?.code,
       gasUsed: result?.gasUsed,
       resultVerdict: receipt.verdict,
+      executed: result && !wasTurnedAway(result.code, result.gasUsed),
     });
   }
   return rows;

@@ -1,13 +1,15 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
-import type { AbiRegistry, Decoded, DecodedRevert } from '../../../../core/abi/registry.ts';
+import type { AbiRegistry, Decoded, DecodedRevert, TokenStandard } from '../../../../core/abi/registry.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import { toEthAddress } from '../../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT, type Message } from '../../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { tryDecodeCbor } from '../../../../core/ipc/serde.ts';
 import type { Receipt } from '../../../../node/prove/explorer/receipts.ts';
+import { readTokenStandard } from '../../../../node/prove/explorer/token-standard.ts';
 import type { Transaction } from '../../../../node/prove/explorer/transactions.ts';
+import { useAsync, useSession } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
 import { CborTree } from '../parts/cbor-tree.tsx';
 import { Decoding, RawBytes, Values } from '../parts/decoded.tsx';
@@ -18,9 +20,9 @@ export function revertOf({ decoded }: Transaction, receipt: Receipt, abis: AbiRe
   return abis.decodeRevert(receipt.output, toEthAddress(decoded.message.to));
 }
 
-function callOf(message: Message, abis: AbiRegistry): Decoded | undefined {
+function callOf(message: Message, abis: AbiRegistry, standard?: TokenStandard): Decoded | undefined {
   const data = message.method === METHOD_INVOKE_CONTRACT ? calldataOf(message) : undefined;
-  return data && abis.decodeCall(data, toEthAddress(message.to));
+  return data && abis.decodeCall(data, toEthAddress(message.to), standard);
 }
 
 export function NoAbi({ selector }: { selector: Uint8Array }): ReactElement {
@@ -42,8 +44,13 @@ export function CborBytes({ bytes, what }: { bytes: Uint8Array; what: string }):
   );
 }
 
-export function Input({ message }: { message: Message }): ReactElement {
-  const call = callOf(message, useAbis());
+export function Input({ transaction, message }: { transaction?: Transaction; message: Message }): ReactElement {
+  const { chain } = useSession();
+  const standard = useAsync(
+    async () => transaction && readTokenStandard(chain, transaction),
+    [chain, transaction],
+  ).value;
+  const call = callOf(message, useAbis(), standard);
   const toEvm = message.method === METHOD_INVOKE_CONTRACT || isDeployment(message);
   const data = toEvm ? calldataOf(message) : undefined;
   if (!(data ?? message.params).length) return <p className="muted">None.</p>;

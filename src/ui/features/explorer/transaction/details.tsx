@@ -53,7 +53,7 @@ export function detailTabs(transaction: Transaction, { value, failure }: Outcome
   const call = (
     <>
       <h2>Input</h2>
-      <Input message={message} />
+      <Input transaction={transaction} message={message} />
       <h2>Output {value && <VerdictBadge of={value} subject="Output" compact />}</h2>
       {withReceipt((receipt) => (
         <>

@@ -33,6 +33,7 @@ export function MessageFacts({ found, receipt, claim }: MessageFactsProps): Reac
         <Fact label="Parent hash">
           <Hash value={ethHex(decoded.blockHash)} full />
         </Fact>
+        {decoded.certificate && <Fact label="F3 instance">{formatCount(decoded.certificate.instance)}</Fact>}
       </>
     );
   }

@@ -43,7 +43,7 @@ function Outcome({ transaction, receipt }: { transaction: Transaction; receipt: 
   const revert = revertOf(transaction, receipt, useAbis());
   return (
     <>
-      <StatusTag code={receipt.code} />{' '}
+      <StatusTag receipt={receipt} />{' '}
       {receipt.code > 0 && (
         <>
           {describeExitCode(receipt.code)}
