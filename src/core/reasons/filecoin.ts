@@ -14,6 +14,7 @@ export const FILECOIN_REASONS = {
   'f3-signature-invalid': "A certificate does not carry its signers' signature.",
   'f3-signer-powerless': 'A certificate names a signer whose scaled power is 0.',
   'f3-signer-unknown': 'A certificate names a signer beyond the power table.',
+  'f3-sources-disagree': 'Sources give different power tables, so no F3 root is offered.',
   'f3-table-invalid': "A power table breaks F3's rules.",
   'f3-table-mismatch': 'The power table given is not the trusted one.',
   'f3-too-far-behind': "The epoch is not final, and lies too far below the parent's head.",

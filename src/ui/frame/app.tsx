@@ -10,6 +10,7 @@ import { Slot, viewOf } from '../kit/slot.tsx';
 import { Loading } from '../kit/states.tsx';
 import { useQuestion } from '../kit/verdict.tsx';
 import { FEATURES } from '../session/features.ts';
+import { useParentWait } from '../session/parent-wait.ts';
 import { useHasFeatures, useSessionStore } from '../session/store.ts';
 import { Rail } from './rail.tsx';
 import { TopBar } from './top-bar.tsx';
@@ -17,6 +18,8 @@ import { TopBar } from './top-bar.tsx';
 const WhyPanel = lazy(() => import('./why-panel.tsx'));
 
 const ObstacleView = lazy(() => import('../features/networks/obstacle.tsx'));
+
+const CatchingUp = lazy(() => import('../features/f3/catching-up.tsx'));
 
 const ROUTES = FEATURES.flatMap((feature) => feature.routes ?? []);
 
@@ -31,10 +34,12 @@ const useEpoch = (): string =>
 function View({ route }: { route: FeatureRoute }): ReactElement {
   const isReady = useSessionStore(({ session, ready }) => session !== undefined && session === ready);
   const obstacle = useSessionStore((state) => state.obstacle);
+  const { wait } = useParentWait();
   const epoch = useEpoch();
   const Content = viewOf(route.view);
   if (route.standalone) return <Content />;
   if (obstacle) return <ObstacleView obstacle={obstacle} />;
+  if (wait) return <CatchingUp {...wait} />;
   return isReady ? <Content key={epoch} /> : <Loading>Verifying the trust root…</Loading>;
 }
 

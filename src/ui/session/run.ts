@@ -9,11 +9,13 @@ import { openBrowserDatabase } from '../../node/client/store/indexed-db.ts';
 import { memoryStore } from '../../node/client/store/memory.ts';
 import { EventBus } from '../../node/platform/events.ts';
 import { pause } from '../../node/platform/timing.ts';
+import type { FilecoinParent } from '../../node/prove/filecoin/filecoin-parent.ts';
 import { Fleet } from '../../node/prove/fleet.ts';
 import type { Role } from '../../node/prove/network.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from './budgets.ts';
 import type { DemoLink } from './demo-link.ts';
+import { waitForF3 } from './parent-wait.ts';
 import { networkPreferences } from './peer-preferences.ts';
 import type { Origin } from './saved-networks.ts';
 import type { Session, SessionNode } from './session.ts';
@@ -121,6 +123,10 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     foreignParent: foreign,
   });
   onEnd(signal, () => fleet.close());
+  if (foreign?.kind === 'filecoin' && !settings.trust) {
+    const { f3 } = (await fleet.parent()) as FilecoinParent;
+    if (f3) await waitForF3({ f3, sources: foreign.sources, params: settings.params }, signal);
+  }
   const [parent, parentView, chain] = await Promise.all([
     fleet.parentNode(),
     foreign ? fleet.parent() : undefined,

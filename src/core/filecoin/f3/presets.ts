@@ -31,6 +31,8 @@ export function presetOf(name: string): F3Preset | undefined {
   return F3_PRESETS.find(({ network, aliases }) => network === plain || aliases.includes(plain));
 }
 
+export const presetOfChain = (id: number): F3Preset | undefined => F3_PRESETS.find(({ chainId }) => chainId === id);
+
 /** The name that certificates sign: a preset's, or else the one given. */
 export function parseNetworkName(text: string): string {
   const name = presetOf(text)?.network ?? text.trim();

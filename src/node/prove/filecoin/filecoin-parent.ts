@@ -4,12 +4,12 @@ import { presetOf } from '../../../core/filecoin/f3/presets.ts';
 import type { F3Trust } from '../../../core/filecoin/f3/types.ts';
 import type { F3Checker } from '../../../core/filecoin/f3/verify.ts';
 import { tipsetHash } from '../../../core/filecoin/header.ts';
-import { derive, ifAvailable, mapValue, type Reading, unproven } from '../../../core/reading.ts';
+import { ifAvailable, mapValue, type Reading, unproven } from '../../../core/reading.ts';
 import { failureOf, type Proven, unavailable } from '../../../core/verdict.ts';
 import { contractAddress, findTransactionBy } from '../../client/filecoin/ethereum-api.ts';
 import { F3Client } from '../../client/filecoin/f3-client.ts';
 import type { ValueStore } from '../../client/filecoin/progress-store.ts';
-import { type FilecoinSource, latestCertificate } from '../../client/filecoin/source.ts';
+import type { FilecoinSource } from '../../client/filecoin/source.ts';
 import { basisOf, type Certified, type Parent, type ParentBlock, type ParentState } from '../../client/parent.ts';
 import { Fallback } from '../../client/sources/fallback.ts';
 import { realTimer, type Timer } from '../../platform/clock.ts';
@@ -18,12 +18,12 @@ import { keptFor } from '../../platform/kept.ts';
 import { waitAtMost } from '../../platform/timing.ts';
 import type { FilecoinPace } from '../network.ts';
 import type { Anchor } from './anchor.ts';
+import { readClaimed, readVerified } from './certified.ts';
 import { callsAt, logsAt, stateAfter } from './executed.ts';
 import { FilecoinChain } from './filecoin-chain.ts';
 import { Footing } from './footing.ts';
 import { type LoadedTipset, Tipsets } from './tipsets.ts';
 
-const EPOCH_MS = 30_000;
 /** A third of an epoch. */
 const POLL_MS = 10_000;
 /** Enough for F3 from a recent root, so that the first readings need not rest on the anchor. */
@@ -65,27 +65,6 @@ async function settleF3(f3: F3Client, { pace, anchor }: FilecoinParentOptions): 
   await f3.sync(anchored ? MAX_BACKLOG : undefined).catch(failureOf);
 }
 
-async function readCertified(
-  tipsets: Tipsets,
-  head: LoadedTipset,
-  f3: F3Client | undefined,
-): Promise<Reading<Certified>> {
-  const { final, problem } = f3?.status() ?? {};
-  const own = f3?.tipsets.newest;
-  if (final && own && !problem && !f3.catchUp()) {
-    const tipset = await ifAvailable(tipsets.load(own.key));
-    if (tipset)
-      return derive({ instance: final.value.instance, height: own.epoch, time: 1000 * tipset.timestamp }, [final]);
-  }
-  const { instance, chain } = await tipsets.sources.ask(latestCertificate);
-  const last = chain.at(-1);
-  if (!last) throw unavailable('reply-malformed', `F3 certificate ${instance} names no tipset.`);
-  const tipset = await ifAvailable(tipsets.load(last.key));
-  const time = tipset ? 1000 * tipset.timestamp : 1000 * head.timestamp - EPOCH_MS * (head.epoch - last.epoch);
-  const message = `A source calls F3 certificate ${instance} its newest, which Sextant has not verified.`;
-  return unproven({ instance, height: last.epoch, time }, 'f3-unchecked', message);
-}
-
 export function filecoinParent(options: FilecoinParentOptions): FilecoinParent {
   const { pace, signal, events, pollMs = POLL_MS, timer = realTimer, anchor = async () => undefined } = options;
   const kept = <T>(ms: number, read: () => Promise<T>) => keptFor(timer, pace ? ms : Number.POSITIVE_INFINITY, read);
@@ -109,15 +88,19 @@ export function filecoinParent(options: FilecoinParentOptions): FilecoinParent {
     const final = await chain.newestFinal();
     return stateAfter(chain, final.value.epoch - 1).catch((error) => {
       if (failureOf(error).reason !== 'height-pruned') throw error;
-      const [by, advice] =
-        basisOf(final) === 'f3'
-          ? ['F3', '']
-          : ['the subnet', f3 ? '' : ' With an F3 trust root, newer ones can be proven.'];
+      const by = basisOf(final) === 'f3' ? 'F3' : 'the subnet';
+      const advice = f3 ? '' : ' With an F3 trust root, newer ones can be proven.';
       throw unavailable(
         'height-pruned',
         `The newest parent block that ${by} has made final is ${final.value.epoch}, and the sources no longer keep its state.${advice}`,
       );
     });
+  }
+
+  const claimedCertificate = kept(pollMs, () => readClaimed(tipsets, head));
+  async function certified(): Promise<Reading<Certified>> {
+    await f3Settled();
+    return (f3 && (await readVerified(tipsets, f3))) ?? claimedCertificate();
   }
 
   async function newestState(): Promise<Reading<ParentState>> {
@@ -152,7 +135,7 @@ export function filecoinParent(options: FilecoinParentOptions): FilecoinParent {
       height: height ?? (await sources.ask((source) => findTransactionBy(source, hash, emitter))),
       hash: ethHex(hash),
     }),
-    certified: kept(pollMs, async () => readCertified(tipsets, (await Promise.all([head(), f3Settled()]))[0], f3)),
+    certified,
     catchUp: () => f3?.catchUp(),
   };
 }

@@ -33,7 +33,6 @@ export function Follow(): ReactElement {
       lead="Every certificate from the trust root on is checked here. Progress is kept on this device."
     >
       <Form onSubmit={following.run}>
-        <RootField value={root} onChange={setRoot} />
         <TextField
           mono
           required
@@ -43,6 +42,7 @@ export function Follow(): ReactElement {
           value={url}
           onChange={setUrl}
         />
+        <RootField value={root} rpcs={url.trim() ? [url] : []} onChange={setRoot} />
         {following.failure && <Problem failure={following.failure} />}
         <div className="row">
           <Button kind="primary" type="submit" disabled={following.running}>

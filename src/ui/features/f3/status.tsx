@@ -2,28 +2,31 @@ import { type ReactElement, type ReactNode, useEffect, useState, useSyncExternal
 import { ethHex } from '../../../core/bytes.ts';
 import { trustStep } from '../../../core/filecoin/f3/steps.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
-import type { Reading } from '../../../core/reading.ts';
+import { hasValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { type Failure, failureOf } from '../../../core/verdict.ts';
-import type { ParentBlock } from '../../../node/client/parent.ts';
+import type { F3Client } from '../../../node/client/filecoin/f3-client.ts';
+import { basisOf, type Certified, FINAL_BY, type ParentBlock } from '../../../node/client/parent.ts';
 import type { FilecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
 import {
   Card,
   type Column,
   Fact,
   Facts,
+  formatAge,
   formatCount,
   formatTime,
   Hash,
   Loading,
   Problem,
-  Progress,
   Stat,
   Stats,
   Table,
   Tag,
   toFailure,
+  useNow,
   VerdictBadge,
 } from '../../kit/index.ts';
+import { CatchUpProgress } from './progress.tsx';
 
 const REFRESH_MS = 10_000;
 const UNFINAL_ROWS = 8;
@@ -36,20 +39,26 @@ interface EpochRow {
 
 interface Epochs {
   readonly head?: Reading<ParentBlock>;
+  readonly final?: Reading<number> | Failure;
+  readonly certified?: Reading<Certified> | Failure;
   readonly rows?: readonly EpochRow[];
   readonly failure?: Failure;
 }
 
 async function readEpochs(parent: FilecoinParent): Promise<Epochs> {
-  const [head, final] = await Promise.all([parent.head(), parent.finalHeight()]);
+  const [head, final, certified] = await Promise.all([
+    parent.head(),
+    orFailure(parent.finalHeight()),
+    orFailure(parent.certified()),
+  ]);
   const down = (top: number, count: number): number[] => Array.from({ length: count }, (_, i) => top - i);
   const { height } = head.value;
-  const epochs = [
-    ...down(height, Math.min(UNFINAL_ROWS, height - final.value)),
-    ...down(final.value, Math.min(FINAL_ROWS, final.value + 1)),
-  ];
+  const top = hasValue(final) ? final.value : -1;
+  const epochs = [...down(height, Math.min(UNFINAL_ROWS, height - top)), ...down(top, Math.min(FINAL_ROWS, top + 1))];
   return {
     head,
+    final,
+    certified,
     rows: await Promise.all(
       epochs.map(async (epoch) => ({ epoch, reading: await parent.block(epoch).catch(failureOf) })),
     ),
@@ -57,10 +66,9 @@ async function readEpochs(parent: FilecoinParent): Promise<Epochs> {
 }
 
 /** Keeps the last outcome on show while the next is read. */
-function useEpochs(parent: FilecoinParent, finalEpoch: number | undefined): Epochs {
+function useEpochs(parent: FilecoinParent, certifiedEpoch: number | undefined): Epochs {
   const [epochs, setEpochs] = useState<Epochs>({});
   useEffect(() => {
-    if (finalEpoch === undefined) return;
     let wanted = true;
     const read = async (): Promise<void> => {
       const next = await readEpochs(parent).catch((error) => ({ failure: toFailure(error) }));
@@ -72,7 +80,7 @@ function useEpochs(parent: FilecoinParent, finalEpoch: number | undefined): Epoc
       wanted = false;
       clearInterval(timer);
     };
-  }, [parent, finalEpoch]);
+  }, [parent, certifiedEpoch]);
   return epochs;
 }
 
@@ -80,7 +88,7 @@ const blockOf = ({ reading }: EpochRow): ParentBlock | null | undefined =>
   'value' in reading ? reading.value : undefined;
 
 function standingOf({ reading }: EpochRow): ReactNode {
-  if (reading.verdict === 'verified') return 'Final';
+  if (reading.verdict === 'verified') return basisOf(reading) === 'subnet' ? 'Final for the subnet' : 'Final';
   return 'value' in reading ? 'May be reorganised' : 'Not known';
 }
 
@@ -121,66 +129,73 @@ const DECISION_COLUMNS: readonly Column<Decision>[] = [
   { header: 'Power changes', align: 'right', wideOnly: true, cell: ({ powerChanges }) => formatCount(powerChanges) },
 ];
 
+const NO_F3: ReturnType<F3Client['status']> = { caughtUp: false, recent: [] };
+
 export function F3Status({ parent, actions }: { parent: FilecoinParent; actions?: ReactNode }): ReactElement {
-  const { trust, watch, status } = parent.f3 as NonNullable<FilecoinParent['f3']>;
-  const { final, claimedInstance = 0, caughtUp, problem, recent } = useSyncExternalStore(watch, status);
-  const { head, rows, failure } = useEpochs(parent, caughtUp ? final?.value.epoch : undefined);
-  const done = final ? final.value.instance + 1 - trust.instance : 0;
+  const { f3 } = parent;
+  const status = useSyncExternalStore(f3?.watch ?? (() => () => {}), f3?.status ?? (() => NO_F3));
+  const { head, final, certified, rows, failure } = useEpochs(
+    parent,
+    f3?.catchUp() ? undefined : status.final?.value.epoch,
+  );
+  const now = useNow();
+  const figure = <T,>(
+    reading: Reading<T> | Failure | undefined,
+    subject: string,
+    pick: (value: T) => number,
+  ): ReactNode => (
+    <>
+      {hasValue(reading) ? formatCount(pick(reading.value)) : '–'}{' '}
+      {reading && <VerdictBadge of={reading} subject={subject} compact />}
+    </>
+  );
   return (
     <>
-      <Card title={`Network ${trust.network}`} actions={actions}>
-        {problem && <Problem failure={problem} />}
+      <Card title={f3 ? `Network ${f3.trust.network}` : 'Filecoin'} actions={actions}>
         <Stats>
-          <Stat label="Final epoch">
-            {final ? formatCount(final.value.epoch) : '–'}{' '}
-            {final && <VerdictBadge of={final} subject="The final epoch" compact />}
+          <Stat label="Final epoch" hint={hasValue(final) && `By ${FINAL_BY[basisOf(final)]}`}>
+            {figure(final, 'The final epoch', (epoch) => epoch)}
           </Stat>
           <Stat
-            label="Certificate"
+            label="Newest certificate"
             hint={
-              caughtUp
-                ? 'The newest that a source has'
-                : claimedInstance
-                  ? `of ${formatCount(claimedInstance)} claimed`
-                  : undefined
+              hasValue(certified) &&
+              `For epoch ${formatCount(certified.value.height)}, ${formatAge(certified.value.time, now)}`
             }
           >
-            {final ? formatCount(final.value.instance) : '–'}
+            {figure(certified, 'The newest certificate', ({ instance }) => instance)}
           </Stat>
           <Stat label="Head" hint={head && head.verdict !== 'verified' && 'Not final yet'}>
-            {head ? formatCount(head.value.height) : '–'}{' '}
-            {head && <VerdictBadge of={head} subject="The head" compact />}
+            {figure(head, 'The head', ({ height }) => height)}
           </Stat>
         </Stats>
-        {!caughtUp && !problem && (
-          <Progress
-            label="Certificates verified"
-            value={claimedInstance ? done : undefined}
-            max={claimedInstance + 1 - trust.instance}
-          />
-        )}
+        {f3 && <CatchUpProgress f3={f3} />}
         <Facts>
           <Fact label="Trust root">
-            <Hash value={trust.powerTable} />
-            <p className="small muted">{trustStep(trust).message}</p>
+            {f3 ? <Hash value={f3.trust.powerTable} /> : 'None for F3'}
+            <p className="small muted">
+              {f3
+                ? trustStep(f3.trust).message
+                : "Add one in the network's settings, and Filecoin's own signatures prove what is final."}
+            </p>
           </Fact>
         </Facts>
       </Card>
-      {caughtUp && final && (
-        <Card title="Newest epochs">
-          {failure && <Problem failure={failure} />}
-          {rows && <Table label="Newest epochs" columns={EPOCH_COLUMNS} rows={rows} rowKey={({ epoch }) => epoch} />}
-          {!rows && !failure && <Loading />}
+      <Card title="Newest epochs">
+        {failure && <Problem failure={failure} />}
+        {rows && <Table label="Newest epochs" columns={EPOCH_COLUMNS} rows={rows} rowKey={({ epoch }) => epoch} />}
+        {!rows && !failure && <Loading />}
+      </Card>
+      {f3 && (
+        <Card title="Verified certificates">
+          <Table
+            label="Verified certificates"
+            columns={DECISION_COLUMNS}
+            rows={status.recent}
+            empty="None since this page opened"
+          />
         </Card>
       )}
-      <Card title="Verified certificates">
-        <Table
-          label="Verified certificates"
-          columns={DECISION_COLUMNS}
-          rows={recent}
-          empty="None since this page opened"
-        />
-      </Card>
     </>
   );
 }

@@ -8,7 +8,7 @@ import { F3Status } from './status.tsx';
 export default function F3View(): ReactElement {
   const parent = useOptionalSession()?.parentView;
   const live =
-    parent?.kind === 'f3' && (parent as FilecoinParent).f3
+    parent?.kind === 'f3'
       ? { label: 'The parent', content: <F3Status parent={parent as FilecoinParent} /> }
       : { label: 'Follow a node', content: <Follow /> };
   return (

@@ -27,7 +27,7 @@ function Root({ trust, origin }: { trust: TrustRoot; origin: Origin }): ReactEle
 }
 
 export function TrustCard(): ReactElement {
-  const { chain, parent, origin, parentOrigin, derivation, pool, subnetId, settings } = useSession();
+  const { chain, parent, parentView, origin, parentOrigin, derivation, pool, subnetId, settings } = useSession();
   const { trustedUntil } = useStatus();
   const { workers } = pool.stats();
   const signatures = workers.reduce((sum, worker) => sum + worker.wasmSignatures, 0);
@@ -47,6 +47,15 @@ export function TrustCard(): ReactElement {
           <Fact label="Parent's F3 root">
             <Hash value={settings.parentF3} full />
             <p className="small muted">{describeOrigin(parentOrigin)}</p>
+          </Fact>
+        )}
+        {parentView?.kind === 'f3' && (
+          <Fact label="Parent's anchor">
+            The last Filecoin tipset that the subnet took as final
+            <p className="small muted">
+              {settings.parentF3 ? 'While F3 is behind or stalled, what' : 'What'} is proven of the parent rests on the
+              subnet's validators, not on Filecoin's.
+            </p>
           </Fact>
         )}
         {subnetId && (
