@@ -23,7 +23,7 @@ const NETWORK_NAME = 9n;
 const SUBNETS = 22n;
 const FINALITIES = 23n;
 const BATCHES = 27n;
-export const LAST_CHECKPOINT_SLOT = 28n;
+const LAST_CHECKPOINT = 28n;
 const SUBNET_KEYS = 29n;
 const ENVELOPE_SLOTS = 11;
 /** Far past any tree. A contract of another layout may hold any number there, which is then not followed. */
@@ -55,7 +55,7 @@ export async function readCounters(storage: SolidityStorage): Promise<GatewayCou
     storage.word(PARENT_HEIGHT),
     storage.word(PERIOD),
     storage.word(NONCES),
-    storage.word(LAST_CHECKPOINT_SLOT),
+    storage.word(LAST_CHECKPOINT),
   ]);
   return {
     parentFinality: Number(parentFinality),

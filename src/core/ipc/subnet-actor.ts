@@ -54,11 +54,17 @@ export const tokenOf = (asset: bigint): Hex | undefined => (field(asset, 0, 1) ?
 const MODES = ['collateral', 'federated', 'static'] as const;
 
 export interface PowerRules {
-  /** Power follows collateral, or is set by the owner, or is the collateral at the start for good. */
   readonly mode: (typeof MODES)[number] | 'unknown';
   /** Packed like `supplySource`. */
   readonly collateralSource: bigint;
 }
+
+export const POWER_BY: Readonly<Record<PowerRules['mode'], string>> = {
+  collateral: 'by collateral: anyone may stake and join',
+  federated: "federated: the subnet's owner sets it",
+  static: 'static: the collateral at the start, for good',
+  unknown: 'by a rule that Sextant does not know',
+};
 
 export async function readPowerRules(storage: SolidityStorage): Promise<PowerRules> {
   const [mode, collateralSource] = await Promise.all([storage.word(PERMISSION_MODE), storage.word(COLLATERAL_SOURCE)]);

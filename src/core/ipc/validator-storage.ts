@@ -26,8 +26,10 @@ export interface ConfirmedSet {
   readonly totalPower: bigint;
 }
 
+export const readTotalPower = (storage: SolidityStorage): Promise<bigint> => storage.word(SET + 1n);
+
 export async function readConfirmedSet(storage: SolidityStorage): Promise<ConfirmedSet> {
-  const [totalPower, size] = await Promise.all([storage.word(SET + 1n), storage.word(SET + 3n)]);
+  const [totalPower, size] = await Promise.all([readTotalPower(storage), storage.word(SET + 3n)]);
   const length = boundedLength(field(size, 0, 2), MAX_ARRAY_LENGTH, 'a validator set');
   const active = Array.from({ length }, async (_, i) => {
     const address = await storage.word(mappingSlot(SET + 5n, i + 1));

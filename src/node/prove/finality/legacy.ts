@@ -3,7 +3,6 @@
  * of its finality comes from its blocks, and from the block hashes in the checkpoints that its parent holds.
  */
 import { equalBytes, upperHex } from '../../../core/bytes.ts';
-import { appHashFormOf } from '../../../core/ipc/app-hash.ts';
 import type { ChildRecord } from '../../../core/ipc/gateway.ts';
 import {
   type LegacyActor,
@@ -24,9 +23,6 @@ export interface LegacyOnParent extends LegacyActor, ChildRecord {
   /** It is the parent's state after this block. */
   readonly height: number;
 }
-
-export const isLegacy = async (chain: Chain): Promise<boolean> =>
-  appHashFormOf((await chain.tip()).value.header.appHash) === 'cid';
 
 /** Like `readOnParent`, for the contracts of those releases. */
 export async function readLegacyOnParent(parent: Parent, id: SubnetId, at?: number): Promise<Reading<LegacyOnParent>> {

@@ -8,6 +8,10 @@ export const MAX_LOOKBACK = 2 ** 14;
 /** For this many blocks a chain's sources are not asked again for what they have pruned. Then there may be others. */
 const PRUNED_FOR = 64;
 
+/** Fendermint answers one query at a time. A parent that tells what it keeps is Filecoin, whose calls share round trips. */
+const ONE_BY_ONE = { steps: 1, cuts: 1 };
+const BATCHED = { steps: 4, cuts: 7 };
+
 const GONE: ReadonlySet<string> = new Set(['height-pruned', 'not-found', 'ipld-block-missing']);
 
 /** A chain or a parent. Searches that name the same one learn from each other where its states end. */
@@ -38,6 +42,23 @@ async function withinKept(holds: Test, newest: number, chain: Searched) {
   };
 }
 
+/** Ever longer steps down from `newest`, to the first that is past the lookback. */
+function gallop(floor: number, newest: number): number[] {
+  const heights: number[] = [];
+  for (let [stride, high] = [2, newest]; newest - high <= MAX_LOOKBACK; stride *= 2) {
+    high = Math.floor((high - 1) / stride) * stride;
+    if (high <= floor) break;
+    heights.push(high);
+  }
+  return heights;
+}
+
+/** Up to `count` heights that divide the range evenly, highest first. */
+function cuts(low: number, high: number, count: number): number[] {
+  const parts = Math.min(count + 1, high - low);
+  return Array.from({ length: parts - 1 }, (_, i) => low + Math.floor(((high - low) * (parts - 1 - i)) / parts));
+}
+
 export interface Found {
   readonly height: number;
   /** If not, it held at `height` already, and the states below are pruned or past the lookback. */
@@ -51,19 +72,22 @@ export interface Found {
  */
 export async function findFirst(floor: number, newest: number, holds: Test, chain: Searched = {}): Promise<Found> {
   const probe = await withinKept(holds, newest, chain);
+  const atOnce = chain.oldestState ? BATCHED : ONE_BY_ONE;
   let [low, high, exact] = [floor, newest, true];
-  const narrow = async (height: number): Promise<void> => {
-    const held = await probe(height);
-    if (held) high = height;
-    else [low, exact] = [height, held === false];
+  /** Takes heights that fall. */
+  const narrow = async (heights: readonly number[]): Promise<void> => {
+    const held = await Promise.all(heights.map(probe));
+    for (const [index, height] of heights.entries()) {
+      if (height < low) break;
+      if (held[index]) high = height;
+      else [low, exact] = [height, held[index] === false];
+    }
   };
-  for (let stride = 2; low === floor; stride *= 2) {
-    const height = Math.floor((high - 1) / stride) * stride;
-    if (height <= floor) break;
-    if (newest - high > MAX_LOOKBACK) return { height: high, exact: false };
-    await narrow(height);
-  }
-  while (high - low > 1) await narrow(Math.floor((low + high) / 2));
+  const steps = gallop(floor, newest);
+  for (let at = 0; at < steps.length && low === floor; at += atOnce.steps)
+    await narrow(steps.slice(at, at + atOnce.steps));
+  if (low === floor && newest - high > MAX_LOOKBACK && high - low > 1) return { height: high, exact: false };
+  while (high - low > 1) await narrow(cuts(low, high, atOnce.cuts));
   return { height: high, exact };
 }
 

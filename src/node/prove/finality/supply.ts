@@ -6,6 +6,7 @@ import { type Coin, FIL, UNKNOWN_COIN } from '../../../core/ipc/coin.ts';
 import { type PowerRules, readPowerRules, tokenOf } from '../../../core/ipc/subnet-actor.ts';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { decimalsOf, GETTERS, textOf } from '../../../core/ipc/token-metadata.ts';
+import { readTotalPower } from '../../../core/ipc/validator-storage.ts';
 import { derive, ifAvailable, type Reading } from '../../../core/reading.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
@@ -79,4 +80,10 @@ export async function readStaking(parent: Parent, id: SubnetId, relatives?: Rela
   const { mode, collateralSource } = await readPowerRules(subnetActorOf(state.value, id));
   const collateral = marked(await readAsset(parent, side, collateralSource, relatives));
   return derive({ mode, collateral: collateral.value }, [state, collateral]);
+}
+
+export async function readConfirmedPower(parent: Parent, id: SubnetId): Promise<Reading<bigint>> {
+  const side = await readOnParent(parent, id);
+  const state = await parent.stateAfter(side.value.height);
+  return derive(await readTotalPower(subnetActorOf(state.value, id)), [side, state]);
 }

@@ -46,6 +46,21 @@ describe('a search of states', () => {
     expect(lacking).toEqual([]);
   });
 
+  it('finds the same in a few rounds where calls share their round trips', async () => {
+    const parent = { oldestState: async () => OLDEST };
+    for (let first = OLDEST + 1; first <= NEWEST; first += 7) {
+      let [rounds, pending] = [0, 0];
+      const holds = async (height: number) => {
+        if (!pending++) rounds++;
+        await Promise.resolve();
+        pending--;
+        return height >= first;
+      };
+      expect(await firstHeight(0, NEWEST, holds, parent)).toBe(first);
+      expect(rounds).toBeLessThanOrEqual(7);
+    }
+  });
+
   it('does not ask again for what was pruned, until a source with more may have joined', async () => {
     const [chain, lacking] = [{}, []];
     await findFirst(0, NEWEST, since(5), chain);

@@ -1,0 +1,5 @@
+import { infoClaim } from '../../../node/prove/claims/info.ts';
+import type { ReadingFlags } from '../../flags.ts';
+import { runClaim } from '../../reading.ts';
+
+export const info = (flags: ReadingFlags): Promise<void> => runClaim(infoClaim, {}, flags);
