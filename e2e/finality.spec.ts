@@ -1,5 +1,6 @@
 import type { Page } from '@playwright/test';
-import { demoInfo, demoRecording } from '../test/support/demo.ts';
+import { type DemoName, demoInfo, demoRecording, demoSource } from '../test/support/demo.ts';
+import { guarded } from '../test/support/health.ts';
 import {
   expect,
   expectAccessible,
@@ -69,18 +70,28 @@ test('each incident is diagnosed while it lasts and clears afterwards, and a hea
   await expect(page.getByRole('dialog').locator('[data-check="parent-app-hash"]')).toBeVisible();
 });
 
-test("the next proposal follows the user's settings, and null rounds are drawn", async ({ page }) => {
+test('a standstill lists its causes, and the model of the next proposal says that it disagrees', async ({ page }) => {
   await openDemo(page, '/', { at: 70 });
+  await expect
+    .poll(() => attributes(page, 'cause'))
+    .toEqual(['native-message', 'null-rounds', 'parent-rpc', 'votes-missing']);
   const proposal = page.getByTestId('proposal');
-  await expect(proposal).toContainText('Parent block 202 can be proposed next');
-  await page.getByText('Settings: head delay').click();
+  await expect(proposal).toContainText(/disagrees.*parent block 214 could be proposed/);
+  await page.getByText('Settings: head delay 3').click();
+  await page.getByText('8 of 9 checks are clear').click();
+  await expect(page.locator('[data-health="relayer-stopped"]')).toContainText(/clear.*As of parent block 218/);
+  await settled(page);
+  await screenshot(page, 'standstill');
+  await expectAccessible(page);
+
+  await page.getByLabel('Maximum range').fill('12');
   await page.getByLabel('Assume null rounds at').fill('193 - 202');
   await expect(proposal).toContainText('Waiting will not help');
   await expect(page.locator('.strip [data-rung="null"]')).toHaveCount(10);
   await page.getByLabel('Maximum range').fill('lots');
   await expect(page.getByText('Give a whole number')).toBeVisible();
   await page.getByLabel('Maximum range').fill('20');
-  await expect(proposal).toContainText('Parent block 210 can be proposed next');
+  await expect(proposal).toContainText('parent block 210 could be proposed');
 });
 
 test('blocks, transactions, checkpoints and validators show their part', async ({ page }) => {
@@ -114,10 +125,31 @@ test('without a parent it shows what it can, and with the wrong one nothing is p
   await page.goto(linkTo(alpha.link, '/'));
   await expect(figure(page, 'Checkpointed')).toHaveAttribute('data-height', '260');
   await expect(page.getByText('Add the parent to see the rest of the way')).toBeVisible();
+  await expect(page.getByText('7 checks could not be made')).toBeVisible();
+  await screenshot(page, 'no-parent');
 
   await page.evaluate(() => localStorage.clear());
   await page.goto(linkTo({ ...alpha.link, 'parent-rpc': beta.url, 'parent-trust': demoInfo('beta').trust }, '/'));
   await expect(page.getByText('subnet-not-on-parent')).toBeVisible();
   await expect(figure(page, 'Parent-final').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'unverified');
   await expect(page.getByText('Nothing is stuck.')).toHaveCount(0);
+});
+
+test('a page that falls five minutes behind says how old it is, and is no longer green', async ({ page, rpc }) => {
+  const time = (await demoRecording('alpha')).timeOf(230);
+  let answering = true;
+  const open = async (name: DemoName) =>
+    (await rpc(guarded(await demoSource(name, () => time), () => answering || new Promise(() => {})))).url;
+  const link = { rpc: await open('alpha'), trust: demoInfo('alpha').trust };
+  await page.clock.setFixedTime(time);
+  await page.goto(linkTo({ ...link, 'parent-rpc': await open('root'), 'parent-trust': demoInfo('root').trust }, '/'));
+  await expect(page.getByText('Nothing is stuck.')).toBeVisible();
+
+  answering = false;
+  await page.clock.setFixedTime(time + 300_000);
+  await expect(page.getByText(/They are those of block 230, 5 min/)).toBeVisible();
+  await expect(page.getByText('Nothing is stuck.')).toHaveCount(0);
+  await expect(page.locator('[data-outcome="clear"]')).toHaveCount(0);
+  await expect(figure(page, 'Parent-final')).toHaveAttribute('data-height', '220');
+  await screenshot(page, 'finality-old');
 });

@@ -1,11 +1,12 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { DIAGNOSIS_CODES } from '../../src/core/ipc/diagnosis.ts';
 import { accountClaim } from '../../src/node/prove/claims/account.ts';
 import { checkpointClaim } from '../../src/node/prove/claims/checkpoint.ts';
 import { sextant } from '../support/cli.ts';
-import { DEMO_NOW, type DemoName, demoInfo, demoNode, demoSource } from '../support/demo.ts';
+import { DEMO_NOW, type DemoName, demoInfo, demoNode, demoRecording, demoSource } from '../support/demo.ts';
 import { JOURNEYS } from '../support/finality.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { lacksShared, sharedJson, sharedPath } from '../support/shared.ts';
@@ -120,20 +121,46 @@ describe('the commands', () => {
     );
   });
 
-  it('verify nothing for the wrong subnet or parent', async () => {
+  it('give each check as one word, with its details apart', async () => {
+    const { code, json } = await withParent('finality', ...trust('alpha'), '--json');
+    const clear = Object.fromEntries(DIAGNOSIS_CODES.map((one) => [one, 'clear']));
+    expect([code, json.checks]).toEqual([0, { ...clear, 'relayer-stopped': 'raised' }]);
+    expect(json.checkDetails['relayer-stopped']).toMatchObject({
+      severity: 'alarm',
+      detail: expect.stringContaining('Checkpoint 240'),
+      judged: { chain: 'parent', height: 519, age: 20 },
+    });
+  });
+
+  it('say that a chain has halted, and that a validator is down', async () => {
+    const time = (await demoRecording('alpha')).timeOf(150);
+    const down = await serveRpc(await demoSource('alpha', () => time));
+    onTestFinished(down.close);
+    const { stdout, stderr } = await sextant(
+      ...['finality', '--rpc', down.url, '--parent-rpc', rpcs.root.url, ...trust('alpha'), ...PARENT_TRUST, ...NOW],
+    );
+    expect(stdout).toMatch(/checks: 2 raised, \d unknown\n[\s\S]*raised +chain-halted: The subnet has halted/);
+    expect(stderr).toMatch(/Validator 0xa432cd\w+… signed none of the last 5 blocks/);
+  });
+
+  it("give the subnet's own figures and checks when the parent fails", async () => {
+    const parent = ['--parent-rpc', rpcs.beta.url, '--parent-trust', demoInfo('beta').trust];
+    const { code, json } = await alpha('finality', '--json', ...trust('alpha'), ...parent);
+    expect([code, json]).toMatchObject([
+      3,
+      {
+        reason: 'subnet-not-on-parent',
+        checkpointed: 260,
+        checks: { 'signing-power-low': 'clear', 'relayer-stopped': 'unknown', 'top-down-stuck': 'unknown' },
+      },
+    ]);
+    expect(json).not.toHaveProperty('submitted');
+  });
+
+  it('verify nothing for the wrong subnet', async () => {
     const asBeta = ['finality', '--json', '--subnet', demoInfo('beta').subnetId];
     expect((await withParent(...asBeta, ...trust('alpha'))).json.reason).toBe('subnet-id-mismatch');
     expect((await withParent(...asBeta)).json.reason).toBe('wrong-chain');
-    const { code, json } = await alpha(
-      'finality',
-      '--json',
-      ...trust('alpha'),
-      '--parent-rpc',
-      rpcs.beta.url,
-      '--parent-trust',
-      demoInfo('beta').trust,
-    );
-    expect([code, json.reason]).toEqual([3, 'subnet-not-on-parent']);
   });
 
   it('name what is missing or mistyped', async () => {

@@ -113,11 +113,15 @@ export function learnSettings(
   const room = delay - (given.headDelay ?? 0);
   if (given.proposalDelay === undefined && room >= 0 && room < defaults.proposalDelay) learnt.proposalDelay = room;
   const proposalDelay = given.proposalDelay ?? learnt.proposalDelay ?? defaults.proposalDelay;
-  const catchingUp = gains.length > 1 && gains.every((gain) => gain > 1);
-  if (given.headDelay === undefined && gains.length && !catchingUp)
-    learnt.headDelay = Math.max(0, delay - proposalDelay);
-  const reach = Math.max(...steps.map(({ size }) => size)) + proposalDelay;
-  if (given.maxRange === undefined && (catchingUp || reach > defaults.maxRange)) learnt.maxRange = reach;
+  const gaining = gains.filter((gain) => gain > 2).length;
+  // While it catches up, its lag is only a bound on the delays.
+  const headDelay = Math.max(0, delay - proposalDelay);
+  if (given.headDelay === undefined && ((gains.length && !gaining) || headDelay < defaults.headDelay))
+    learnt.headDelay = headDelay;
+  const longest = Math.max(...steps.map(({ size }) => size));
+  const reach = longest + proposalDelay;
+  const capped = gaining > 1 && steps.filter(({ size }) => size === longest).length > 1;
+  if (given.maxRange === undefined && (capped || reach > defaults.maxRange)) learnt.maxRange = reach;
   if (given.maxCache === undefined && reach > defaults.maxCache) learnt.maxCache = reach;
   return { settings: { ...defaults, ...learnt, ...given }, learnt };
 }

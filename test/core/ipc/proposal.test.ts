@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { describeProposal, nextProposal } from '../../../src/core/ipc/proposal.ts';
+import { describeProposal, disagreement, learnSettings, nextProposal } from '../../../src/core/ipc/proposal.ts';
 import { topDownExecIn } from '../../../src/node/prove/finality/top-down.ts';
 import { demoNode } from '../../support/demo.ts';
 import { lacksShared, sharedJson } from '../../support/shared.ts';
@@ -87,5 +87,46 @@ describe('the proposal rule', () => {
           nextProposal({ committed, head: 500, isNullRound: (height) => nulls.has(height) }, RECORDED).height,
       );
     expect(predicted).toEqual(heights.slice(1));
+  });
+});
+
+describe('the model and the chain', () => {
+  const stepsOf = (...pairs: number[][]) => pairs.map(([size, lag]) => ({ size, lag }));
+  const level = stepsOf([2, 5], [1, 6], [2, 5]);
+
+  it.each([
+    ['no step', [], {}, {}],
+    ['steps that keep pace', level, {}, { headDelay: 3 }],
+    ['a long head delay', stepsOf([1, 903], [1, 902]), {}, { headDelay: 900 }],
+    ['hardly any delay', stepsOf([1, 1], [1, 1]), {}, { headDelay: 0, proposalDelay: 1 }],
+    ['steps that catch up', stepsOf([10, 87], [10, 78], [10, 70]), {}, { maxRange: 12 }],
+    ['a step past the default range', stepsOf([600, 50]), {}, { maxRange: 602, maxCache: 602 }],
+    ['a given proposal delay', level, { proposalDelay: 4 }, { headDelay: 1 }],
+    ['a given head delay', level, { headDelay: 10 }, {}],
+  ])('what is learnt from %s', (_, steps, given, learnt) => {
+    expect(learnSettings(steps, given).learnt).toEqual(learnt);
+  });
+
+  it('learnt settings never contradict the steps that they came from', () => {
+    const steps = fc.array(fc.record({ size: fc.integer({ min: 1, max: 700 }), lag: fc.nat(40) }), { maxLength: 5 });
+    fc.assert(
+      fc.property(steps, (seen) => {
+        const { settings } = learnSettings(seen);
+        expect(disagreement({ height: 1, limit: 'head' }, settings, seen, 'moving')).toBeUndefined();
+      }),
+      { seed: 1, numRuns: 500 },
+    );
+  });
+
+  it.each([
+    [{ height: 473, limit: 'range' }, {}, 'stuck', /block 473 could be proposed, but .* stands still/],
+    [{ reason: 'head-delay', deadlock: false }, {}, 'stuck', /stood still for longer than that explains/],
+    [{ reason: 'null-rounds', deadlock: true }, {}, 'moving', /nothing could ever be proposed, but .* is moving/],
+    [{ reason: 'head-delay', deadlock: false }, { headDelay: 10 }, 'moving', /add up to 12, .* about 5 behind/],
+    [{ height: 473, limit: 'range' }, { maxRange: 1 }, undefined, /covered 2 parent heights/],
+    [{ reason: 'null-rounds', deadlock: true }, {}, 'stuck', /^agrees$/],
+    [{ height: 473, limit: 'head' }, {}, 'moving', /^agrees$/],
+  ] as const)('%j under %j, on a chain that is %s', (proposal, settings, seen, words) => {
+    expect(disagreement(proposal, { ...RECORDED, ...settings }, level, seen) ?? 'agrees').toMatch(words);
   });
 });
