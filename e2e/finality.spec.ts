@@ -149,7 +149,7 @@ test('a page that falls five minutes behind says how old it is, and is no longer
   await page.clock.setFixedTime(time + 300_000);
   await expect(page.getByText(/They are those of block 230, 5 min/)).toBeVisible();
   await expect(page.getByText('Nothing is stuck.')).toHaveCount(0);
-  await expect(page.locator('[data-outcome="clear"]')).toHaveCount(0);
+  await expect(page.getByText('0 of 9 checks are clear')).toBeVisible();
   await expect(figure(page, 'Parent-final')).toHaveAttribute('data-height', '220');
   await screenshot(page, 'finality-old');
 });

@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import type { DiagnosisCode } from '../../../core/ipc/diagnosis.ts';
 import { type Check, raisedAmong, unknownAmong } from '../../../core/ipc/health.ts';
 import { Age, formatCount, Icon, plural, Tag } from '../../kit/index.ts';
@@ -45,6 +45,7 @@ function Row({ check }: { check: Check }): ReactElement {
 
 /** What is stuck, what could not be judged, and on request every check. Green needs all of them clear. */
 export function Health({ checks }: { checks: readonly Check[] }): ReactElement {
+  const [open, setOpen] = useState(false);
   const [raised, unknown] = [raisedAmong(checks), unknownAmong(checks)];
   const applying = checks.filter(({ outcome, asOf }) => outcome !== 'clear' || asOf);
   const clear = applying.filter(({ outcome }) => outcome === 'clear');
@@ -53,7 +54,7 @@ export function Health({ checks }: { checks: readonly Check[] }): ReactElement {
   return (
     <>
       <DiagnosisList diagnoses={raised} />
-      <details className="health">
+      <details className="health" onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
         <summary data-tone={green ? 'good' : 'neutral'}>
           <Icon name={green ? 'check' : unknown.length ? 'unavailable' : 'info'} />
           <span>
@@ -70,11 +71,13 @@ export function Health({ checks }: { checks: readonly Check[] }): ReactElement {
             <span className="health-more">Details</span>
           </span>
         </summary>
-        <ul className="checks small" aria-label="Health checks">
-          {[...raised, ...unknown, ...clear].map((check) => (
-            <Row key={check.code} check={check} />
-          ))}
-        </ul>
+        {open && (
+          <ul className="checks small" aria-label="Health checks">
+            {[...raised, ...unknown, ...clear].map((check) => (
+              <Row key={check.code} check={check} />
+            ))}
+          </ul>
+        )}
       </details>
     </>
   );
