@@ -32,8 +32,9 @@ export interface Envelope {
   readonly message: Hex;
 }
 
-/** The kinds of envelope. Between these two lies the call, which nothing singles out. */
+/** The kinds of envelope. */
 export const TRANSFER = 0;
+export const CALL = 1;
 export const RESULT = 2;
 
 export const SUBNET_ID_TYPE = '(uint64 root, address[] route)';

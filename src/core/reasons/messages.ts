@@ -9,6 +9,7 @@ export const MESSAGE_REASONS = {
   'no-message': 'Nothing shows that the transaction or address sent a cross-subnet message.',
   'outcome-from-event': 'Only an event of the parent tells the outcome, and no hash covers it.',
   'outcome-unknown': 'The message was executed, and nothing tells how it fared.',
+  'reason-from-event': 'Only an event of the parent tells why the message failed, and no hash covers it.',
   'refund-unknown': "A failure's result came back, and nothing tells whether its value was paid out.",
   'refund-unproven': 'Only a balance or an event that other payments could explain tells whether a refund was paid.',
   'result-not-matched': 'A stored result names such a message, but may answer an equal one.',

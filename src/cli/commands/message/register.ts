@@ -5,10 +5,15 @@ import { withPairFlags } from '../../parent-flags.ts';
 export function register(program: Command): void {
   const message = program
     .command('message')
-    .description('follow a fund, release or cross-subnet call hop by hop')
+    .description('follow a fund, release or cross-subnet call, and say where its value is')
     .argument(
       '<transaction-or-address>',
-      'a transaction of the subnet or its parent, or an address for its recent messages',
+      'a transaction of any chain that is given, or an address for its recent messages',
+    )
+    .option(
+      '--abi <file>',
+      "an ABI or a Hardhat or Foundry artifact to decode a failure's reason with; repeatable",
+      repeatable,
     )
     .option('--sibling-rpc <url>', 'another name for --relative-rpc', repeatable);
   withExamples(withPairFlags(message), `message 0xHASH --subnet ID ${EXAMPLE.subnet} ${EXAMPLE.parent}`).action(

@@ -1,80 +1,154 @@
-import { derive, type Reading } from '../../../core/reading.ts';
-import { unavailable, VerdictError } from '../../../core/verdict.ts';
+import { AbiRegistry } from '../../../core/abi/registry.ts';
+import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
+import { tracingId } from '../../../core/ipc/envelope.ts';
+import type { Refund } from '../../../core/ipc/fate.ts';
+import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
+import { derive, hasValue, type Reading } from '../../../core/reading.ts';
+import { type Failure, unavailable, type Verdict, VerdictError } from '../../../core/verdict.ts';
 import type { Rung } from '../finality/ladder.ts';
 import type { Journey } from '../tracker/journey.ts';
-import { parseQuery, Tracker } from '../tracker/tracker.ts';
-import { describeMessage, type MessageFields, messageFields } from './checkpoint.ts';
-import type { Claim } from './claim.ts';
+import { parseQuery, type Tracked, Tracker } from '../tracker/tracker.ts';
+import { reasonOf, statementsOf, statusOf } from '../tracker/words.ts';
+import { type MessageFields, messageFields } from './checkpoint.ts';
+import type { Claim, ClaimArgs } from './claim.ts';
 import { openPair } from './pair.ts';
 
-type Hop = { hop: string; chain: string; state: Rung['state']; height?: number; verdict?: string; text: string };
+type Hop = { hop: string; chain: string; state: Rung['state']; height?: number; verdict?: Verdict; text: string };
 
-export type MessageResult = {
-  messages: (MessageFields & {
-    transaction?: string;
-    state: Journey['state'];
-    /** Only where it is proven. */
-    outcome?: string;
-    hops: Hop[];
-  })[];
+/** The fields are described in docs/messages.md. */
+export type TrackedMessage = MessageFields & {
+  id: string;
+  coin: Coin;
+  transaction?: string;
+  state: Journey['state'];
+  status: string;
+  summary: string[];
+  outcome?: string;
+  outcomeVerdict?: Verdict;
+  returned?: string;
+  reason?: string;
+  reasonVerdict?: Verdict;
+  refund?: Refund['state'];
+  refundVerdict?: Verdict;
+  refundAmount?: string;
+  refundHolder?: Refund['holder'];
+  refundChain?: string;
+  stuck?: { code: string; title: string; detail: string }[];
+  hops: Hop[];
 };
 
-const hopOf = (rung: Rung): Hop => ({
-  hop: rung.name,
-  chain: rung.chain,
-  state: rung.state,
-  height: rung.state === 'reached' ? rung.height : undefined,
-  verdict: rung.state === 'waiting' ? undefined : rung.evidence.verdict,
-  text: rung.text,
-});
+export type MessageResult = { messages: TrackedMessage[]; missing?: string[]; unsearched?: number };
 
-/** The journeys as plain data. They are proven only if every hop that was taken is. */
-export function summarise(journeys: readonly Journey[]): Reading<MessageResult> {
-  const rungs = journeys.flatMap(({ hops, back }) => [...hops, ...back]);
-  for (const rung of rungs) {
-    if (rung.state === 'unknown' && rung.evidence.verdict === 'refuted') throw new VerdictError(rung.evidence);
-  }
-  const messages = journeys.map(({ sent, state, outcome, hops, back }) => ({
+export function plainMessage(journey: Journey, abis: AbiRegistry): TrackedMessage {
+  const { sent, coin, state, outcome, returned, refund, waiting, heldBy, hops, back } = journey;
+  const reason = reasonOf(journey, abis);
+  const money = hasValue(refund) ? refund.value : undefined;
+  return {
     ...messageFields(sent.envelope.value),
+    id: tracingId(sent.envelope.value),
+    coin,
     transaction: sent.transaction?.value,
     state,
-    outcome: outcome?.verdict === 'verified' ? outcome.value : undefined,
-    hops: [...hops, ...back].map(hopOf),
-  }));
-  const evidence = rungs.flatMap((rung): Reading<unknown>[] => {
-    if (rung.state === 'unknown') return [{ ...rung.evidence, verdict: 'unverified', value: undefined }];
-    return rung.state === 'reached' ? [rung.evidence] : [];
-  });
-  const outcomes = journeys.flatMap(({ outcome }) => (outcome?.verdict === 'verified' ? [outcome] : []));
-  return derive({ messages }, [...evidence, ...outcomes]);
+    status: statusOf(journey).label,
+    summary: statementsOf(journey, { abis, name: (id) => id }).map(({ text, evidence }) =>
+      'value' in evidence && evidence.verdict !== 'verified' ? `[unverified] ${text}` : text,
+    ),
+    outcome: hasValue(outcome) ? outcome.value : undefined,
+    outcomeVerdict: outcome?.verdict,
+    returned: returned?.value,
+    reason,
+    reasonVerdict: reason === undefined ? undefined : returned?.verdict,
+    refund: money?.state,
+    refundVerdict: refund?.verdict,
+    refundAmount: refund && `${sent.envelope.value.value}`,
+    refundHolder: money?.holder,
+    refundChain: money && formatSubnetId(money.chain),
+    stuck: heldBy.length ? heldBy.map(({ code, title, detail }) => ({ code, title, detail })) : undefined,
+    hops: [...hops, ...back].map((rung) => ({
+      hop: rung.name,
+      chain: rung.chain,
+      state: rung.state,
+      height: rung.state === 'reached' ? rung.height : undefined,
+      verdict: (rung.state === 'waiting' ? waiting : rung.evidence)?.verdict,
+      text: rung.text,
+    })),
+  };
 }
 
-const STATES = {
-  travelling: 'on its way',
-  returning: 'executed, with its result on the way back',
-  done: 'done',
-  lost: 'not followed to its end',
+type Finding = Reading<unknown> | Failure;
+
+const hopFindings = ({ hops, back, waiting }: Journey): (Finding | undefined)[] => [
+  ...[...hops, ...back].map((rung) => (rung.state === 'waiting' ? undefined : rung.evidence)),
+  waiting,
+];
+
+/** A gap in an answer makes it unverified, and the rest is still shown. */
+function asReading(finding: Finding): Reading<unknown> {
+  if (finding.verdict === 'refuted') throw new VerdictError(finding);
+  return hasValue(finding) ? finding : { ...finding, verdict: 'unverified', value: undefined };
+}
+
+const NOT_IN_FILE: Failure = {
+  verdict: 'unavailable',
+  reason: 'outcome-unknown',
+  message: 'This evidence file was made without the proof of it.',
 };
 
-/** The cross-subnet messages that one transaction sent, hop by hop. */
-export const messageClaim: Claim<MessageResult> = {
+/** The first evidence files proved the hops alone. Of the rest they give what they happen to prove. */
+function provenOnly(journey: Journey): Journey {
+  const kept = <T>(finding: Reading<T> | Failure | undefined) =>
+    finding && (finding.verdict === 'verified' ? finding : NOT_IN_FILE);
+  const { outcome, returned, refund } = journey;
+  return {
+    ...journey,
+    outcome: kept(outcome),
+    returned: returned?.verdict === 'verified' ? returned : undefined,
+    refund: outcome?.verdict === 'verified' ? kept(refund) : undefined,
+  };
+}
+
+/** The journeys as plain data. They are proven only if all that is said of them is, and nothing is missing. */
+export function summarise({ journeys, gaps, unsearched }: Tracked, abis = new AbiRegistry()): Reading<MessageResult> {
+  const findings = journeys.flatMap((one) => [...hopFindings(one), one.outcome, one.refund, one.returned]);
+  const result = {
+    messages: journeys.map((journey) => plainMessage(journey, abis)),
+    missing: gaps.length ? gaps.map(({ message }) => message) : undefined,
+    unsearched: unsearched || undefined,
+  };
+  const said = [...gaps, ...findings].filter((one): one is Finding => one !== undefined && one !== NOT_IN_FILE);
+  return derive(result, said.map(asReading));
+}
+
+/** What to ask `messageClaim`. Evidence files without the edition were made before it asked for refunds. */
+export const messageArgs = (query: string): ClaimArgs => ({ hash: query, edition: '2' });
+
+/** The cross-subnet messages of a transaction or an address: where each is, and where its value is. */
+export const messageClaimWith = (abis?: AbiRegistry): Claim<MessageResult> => ({
   kind: 'message',
   async prove(context, args) {
     const query = parseQuery(args.hash ?? '');
-    const pair = await openPair(context);
-    const journeys = await new Tracker({ ...pair, sibling: pair.relatives.chain }).search(query);
-    if (!journeys.length)
+    const tracked = await new Tracker({ ...(await openPair(context)), heardAt: context.heardAt }).search(query);
+    if (!tracked.journeys.length && !tracked.gaps.length)
       throw unavailable('no-message', 'No source shows a recent cross-subnet message from or to that address.');
-    return summarise(journeys);
+    const isFirstEdition = context.heardAt !== undefined && args.edition === undefined;
+    return summarise(
+      isFirstEdition ? { journeys: tracked.journeys.map(provenOnly), gaps: [], unsearched: 0 } : tracked,
+      abis,
+    );
   },
-  describe: ({ messages }) => [
-    `${messages.length} cross-subnet message${messages.length === 1 ? '' : 's'}`,
+  describe: ({ messages, missing = [], unsearched }) => [
+    `${messages.length} cross-subnet message${messages.length === 1 ? '' : 's'}${messages.length === 1 ? `: ${messages[0]?.status}` : ''}`,
     ...messages.flatMap((message) => [
-      `${describeMessage(message)}: ${STATES[message.state]}${message.outcome ? `, ${message.outcome}` : ''}`,
+      `${message.kind} of ${formatAmount(message.value, message.coin)} from ${message.from} to ${message.to} on ${message.toSubnet}${messages.length === 1 ? '' : `: ${message.status}`}`,
+      ...[...message.summary, ...(message.stuck ?? []).map(({ detail }) => detail)].map((line) => `  ${line}`),
       ...message.hops.map(
-        ({ hop, verdict = 'waiting', height, chain, text }) =>
-          `  ${hop.padEnd(13)}${verdict.padEnd(12)}${height === undefined ? text : `block ${height} of ${chain}`}`,
+        ({ hop, state, verdict, height, chain, text }) =>
+          `    ${hop.padEnd(13)}${(state === 'waiting' ? state : (verdict ?? '')).padEnd(12)}${height === undefined ? text : `block ${height} of ${chain}`}`,
       ),
     ]),
+    ...missing.map((line) => `The list may be short: ${line}`),
+    ...(unsearched ? [`${unsearched} more messages, results included, lie beyond this search.`] : []),
   ],
-};
+});
+
+export const messageClaim: Claim<MessageResult> = messageClaimWith();

@@ -33,8 +33,8 @@ export interface Sent {
   readonly transaction?: Reading<Hex>;
   /** That transaction called the gateway itself, so it sent nothing else, and its sender is an account. */
   readonly direct?: Reading<undefined>;
-  /** Nothing else in the block could have sent a message. */
-  readonly soleSender?: Proven<undefined>;
+  /** Nothing else in the block could have sent a message. It took these nonces in all. */
+  readonly soleSender?: Proven<Span>;
 }
 
 const BY_EVENT = 'Only an event says that this transaction sent this message, and no hash covers events.';
@@ -224,7 +224,7 @@ export async function readSending(parent: Parent, id: SubnetId, height: number, 
       },
     ];
   });
-  const sole = alone ? derive(undefined, basis, soleStep(height)) : undefined;
+  const sole = alone && tally ? derive(tally.value, basis, soleStep(height)) : undefined;
   const hinted = told
     .filter(({ transaction }) => !direct.some((one) => one.transaction?.value === transaction))
     .slice(0, count && count - direct.length)

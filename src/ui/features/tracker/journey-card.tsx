@@ -1,35 +1,51 @@
 import type { ReactElement } from 'react';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
 import type { Journey } from '../../../node/prove/tracker/journey.ts';
-import { Amount, Card, Hash, Tag, type Tone, useSession, VerdictBadge } from '../../kit/index.ts';
+import { type Statement, statementsOf, statusOf } from '../../../node/prove/tracker/words.ts';
+import { Amount, Card, Hash, Tag, useSession, VerdictBadge } from '../../kit/index.ts';
+import { useAbis } from '../explorer/parts/abis.ts';
+import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { Ladder } from '../finality/ladder.tsx';
 import { chainName } from '../finality/watched.ts';
 import { MessageLine } from './message-line.tsx';
 import './tracker.css';
 
-const OUTCOMES = {
-  ok: 'It succeeded.',
-  'actor-error': 'The recipient refused it, and its value goes back to the sender.',
-  'system-error': 'A gateway refused it, and its value goes back to the sender.',
-} as const;
+const SUBJECTS: Readonly<Record<Statement['about'], string>> = {
+  progress: 'Where it is',
+  outcome: 'The outcome',
+  refund: 'The refund',
+  reason: 'The reason',
+};
 
-/** Green is for an arrival that is proven from the sending on. */
-export function JourneyTag({ journey: { state, arrived, outcome, hops } }: { journey: Journey }): ReactElement {
-  const proven = hops.every((hop) => hop.state !== 'reached' || hop.evidence.verdict === 'verified');
-  const [tone, text]: [Tone, string] =
-    outcome && outcome.value !== 'ok'
-      ? ['bad', 'Failed']
-      : arrived
-        ? [proven ? 'good' : 'warn', outcome?.verdict === 'verified' ? 'Delivered' : 'Executed']
-        : state === 'lost'
-          ? ['neutral', 'Out of sight']
-          : ['info', 'On its way'];
-  return <Tag tone={tone}>{arrived && !proven ? `${text}, partly unverified` : text}</Tag>;
+export function JourneyStatus({ journey }: { journey: Journey }): ReactElement {
+  const { label, tone, evidence } = statusOf(journey);
+  return (
+    <span className="journey-status">
+      <VerdictBadge of={evidence} subject={label} compact />
+      <Tag tone={tone}>{label}</Tag>
+    </span>
+  );
+}
+
+/** Where the money is: what a reader came for, before any hop. */
+function Whereabouts({ journey }: { journey: Journey }): ReactElement {
+  const session = useSession();
+  const statements = statementsOf(journey, { abis: useAbis(), name: (id) => chainName(session, id) });
+  return (
+    <div className="whereabouts" data-tone={statusOf(journey).tone}>
+      {statements.map(({ about, text, evidence }) => (
+        <p key={about} className="marked" data-about={about}>
+          <VerdictBadge of={evidence} subject={SUBJECTS[about]} compact />
+          <span>{text}</span>
+        </p>
+      ))}
+    </div>
+  );
 }
 
 export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
   const session = useSession();
-  const { sent, hops, back, outcome, state } = journey;
+  const { sent, coin, hops, back, state, heldBy } = journey;
   const envelope = sent.envelope.value;
   const [from, to] = [envelope.from, envelope.to].map((party) => chainName(session, describeParty(party).subnet));
   const kind = kindName(envelope);
@@ -38,21 +54,15 @@ export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
       <Card
         title={
           <>
-            {kind[0]?.toUpperCase() + kind.slice(1)} of <Amount atto={envelope.value} />, {from} → {to}
+            {kind[0]?.toUpperCase() + kind.slice(1)} of <Amount atto={envelope.value} coin={coin} />, {from} → {to}
           </>
         }
-        badge={<JourneyTag journey={journey} />}
+        badge={<JourneyStatus journey={journey} />}
         actions={sent.transaction && <Hash value={sent.transaction.value} />}
       >
-        <MessageLine sent={sent} />
-        {outcome && (
-          <p className="marked" data-outcome={outcome.value}>
-            <VerdictBadge of={outcome} subject="The outcome" compact />
-            {outcome.verdict === 'verified'
-              ? OUTCOMES[outcome.value]
-              : `By the source's word: ${OUTCOMES[outcome.value].toLowerCase()}`}
-          </p>
-        )}
+        <Whereabouts journey={journey} />
+        <DiagnosisList diagnoses={heldBy} />
+        <MessageLine sent={sent} coin={coin} />
         <div className="leg">
           <h3 className="caps">The way there</h3>
           <Ladder label="The way there" rungs={hops} />

@@ -1,5 +1,6 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
+import type { Coin } from '../../../core/ipc/coin.ts';
 import { describeParty, type IpcAddress, kindName, RESULT } from '../../../core/ipc/envelope.ts';
 import type { Sent } from '../../../node/prove/finality/sent.ts';
 import { Amount, Hash, useSession, VerdictBadge } from '../../kit/index.ts';
@@ -21,9 +22,12 @@ export function Party({ of }: { of: IpcAddress }): ReactElement {
 /** What a message carries, from whom and to whom. */
 export function MessageLine({
   sent: { envelope, transaction },
+  coin,
   linked,
 }: {
   sent: Sent;
+  /** Where it is not the coin of the subnet on show. */
+  coin?: Coin;
   linked?: boolean;
 }): ReactElement {
   const { value, from, to } = envelope.value;
@@ -31,7 +35,8 @@ export function MessageLine({
     <div className="marked">
       <VerdictBadge of={envelope} subject="What the message holds" compact />
       <span>
-        A {kindName(envelope.value)} with <Amount atto={value} /> from <Party of={from} /> to <Party of={to} />
+        A {kindName(envelope.value)} with <Amount atto={value} coin={coin} /> from <Party of={from} /> to{' '}
+        <Party of={to} />
       </span>
       {linked && transaction && envelope.value.kind !== RESULT && (
         <Link href={`/messages?q=${transaction.value}`}>Track</Link>

@@ -1,9 +1,10 @@
-import type { ReactElement } from 'react';
+import type { ReactElement, ReactNode } from 'react';
 import { Link } from 'wouter';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
+import { hasValue } from '../../../core/reading.ts';
 import { messageFields } from '../../../node/prove/claims/checkpoint.ts';
 import type { Journey } from '../../../node/prove/tracker/journey.ts';
-import { parseQuery } from '../../../node/prove/tracker/tracker.ts';
+import { parseQuery, type Tracked } from '../../../node/prove/tracker/tracker.ts';
 import {
   Age,
   Amount,
@@ -12,20 +13,21 @@ import {
   Empty,
   Hash,
   Loading,
+  Notice,
   Page,
+  plural,
   Table,
   useAsync,
   useQueryParam,
   useSession,
-  VerdictBadge,
 } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
-import { Diagnoses } from '../finality/diagnoses.tsx';
+import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { MissingParent } from '../finality/missing-parent.tsx';
 import { useReport } from '../finality/report-store.ts';
 import { chainName } from '../finality/watched.ts';
-import { JourneyCard, JourneyTag } from './journey-card.tsx';
+import { JourneyCard, JourneyStatus } from './journey-card.tsx';
 import { TrackForm } from './track-form.tsx';
 import { trackerOf } from './tracker-of.ts';
 
@@ -50,24 +52,20 @@ const columnsFor = (session: Session): Column<Journey>[] => [
     wideOnly: true,
     cell: ({ sent }) => <Hash value={describeParty(sent.envelope.value.to).address} />,
   },
-  { header: 'Value', align: 'right', cell: ({ sent }) => <Amount atto={sent.envelope.value.value} /> },
+  {
+    header: 'Value',
+    align: 'right',
+    cell: ({ sent, coin }) => <Amount atto={sent.envelope.value.value} coin={coin} />,
+  },
   {
     header: 'Sent',
     wideOnly: true,
     cell: ({ hops: [first] }) => first?.state === 'reached' && first.time && <Age time={first.time} />,
   },
-  {
-    header: 'State',
-    cell: (journey) => (
-      <span className="row">
-        <VerdictBadge of={journey.arrived ?? journey.sent.envelope} subject="The message" compact />
-        <JourneyTag journey={journey} />
-      </span>
-    ),
-  },
+  { header: 'State', cell: (journey) => <JourneyStatus journey={journey} /> },
 ];
 
-const rowOf = ({ sent, state, arrived }: Journey) => ({
+const rowOf = ({ sent, state, arrived, outcome, refund }: Journey) => ({
   ...messageFields(sent.envelope.value),
   messageVerdict: sent.envelope.verdict,
   transaction: sent.transaction?.value ?? '',
@@ -75,15 +73,30 @@ const rowOf = ({ sent, state, arrived }: Journey) => ({
   sentHeight: sent.height,
   arrivedHeight: arrived?.value.height ?? '',
   state,
+  outcome: hasValue(outcome) ? outcome.value : '',
+  outcomeVerdict: outcome?.verdict ?? '',
+  refund: hasValue(refund) ? refund.value.state : '',
+  refundVerdict: refund?.verdict ?? '',
 });
+
+function Gaps({ gaps }: Pick<Tracked, 'gaps'>): ReactNode {
+  if (!gaps.length) return null;
+  return (
+    <Notice tone="warn" title="Messages may be missing from this list">
+      {gaps.map(({ message }) => (
+        <p key={message}>{message}</p>
+      ))}
+    </Notice>
+  );
+}
 
 function Found({ text }: { text: string | undefined }): ReactElement {
   const session = useSession();
   const report = useReport();
-  const { value: journeys, failure } = useAsync(
+  const { value: tracked, failure } = useAsync(
     async () => {
       const query = text === undefined ? undefined : parseQuery(text);
-      return query ? trackerOf(session).search(query) : trackerOf(session).recent();
+      return trackerOf(session).search(query);
     },
     [session, text],
     { live: true },
@@ -95,11 +108,13 @@ function Found({ text }: { text: string | undefined }): ReactElement {
         id={report?.subnet.verdict === 'verified' ? report.subnet.value.id : undefined}
       />
     );
-  if (!journeys) return <Loading>Following the messages…</Loading>;
-  const waiting = journeys.some(({ state }) => state === 'travelling' || state === 'returning');
+  if (!tracked) return <Loading>Following the messages…</Loading>;
+  const { journeys, gaps, unsearched } = tracked;
+  const holding = new Map(journeys.flatMap(({ heldBy }) => heldBy.map((one) => [one.code, one] as const)));
   return (
     <>
-      {waiting && report && report.diagnoses.length > 0 && <Diagnoses report={report} />}
+      <Gaps gaps={gaps} />
+      {text === undefined && <DiagnosisList diagnoses={[...holding.values()]} />}
       {text === undefined ? (
         <Card
           title="Recent transfers and calls"
@@ -122,6 +137,9 @@ function Found({ text }: { text: string | undefined }): ReactElement {
           start.
         </Empty>
       )}
+      {unsearched > 0 && (
+        <p className="small muted">Beyond this search: {plural(unsearched, 'more message')}, results included.</p>
+      )}
     </>
   );
 }
@@ -129,7 +147,7 @@ function Found({ text }: { text: string | undefined }): ReactElement {
 export default function Messages(): ReactElement {
   const [text] = useQueryParam('q');
   return (
-    <Page title="Messages" lead="Follow a fund, a release or a cross-subnet call, hop by hop.">
+    <Page title="Messages" lead="Follow a fund, a release or a cross-subnet call, and see where its value is.">
       <TrackForm key={text} initial={text} />
       <Found text={text} />
     </Page>

@@ -12,7 +12,7 @@ export function TrackForm({ initial = '' }: { initial?: string }): ReactElement 
         <div className="track-form">
           <TextField
             label="Where is my transfer?"
-            placeholder="A transaction hash from either chain, or an address"
+            placeholder="A transaction hash from any chain, or an address"
             value={text}
             onChange={setText}
           />

@@ -6,6 +6,6 @@ export function trackerOf(session: Session): Tracker {
   return new Tracker({
     chain: session.chain,
     parent: requireParent(session),
-    sibling: session.relatives.chain,
+    relatives: session.relatives,
   });
 }

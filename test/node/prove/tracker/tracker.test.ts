@@ -9,8 +9,9 @@ import { readAccount } from '../../../../src/node/prove/reads/state.ts';
 import type { Journey } from '../../../../src/node/prove/tracker/journey.ts';
 import { parseQuery, Tracker } from '../../../../src/node/prove/tracker/tracker.ts';
 import { demoInfo, demoNode } from '../../../support/demo.ts';
-import { alteredParent, idOf, JOURNEYS, pairAt, trackerWith, withData, withWord } from '../../../support/finality.ts';
+import { alteredParent, idOf, JOURNEYS, pairAt, withData, withWord } from '../../../support/finality.ts';
 import { lacksShared, sharedJson } from '../../../support/shared.ts';
+import { trackerWith } from '../../../support/tracker.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
 const hashOf = (what: string) => parseHex(JOURNEYS.find((one: any) => one.what === what).hash);
@@ -39,7 +40,7 @@ describe('the tracker', () => {
     expect(journey.hops[0]).toMatchObject({ chain: demoInfo(sent[0]).subnetId, height: sent[1] });
     expect(journey.state).toBe(state);
     expect(journey.arrived?.value).toEqual(
-      arrived ? { chain: demoInfo(arrived[0]).subnetId, height: arrived[1] } : undefined,
+      arrived ? { chain: idOf(arrived[0]), height: arrived[1], refused: false } : undefined,
     );
     if (!arrived) return;
     expect(journey.outcome).toMatchObject({ verdict: 'verified', value: 'ok' });
@@ -95,7 +96,7 @@ describe('the tracker', () => {
     const parent = fendermintParent(await demoNode('root'));
     const supply = mappingSlot(22n, bytesToBigInt(subnetIdHash(idOf('alpha')))) + 2n;
     const refunding = alteredParent(parent, (word, slot, height) =>
-      slot === supply && height >= 215 ? word + 2n * 10n ** 18n : word,
+      slot === supply && height >= 215 ? word + 3n * 10n ** 18n : word,
     );
     const tracker = new Tracker({ chain: await demoNode('alpha'), parent: refunding });
     const outcomes = ['ada', 'ben'].map(
@@ -135,7 +136,7 @@ describe('the tracker', () => {
   });
 
   it('finds what an address sent and received, newest first', async () => {
-    const journeys = await tracker.recent(parseAddress('0xEBE44d1872A8c74BD9Bc05A0c3dBef5880164704'));
+    const { journeys } = await tracker.search({ address: parseAddress('0xEBE44d1872A8c74BD9Bc05A0c3dBef5880164704') });
     expect(journeys.map(({ sent }) => `${sent.direction} ${sent.height}`)).toEqual([
       'up 259',
       'up 162',
