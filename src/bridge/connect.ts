@@ -14,9 +14,10 @@ export async function connectPeers(
   peers: readonly string[],
   chain: TrustRoot | string,
   events?: EventBus,
+  alone = true,
 ): Promise<PeerSources> {
   const network = await startNetwork({ peers, events, uploadLimit: 0 });
   const sources: Source[] = [];
-  network.supply(chain, { add: (source) => void sources.push(source), remove: () => {} });
+  network.supply(chain, { add: (source) => void sources.push(source), remove: () => {} }, undefined, alone);
   return { sources: [...sources], close: () => network.close() };
 }

@@ -1,13 +1,16 @@
-import { failureOf, messageOf, unavailable, VerdictError } from '../core/verdict.ts';
-import { type Getter, LACKS, type Source } from '../node/client/sources/source.ts';
-import type { EventBus } from '../node/platform/events.ts';
-import { Alarm, limiter, pause, until } from '../node/platform/timing.ts';
+import { failureOf, unavailable } from '../core/verdict.ts';
+import { Polling } from '../node/client/sources/polling.ts';
+import type { Getter, Source } from '../node/client/sources/source.ts';
+import { type Patience, SourceSet } from '../node/client/sources/source-set.ts';
+import { realTimer } from '../node/platform/clock.ts';
+import { EventBus } from '../node/platform/events.ts';
+import { limiter, pause } from '../node/platform/timing.ts';
 import { Upstream } from './upstream.ts';
 
 /** A node answers queries one at a time, so more than a few in flight only lengthen its queue. */
 const MAX_IN_FLIGHT = 8;
 const MAX_WAITING = 2048;
-const REQUEST_MS = 15_000;
+const PATIENCE: Patience = { deadlineMs: 15_000, hedgeMs: 2000 };
 /** Heads that come faster than this are announced as one. */
 const MIN_HEAD_GAP_MS = 25;
 
@@ -17,49 +20,25 @@ declare module '../node/platform/events.ts' {
   }
 }
 
-/** Asks the sources of one chain in turn, a few requests at a time. */
+/** Asks the sources of one chain, a few requests at a time. */
 function askInTurn(sources: readonly Source[], events: EventBus, closing: AbortSignal): Getter {
   const limited = limiter(MAX_IN_FLIGHT);
   let open = 0;
-  let preferred = 0;
+  // A client's odd question must not fill the operator's log, so only the requests themselves are passed on.
+  const own = new EventBus();
+  own.on('source.request', ({ name, level, message, data }) => events.emit(name, level, message, data));
+  const nodes = new SourceSet(own, PATIENCE);
+  for (const source of sources) nodes.add(source);
+  closing.addEventListener('abort', () => nodes.close());
 
-  const askOne = (source: Source): Getter => {
-    return async (kind, params) => {
-      const started = performance.now();
-      const signal = AbortSignal.timeout(REQUEST_MS);
-      let outcome = 'ok';
-      try {
-        return await until(source.get(kind, params, signal), signal, () =>
-          unavailable('source-timeout', "The bridge's node did not answer in time."),
-        );
-      } catch (error) {
-        const failure =
-          error instanceof VerdictError
-            ? error.failure
-            : { reason: 'source-error' as const, message: messageOf(error) };
-        outcome = failure.reason;
+  const askAll: Getter = (kind, params) =>
+    nodes
+      .ask((get) => get(kind, params))
+      .catch((error) => {
+        const { reason, message, source } = failureOf(error);
         // Clients get this message, and the node's address is none of their business.
-        throw unavailable(failure.reason, failure.message.replaceAll(source.name, "the bridge's node"));
-      } finally {
-        const data = { source: source.name, kind, ms: performance.now() - started, outcome };
-        events.emit('source.request', 'debug', `Asked ${source.name} for ${kind}: ${outcome}.`, data);
-      }
-    };
-  };
-
-  const askAll: Getter = async (kind, params) => {
-    let first: unknown;
-    for (let tried = 0, start = preferred; tried < sources.length && !closing.aborted; tried++) {
-      const position = (start + tried) % sources.length;
-      try {
-        return await askOne(sources[position] as Source)(kind, params);
-      } catch (error) {
-        first ??= error;
-        if (!LACKS.has(failureOf(error).reason) && position === preferred) preferred = (position + 1) % sources.length;
-      }
-    }
-    throw first ?? unavailable('source-unreachable', 'The bridge is closing.');
-  };
+        throw unavailable(reason, source ? message.replaceAll(source, "the bridge's node") : message);
+      });
 
   return async (kind, params) => {
     // The tip never waits behind other requests, and only one request for it is ever open.
@@ -105,18 +84,18 @@ export class ServedChain {
 
   /** Calls `onHead` whenever the tip has changed, until the bridge closes. */
   async follow(onHead: (height: number) => Promise<void>): Promise<void> {
-    const alarm = new Alarm();
-    this.#closing.addEventListener('abort', () => alarm.ring());
-    for (const source of this.sources) {
-      source.watchHeads?.(() => {
-        this.upstream.outdate();
-        alarm.ring();
-      }, this.#closing);
-    }
+    const polling = new Polling(realTimer);
+    this.#closing.addEventListener('abort', () => polling.wake());
+    const onAnnounced = (): void => {
+      this.upstream.outdate();
+      polling.wake();
+    };
+    for (const source of this.sources) polling.listen(source, onAnnounced, this.#closing);
     let failing = false;
     for (let tip = 0; !this.#closing.aborted; ) {
       try {
         const { height } = await this.upstream.get('status', {});
+        polling.polled(height);
         if (height !== tip) {
           tip = height;
           this.#events.emit('bridge.head', 'debug', `Chain ${this.id} is at ${height}.`, { chain: this.id, height });
@@ -124,6 +103,7 @@ export class ServedChain {
         }
         failing = false;
       } catch (error) {
+        polling.polled(undefined);
         const failure = failureOf(error);
         const source = this.sources.map(({ name }) => name).join(', ');
         if (!failing && !this.#closing.aborted) {
@@ -135,7 +115,7 @@ export class ServedChain {
         failing = true;
       }
       await pause(MIN_HEAD_GAP_MS, this.#closing);
-      await alarm.sleep(this.#pollMs - MIN_HEAD_GAP_MS + 2);
+      await polling.due(this.#pollMs - MIN_HEAD_GAP_MS + 2);
     }
   }
 }
@@ -143,15 +123,11 @@ export class ServedChain {
 /** Sources by the chain that they say they serve. The first of a chain is preferred. */
 export async function groupByChain(sources: readonly Source[]): Promise<Map<string, Source[]>> {
   const groups = new Map<string, Source[]>();
+  const nodes = new SourceSet(new EventBus(), PATIENCE);
+  for (const source of sources) nodes.add(source);
   const ids = await Promise.all(
-    sources.map(async (source) => {
-      try {
-        return (await source.get('status', {}, AbortSignal.timeout(REQUEST_MS))).chainId;
-      } catch (error) {
-        throw new VerdictError({ ...failureOf(error), source: source.name });
-      }
-    }),
-  );
+    nodes.standings().map((standing) => nodes.use(standing, async (get) => (await get('status', {})).chainId)),
+  ).finally(() => nodes.close());
   ids.forEach((id, position) => void groups.set(id, [...(groups.get(id) ?? []), sources[position] as Source]));
   return groups;
 }

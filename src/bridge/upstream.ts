@@ -8,6 +8,7 @@ import { type Getter, LACKS, type Params, type Reply, type RequestKind } from '.
 import { decodeReply, encodeParams, encodeReply } from '../node/client/sources/wire.ts';
 import { Allowance } from '../node/platform/allowance.ts';
 import { type Cache, createCache } from '../node/platform/caches.ts';
+import { realTimer } from '../node/platform/clock.ts';
 import { Flights } from '../node/platform/flights.ts';
 import { rebuild, stateCid } from './rebuild.ts';
 
@@ -36,9 +37,11 @@ export class Upstream {
   readonly #flights = new Flights<Uint8Array>();
   readonly #broadcasts = new Allowance(BROADCASTS_PER_SECOND, 5 * BROADCASTS_PER_SECOND);
   /** The request under way that covers a height, by the height's key. */
-  readonly #spans = new Map<string, Promise<readonly (Header | SignedHeader)[]>>();
+  readonly #spans = new Flights<readonly (Header | SignedHeader)[]>();
   /** Part of the key of every answer that a new block outdates. */
   #generation = 0;
+  /** The newest block that the node is known to have. */
+  #tip = 0;
 
   constructor(ask: Getter, statusMs: number) {
     this.#ask = ask;
@@ -74,7 +77,7 @@ export class Upstream {
 
   #cached(key: string): Uint8Array | undefined {
     for (const entry of [this.#cache.get(key), this.#cache.get(`${key} ${this.#generation}`)]) {
-      if (!entry || entry.until <= performance.now()) continue;
+      if (!entry || entry.until <= realTimer.elapsed()) continue;
       if ('error' in entry) throw entry.error;
       return entry.bytes;
     }
@@ -88,7 +91,7 @@ export class Upstream {
       return await ask();
     } catch (error) {
       const ms = error instanceof VerdictError && LACKS.has(error.failure.reason) ? PASSING_MS : PASSING_MS / 5;
-      if (error instanceof VerdictError) this.#cache.set(passing, { error, until: performance.now() + ms });
+      if (error instanceof VerdictError) this.#cache.set(passing, { error, until: realTimer.elapsed() + ms });
       throw error;
     }
   }
@@ -99,7 +102,8 @@ export class Upstream {
     const fetch = async (): Promise<Uint8Array> => {
       const reply = await this.#ask(kind, params);
       const bytes = encodeReply(kind, reply);
-      const now = performance.now();
+      const now = realTimer.elapsed();
+      if (kind === 'status') this.#tip = (reply as Reply<'status'>).height;
       if (kind === 'status') this.#cache.set(passing, { bytes, until: now + this.#statusMs });
       else if (kind === 'findByAddress') this.#cache.set(passing, { bytes, until: now + PASSING_MS });
       else if (kind !== 'ipld' || holds(params as Params<'ipld'>, reply as Uint8Array)) {
@@ -113,19 +117,21 @@ export class Upstream {
   }
 
   async #span(kind: SpanKind, { from, count }: Params<SpanKind>): Promise<readonly (Header | SignedHeader)[]> {
-    const keyOf = (height: number): string => `${kind} ${height}`;
+    // At its tip a node gives the votes that it saw itself. The next block keeps others, which it gives from then on.
+    const tip = kind === 'signedHeaders' && this.#tip ? this.#tip : Number.POSITIVE_INFINITY;
+    const keyOf = (height: number): string => `${kind} ${height}${height < tip ? '' : ` at ${tip}`}`;
     const first = this.#cached(keyOf(from));
     if (first) {
       const items: (Header | SignedHeader)[] = [...decodeReply(kind, first)];
       while (items.length < count) {
         const entry = this.#cache.get(keyOf(from + items.length));
-        if (!entry || !('bytes' in entry) || entry.until <= performance.now()) break;
+        if (!entry || !('bytes' in entry) || entry.until <= realTimer.elapsed()) break;
         items.push(...decodeReply(kind, entry.bytes));
       }
       return items;
     }
 
-    const running = this.#spans.get(keyOf(from));
+    const running = this.#spans.running(keyOf(from));
     if (running) {
       // It began at another height, so it may have failed or ended for a reason that is not ours.
       const items = await running.catch(() => []);
@@ -135,22 +141,20 @@ export class Upstream {
 
     const keys = [keyOf(from)];
     for (let key = keyOf(from + 1); keys.length < count; key = keyOf(from + keys.length)) {
-      if (this.#spans.has(key) || (this.#cache.get(key)?.until ?? 0) > performance.now()) break;
+      if (this.#spans.running(key) || (this.#cache.get(key)?.until ?? 0) > realTimer.elapsed()) break;
       keys.push(key);
     }
     const flight = this.#remembering(keyOf(from), async () => {
       const items = (await this.#ask(kind, { from, count: keys.length })).slice(0, keys.length);
       if (!items.length) throw unavailable('not-found', `The node has no block ${from}.`);
-      const until = performance.now() + SETTLED_MS;
+      const until = realTimer.elapsed() + SETTLED_MS;
       items.forEach((item, offset) => {
         this.#cache.set(keyOf(from + offset), { bytes: encodeReply(kind, [item] as Reply<SpanKind>), until });
       });
+      this.#tip &&= Math.max(this.#tip, from + items.length - 1);
       return items;
-    }).finally(() => {
-      for (const key of keys) this.#spans.delete(key);
     });
-    for (const key of keys) this.#spans.set(key, flight);
-    return flight;
+    return this.#spans.launch(keys, flight);
   }
 
   #path(params: Params<'statePath'>): Promise<Reply<'statePath'>> {

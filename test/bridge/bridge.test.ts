@@ -1,4 +1,7 @@
 import { mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import { pipeline } from 'node:stream';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CID } from 'multiformats/cid';
@@ -19,8 +22,13 @@ import { generateChain } from '../support/generator.ts';
 import { bridgeOf, closing, eventually, networkOf, tabOf } from '../support/p2p/support.ts';
 import { counted, flipped, tampered } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
+import { ABSENT } from '../../src/core/cometbft/types.ts';
+import { NO_BYTES } from '../../src/core/bytes.ts';
+import { ZERO_TIME } from '../../src/core/cometbft/time.ts';
+import { readCanonicalCommit } from '../../src/node/prove/reads/block.ts';
 
 const RICH = parseAddress('0x7416e6e9b9c88f25c5d5881b4f11dbd5d535b4f0');
+const NO_VOTE = { flag: ABSENT, address: NO_BYTES, time: ZERO_TIME, signature: NO_BYTES } as const;
 const allChains = () => Promise.all((['root', 'alpha', 'beta'] as const).map((name) => demoSource(name)));
 const verify = (peer: string, trust: string) =>
   sextant('verify', '--peer', peer, '--trust', trust, '--now', DEMO_NOW, '--json');
@@ -60,8 +68,47 @@ describe('a client', () => {
     const { address } = await bridgeOf(await demoSource('alpha'));
     const { network } = await tabOf('alpha', [address]);
     const sources: any[] = [];
-    network.supply(parseTrust(demoInfo('root').trust), { add: (source) => sources.push(source), remove() {} });
+    network.supply(parseTrust(demoInfo('root').trust), { add: (source) => sources.push(source), remove() {} }, undefined, false);
     expect((await failureFrom(sources[0].get('status', {}))).reason).toBe('chain-not-served');
+  });
+
+  test('dials a bridge behind a proxy that needs a path, and that fails once', async () => {
+    const { address } = await bridgeOf(await demoSource('alpha'));
+    const paths: string[] = [];
+    const proxy = createServer((client) =>
+      client.once('data', (head) => {
+        if (paths.push(head.toString().split(' ')[1]) === 1) return void client.end('HTTP/1.1 502 Bad Gateway\r\n\r\n');
+        const bridge = connect(Number(/tcp\/(\d+)/.exec(address)![1]), '127.0.0.1');
+        bridge.write(head);
+        pipeline(client, bridge, client, () => {});
+      }),
+    );
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void proxy.close());
+    const url = `ws://127.0.0.1:${(proxy.address() as AddressInfo).port}/ipc/bridge`;
+    expect((await verify(url, demoInfo('alpha').trust)).json).toMatchObject({ verdict: 'verified', height: 264 });
+    expect(paths).toEqual(['/ipc/bridge', '/ipc/bridge']);
+  });
+
+  test('gets the votes that the chain kept, where the node first gave those that it saw', async () => {
+    const chain = generateChain({ height: 5, validators: 7 });
+    const seen = generateChain({ height: 9, validators: 7 });
+    const live = tampered(chain.source(), {
+      signedHeaders: (span) =>
+        span.map(({ header, commit }) => ({
+          header,
+          commit: header.height < chain.tip ? commit : { ...commit, votes: commit.votes.with(6, NO_VOTE) },
+        })),
+    });
+    const { node, tip } = await tabOf(seen, [(await bridgeOf(live)).address]);
+    node.follow({ pollMs: 20 });
+    for (; chain.tip < 8; ) {
+      await eventually(() => expect(tip()).toBe(chain.tip));
+      const height = chain.tip++;
+      expect((await node.lightBlock(height)).value.signedPower).toBe(60n);
+      await eventually(() => expect(tip()).toBe(chain.tip));
+      expect((await readCanonicalCommit(node, height)).value.signedPower).toBe(70n);
+    }
   });
 
   test('gets a whole state path in one round trip, and headers without vote addresses', async () => {

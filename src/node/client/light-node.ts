@@ -5,8 +5,9 @@ import type { TrustRules } from '../../core/cometbft/verify.ts';
 import { NO_UPGRADES, requireKnownState, type UpgradePlan } from '../../core/ipc/upgrades.ts';
 import type { BlockGetter } from '../../core/ipld.ts';
 import { type Proven, proven, type Step } from '../../core/verdict.ts';
+import { type Clock, type Timer, wallClock } from '../platform/clock.ts';
 import { EventBus } from '../platform/events.ts';
-import type { Chain, Clock, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
+import type { Chain, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
 import { Reader, type Tap } from './reader.ts';
 import type { Getter, Source, StatePath } from './sources/source.ts';
 import { type Patience, SourceSet } from './sources/source-set.ts';
@@ -18,9 +19,10 @@ import { type HeaderEntry, lightBlockOf } from './sync/entry.ts';
 import { Follower, type FollowOptions } from './sync/follower.ts';
 import { HeaderSync } from './sync/header-sync.ts';
 import { Ledger } from './sync/ledger.ts';
-import { judge, Pace } from './sync/phase.ts';
+import { isLate, judge, Pace } from './sync/phase.ts';
 import { Prover } from './sync/prover.ts';
-import { probeAll } from './sync/tips.ts';
+import { Standstill } from './sync/standstill.ts';
+import { earliestOf, probeAll } from './sync/tips.ts';
 import { verifiedSource } from './sync/verified-source.ts';
 import { explain, quorumStep } from './sync/why.ts';
 
@@ -39,6 +41,7 @@ export interface NodeOptions {
   readonly store?: ChainStore;
   readonly events?: EventBus;
   readonly now?: Clock;
+  readonly timer?: Timer;
   readonly trustingPeriodMs?: number;
   /** Verifies every header on the way up, instead of skipping. */
   readonly sequential?: boolean;
@@ -47,7 +50,7 @@ export interface NodeOptions {
   readonly tap?: Tap;
 }
 
-const CALM: ReadonlySet<Phase> = new Set(['starting', 'syncing', 'following']);
+const CALM: ReadonlySet<Phase> = new Set(['starting', 'syncing', 'following', 'idle']);
 
 /** A light client of one chain. It answers questions on demand, and after `follow` also keeps up with the tip. */
 export class LightNode implements Chain {
@@ -66,6 +69,7 @@ export class LightNode implements Chain {
   readonly #prover: Prover;
   readonly #reader: Reader;
   readonly #sync: HeaderSync;
+  readonly #standstill: Standstill;
   readonly #pace = new Pace();
   readonly #watchers = new Set<() => void>();
   #follower: Follower | undefined;
@@ -81,9 +85,10 @@ export class LightNode implements Chain {
     this.checker = checker;
     this.events = events;
     this.sequential = sequential;
-    this.now = options.now ?? Date.now;
+    this.now = options.now ?? wallClock;
     this.trustingPeriodMs = options.trustingPeriodMs ?? DEFAULT_TRUSTING_PERIOD_MS;
-    this.sources = new SourceSet(events, options.patience);
+    this.sources = new SourceSet(events, options.patience, options.timer);
+    this.#standstill = new Standstill(this.now, this.sources.timer, async (at) => (await this.#sync.entry(at)).header);
     this.#upgrades = options.upgrades ?? NO_UPGRADES;
     this.#tap = options.tap;
     this.#ledger = new Ledger(options.store ?? memoryStore());
@@ -133,10 +138,8 @@ export class LightNode implements Chain {
 
   /** Asks the sources for their tips now, and verifies the highest. */
   async refresh(): Promise<void> {
-    const { chainId } = (await this.#sync.trusted()).header;
-    await probeAll(this.sources, chainId);
-    await this.#sync.advance(() => true);
-    const { height } = (this.#ledger.tip as HeaderEntry).header;
+    await this.#sync.catchUp();
+    const { chainId, height } = (this.#ledger.tip as HeaderEntry).header;
     this.#tap?.({ kind: 'status', params: {}, reply: { chainId, height, earliest: 1 } });
     this.#changed();
   }
@@ -197,12 +200,34 @@ export class LightNode implements Chain {
   }
 
   status(): NodeStatus {
+    const status = this.#status();
+    const { phase, tip } = status;
+    // A following node is about to know whether the chain is only idle, and raises no alarm before.
+    const unsure = phase === 'halted' && this.#follower && this.#standstill.isIdle(tip?.height ?? 0) === undefined;
+    return unsure ? { ...status, phase: 'syncing', problem: undefined } : status;
+  }
+
+  /** Like `status`, but it first asks what tells a halted chain from one that is idle, or whose tip is rising. */
+  async settledStatus(): Promise<NodeStatus> {
+    const { phase, chainId } = this.#status();
+    if (phase === 'halted' && !this.#follower) await probeAll(this.sources, chainId as string);
+    if (this.#status().phase === 'halted') await this.#lookAtStandstill();
+    return this.status();
+  }
+
+  #lookAtStandstill(): Promise<void> {
+    return this.#standstill.look((this.#ledger.tip as HeaderEntry).header, earliestOf(this.sources.standings()));
+  }
+
+  #status(): NodeStatus {
     const { tip, root, verified } = this.#ledger;
     const standings = this.sources.standings();
     const claims = standings.flatMap(({ status, problem }) => (status && !problem ? status.height : []));
     const claimedHeight = claims.length ? Math.max(...claims) : undefined;
     for (const entry of [root, tip]) if (entry) this.#pace.see(entry.header);
     const { intervalMs } = this.#pace;
+    if (tip && claimedHeight !== undefined && claimedHeight <= tip.header.height + 1)
+      this.#standstill.caughtUp(tip.header.height, isLate(tip.header, this.#rules(), intervalMs));
     const time = tip && msFromNanos(tip.header.time);
     return {
       ...judge({
@@ -213,6 +238,7 @@ export class LightNode implements Chain {
         standings,
         claimedHeight,
         intervalMs,
+        standstill: this.#standstill,
         upgrades: this.#upgrades.upgrades,
       }),
       chainId: tip?.header.chainId,
@@ -233,6 +259,12 @@ export class LightNode implements Chain {
   }
 
   #changed(): void {
+    this.#tell();
+    if (this.#follower && this.#status().phase === 'halted')
+      this.#lookAtStandstill().then(() => this.#tell(), console.error);
+  }
+
+  #tell(): void {
     const { phase, problem } = this.status();
     if (phase !== this.#phase) {
       this.#phase = phase;

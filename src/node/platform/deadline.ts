@@ -59,6 +59,11 @@ export class Deadline {
     };
   }
 
+  restart(): void {
+    this.hold()();
+    this.sent();
+  }
+
   /** The request has left our queue. */
   sent(): void {
     this.#sent = true;

@@ -3,9 +3,10 @@ import { unavailable, type VerdictError } from '../../core/verdict.ts';
 import { Allowance } from './allowance.ts';
 import { realTimer, type Timer } from './clock.ts';
 import { Deadline } from './deadline.ts';
-import { type Endpoint, post } from './http.ts';
+import { type Answer, type Endpoint, type NoAnswer, post } from './http.ts';
 import { type Dialect, type Outcome, outcomesOf, type RpcReply } from './json-rpc-reply.ts';
 import { MOST_LIMITED_MS, WAITS } from './retry.ts';
+import { SocketCarrier } from './socket.ts';
 
 /** As many connections as a browser opens to one host. */
 const MAX_IN_FLIGHT = 6;
@@ -42,6 +43,8 @@ export class RpcTransport {
   readonly #budget: Allowance | undefined;
   readonly #burst: number;
   readonly #waiting = new Set<Call>();
+  readonly #socket: SocketCarrier | undefined;
+  #way: 'http' | 'socket' | undefined;
   #inFlight = 0;
   #serialInFlight = 0;
   /** Set while the queue is about to be looked at. Aborting it cuts the wait short. */
@@ -53,10 +56,11 @@ export class RpcTransport {
   #pause: { readonly since: number; readonly until: number; readonly error: VerdictError } | undefined;
 
   constructor(endpoint: Endpoint, dialect: Dialect) {
-    const { timer = realTimer, requestBudget } = endpoint;
+    const { timer = realTimer, requestBudget, socket } = endpoint;
     this.#endpoint = endpoint;
     this.#dialect = dialect;
     this.#timer = timer;
+    this.#socket = socket && new SocketCarrier(socket, endpoint, dialect.maxReplyBytes);
     this.#burst = (requestBudget ?? 0) * BURST;
     this.#budget = requestBudget ? new Allowance((requestBudget - this.#burst) / 60, this.#burst, timer) : undefined;
   }
@@ -141,6 +145,7 @@ export class RpcTransport {
   #take(): Call[] {
     const calls: Call[] = [];
     let most = this.#small && this.#timer.elapsed() < this.#small.until ? this.#small.most : this.#dialect.maxBatch;
+    if (this.#socket && this.#way !== 'http') most = 1;
     for (const call of this.#waiting) {
       if (calls.length >= most) break;
       if (call.most <= calls.length) continue;
@@ -166,8 +171,7 @@ export class RpcTransport {
     this.#budget?.spend();
     this.#inFlight++;
     this.#serialInFlight += serial;
-    const body = JSON.stringify(calls.length > 1 ? requests : requests[0]);
-    const answer = await post(this.#endpoint, body, this.#dialect.maxReplyBytes, flight.signal);
+    const answer = await this.#carry(requests, flight.signal);
     flight.end();
     for (const { over } of calls) over.removeEventListener('abort', dropIfUnwanted);
     this.#inFlight--;
@@ -180,6 +184,24 @@ export class RpcTransport {
       for (const [id, call] of calls.entries()) this.#settle(call, outcomes[id] as Outcome, calls.length);
     }
     if (!this.#due) void this.#sendSoon();
+  }
+
+  /** By HTTP. An address that was given as a WebSocket's goes by that, if HTTP leads to no RPC there. */
+  async #carry(requests: readonly object[], signal: AbortSignal): Promise<Answer | NoAnswer> {
+    const [first] = requests as [object];
+    if (this.#socket && this.#way === 'socket') return this.#socket.send(first, signal);
+    const body = JSON.stringify(requests.length > 1 ? requests : first);
+    const answer = await post(this.#endpoint, body, this.#dialect.maxReplyBytes, signal);
+    if (!this.#socket || this.#way === 'http') return answer;
+    if ('status' in answer && (answer.status === 429 || answer.status > 500)) return answer;
+    if ('status' in answer && answer.status === 200) {
+      this.#way = 'http';
+      return answer;
+    }
+    const other = await this.#socket.send(first, signal);
+    if ('cause' in other) return answer;
+    this.#way = 'socket';
+    return other;
   }
 
   /** One request may be lost on a connection that has died. A source that answers nothing fails its whole queue. */

@@ -11,6 +11,8 @@ export const WAITS = {
   passing: growing(50, 2, 7),
   /** The same, from a source that has shown no sign of life. */
   brief: growing(50, 2, 2),
+  /** A peer that could not be dialled, which is tried again within half a second. */
+  redial: [600],
   /** A rate limit that names no time. */
   limited: growing(250, 2, 8),
   /** Something that the source has claimed to have, and that one node behind its address lacks. */

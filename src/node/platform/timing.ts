@@ -29,9 +29,12 @@ export class Alarm {
     this.#rung.abort();
   }
 
-  async sleep(ms: number): Promise<void> {
+  /** Resolves with whether it was cut short. */
+  async sleep(ms: number): Promise<boolean> {
     await pause(ms, this.#rung.signal);
-    if (this.#rung.signal.aborted) this.#rung = new AbortController();
+    const { aborted } = this.#rung.signal;
+    if (aborted) this.#rung = new AbortController();
+    return aborted;
   }
 }
 

@@ -41,12 +41,13 @@ export function parseMultiaddr(text: string, example: string): Multiaddr {
 
 /** The address of a bridge or of another tab. A `ws://` or `wss://` URL will do as well. */
 export function parsePeerAddress(text: string): Multiaddr {
-  const url = /^\s*(wss?):\/\/(?:\[([^\]]+)\]|([^:/\s]+))(?::(\d+))?\/?\s*$/i.exec(text);
+  const url = /^\s*(wss?):\/\/(?:\[([^\]]+)\]|([^:/\s]+))(?::(\d+))?(?:\/([^\s?#]*))?\s*$/i.exec(text);
   if (url) {
-    const [, scheme = '', ip6, host = '', port] = url;
+    const [, scheme = '', ip6, host = '', port, path] = url;
     const secure = scheme.length === 3;
     const place = ip6 ? `ip6/${ip6}` : `${/^[\d.]+$/.test(host) ? 'ip4' : 'dns'}/${host}`;
-    return parseMultiaddr(`/${place}/tcp/${port ?? (secure ? 443 : 80)}/${secure ? 'tls/' : ''}ws`, EXAMPLE);
+    const rest = path ? `/http-path/${encodeURIComponent(path)}` : '';
+    return parseMultiaddr(`/${place}/tcp/${port ?? (secure ? 443 : 80)}/${secure ? 'tls/' : ''}ws${rest}`, EXAMPLE);
   }
   const address = parseMultiaddr(text, EXAMPLE);
   const transport = transportOf(address);

@@ -1,5 +1,6 @@
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { unavailable } from '../../../core/verdict.ts';
+import { wallClock } from '../../platform/clock.ts';
 import { backOff, pause } from '../../platform/timing.ts';
 import { nameOf, peerOf } from './addresses.ts';
 import type { PeerLink } from './peer-link.ts';
@@ -52,10 +53,10 @@ export class BootstrapPeer {
   async #keepConnected(signal: AbortSignal): Promise<void> {
     for (let failures = 0; ; failures++) {
       const link = await this.#attempt.catch(() => undefined);
-      const since = Date.now();
+      const since = wallClock();
       if (link) await this.#lost(link.peer);
-      if (Date.now() - since > STABLE_MS) failures = 0;
-      const bannedMs = (this.#peers.reputation.banOf(this.peer ?? '')?.until ?? 0) - Date.now();
+      if (wallClock() - since > STABLE_MS) failures = 0;
+      const bannedMs = (this.#peers.reputation.banOf(this.peer ?? '')?.until ?? 0) - wallClock();
       // The jitter keeps the clients of a restarted bridge from returning all at once.
       const waitMs = backOff(failures + 1, 500, 30_000) * (0.5 + Math.random() / 2);
       await pause(Math.max(bannedMs, waitMs), signal);

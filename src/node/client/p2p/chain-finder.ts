@@ -11,11 +11,16 @@ import { askPeer, type Route } from './peer-source.ts';
 export class ChainFinder {
   readonly #trust: TrustRoot | undefined;
   readonly #known: () => string | undefined;
+  readonly #alone: boolean;
   readonly #searches = new Flights<void>();
   #found: string | undefined;
 
-  /** `chain` is a trust root or a chain id. `known` gives the id once it has been verified by other means. */
-  constructor(chain: TrustRoot | string, known: () => string | undefined) {
+  /**
+   * `chain` is a trust root or a chain id. `known` gives the id once it has been verified by other means.
+   * `alone` tells that the user named no other chain, for which a peer with one chain might be meant.
+   */
+  constructor(chain: TrustRoot | string, known: () => string | undefined, alone: boolean) {
+    this.#alone = alone;
     if (typeof chain === 'string') this.#found = chain;
     else this.#trust = chain;
     this.#known = known;
@@ -26,8 +31,7 @@ export class ChainFinder {
     return this.#found ?? this.#known();
   }
 
-  /** `others` find the other chains that this node follows, none of which can be this one by a guess. */
-  async route(link: PeerLink, others: readonly ChainFinder[]): Promise<Route> {
+  async route(link: PeerLink): Promise<Route> {
     const chains = link.chains ?? [];
     if (!this.chainId) await this.#search(link);
     const { chainId } = this;
@@ -37,15 +41,12 @@ export class ChainFinder {
       throw unavailable('chain-not-served', `${served}, not chain ${chainId}.`);
     }
     const [only] = chains;
-    if (only !== undefined && chains.length === 1) {
-      await Promise.allSettled(others.map((other) => other.chainId ?? other.#search(link)));
-      // The node then checks the header itself, and says exactly what is wrong with it.
-      if (others.every((other) => other.chainId !== only)) return { link, chain: only, certain: false };
-    }
+    // The node then checks the header itself, and says exactly what is wrong with it.
+    if (this.#alone && only !== undefined && chains.length === 1) return { link, chain: only, certain: false };
     const { height, hash } = this.#trust as TrustRoot;
     throw unavailable(
       'chain-not-served',
-      `${served}, and has no block ${height} with the trusted hash ${upperHex(hash)}: check the trust root.`,
+      `${served}, and has no block ${height} with the trusted hash ${upperHex(hash)}: ${this.#alone ? '' : 'it may serve another of your chains. If not, '}check the trust root.`,
     );
   }
 

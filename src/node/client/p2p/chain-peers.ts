@@ -19,7 +19,6 @@ interface ChainPeersOptions {
   readonly network: PeerNetwork;
   readonly bootstrap: readonly BootstrapPeer[];
   readonly finder: ChainFinder;
-  readonly otherFinders: () => readonly ChainFinder[];
   readonly sources: SourceList;
   onClose(): void;
 }
@@ -33,11 +32,11 @@ export class ChainPeers {
   readonly #stopListening: () => void;
 
   constructor(options: ChainPeersOptions) {
-    const { network, bootstrap, finder, otherFinders, sources } = options;
+    const { network, bootstrap, finder, sources } = options;
     this.#options = options;
     this.finder = finder;
     for (const named of bootstrap) {
-      const source = new PeerSource(named.name, network, async () => finder.route(await named.link(), otherFinders()));
+      const source = new PeerSource(named.name, network, async () => finder.route(await named.link()));
       this.#named.set(named, source);
       sources.add(source);
     }

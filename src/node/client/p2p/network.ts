@@ -1,6 +1,7 @@
 import type { Multiaddr } from '@multiformats/multiaddr';
 import type { CID } from 'multiformats/cid';
 import { InputError, messageOf } from '../../../core/verdict.ts';
+import { wallClock } from '../../platform/clock.ts';
 import { EventBus } from '../../platform/events.ts';
 import { pause } from '../../platform/timing.ts';
 import type { TrustRoot } from '../chain.ts';
@@ -112,12 +113,11 @@ export class PeerNetwork {
   }
 
   /** Keeps `sources` supplied with the peers of a chain, given by its trust root or its id, until `close`. */
-  supply(wanted: TrustRoot | string, sources: SourceList, node?: LightNode): ChainPeers {
+  supply(wanted: TrustRoot | string, sources: SourceList, node?: LightNode, alone = true): ChainPeers {
     const chain: ChainPeers = new ChainPeers({
       network: this,
       bootstrap: this.#bootstrap,
-      finder: new ChainFinder(wanted, () => node?.status().chainId),
-      otherFinders: () => [...this.#chains.keys()].filter((other) => other !== chain).map(({ finder }) => finder),
+      finder: new ChainFinder(wanted, () => node?.status().chainId, alone),
       sources,
       onClose: () => this.#chains.delete(chain),
     });
@@ -126,8 +126,8 @@ export class PeerNetwork {
   }
 
   /** Makes the peers sources of `node`, and serves them what it verifies. Returns the function that undoes it. */
-  attach(node: LightNode): () => void {
-    const chain = this.supply(node.trust, node.sources, node);
+  attach(node: LightNode, alone = true): () => void {
+    const chain = this.supply(node.trust, node.sources, node, alone);
     const detached = new AbortController();
     let joining: Promise<void> | undefined;
     const onStatus = (): void => {
@@ -203,7 +203,7 @@ export class PeerNetwork {
 
   async #sweep(): Promise<void> {
     for (await pause(SWEEP_MS, this.closing); !this.closing.aborted; await pause(SWEEP_MS, this.closing)) {
-      closeIdle(this, Date.now());
+      closeIdle(this, wallClock());
     }
   }
 }

@@ -4,6 +4,7 @@ import { SOURCE_REASONS } from '../../../core/reasons/sources.ts';
 import type { Reason } from '../../../core/verdict.ts';
 import { messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
 import { Allowance } from '../../platform/allowance.ts';
+import { realTimer, wallClock } from '../../platform/clock.ts';
 import { pause } from '../../platform/timing.ts';
 import {
   encodeFrame,
@@ -13,6 +14,7 @@ import {
   MAX_REPLY_BYTES,
   MAX_REQUEST_BYTES,
 } from './frames.ts';
+import { Deadline } from '../../platform/deadline.ts';
 
 /** The most requests that a peer may have unanswered. A well-behaved one queues the rest itself. */
 export const MAX_OPEN_REQUESTS = 32;
@@ -22,6 +24,7 @@ const REQUESTS_PER_SECOND = 500;
 const NOTICES_PER_SECOND = 200;
 /** A peer that owes an answer and sends nothing for this long is frozen. */
 const SILENCE_MS = 30_000;
+const EXCUSE_EVERY_MS = 1000;
 /** Room for the fields around a request's or reply's bytes. */
 const FRAME_OVERHEAD = 256;
 
@@ -39,6 +42,7 @@ interface Call {
   readonly frame: Frame<'request'>;
   readonly resolve: (body: Uint8Array) => void;
   readonly reject: (error: Error) => void;
+  readonly deadline: Deadline | undefined;
   sentAt?: number;
 }
 
@@ -64,7 +68,7 @@ export class PeerLink {
   bytesOut = 0;
   latencyMs: number | undefined;
   /** When the peer last asked or answered. */
-  usedAt = Date.now();
+  usedAt = wallClock();
   closedBecause: string | undefined;
 
   readonly #stream: Stream;
@@ -76,6 +80,7 @@ export class PeerLink {
   readonly #notices = new Allowance(NOTICES_PER_SECOND, 10 * NOTICES_PER_SECOND);
   readonly #awaitingRoom: (() => void)[] = [];
   #answering = 0;
+  #excusedAt = 0;
   #nextId = 0;
   #silence: ReturnType<typeof setTimeout> | undefined;
 
@@ -111,7 +116,7 @@ export class PeerLink {
     }
     let abort: () => void;
     return new Promise<Uint8Array>((resolve, reject) => {
-      const call: Call = { frame: { type: 'request', id: this.#nextId++, chain, kind, params }, resolve, reject };
+      const call: Call = { frame: { type: 'request', id: this.#nextId++, chain, kind, params }, resolve, reject, deadline: Deadline.of(signal) };
       // A request that was sent keeps its place until it is answered, as it does in the peer's count.
       abort = () => {
         this.#queued.delete(call);
@@ -161,7 +166,8 @@ export class PeerLink {
       this.#queued.delete(call);
       this.#sent.set(call.frame.id, call);
       if (this.#sent.size === 1) this.#watchSilence();
-      call.sentAt = performance.now();
+      call.sentAt = realTimer.elapsed();
+      call.deadline?.restart();
       this.#send(call.frame);
     }
   }
@@ -218,8 +224,8 @@ export class PeerLink {
       return;
     }
     this.#sent.delete(frame.id);
-    this.usedAt = Date.now();
-    const ms = performance.now() - (call.sentAt as number);
+    this.usedAt = wallClock();
+    const ms = realTimer.elapsed() - (call.sentAt as number);
     this.latencyMs = 0.8 * (this.latencyMs ?? ms) + 0.2 * ms;
     if (frame.type === 'reply') {
       call.resolve(frame.body);
@@ -230,12 +236,20 @@ export class PeerLink {
     }
     this.#watchSilence();
     this.#sendQueued();
+    this.#excuseQueued();
+  }
+
+  /** While the peer works through what it was sent, the wait of the other requests is not its fault. */
+  #excuseQueued(): void {
+    if (realTimer.elapsed() - this.#excusedAt < EXCUSE_EVERY_MS) return;
+    this.#excusedAt = realTimer.elapsed();
+    for (const call of this.#queued) call.deadline?.restart();
   }
 
   async #answer(request: Frame<'request'>): Promise<void> {
     const { id } = request;
     this.#answering++;
-    this.usedAt = Date.now();
+    this.usedAt = wallClock();
     const wait = this.#requests.spend();
     if (wait) await pause(wait);
     let frame: Frame;

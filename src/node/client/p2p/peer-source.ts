@@ -1,7 +1,8 @@
 import { CID } from 'multiformats/cid';
 import type { SignedHeader } from '../../../core/cometbft/types.ts';
 import { type Failure, failureOf } from '../../../core/verdict.ts';
-import { until } from '../../platform/timing.ts';
+import { WAITS, type Waits } from '../../platform/retry.ts';
+import { pause, until } from '../../platform/timing.ts';
 import { LACKS, type Params, type Reply, type RequestKind, type Source } from '../sources/source.ts';
 import { decodeReply, encodeParams } from '../sources/wire.ts';
 import type { PeerNetwork } from './network.ts';
@@ -38,6 +39,7 @@ export class PeerSource implements Source {
   #gossiped: SignedHeader | undefined;
   /** Of the latest request. */
   #route: Route | undefined;
+  #redialled = false;
   #bytes = 0;
 
   constructor(name: string, network: PeerNetwork, locate: () => Promise<Route>) {
@@ -51,7 +53,7 @@ export class PeerSource implements Source {
       return [this.#gossiped] as readonly SignedHeader[] as Reply<K>;
     }
     try {
-      return await this.#ask(kind, params, signal);
+      return await this.#persist(kind, params, signal);
     } catch (error) {
       const chain = this.#route?.chain;
       if (kind !== 'ipld' || !chain || signal?.aborted || LACKS.has(failureOf(error).reason)) throw error;
@@ -70,7 +72,13 @@ export class PeerSource implements Source {
   /** Passes on a height that this peer announced. A header that it sent along need not be asked for. */
   announce(height: number, signed?: SignedHeader): void {
     if (signed) this.#gossiped = signed;
+    this.#passed(height);
     for (const watcher of this.#watchers) watcher(height);
+  }
+
+  /** A gossiped header has the votes that its node saw, and the next block keeps others. */
+  #passed(height: number): void {
+    if (height > (this.#gossiped?.header.height ?? height)) this.#gossiped = undefined;
   }
 
   onRefuted(failure: Failure): void {
@@ -82,15 +90,40 @@ export class PeerSource implements Source {
     return this.#bytes;
   }
 
-  async #ask<K extends RequestKind>(kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> {
-    this.#route = await until(this.#locate(), signal, cancelled);
-    const { link, chain } = this.#route;
+  /** Asks a busy peer again, and a named one whose connection was lost or whose first dial failed. */
+  async #persist<K extends RequestKind>(kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> {
+    for (let retry = 0; ; retry++) {
+      let route: Route | undefined;
+      try {
+        route = await until(this.#locate(), signal, cancelled);
+        return await this.#ask(route, kind, params, signal);
+      } catch (error) {
+        const waitMs = this.#waitsAfter(failureOf(error), route)[retry];
+        if (waitMs === undefined || signal?.aborted) throw error;
+        await pause(waitMs, signal);
+      }
+    }
+  }
+
+  #waitsAfter({ reason }: Failure, route: Route | undefined): Waits {
+    if (reason === 'peer-busy') return WAITS.passing;
+    if (reason !== 'source-unreachable' || this.volunteer) return [];
+    if (route) return route.link.closedBecause ? WAITS.passing : [];
+    const isFirstDial = !this.#route && !this.#redialled;
+    this.#redialled = true;
+    return isFirstDial ? WAITS.redial : [];
+  }
+
+  async #ask<K extends RequestKind>(route: Route, kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> {
+    this.#route = route;
+    const { link, chain } = route;
     const { reputation } = this.#network.peers;
     try {
       const body = await link.request(chain, kind, encodeParams(kind, params), signal);
       this.#bytes += body.length;
       const reply = decodeReply(kind, body);
-      if (kind !== 'status') reputation.adjust(link.peer, 1);
+      if (kind === 'status') this.#passed((reply as Reply<'status'>).height);
+      else reputation.adjust(link.peer, 1);
       return reply;
     } catch (error) {
       const failed = !LACKS.has(failureOf(error).reason);

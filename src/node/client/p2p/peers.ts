@@ -5,6 +5,7 @@ import { unavailable } from '../../../core/verdict.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { explainDialError, nameOf, peerOf, transportOf } from './addresses.ts';
 import './events.ts';
+import { wallClock } from '../../platform/clock.ts';
 import { until } from '../../platform/timing.ts';
 import { PROTOCOL } from './frames.ts';
 import type { Host } from './host.ts';
@@ -112,7 +113,7 @@ export class Peers {
       const cause = printable(explainDialError(address, error));
       const message = `Could not connect to ${name}: ${cause}.`;
       if (!signal.aborted) {
-        this.#failures.set(name, { address: name, cause, at: Date.now() });
+        this.#failures.set(name, { address: name, cause, at: wallClock() });
         events.emit('peer.dial-failed', 'warn', message, { address: name, cause });
       }
       throw unavailable('source-unreachable', message);

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { wallClock } from '../../platform/clock.ts';
 
 const MAX_REMEMBERED = 4096;
 const BAN_MS = 60 * 60_000;
@@ -35,7 +36,7 @@ export class Reputation {
 
   ban(peer: string, cause: string): void {
     this.#scores.delete(peer);
-    this.#bans.set(peer, { peer, cause, until: Date.now() + BAN_MS });
+    this.#bans.set(peer, { peer, cause, until: wallClock() + BAN_MS });
   }
 
   banOf(peer: string): Ban | undefined {

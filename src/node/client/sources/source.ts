@@ -74,8 +74,12 @@ export interface Source {
   readonly get: Getter;
   /** A peer that the node found by itself. History is asked of it first, which spares the bridge and its node. */
   readonly volunteer?: boolean;
-  /** Announces new heights until `signal` aborts. A source without it is polled. */
-  watchHeads?(announce: (height: number) => void, signal: AbortSignal): void;
+  /** Announces new heights until `signal` aborts. A source without it is polled. It may say when its socket works. */
+  watchHeads?(
+    announce: (height: number) => void,
+    signal: AbortSignal,
+    onListening?: (listening: boolean) => void,
+  ): void;
   /** Told when something that it gave was refuted. */
   onRefuted?(failure: Failure): void;
   /** Whether work that can wait had better, because few requests are left for it. */

@@ -31,6 +31,11 @@ export class Standing<S extends Named = Source> {
     return this.problem?.verdict === 'refuted';
   }
 
+  /** Its one fault is that another source was faster. */
+  get onlySlow(): boolean {
+    return this.problem?.reason === 'source-slow';
+  }
+
   get resting(): boolean {
     return this.#timer.elapsed() < this.#restUntil;
   }

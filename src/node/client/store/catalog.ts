@@ -1,4 +1,5 @@
 import { messageOf } from '../../../core/verdict.ts';
+import { wallClock } from '../../platform/clock.ts';
 import { StorageError, type StorageProblem, type StoreBackend } from './backend.ts';
 import { contextOf, costOf, newestFirst, parseKey, prefixOf, type Slot, type StoredEntry } from './entries.ts';
 import { decodeFrames, encodeFrames, type Frame } from './frames.ts';
@@ -60,7 +61,7 @@ export class Catalog {
   }
 
   roots(): RootUse[] {
-    return rootUses(this.entries, Math.max(Date.now(), this.#stamp), this.open);
+    return rootUses(this.entries, Math.max(wallClock(), this.#stamp), this.open);
   }
 
   /** Runs one job at a time. Everything that lists or changes entries runs inside one. */
@@ -105,7 +106,7 @@ export class Catalog {
     const cost = costOf(blobs.map(({ blob }) => ({ size: blob.length })));
     this.#unseenBytes += cost;
     if (this.#unseenBytes > this.limit * UNSEEN_SHARE) await this.refresh();
-    this.#stamp = Math.max(Date.now(), this.#stamp + 1);
+    this.#stamp = Math.max(wallClock(), this.#stamp + 1);
     const add = new Map(blobs.map(({ slot, blob }) => [`${prefixOf(slot)}${this.#stamp}.${blob.length}`, blob]));
     for (;;) {
       await this.prune(cost);

@@ -1,5 +1,6 @@
 import { InputError } from '../../../core/verdict.ts';
 import { createCache, trackMemory } from '../../platform/caches.ts';
+import { wallClock } from '../../platform/clock.ts';
 import type { EventBus } from '../../platform/events.ts';
 import type { TrustRoot } from '../chain.ts';
 import {
@@ -229,8 +230,8 @@ export class Database {
   #report(problem: StorageProblem): void {
     if (this.#closed) return;
     const last = this.#problems.get(problem.reason);
-    if (last?.message === problem.message && Date.now() - last.toldAt < REPEAT_PROBLEM_MS) return;
-    this.#problems.set(problem.reason, { ...problem, toldAt: Date.now() });
+    if (last?.message === problem.message && wallClock() - last.toldAt < REPEAT_PROBLEM_MS) return;
+    this.#problems.set(problem.reason, { ...problem, toldAt: wallClock() });
     this.#events?.emit('storage.problem', 'warn', problem.message, { reason: problem.reason });
   }
 }

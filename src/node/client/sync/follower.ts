@@ -2,11 +2,12 @@
 import { type Failure, messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { Alarm, backOff, pause } from '../../platform/timing.ts';
+import { Polling } from '../sources/polling.ts';
 import type { SourceSet } from '../sources/source-set.ts';
 import type { Standing } from '../sources/standing.ts';
 import type { HeaderSync } from './header-sync.ts';
 import type { Ledger } from './ledger.ts';
-import { probe } from './tips.ts';
+import { earliestOf, probe } from './tips.ts';
 
 export interface FollowOptions {
   /** How often a source that announces no heads is asked for its tip. */
@@ -15,13 +16,11 @@ export interface FollowOptions {
   readonly history?: boolean;
 }
 
-/** A source that announces heads is still asked now and then, in case it has gone quiet. */
-const ANNOUNCING_POLL_MS = 8000;
 const IDLE_MS = 5000;
 
 interface Watch {
   readonly stop: AbortController;
-  readonly alarm: Alarm;
+  readonly polling: Polling;
 }
 
 export class Follower {
@@ -61,9 +60,9 @@ export class Follower {
 
   /** Asks every source again now. */
   wake(): void {
-    for (const [standing, { alarm }] of this.#watches) {
+    for (const [standing, { polling }] of this.#watches) {
       standing.forgive();
-      alarm.ring();
+      polling.wake();
     }
     this.#newHead.ring();
   }
@@ -79,42 +78,36 @@ export class Follower {
 
   #matchSources(): void {
     const current = new Set(this.#stopped ? [] : this.#sources.standings());
-    for (const [standing, { stop, alarm }] of this.#watches) {
+    for (const [standing, { stop, polling }] of this.#watches) {
       if (current.delete(standing)) continue;
       stop.abort();
-      alarm.ring();
+      polling.wake();
       this.#watches.delete(standing);
     }
     for (const standing of current) {
-      const watch = { stop: new AbortController(), alarm: new Alarm() };
+      const watch = { stop: new AbortController(), polling: new Polling(this.#sources.timer) };
       this.#watches.set(standing, watch);
       void this.#watch(standing, watch);
     }
     this.#newHead.ring();
   }
 
-  async #watch(standing: Standing, { stop: { signal }, alarm }: Watch): Promise<void> {
-    let announced = false;
-    standing.source.watchHeads?.((height) => {
-      announced = true;
-      if (!standing.status) return alarm.ring();
+  async #watch(standing: Standing, { stop: { signal }, polling }: Watch): Promise<void> {
+    const onHead = (height: number): void => {
+      if (!standing.status) return void polling.wake();
       if (height <= standing.status.height) return;
       standing.heard({ ...standing.status, height });
       if (!standing.resting) this.#newHead.ring();
-    }, signal);
+    };
+    polling.listen(standing.source, onHead, signal);
     for (let misses = 0; !signal.aborted; ) {
       const before = standing.status?.height;
       await probe(this.#sources, standing, this.#ledger.tip?.header.chainId);
       if (standing.status && standing.status.height !== before && !standing.resting) this.#newHead.ring();
       this.#onChange();
       misses = standing.status ? 0 : misses + 1;
-      const delay = misses
-        ? backOff(misses, this.#pollMs, 10 * this.#pollMs)
-        : announced
-          ? ANNOUNCING_POLL_MS
-          : this.#pollMs;
-      announced = false;
-      await alarm.sleep(delay);
+      polling.polled(standing.status?.height);
+      await polling.due(misses ? backOff(misses, this.#pollMs, 10 * this.#pollMs) : this.#pollMs);
     }
   }
 
@@ -144,7 +137,10 @@ export class Follower {
   /** Fills the highest gap that a source can fill. Returns whether there was one. */
   async #fillHighestGap(): Promise<boolean> {
     const { store, tip } = this.#ledger;
-    const earliest = Math.min(...this.#sources.candidates().flatMap(({ status }) => status?.earliest ?? []));
+    const candidates = this.#sources.candidates();
+    // History must leave requests for what the user is looking at.
+    if (candidates[0]?.source.strained?.()) return false;
+    const earliest = earliestOf(candidates);
     const ranges = store.heights();
     const [start] = ranges.at(-1) ?? [];
     const below = ranges.at(-2);

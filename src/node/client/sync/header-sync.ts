@@ -123,6 +123,22 @@ export class HeaderSync {
     }
   }
 
+  /** Goes to the highest tip that can be proven, also where a source with a lower one is faster. */
+  async catchUp(): Promise<void> {
+    const { sources, ledger } = this.#parts;
+    await probeAll(sources, (await this.trusted()).header.chainId);
+    await this.advance(() => true);
+    for (let reached = 0; (ledger.tip as HeaderEntry).header.height > reached; ) {
+      reached = (ledger.tip as HeaderEntry).header.height;
+      const ahead = sources.standings().filter(({ onlySlow, status }) => onlySlow && (status?.height ?? 0) > reached);
+      if (!ahead.length) return;
+      for (const standing of ahead) standing.forgive();
+      // A claim that is not made good has been charged to its source, and the lower tip stands.
+      await this.advance((standing) => ahead.includes(standing)).catch(failureOf);
+      this.guard.require();
+    }
+  }
+
   /** Holds the headers of an earlier run against this run's witnesses. */
   async crossCheckStored(): Promise<void> {
     const { ledger, sources } = this.#parts;

@@ -6,6 +6,7 @@ import type { Upgrade } from '../../../core/ipc/upgrades.ts';
 import { type Failure, failureOf, unavailable } from '../../../core/verdict.ts';
 import type { Standing } from '../sources/standing.ts';
 import type { NodeStatus } from '../status.ts';
+import type { Standstill } from './standstill.ts';
 
 const HALT_AFTER_BLOCKS = 10;
 const HALT_AFTER_MS = 60_000;
@@ -41,11 +42,17 @@ export interface Situation {
   readonly claimedHeight: number | undefined;
   readonly intervalMs: number | undefined;
   readonly upgrades: readonly Upgrade[];
+  readonly standstill: Standstill;
 }
+
+const patienceMs = (intervalMs = 0): number => Math.max(HALT_AFTER_MS, HALT_AFTER_BLOCKS * intervalMs);
+
+export const isLate = (tip: Header, { now }: TrustRules, intervalMs: number | undefined): boolean =>
+  msFromNanos(now - tip.time) > patienceMs(intervalMs);
 
 type Judgement = Pick<NodeStatus, 'phase' | 'problem'>;
 
-function judgeStandstill(tip: Header, { upgrades }: Situation): Judgement {
+function judgeStandstill(tip: Header, { upgrades, standstill }: Situation): Judgement {
   const { height } = tip;
   // CometBFT stores a block before the application runs it, so the upgrade's own block may be there.
   const upgrade = upgrades.find((planned) => planned.required && [height, height + 1].includes(planned.height));
@@ -53,12 +60,13 @@ function judgeStandstill(tip: Header, { upgrades }: Situation): Judgement {
     const message = `The chain is frozen at block ${height} for its required upgrade to app version ${upgrade.appVersion}.`;
     return { phase: 'frozen', problem: unavailable('frozen-for-upgrade', message, { height }).failure };
   }
+  if (standstill.isIdle(height)) return { phase: 'idle' };
   const message = `The chain seems to have halted: sources answer, and none has a block after ${height} of ${formatSecond(tip.time)}.`;
   return { phase: 'halted', problem: unavailable('chain-halted', message, { height }).failure };
 }
 
 export function judge(situation: Situation): Judgement {
-  const { tip, rules, fork, problem, standings, claimedHeight = 0, intervalMs = 0 } = situation;
+  const { tip, rules, fork, problem, standings, claimedHeight = 0, intervalMs } = situation;
   if (fork) return { phase: 'forked', problem: fork };
   // A peer may give any reason for having no answer, but that is never `unverified`.
   if (problem?.verdict === 'unverified' && problem.reason === 'trust-expired') return { phase: 'expired', problem };
@@ -84,8 +92,8 @@ export function judge(situation: Situation): Judgement {
   if (problem && problem.reason !== 'no-sources' && !vouched) return { phase: 'failed', problem };
   if (!tip) return { phase: 'starting' };
   if (claimedHeight > tip.height + 1) return { phase: 'syncing' };
-  if (msFromNanos(rules.now - tip.time) <= Math.max(HALT_AFTER_MS, HALT_AFTER_BLOCKS * intervalMs))
-    return { phase: 'following' };
+  if (!isLate(tip, rules, intervalMs)) return { phase: 'following' };
+  if (situation.standstill.risingWithin(patienceMs(intervalMs))) return { phase: 'syncing' };
   const sure = standings.some(({ quietMs = FRESH_MS, refuted }) => !refuted && quietMs < FRESH_MS);
   return sure && claimedHeight <= tip.height ? judgeStandstill(tip, situation) : { phase: 'syncing' };
 }

@@ -23,13 +23,18 @@ export async function probe(sources: SourceSet, standing: Standing, chainId: str
   }
 }
 
-/** Asks every source that is worth it, without waiting long for the slow ones. */
+/** Asks every source that is worth it. A slow one may be the only one with the true tip, so it gets its full deadline. */
 export function probeAll(sources: SourceSet, chainId: string): Promise<void> {
+  for (const standing of sources.standings()) if (standing.onlySlow) standing.forgive();
   return waitAtMost(
-    sources.patience.hedgeMs,
+    sources.patience.deadlineMs,
     Promise.all(sources.candidates().map((standing) => probe(sources, standing, chainId))),
   );
 }
+
+/** The lowest block that any of them claims to have. */
+export const earliestOf = (standings: readonly Standing[]): number =>
+  Math.min(...standings.flatMap(({ status }) => status?.earliest ?? []));
 
 /** Sources in good standing first, and among those the highest claim. Ties keep the user's order. */
 export function byClaim(a: Standing, b: Standing): number {

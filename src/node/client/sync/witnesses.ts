@@ -64,12 +64,7 @@ export class Witnesses {
     // A source that was only overtaken by a faster one may still be the honest one.
     return this.#sources
       .standings()
-      .filter(
-        (standing) =>
-          !standing.refuted &&
-          !this.#busy.has(standing) &&
-          (!standing.resting || standing.problem?.reason === 'source-slow'),
-      );
+      .filter((standing) => !standing.refuted && !this.#busy.has(standing) && (!standing.resting || standing.onlySlow));
   }
 
   #share(source: Standing, entry: HeaderEntry): boolean {

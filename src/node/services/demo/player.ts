@@ -1,5 +1,6 @@
 /** The clock of a recording. Everything else in the demo follows from the time that it shows. */
 import { InputError } from '../../../core/verdict.ts';
+import { wallClock } from '../../platform/clock.ts';
 
 export const MAX_SPEED = 1024;
 
@@ -28,7 +29,7 @@ export class Player {
   #setAt: number;
 
   /** It starts paused at `time`. */
-  constructor(span: Span, time: number = span.start, wall: () => number = Date.now) {
+  constructor(span: Span, time: number = span.start, wall: () => number = wallClock) {
     this.span = span;
     this.#wall = wall;
     this.#head = { time: this.#within(time), speed: 1, playing: false, run: 0 };

@@ -1,3 +1,4 @@
+import { wallClock } from '../../../platform/clock.ts';
 import type { ProviderRecord } from './provider-record.ts';
 
 export interface ProviderLimits {
@@ -24,7 +25,7 @@ export class ProviderCache {
   readonly #subnets = new Map<string, Map<string, Provider>>();
   readonly #pins = new Map<string, number>();
 
-  constructor(limits: ProviderLimits = PROVIDER_LIMITS, now: () => number = Date.now) {
+  constructor(limits: ProviderLimits = PROVIDER_LIMITS, now: () => number = wallClock) {
     this.#limits = limits;
     this.#now = now;
   }

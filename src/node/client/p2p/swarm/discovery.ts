@@ -1,6 +1,7 @@
 import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
 import { LRUCache } from 'lru-cache';
 import { unavailable } from '../../../../core/verdict.ts';
+import { wallClock } from '../../../platform/clock.ts';
 import { Flights } from '../../../platform/flights.ts';
 import { Alarm, backOff } from '../../../platform/timing.ts';
 import { peerOf, transportOf } from '../addresses.ts';
@@ -97,13 +98,13 @@ export class Discovery {
       for (const address of this.dialable(peer, addresses)) {
         try {
           const link = await peers.dial(address, closing);
-          this.#dials.set(peer, { count: 0, nextAt: Date.now() + ROUND_MS });
+          this.#dials.set(peer, { count: 0, nextAt: wallClock() + ROUND_MS });
           return link;
         } catch (error) {
           failure ??= error;
         }
       }
-      this.#dials.set(peer, { count, nextAt: Date.now() + backOff(count, 1000, 5 * 60_000) });
+      this.#dials.set(peer, { count, nextAt: wallClock() + backOff(count, 1000, 5 * 60_000) });
       throw failure ?? unavailable('source-unreachable', `Peer ${peer} has no address that may be dialled.`);
     });
   }
@@ -147,9 +148,9 @@ export class Discovery {
     const lacking = WANTED_PEERS - peers.all().filter((link) => link.chains?.includes(chain)).length;
     const search = this.#searches.get(chain);
     if (lacking <= 0 || !search) return;
-    if (search.nextAt <= Date.now() && this.#kademlia.hasServers()) {
+    if (search.nextAt <= wallClock() && this.#kademlia.hasServers()) {
       const count = search.count + 1;
-      this.#searches.set(chain, { count, nextAt: Date.now() + backOff(count, 1000, ANNOUNCE_MS) });
+      this.#searches.set(chain, { count, nextAt: wallClock() + backOff(count, 1000, ANNOUNCE_MS) });
       for await (const found of this.#kademlia.providers(chainKey(chain), closing)) {
         if (String(found.id) !== id) this.providers.hint(chain, String(found.id), found.addresses);
       }
@@ -157,7 +158,7 @@ export class Discovery {
     const candidates = this.providers
       .providersOf(chain)
       .filter(({ peer }) => !peers.get(peer) && !peers.reputation.banOf(peer))
-      .filter(({ peer }) => (this.#dials.get(peer)?.nextAt ?? 0) <= Date.now())
+      .filter(({ peer }) => (this.#dials.get(peer)?.nextAt ?? 0) <= wallClock())
       .map((provider) => ({ provider, order: Math.random() }))
       .sort((a, b) => a.order - b.order);
     // A failed dial is listed in the network view, and must not hold up the round.
@@ -170,12 +171,12 @@ export class Discovery {
     const subnets = addresses.length ? responder.chains() : [];
     const record = subnets.length ? JSON.stringify([subnets, addresses]) : '';
     const last = this.#announced;
-    if (record !== last.record || (record && Date.now() - last.at > ANNOUNCE_MS)) {
+    if (record !== last.record || (record && wallClock() - last.at > ANNOUNCE_MS)) {
       const crowded = subnets.every((subnet) => this.providers.providersOf(subnet).length >= ENOUGH_PROVIDERS);
       // A record of no subnets takes back the one before.
       this.#announced = {
         record,
-        at: Date.now(),
+        at: wallClock(),
         gossiped: Boolean(record) && crowded && !this.#server,
         stored: false,
       };
@@ -183,7 +184,7 @@ export class Discovery {
     // Each is tried again until some peer has heard it, since it may have come before any was known.
     const state = this.#announced;
     if (!state.gossiped && this.#topic.hasSubscribers()) {
-      const sealed = await sealProviderRecord({ subnets, addresses, time: Date.now() }, host.components.privateKey);
+      const sealed = await sealProviderRecord({ subnets, addresses, time: wallClock() }, host.components.privateKey);
       state.gossiped = (await this.#topic.publish(sealed)).size > 0;
     }
     if (!state.stored && (this.#server || this.#kademlia.hasServers())) {

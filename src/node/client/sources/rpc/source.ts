@@ -246,12 +246,12 @@ export function rpcSource(address: RpcAddress): Source {
       if (kind !== 'validators') claim(kind === 'status' ? (reply as SourceStatus).height : needed);
       return reply;
     },
-    watchHeads(announce, signal) {
+    watchHeads(announce, signal, onListening) {
       const onHead = (height: number): void => {
         claim(height);
         announce(height);
       };
-      void watchRpcHeads(endpoint, onHead, signal);
+      void watchRpcHeads(endpoint, onHead, signal, onListening);
     },
     strained: () => rpc.transport.strained,
     bytesReceived: () => rpc.transport.bytesReceived,
