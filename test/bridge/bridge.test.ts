@@ -1,20 +1,24 @@
-import { mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { once } from 'node:events';
+import { mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { type AddressInfo, connect, createServer } from 'node:net';
-import { pipeline } from 'node:stream';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startBridge } from '../../src/bridge/bridge.ts';
 import { connectPeers } from '../../src/bridge/connect.ts';
 import { Upstream } from '../../src/bridge/upstream.ts';
+import { NO_BYTES } from '../../src/core/bytes.ts';
+import { ZERO_TIME } from '../../src/core/cometbft/time.ts';
+import { ABSENT } from '../../src/core/cometbft/types.ts';
 import { parseAddress } from '../../src/core/fvm/address.ts';
 import { BLAKE2B_256, cidOf, DAG_CBOR } from '../../src/core/ipld.ts';
 import { askPeer } from '../../src/node/client/p2p/peer-source.ts';
 import { sourceFrom } from '../../src/node/client/sources/source.ts';
 import { parseTrust } from '../../src/node/client/trust.ts';
+import { readCanonicalCommit } from '../../src/node/prove/reads/block.ts';
 import { readAccount } from '../../src/node/prove/reads/state.ts';
 import { sextant } from '../support/cli.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
@@ -22,10 +26,6 @@ import { generateChain } from '../support/generator.ts';
 import { bridgeOf, closing, eventually, networkOf, tabOf } from '../support/p2p/support.ts';
 import { counted, flipped, tampered } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
-import { ABSENT } from '../../src/core/cometbft/types.ts';
-import { NO_BYTES } from '../../src/core/bytes.ts';
-import { ZERO_TIME } from '../../src/core/cometbft/time.ts';
-import { readCanonicalCommit } from '../../src/node/prove/reads/block.ts';
 
 const RICH = parseAddress('0x7416e6e9b9c88f25c5d5881b4f11dbd5d535b4f0');
 const NO_VOTE = { flag: ABSENT, address: NO_BYTES, time: ZERO_TIME, signature: NO_BYTES } as const;
@@ -68,7 +68,12 @@ describe('a client', () => {
     const { address } = await bridgeOf(await demoSource('alpha'));
     const { network } = await tabOf('alpha', [address]);
     const sources: any[] = [];
-    network.supply(parseTrust(demoInfo('root').trust), { add: (source) => sources.push(source), remove() {} }, undefined, false);
+    network.supply(
+      parseTrust(demoInfo('root').trust),
+      { add: (source) => sources.push(source), remove() {} },
+      undefined,
+      false,
+    );
     expect((await failureFrom(sources[0].get('status', {}))).reason).toBe('chain-not-served');
   });
 

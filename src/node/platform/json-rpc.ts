@@ -173,7 +173,6 @@ export class RpcTransport {
     this.#serialInFlight += serial;
     const answer = await this.#carry(requests, flight.signal);
     flight.end();
-    for (const { over } of calls) over.removeEventListener('abort', dropIfUnwanted);
     this.#inFlight--;
     this.#serialInFlight -= serial;
 
@@ -181,7 +180,11 @@ export class RpcTransport {
     else if (!flight.signal.aborted) {
       if ('bytes' in answer) this.bytesReceived += answer.bytes?.length ?? 0;
       const outcomes = outcomesOf(this.#endpoint, this.#dialect, answer, calls.length);
-      for (const [id, call] of calls.entries()) this.#settle(call, outcomes[id] as Outcome, calls.length);
+      const waits = calls.map((call, id) => this.#settle(call, outcomes[id] as Outcome, calls.length) ?? 0);
+      const again = calls.filter((_, id) => waits[id]);
+      // They wait together, so that they go as one batch again.
+      const requeue = (): void => again.forEach((call) => void this.#enqueue(call));
+      if (again.length) void this.#timer.sleep(Math.max(...waits), flight.signal).then(requeue);
     }
     if (!this.#due) void this.#sendSoon();
   }
@@ -220,7 +223,8 @@ export class RpcTransport {
     if (call.deadline) call.deadline.trouble = error.failure;
   }
 
-  #settle(call: Call, outcome: Outcome, batch: number): void {
+  /** Gives the wait before the next try, where the call has met a passing fault. */
+  #settle(call: Call, outcome: Outcome, batch: number): number | undefined {
     const { faults } = call;
     if (outcome.kind === 'failed') call.finish(outcome.error);
     else if (outcome.kind === 'reply') {
@@ -238,8 +242,9 @@ export class RpcTransport {
       if (retry) call.most = Math.max(1, batch >> 1);
       this.#note(call, outcome.error);
       if (outcome.kind === 'limited') this.#waitOut(call, retry, outcome.error, outcome.waitMs);
-      else this.#tryAgain(call, retry, outcome.error, outcome.present);
+      else return this.#waitAfter(call, retry, outcome.error, outcome.present);
     }
+    return undefined;
   }
 
   #waitOut(call: Call, retry: number, error: VerdictError, askedMs = 0): void {
@@ -253,11 +258,13 @@ export class RpcTransport {
     this.#enqueue(call);
   }
 
-  #tryAgain(call: Call, retry: number, error: VerdictError, present: boolean): void {
+  #waitAfter(call: Call, retry: number, error: VerdictError, present: boolean): number | undefined {
     const hopeful = this.#life === 'up' || (this.#life === 'unknown' && present);
     const waitMs = (hopeful ? WAITS.passing : WAITS.brief)[retry];
-    if (waitMs !== undefined) return void this.#timer.sleep(waitMs, call.over).then(() => this.#enqueue(call));
-    this.#life = 'down';
-    call.finish(error);
+    if (waitMs === undefined) {
+      this.#life = 'down';
+      call.finish(error);
+    }
+    return waitMs;
   }
 }

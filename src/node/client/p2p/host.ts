@@ -6,19 +6,9 @@ import { type Libp2p, start } from '@libp2p/interface';
 import { noise } from '@libp2p/noise';
 import { webSockets } from '@libp2p/websockets';
 import { yamux } from '@libp2p/yamux';
-import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
+import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p, type Libp2pOptions } from 'libp2p';
 import { waitAtMost } from '../../platform/timing.ts';
-
-/** libp2p dials a WebSocket address that has a path, but does not know that it can. */
-const webSocketsWithPaths: ReturnType<typeof webSockets> = (components) => {
-  const transport = webSockets()(components);
-  const dialable = transport.dialFilter.bind(transport);
-  const pathless = (address: Multiaddr): Multiaddr =>
-    multiaddr(address.getComponents().filter(({ name }) => name !== 'http-path'));
-  transport.dialFilter = (addresses) => addresses.filter((address) => dialable([pathless(address)]).length);
-  return transport;
-};
 
 const STOP_MS = 5000;
 
@@ -49,7 +39,7 @@ export async function createHost({ mayDial, isBanned, config }: HostOptions): Pr
   const libp2p = await createLibp2p({
     dns: NO_DNS,
     nodeInfo: { name: 'sextant', userAgent: 'sextant' },
-    transports: [webSocketsWithPaths],
+    transports: [webSockets()],
     connectionEncrypters: [noise()],
     streamMuxers: [yamux()],
     // By default a ping that takes 5 s ends a connection, which a busy or hidden tab can cause.

@@ -5,6 +5,7 @@ import type { Reason } from '../../../core/verdict.ts';
 import { messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
 import { Allowance } from '../../platform/allowance.ts';
 import { realTimer, wallClock } from '../../platform/clock.ts';
+import { Deadline } from '../../platform/deadline.ts';
 import { pause } from '../../platform/timing.ts';
 import {
   encodeFrame,
@@ -14,7 +15,6 @@ import {
   MAX_REPLY_BYTES,
   MAX_REQUEST_BYTES,
 } from './frames.ts';
-import { Deadline } from '../../platform/deadline.ts';
 
 /** The most requests that a peer may have unanswered. A well-behaved one queues the rest itself. */
 export const MAX_OPEN_REQUESTS = 32;
@@ -116,7 +116,12 @@ export class PeerLink {
     }
     let abort: () => void;
     return new Promise<Uint8Array>((resolve, reject) => {
-      const call: Call = { frame: { type: 'request', id: this.#nextId++, chain, kind, params }, resolve, reject, deadline: Deadline.of(signal) };
+      const call: Call = {
+        frame: { type: 'request', id: this.#nextId++, chain, kind, params },
+        resolve,
+        reject,
+        deadline: Deadline.of(signal),
+      };
       // A request that was sent keeps its place until it is answered, as it does in the peer's count.
       abort = () => {
         this.#queued.delete(call);

@@ -130,7 +130,9 @@ export class HeaderSync {
     await this.advance(() => true);
     for (let reached = 0; (ledger.tip as HeaderEntry).header.height > reached; ) {
       reached = (ledger.tip as HeaderEntry).header.height;
-      const ahead = sources.standings().filter(({ onlySlow, status }) => onlySlow && (status?.height ?? 0) > reached);
+      const ahead = sources
+        .standings()
+        .filter(({ problem, onlySlow, status }) => (!problem || onlySlow) && (status?.height ?? 0) > reached);
       if (!ahead.length) return;
       for (const standing of ahead) standing.forgive();
       // A claim that is not made good has been charged to its source, and the lower tip stands.

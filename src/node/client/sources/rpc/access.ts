@@ -9,6 +9,7 @@ const LEAST_BUDGET = 3;
 const MOST_BUDGET = 1_000_000;
 /** They frame the request, and `fetch` refuses or ignores them. */
 const RESERVED = /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/;
+const ADDRESS_FIRST = /^(\w+:\/\/\S+|(?:localhost|\[[\d:a-f]+\]|[\w-]+(?:\.[\w-]+)+)(?::\d+)?(?:\/\S*)?)\s+(.*)$/i;
 const FORM = 'such as "Authorization: Bearer TOKEN", or "https://HOST Authorization: Bearer TOKEN" for one RPC';
 
 export interface Header {
@@ -25,16 +26,14 @@ export interface Access extends Pick<Endpoint, 'requestBudget' | 'timer'> {
 function parseHeader(text: string, what: string): Header {
   if (text.length > MAX_LINE_LENGTH) throw new InputError(`${what} is longer than ${MAX_LINE_LENGTH} characters.`);
   const line = text.replace(/^(-H|--header)\s+/, '').replace(/^(["'])(.*)\1$/, '$2');
+  const [, address, rest = line] = ADDRESS_FIRST.exec(line) ?? [];
   // What a provider's page shows is often the value alone.
-  const [, address, name = 'authorization', value] =
-    /^(?:(\S+)\s+)?(?:([\w!#$%&'*+.^`|~-]+)\s*:(?!\/\/|\d+\s)\s*|(?=Bearer\s))(\S.*)$/i.exec(line) ?? [];
-  // "Name:" before "Bearer" is a name, and no address.
-  if (address?.endsWith(':')) return parseHeader(line.replace(/:\s+/, ':'), what);
+  const [, name = 'authorization', value] =
+    /^(?:([\w!#$%&'*+.^`|~-]+)\s*:(?!\/\/)\s*|(?=Bearer\s))(\S.*)$/i.exec(rest) ?? [];
   if (!value) throw new InputError(`${what} must have a name and a value, ${FORM}.`);
   if (/[^\t\x20-\x7e]/.test(value)) throw new InputError(`${what} has a character that is not plain ASCII.`);
   if (/^bearer$/i.test(value)) throw new InputError(`${what} has no token after "Bearer".`);
   if (RESERVED.test(name.toLowerCase())) throw new InputError(`${what} may not set ${name}.`);
-  if (address && !/[.:]|^localhost$/i.test(address)) throw new InputError(`${what} must be ${FORM}.`);
   return { origin: address && parseEndpoint(address).url.origin, name: name.toLowerCase(), value };
 }
 
