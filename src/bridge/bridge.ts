@@ -5,10 +5,12 @@ import { MAX_CHAINS } from '../node/client/p2p/frames.ts';
 import { type PeerNetwork, startNetwork } from '../node/client/p2p/network.ts';
 import type { Source } from '../node/client/sources/source.ts';
 import { EventBus } from '../node/platform/events.ts';
-import { Heads, type Verification, verifyingNodes } from './head-announcer.ts';
-import { httpServer } from './http-server.ts';
+import { Heads, loadChecker, type Verification, verifyingNodes } from './head-announcer.ts';
+import { HttpApi } from './http-api.ts';
+import { type Handler, httpServer, urlOf } from './http-server.ts';
 import { loadKey } from './identity.ts';
 import { listen, startRelay } from './listen.ts';
+import { BridgeProver } from './prover.ts';
 import type { Resolver } from './resolver/resolver.ts';
 import { groupByChain, ServedChain } from './served-chain.ts';
 import { webSocketsOn } from './websockets.ts';
@@ -37,31 +39,38 @@ export interface BridgeOptions {
   /** How often a source is asked for its tip, and so how stale the tip that clients get may be. */
   readonly pollMs?: number;
   readonly events?: EventBus;
+  /** Answers the HTTP requests on its port that are not the bridge's own. */
+  readonly otherRequests?: Handler;
 }
 
 export interface Bridge {
   /** The announced ones, then WebSocket, then webrtc-direct. */
   readonly addresses: readonly string[];
+  /** Its address over HTTP. */
+  readonly url: string;
   /** The ids of the chains that it serves. */
   readonly chains: readonly string[];
   readonly network: PeerNetwork;
   close(): Promise<void>;
 }
 
-/** Serves chains to browsers and commands over libp2p. They trust it no more than any other peer. */
+const notFound: Handler = (_, response) =>
+  response.writeHead(404).end('This is a Sextant bridge: give its address as a peer.\n');
+
+/** Serves chains to browsers and commands over libp2p and HTTP. They trust it no more than any other peer. */
 export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   const { host = '127.0.0.1', port = 0, webrtc = false, dataDir, peers = [], resolvers = [] } = options;
   const { maxClients = DEFAULT_MAX_CLIENTS, pollMs = 500, events = new EventBus() } = options;
   const announce = options.announce?.map((text) => parseMultiaddr(text, '/dns/bridge.example/tcp/443/tls/ws'));
   const groups = await groupByChain(options.chains);
   if (groups.size > MAX_CHAINS) throw new InputError(`A bridge serves at most ${MAX_CHAINS} chains.`);
-  const { maxPerAddress } = options;
+  const { maxPerAddress, otherRequests = notFound } = options;
+  let chains: ServedChain[] = [];
+  const prover = new BridgeProver(() => chains, loadChecker);
+  const api = new HttpApi(() => chains, prover, maxPerAddress);
   const server = httpServer(
-    (_, response) => response.writeHead(400).end('This is a Sextant bridge: dial it with libp2p.\n'),
-    {
-      maxConnections: maxClients + PENDING_CONNECTIONS,
-      maxPerAddress,
-    },
+    (request, response) => (HttpApi.serves(request) ? api.handle(request, response) : otherRequests(request, response)),
+    { maxConnections: maxClients + PENDING_CONNECTIONS, maxPerAddress },
   );
   const network = await startNetwork({
     peers,
@@ -83,7 +92,8 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   });
 
   let resolver: Resolver | undefined;
-  const close = async (): Promise<void> => void (await Promise.all([network.close(), resolver?.close()]));
+  const close = async (): Promise<void> =>
+    void (await Promise.all([network.close(), resolver?.close(), prover.close()]));
   try {
     const { gossip } = await network.swarm();
     await startRelay(network.host, maxClients);
@@ -94,7 +104,7 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
       resolver = await joinResolver({ addresses: resolvers, events, pages: gossip, validators });
     }
     const serving = { pollMs, events, closing: network.closing, spareBlocks: resolver?.blocks };
-    const chains = [...groups].map(([id, sources]) => new ServedChain(id, sources, serving));
+    chains = [...groups].map(([id, sources]) => new ServedChain(id, sources, serving));
     const nodes = await verifyingNodes(chains, options.verify ?? { roots: [] }, network);
     for (const chain of chains) {
       heads.push(new Heads(chain, nodes.get(chain)));
@@ -112,5 +122,5 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   const listening = network.host.components.transportManager.getAddrs();
   const own = listening.map((address) => `${address}/p2p/${network.id}`);
   const addresses = [...new Set([...(announce?.length ? network.addresses() : []), ...own])];
-  return { addresses, chains: [...groups.keys()], network, close };
+  return { addresses, url: urlOf(server, host), chains: [...groups.keys()], network, close };
 }

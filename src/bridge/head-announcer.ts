@@ -24,7 +24,7 @@ export interface Verification {
   readonly trustingPeriodMs?: number;
 }
 
-const loadChecker = once<Checker>(async () => localChecker(await loadVerifier()));
+export const loadChecker = once<Checker>(async () => localChecker(await loadVerifier()));
 
 /** A light node for each chain that has a trust root. It rejects unless each verifies the tip. */
 export async function verifyingNodes(

@@ -1,6 +1,6 @@
 /** The HTTP server under every listener. No client can end it, and none can take all its connections. */
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { isIPv4, type Socket } from 'node:net';
+import { type AddressInfo, isIPv4, isIPv6, type Socket } from 'node:net';
 
 /** For one public address, unless the operator sets a limit. */
 export const DEFAULT_MAX_PER_ADDRESS = 64;
@@ -55,4 +55,10 @@ export function httpServer(handle: Handler, { maxConnections, maxPerAddress }: C
     if (count(client, 1) > limitFor(client, maxPerAddress)) socket.destroy();
   });
   return server;
+}
+
+/** Where a listening server is reached from this machine, without a path. */
+export function urlOf(server: Server, host: string): string {
+  const shown = /^(0\.0\.0\.0|::)$/.test(host) ? '127.0.0.1' : isIPv6(host) ? `[${host}]` : host;
+  return `http://${shown}:${(server.address() as AddressInfo).port}`;
 }

@@ -62,6 +62,8 @@ export class ServedChain {
   readonly id: string;
   readonly upstream: Upstream;
   readonly sources: readonly Source[];
+  /** The newest height that `follow` has seen. */
+  tip = 0;
   readonly #pollMs: number;
   readonly #events: EventBus;
   readonly #closing: AbortSignal;
@@ -92,12 +94,12 @@ export class ServedChain {
     };
     for (const source of this.sources) polling.listen(source, onAnnounced, this.#closing);
     let failing = false;
-    for (let tip = 0; !this.#closing.aborted; ) {
+    while (!this.#closing.aborted) {
       try {
         const { height } = await this.upstream.get('status', {});
         polling.polled(height);
-        if (height !== tip) {
-          tip = height;
+        if (height !== this.tip) {
+          this.tip = height;
           this.#events.emit('bridge.head', 'debug', `Chain ${this.id} is at ${height}.`, { chain: this.id, height });
           await onHead(height);
         }

@@ -2,6 +2,7 @@
  * libp2p over WebSockets, on an HTTP server of our own. The library's listener takes messages of 100 MiB, ends the
  * process on one that is malformed, and shares its port with nothing.
  */
+
 import { once } from 'node:events';
 import type { IncomingMessage, Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -13,11 +14,11 @@ import {
   ipPortToMultiaddr,
   type SendResult,
 } from '@libp2p/utils';
-import { webSockets } from '@libp2p/websockets';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import type { Uint8ArrayList } from 'uint8arraylist';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { TransportFactory } from '../node/client/p2p/host.ts';
+import { webSocketsWithPaths } from '../node/client/p2p/web-sockets.ts';
 
 /** A noise message has at most 64 KiB, and a peer may join a few. */
 export const MAX_MESSAGE_BYTES = 2 ** 20;
@@ -114,7 +115,7 @@ class ServerListener extends TypedEventEmitter<ListenerEvents> implements Listen
 export const webSocketsOn =
   (server: Server): TransportFactory =>
   (components) =>
-    Object.assign(webSockets()(components), {
+    Object.assign(webSocketsWithPaths(components), {
       createListener: ({ upgrader }: { upgrader: Upgrader }) =>
         new ServerListener(server, upgrader, components.logger.forComponent('sextant:websockets')),
     });

@@ -79,7 +79,7 @@ export function withTrustFlags(command: Command): Command {
 export function withNetworkFlags(command: Command): Command {
   command
     .option('--rpc <url>', 'a CometBFT RPC; repeat it to add witnesses, which also take over when it fails', repeatable)
-    .option('--peer <multiaddr>', 'a bridge or other libp2p peer; repeatable', repeatable);
+    .option('--peer <multiaddr>', "a libp2p peer, or a bridge's http(s) address; repeatable", repeatable);
   withTrustFlags(command)
     .option('--data-dir <dir>', 'keep verified headers here, and resume from them')
     .option('--storage-budget <size>', 'the most that --data-dir may hold: MiB, or such as 2GB (default: 50)');

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { urlOf } from '../bridge/http-server.ts';
 import { InputError, messageOf } from '../core/verdict.ts';
 import type { ListenFlags } from './flags.ts';
 
@@ -10,6 +10,5 @@ export async function listen(server: Server, { host, port }: ListenFlags): Promi
     const cause = error.code === 'EADDRINUSE' ? 'it is in use, so choose another with --port' : messageOf(error);
     throw new InputError(`Sextant cannot listen on port ${port} of ${host}: ${cause}.`);
   });
-  const shown = /^(0\.0\.0\.0|::)$/.test(host) ? '127.0.0.1' : isIPv6(host) ? `[${host}]` : host;
-  return `http://${shown}:${(server.address() as AddressInfo).port}`;
+  return urlOf(server, host);
 }

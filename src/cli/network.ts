@@ -3,6 +3,7 @@
 import { type Checker, localChecker } from '../core/checker.ts';
 import { InputError } from '../core/verdict.ts';
 import type { Clock, TrustRoot } from '../node/client/chain.ts';
+import { libp2pPeers } from '../node/client/http-peers.ts';
 import { parseRelativeRoots } from '../node/client/relatives.ts';
 import { rpcSource } from '../node/client/sources/rpc/source.ts';
 import type { Source } from '../node/client/sources/source.ts';
@@ -14,6 +15,7 @@ import { EventBus } from '../node/platform/events.ts';
 import { parseSize } from '../node/platform/sizes.ts';
 import { Fleet } from '../node/prove/fleet.ts';
 import type { Network, Role, TrustRoots } from '../node/prove/network.ts';
+import { httpBridges } from '../node/services/bridge-client/peers.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import { endpointsOf } from './access.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
@@ -106,6 +108,7 @@ export async function openNetwork(
   const database = await openDatabase(flags, events);
   const stored = (await database?.roots()) ?? [];
   const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
+  const dialled = libp2pPeers(flags.peer);
   const opened: { close(): Promise<void> }[] = [];
   // A parent RPC that no trust root leads to can only be Filecoin's, which the subnet anchors.
   const rootless = flags.parentRpc && !trustOf('parent') && !flags.relativeTrust?.length;
@@ -122,6 +125,7 @@ export async function openNetwork(
     subnetId: flags.subnet,
     sequential: flags.sequential,
     relativeSources: relatives.length || flags.peer?.length ? relatives : undefined,
+    provers: await httpBridges(flags.peer),
     async sources(role, chain) {
       const own = rpcs[role];
       if (own?.length === 0 && !flags.peer?.length && !database) {
@@ -129,8 +133,8 @@ export async function openNetwork(
           `A source is needed for the ${role}: give ${role === 'parent' ? '--parent-rpc' : '--rpc'} URL or --peer MULTIADDR.`,
         );
       }
-      if (!flags.peer?.length) return own ?? [];
-      const peers = await (await import('../bridge/connect.ts')).connectPeers(flags.peer, chain, events);
+      if (!dialled.length) return own ?? [];
+      const peers = await (await import('../bridge/connect.ts')).connectPeers(dialled, chain, events);
       opened.push(peers);
       return [...(own ?? []), ...peers.sources];
     },

@@ -4,6 +4,7 @@ import { orFailure } from '../core/reading.ts';
 import { InputError } from '../core/verdict.ts';
 import { lotusSource } from '../node/client/filecoin/lotus-source.ts';
 import { isOtherKind } from '../node/client/filecoin/source.ts';
+import { libp2pPeers } from '../node/client/http-peers.ts';
 import type { RpcAddress } from '../node/client/sources/rpc/endpoint.ts';
 import { needsRoot } from '../node/prove/fleet.ts';
 import type { ForeignParent } from '../node/prove/network.ts';
@@ -24,7 +25,8 @@ export async function openFilecoinSources(
 
 /** The parent that the flags name, where it is no CometBFT chain. `opened` hears of what must be closed. */
 export function foreignParentOf(flags: ForeignParentFlags, opened: (part: FilecoinPeers) => void): ForeignParent {
-  const { parentF3, parentEthRpc = [], parentTrust, parentRpc = [], peer = [] } = flags;
+  const { parentF3, parentEthRpc = [], parentTrust, parentRpc = [] } = flags;
+  const peer = libp2pPeers(flags.peer);
   if (parentTrust !== undefined || (parentF3 !== undefined && parentEthRpc.length)) {
     throw new InputError('Give only one of --parent-trust, --parent-f3 and --parent-eth-rpc.');
   }

@@ -2,6 +2,7 @@ export const PEER_REASONS = {
   'envelope-signature-invalid': 'The signature of a gossiped record is not valid.',
   'gossip-malformed': "What was gossiped as a chain's head is no such thing.",
   'no-known-peers': 'No peer is known to serve that subnet.',
+  'not-a-bridge': 'The address is no Sextant bridge that speaks HTTP.',
   'peer-banned': 'The peer is banned for what it sent earlier.',
   'peer-busy': 'Too many requests are waiting for the peer.',
   'peer-failed': 'The peer could not answer.',

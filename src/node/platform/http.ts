@@ -39,6 +39,9 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOTFOUND: 'that host name is unknown',
 };
 
+/** 520 to 524 are Cloudflare's words for an origin that failed. */
+export const PASSING_STATUSES: ReadonlySet<number> = new Set([408, 502, 503, 504, 520, 521, 522, 523, 524]);
+
 export const CUT_OFF: NoAnswer = { cause: 'the connection was cut', cut: true };
 
 function causeOf(error: unknown): NoAnswer {
@@ -57,22 +60,24 @@ function retryAfterOf(headers: Headers): number | undefined {
   return Number.isNaN(ms) ? undefined : Math.max(0, ms);
 }
 
-export async function post(
+export function post(
   { url, headers }: Endpoint,
   body: string,
   maxBytes: number,
   signal: AbortSignal,
 ): Promise<Answer | NoAnswer> {
+  return exchange(
+    url,
+    { method: 'POST', headers: { 'content-type': 'application/json', ...headers }, body, signal },
+    maxBytes,
+  );
+}
+
+export async function exchange(url: URL, init: RequestInit, maxBytes: number): Promise<Answer | NoAnswer> {
   let response: Response;
   try {
-    response = await fetch(url, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', ...headers },
-      body,
-      // A redirect would take the headers to a host that the user never named.
-      redirect: 'manual',
-      signal,
-    });
+    // A redirect would take the headers to a host that the user never named.
+    response = await fetch(url, { ...init, redirect: 'manual' });
   } catch (error) {
     return causeOf(error);
   }

@@ -1,7 +1,7 @@
 /** Sorts what an RPC sent back into answers, passing faults and failures. */
 import { isObject } from '../../core/filecoin/json-fields.ts';
 import { unavailable, type VerdictError } from '../../core/verdict.ts';
-import { type Answer, type Endpoint, isTooDense, type NoAnswer, parseJson, quoted } from './http.ts';
+import { type Answer, type Endpoint, isTooDense, type NoAnswer, PASSING_STATUSES, parseJson, quoted } from './http.ts';
 
 export interface RpcError {
   readonly code: number;
@@ -39,8 +39,6 @@ const INVALID_REQUEST = -32600;
 const LIMITED = /rate.?limit|too many requests|request (rate|count|limit)|server busy|connection limited|quota/i;
 const ABOUT_BATCH = /\bbatch(es|ed|ing)?\b/i;
 const ABOUT_SIZE = /large|big|limit|exceed|max|size|many|more than/i;
-/** 520 to 524 are Cloudflare's words for an origin that failed. */
-const PASSING_STATUSES: ReadonlySet<number> = new Set([408, 502, 503, 504, 520, 521, 522, 523, 524]);
 
 function replyOf(endpoint: Endpoint, json: unknown): RpcReply | undefined {
   if (!isObject(json) || !('jsonrpc' in json)) return undefined;

@@ -9,7 +9,7 @@ import type { Relatives } from '../client/relatives.ts';
 import type { Source } from '../client/sources/source.ts';
 import type { FollowOptions } from '../client/sync/follower.ts';
 import { EventBus } from '../platform/events.ts';
-import type { ClaimContext } from './claims/claim.ts';
+import type { ClaimContext, Question } from './claims/claim.ts';
 import type { Network, Role } from './network.ts';
 
 /** Whatever reads state loads on demand: a subnet with its own root needs none of it for its first header. */
@@ -98,6 +98,16 @@ export class Fleet implements ClaimContext {
     parent: async (id: SubnetId) => (await kin()).relativeParent(this, id),
   };
 
+  /** Fetches in one round trip what an answer will need, where a source can. It never rejects. */
+  async foresee(question: Question, standing = false): Promise<void> {
+    await this.network.provers?.[0]?.foresee(question, this.network, standing);
+  }
+
+  async sourcesOf(role: Role, chain: TrustRoot | string): Promise<Source[]> {
+    const { network } = this;
+    return [...(await network.sources(role, chain)), ...(network.provers ?? []).map((prover) => prover.source(chain))];
+  }
+
   /** Keeps what `open` gives under `key`. Nothing, or a failure, is not kept: a source may be back by the next call. */
   once<T>(key: string, open: () => Promise<T>): Promise<T> {
     const known = this.#opening.get(key) as Promise<T> | undefined;
@@ -119,7 +129,7 @@ export class Fleet implements ClaimContext {
     const { network, now } = this;
     const tap = network.tap?.(role);
     const [sources, store] = await Promise.all([
-      network.sources(role, trust),
+      this.sourcesOf(role, trust),
       tap ? undefined : network.store?.(role, vouching ? undefined : trust),
     ]);
     this.signal.throwIfAborted();

@@ -39,7 +39,7 @@ async function openVouched(fleet: Fleet, role: Role, id: SubnetId, parent: Paren
   try {
     const root = await trustFromParent(parent, id, async (chainId) => {
       if (role[0] === '/') picked = await serving(network.relativeSources ?? [], chainId);
-      for (const source of [...(await network.sources(role, chainId)), ...picked]) rootless.add(source);
+      for (const source of [...(await fleet.sourcesOf(role, chainId)), ...picked]) rootless.add(source);
       peers = (await network.peers)?.supply(chainId, rootless);
       if (!rootless.list().length) throw unavailable('no-sources', `No source is set for ${formatSubnetId(id)}.`);
       const tap = network.tap?.(role);
@@ -88,7 +88,8 @@ async function isOwnParent(fleet: Fleet, id: SubnetId): Promise<boolean> {
 }
 
 /** Without any source for further chains, the parent is not even asked about them. */
-const reaches = ({ relativeSources, peers }: Network): boolean => relativeSources !== undefined || peers !== undefined;
+const reaches = ({ relativeSources, peers, provers }: Network): boolean =>
+  relativeSources !== undefined || peers !== undefined || !!provers?.length;
 
 export async function relativeChain(fleet: Fleet, id: SubnetId): Promise<LightNode | undefined> {
   if (equalSubnetIds(await ownId(fleet), id)) return fleet.chain();

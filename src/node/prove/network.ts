@@ -12,6 +12,7 @@ import type { Source } from '../client/sources/source.ts';
 import type { ChainStore } from '../client/store/chain-store.ts';
 import type { Timer } from '../platform/clock.ts';
 import type { EventBus } from '../platform/events.ts';
+import type { Question } from './claims/claim.ts';
 
 /** A chain's part in a network, which also labels its events and its share of an evidence file. Any other chain goes by its subnet id. */
 export type Role = 'subnet' | 'parent' | `/r${string}`;
@@ -34,6 +35,14 @@ export type ForeignParent =
       readonly store?: ValueStore;
       readonly pace?: FilecoinPace;
     };
+
+/** A bridge that runs a claim itself, and sends all that its nodes said. */
+export interface Prover {
+  /** One of its chains, by trust root or chain id. What came with a proof is answered from that. */
+  source(chain: TrustRoot | string): Source;
+  /** It never rejects. A `standing` question is asked again in place of each later question for a tip. */
+  foresee(question: Question, network: Network, standing?: boolean): Promise<void>;
+}
 
 /** All that a `Fleet` needs to open a network's chains. The page, the commands, the library and an evidence file each give one. */
 export interface Network {
@@ -60,6 +69,8 @@ export interface Network {
   sources(role: Role, chain: TrustRoot | string): Promise<readonly Source[]>;
   /** Sources of further chains of the tree. Each is asked which chain it serves. Without this list or peers, no such chain is opened. */
   readonly relativeSources?: readonly Source[];
+  /** Each is a source of every chain. The first is also asked for whole proofs. */
+  readonly provers?: readonly Prover[];
   /** Every node takes from these peers, and serves them. A node does not wait for them to start. */
   readonly peers?: Promise<PeerNetwork | undefined>;
   /** Gets no root for a chain that its parent vouches for: that is a new one at each start, so nothing would resume. */

@@ -1,5 +1,6 @@
 /** Makes the nodes of one session. */
 
+import { libp2pPeers } from '../../node/client/http-peers.ts';
 import type { LightNode } from '../../node/client/light-node.ts';
 import type { PeerNetwork } from '../../node/client/p2p/network.ts';
 import type { Source } from '../../node/client/sources/source.ts';
@@ -12,6 +13,7 @@ import { pause } from '../../node/platform/timing.ts';
 import type { FilecoinParent } from '../../node/prove/filecoin/filecoin-parent.ts';
 import { Fleet } from '../../node/prove/fleet.ts';
 import type { Role } from '../../node/prove/network.ts';
+import { httpBridges } from '../../node/services/bridge-client/peers.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from './budgets.ts';
 import type { DemoLink } from './demo-link.ts';
@@ -59,7 +61,7 @@ async function rpcSources(addresses: readonly string[]): Promise<Source[]> {
 
 /** A node can resume from storage before libp2p has loaded. */
 async function connect({ demo, settings, resumes }: Plan, signal: AbortSignal): Promise<PeerNetwork | undefined> {
-  const peers = demo?.peers() ?? settings.peers;
+  const peers = demo?.peers() ?? libp2pPeers(settings.peers);
   if (!peers.length) return undefined;
   // Starting libp2p keeps the page's thread busy for longer than reading the stored tip does.
   if (resumes) await Promise.race([firstOutcome(signal), pause(STORED_TIP_WAIT_MS)]);
@@ -94,8 +96,9 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   // A failure is thrown where the session waits for it.
   connected.catch(() => undefined);
   const stores = new Map<Role, ChainStore>();
-  const [db, relativeSources] = await Promise.all([
+  const [db, provers, relativeSources] = await Promise.all([
     sharedDatabase(),
+    httpBridges(settings.peers),
     rpcSources(settings.params.getAll('relative-rpc')),
   ]);
   const roots = settings.params.getAll('relative-trust');
@@ -116,6 +119,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     now: demo?.player.now ?? (pinnedTime === undefined ? Date.now : () => pinnedTime),
     trustingPeriodMs: settings.trustingPeriodMs,
     peers: connected,
+    provers,
     sources: (role) => sourcesOf(plan, role),
     async store(role, trust) {
       return stores.set(role, plan.durable && trust ? await db.chain(trust, role) : memoryStore()).get(role);
@@ -127,6 +131,8 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     const { f3 } = (await fleet.parent()) as FilecoinParent;
     if (f3) await waitForF3({ f3, sources: foreign.sources, params: settings.params }, signal);
   }
+  // Every view shows the tip, and most show finality. One request then brings both, for each new block.
+  void fleet.foresee({ kind: settings.parentTrust ? 'finality' : 'header', args: {} }, true);
   const [parent, parentView, chain] = await Promise.all([
     fleet.parentNode(),
     foreign ? fleet.parent() : undefined,

@@ -1,5 +1,6 @@
 /** What a session does by itself while it runs. */
 
+import { libp2pPeers } from '../../node/client/http-peers.ts';
 import type { LightNode } from '../../node/client/light-node.ts';
 import type { NodeStatus } from '../../node/client/status.ts';
 import { formatTrust } from '../../node/client/trust.ts';
@@ -25,7 +26,8 @@ function statusOf(node: LightNode, { demo, settings, network }: Session): NodeSt
   const status = node.status();
   const calm = (phase: NodeStatus['phase']): NodeStatus => ({ ...status, phase, problem: undefined });
   // A stored tip is shown while libp2p still loads.
-  if (status.phase === 'silent' && settings.peers.length && !network) return calm(status.tip ? 'syncing' : 'starting');
+  if (status.phase === 'silent' && libp2pPeers(settings.peers).length && !network)
+    return calm(status.tip ? 'syncing' : 'starting');
   const recorded = demo?.programme.chains.find(({ trust }) => trust === formatTrust(node.trust));
   if (status.phase !== 'halted' || !status.tip || !recorded) return status;
   // After a jump the clock is ahead of the blocks for a moment.

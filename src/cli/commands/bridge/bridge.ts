@@ -22,6 +22,7 @@ const MAX_CLIENTS = 1_000_000;
 
 interface BridgeFlags extends AccessFlags, ListenFlags, JournalFlags, FilecoinBridgeFlags {
   readonly rpc?: readonly string[];
+  readonly filecoinRpc?: readonly string[];
   readonly recording?: readonly string[];
   readonly webrtc: boolean;
   readonly announce?: readonly string[];
@@ -83,7 +84,12 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
     opened.push(running);
     if (servesFilecoin) {
       const { mountFilecoin } = await import('../../../bridge/filecoin.ts');
-      opened.push(await mountFilecoin(running.network.host.libp2p, flags));
+      opened.push(
+        await mountFilecoin(running.network.host.libp2p, {
+          ...flags,
+          filecoinRpc: endpointsOf(flags, flags.filecoinRpc),
+        }),
+      );
     }
     const metrics = await serveMetrics(observing.metrics, { host: flags.metricsHost, port: metricsPort });
     opened.push(metrics);
@@ -93,6 +99,7 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
     ];
     print(`Serving ${served.join(', ')} at:`);
     for (const address of running.addresses) print(address);
+    print(`HTTP: ${running.url}`);
     print(`Metrics: ${metrics.url}`);
     if (dataDir === undefined) warn('note: These addresses change at each start. --data-dir keeps them.');
   } catch (error) {

@@ -1,5 +1,6 @@
 import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { failureOf, InputError, VerdictError } from '../../../core/verdict.ts';
+import { isHttpPeer } from '../../../node/client/http-peers.ts';
 import { parsePeerAddress } from '../../../node/client/p2p/addresses.ts';
 import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
 import type { Source } from '../../../node/client/sources/source.ts';
@@ -35,7 +36,7 @@ async function linkOf(flags: ServeFlags): Promise<URLSearchParams> {
     ['subnet', flags.subnet],
     ['now', flags.now],
     ['trusting-period', flags.trustingPeriod],
-    ...(flags.peer ?? []).map((peer) => ['peer', parsePeerAddress(peer).toString()]),
+    ...(flags.peer ?? []).map((peer) => ['peer', isHttpPeer(peer) ? peer.trim() : parsePeerAddress(peer).toString()]),
   ];
   return new URLSearchParams(pairs.filter((pair): pair is [string, string] => pair[1] !== undefined));
 }

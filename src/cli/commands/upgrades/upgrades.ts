@@ -115,7 +115,7 @@ export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void
         })),
       }));
     };
-    return answer(fleet, { tips: () => ['subnet'], prove }, {});
+    return answer(fleet, { kind: 'header', tips: () => ['subnet'], prove }, {});
   });
   report(checked, describeState, flags, status);
 }

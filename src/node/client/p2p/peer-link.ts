@@ -1,12 +1,10 @@
 import type { Connection, Stream } from '@libp2p/interface';
-import { PEER_REASONS } from '../../../core/reasons/peers.ts';
-import { SOURCE_REASONS } from '../../../core/reasons/sources.ts';
-import type { Reason } from '../../../core/verdict.ts';
 import { messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
 import { Allowance } from '../../platform/allowance.ts';
 import { realTimer, wallClock } from '../../platform/clock.ts';
 import { Deadline } from '../../platform/deadline.ts';
 import { pause } from '../../platform/timing.ts';
+import { excuseOf } from '../sources/excuses.ts';
 import {
   encodeFrame,
   type Frame,
@@ -45,10 +43,6 @@ interface Call {
   readonly deadline: Deadline | undefined;
   sentAt?: number;
 }
-
-/** The reasons that a peer can give for having no answer. */
-const isExcuse = (code: string): code is Reason =>
-  Object.hasOwn(SOURCE_REASONS, code) || Object.hasOwn(PEER_REASONS, code);
 
 export const cancelled = (): VerdictError => unavailable('source-timeout', 'The peer did not answer in time.');
 
@@ -236,7 +230,7 @@ export class PeerLink {
       call.resolve(frame.body);
     } else {
       // Whatever a peer says went wrong, all that is known here is that no answer came.
-      const reason = isExcuse(frame.reason) ? frame.reason : 'peer-failed';
+      const reason = excuseOf(frame.reason);
       call.reject(unavailable(reason, `The peer says: ${printable(frame.message)}`));
     }
     this.#watchSilence();

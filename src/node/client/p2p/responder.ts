@@ -25,7 +25,7 @@ export function encodeSignedHeaders(headers: Reply<'signedHeaders'>): Uint8Array
   );
 }
 
-async function encodedAnswer(get: Getter, kind: RequestKind, params: Uint8Array): Promise<Uint8Array> {
+export async function encodedAnswer(get: Getter, kind: RequestKind, params: Uint8Array): Promise<Uint8Array> {
   const late = new AbortController();
   const timer = setTimeout(() => late.abort(), ANSWER_MS);
   try {

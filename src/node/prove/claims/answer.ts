@@ -29,9 +29,10 @@ async function ageOf(fleet: Fleet, role: 'subnet' | 'parent'): Promise<TipAge | 
 
 export async function answer<T extends JsonObject>(
   fleet: Fleet,
-  claim: Pick<Claim<T>, 'prove' | 'tips'>,
+  claim: Pick<Claim<T>, 'kind' | 'prove' | 'tips'>,
   args: ClaimArgs,
 ): Promise<Answer<T & Remarks>> {
+  await fleet.foresee({ kind: claim.kind, args });
   const given = await claim.prove(fleet, args);
   const tips = claim.tips?.(args) ?? (args.height === undefined ? ['subnet', 'parent'] : []);
   const [own, above] = await Promise.all(

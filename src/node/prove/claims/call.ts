@@ -28,7 +28,7 @@ export const callClaim: Claim<CallClaim> = {
       from: args.from === undefined ? SYSTEM_ACTOR : parseAddress(args.from, 'The caller'),
       height: args.height === undefined ? undefined : parseHeight(args.height),
     };
-    const call = requireProven(await callContract(await context.chain(), request));
+    const call = requireProven(await callContract(await context.chain(), request, { signal: context.signal }));
     return mapValue(call, ({ height, output, error, revertReason, warnings }) => ({
       to: displayAddress(request.to),
       from: displayAddress(request.from),

@@ -10,6 +10,11 @@ export type JsonObject = { readonly [key: string]: Json | undefined };
 /** What was asked, as text. It is saved in an evidence file, so `prove` must validate it. */
 export type ClaimArgs = Readonly<Record<string, string | undefined>>;
 
+export interface Question {
+  readonly kind: string;
+  readonly args: ClaimArgs;
+}
+
 /** Where a claim is proven. Each chain opens at the first call, from the checker's own trust roots. */
 export interface ClaimContext extends Pick<Network, 'subnetId' | 'maxAgeMs' | 'heardAt'> {
   /** The subnet, from its own root or from one that its parent vouches for. Throws an `InputError` if there is neither. */
@@ -19,6 +24,8 @@ export interface ClaimContext extends Pick<Network, 'subnetId' | 'maxAgeMs' | 'h
   /** The parent, if the network has one. */
   parentIfAny(): Promise<Parent | undefined>;
   readonly relatives: Relatives;
+  /** Aborts when the answer is no longer wanted. */
+  readonly signal?: AbortSignal;
 }
 
 /**

@@ -10,17 +10,12 @@ import type { TrustRoot } from '../../client/chain.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import { formatTrust } from '../../client/trust.ts';
 import { answer } from '../../prove/claims/answer.ts';
-import type { Claim, ClaimArgs, JsonObject } from '../../prove/claims/claim.ts';
+import type { Claim, ClaimArgs, JsonObject, Question } from '../../prove/claims/claim.ts';
 import { loadClaim } from '../../prove/claims/registry.ts';
 import { type Fleet, withFleet } from '../../prove/fleet.ts';
 import type { ForeignParent, Network, Role, TrustRoots } from '../../prove/network.ts';
 import { readArchive, writeArchive } from './archive.ts';
 import { Transcript } from './transcript.ts';
-
-export interface Question {
-  readonly kind: string;
-  readonly args: ClaimArgs;
-}
 
 export interface Evidence extends Question {
   /** The roots that the exporter used. They are for a person to confirm, and are never believed. */
@@ -195,6 +190,7 @@ export async function exportFromFleet(fleet: Fleet, question: Question): Promise
     upgrades: subnet.upgrades,
     events: undefined,
     peers: undefined,
+    provers: undefined,
     relativeSources: [],
     async sources(role) {
       const running = fleet.nodes.get(role);

@@ -74,13 +74,16 @@ export class Transcript {
     return items.length ? items : undefined;
   }
 
+  answer<K extends RequestKind>(kind: K, params: Params<K>): Reply<K> | undefined {
+    if (kind !== 'signedHeaders' && kind !== 'headers') return this.find(kind, params);
+    return this.#span(kind, params as Params<'headers'>) as Reply<K> | undefined;
+  }
+
   /** Answers as a source does. `name` says in errors what was asked, and starts a sentence. */
   getter(name: string): Getter {
     return async <K extends RequestKind>(kind: K, params: Params<K>) => {
       const isSpan = kind === 'signedHeaders' || kind === 'headers';
-      const reply = isSpan
-        ? (this.#span(kind, params as Params<'headers'>) as Reply<K> | undefined)
-        : this.find(kind, params);
+      const reply = this.answer(kind, params);
       if (reply !== undefined) return reply;
       if (kind === 'statePath' || kind.startsWith('broadcast'))
         throw unavailable('request-unsupported', `${name} does not answer this kind of request (${kind}).`);

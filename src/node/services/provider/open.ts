@@ -3,8 +3,10 @@
 import type { Checker } from '../../../core/checker.ts';
 import { InputError } from '../../../core/verdict.ts';
 import type { Clock, TrustRoot } from '../../client/chain.ts';
+import { libp2pPeers } from '../../client/http-peers.ts';
 import { rpcSource } from '../../client/sources/rpc/source.ts';
 import { Fleet } from '../../prove/fleet.ts';
+import { httpBridges } from '../bridge-client/peers.ts';
 import { parseAppVersion, parseSchedule } from '../files/upgrade-schedule.ts';
 import { EthereumApi } from './ethereum-api.ts';
 import type { Connection } from './provider.ts';
@@ -27,13 +29,16 @@ export interface Settings extends ChainSettings {
 }
 
 export async function openConnection(settings: Settings, checker: Checker): Promise<Connection> {
-  const { peers, now, trustingPeriodMs, maxAgeMs, allowUnverified } = settings;
+  const peers = libp2pPeers(settings.peers);
+  const { now, trustingPeriodMs, maxAgeMs, allowUnverified } = settings;
   const upgrades = {
     upgrades: parseSchedule(settings.schedule, 'upgrades'),
     knownVersions: settings.knownAppVersions.map((version) => parseAppVersion(version, 'knownAppVersions')),
   };
   if (peers.length && !('WebSocket' in globalThis && 'withResolvers' in Promise)) {
-    throw new InputError('peers needs a browser, or Node 22 or later. On Node 20, give rpc.');
+    throw new InputError(
+      'A libp2p peer needs a browser, or Node 22 or later. On Node 20, give rpc, or a bridge by its http address.',
+    );
   }
   const network = peers.length
     ? await (await import('../../client/p2p/network.ts')).startNetwork({ peers })
@@ -45,6 +50,7 @@ export async function openConnection(settings: Settings, checker: Checker): Prom
     trustingPeriodMs,
     upgrades,
     peers: network && Promise.resolve(network),
+    provers: await httpBridges(settings.peers),
     sources: async (role) => ((role === 'parent' ? settings.parent : settings)?.rpc ?? []).map(rpcSource),
   });
   return {

@@ -3,15 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { type Checked, InputError, settle } from '../../../../src/core/verdict.ts';
 import type { Source } from '../../../../src/node/client/sources/source.ts';
 import { parseTrust } from '../../../../src/node/client/trust.ts';
+import type { Question } from '../../../../src/node/prove/claims/claim.ts';
 import { Fleet } from '../../../../src/node/prove/fleet.ts';
 import { readBlock } from '../../../../src/node/prove/reads/block.ts';
 import { readArchive, writeArchive } from '../../../../src/node/services/archive/archive.ts';
-import {
-  checkEvidence,
-  exportFromFleet,
-  openEvidence,
-  type Question,
-} from '../../../../src/node/services/archive/evidence.ts';
+import { checkEvidence, exportFromFleet, openEvidence } from '../../../../src/node/services/archive/evidence.ts';
 import { record } from '../../../../src/node/services/archive/recorder.ts';
 import { openRecording, recordingSource } from '../../../../src/node/services/archive/recording.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource, testChecker } from '../../../support/demo.ts';
