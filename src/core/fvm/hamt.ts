@@ -5,7 +5,7 @@ import { type Cbor, isCid, isMap } from '../cbor.ts';
 import type { BlockGetter } from '../ipld.ts';
 import { type Change, type TrieEntry, type TrieFormat, trieDiff, trieGet } from './trie.ts';
 
-const HAMT: TrieFormat = {
+export const HAMT: TrieFormat = {
   name: 'HAMT',
   pathOf: (key) => bytesToBigInt(sha256(key)),
   pointer(value) {

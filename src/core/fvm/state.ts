@@ -22,8 +22,10 @@ import { loadCbor } from './blocks.ts';
 import { hamtDiff, hamtEntries, hamtGet } from './hamt.ts';
 
 const NEWEST_VERSION = 5;
-const SYSTEM_ACTOR = 0n;
-const INIT_ACTOR = 1n;
+export const SYSTEM_ACTOR = 0n;
+export const INIT_ACTOR = 1n;
+export const REWARD_ACTOR = 2n;
+export const BURNT_FUNDS_ACTOR = 99n;
 
 export interface StateTree {
   readonly get: BlockGetter;
@@ -83,16 +85,31 @@ export async function readActorById(state: StateTree, id: bigint): Promise<Actor
 /** The state of an actor, decoded but not interpreted. */
 export const readHead = (state: StateTree, actor: Actor): Promise<Cbor> => loadCbor(state.get, actor.head);
 
-async function singletonHead(state: StateTree, id: bigint, what: string): Promise<readonly Cbor[]> {
+async function singleton(state: StateTree, id: bigint): Promise<Actor> {
   const actor = await readActorById(state, id);
   if (!actor) throw unknownFormat('The state tree', `an actor ${id}`);
-  return asList(await readHead(state, actor), what);
+  return actor;
 }
 
-export async function readInit(state: StateTree): Promise<{ addresses: CID; nextId: bigint; networkName: string }> {
+export interface InitState {
+  readonly addresses: CID;
+  readonly nextId: bigint;
+  readonly networkName: string;
+}
+
+export async function loadInit(get: BlockGetter, head: CID): Promise<InitState> {
   const what = 'The state of the init actor';
-  const [addresses, nextId, name] = await singletonHead(state, INIT_ACTOR, what);
+  const [addresses, nextId, name] = asList(await loadCbor(get, head), what);
   return { addresses: asCid(addresses, what), nextId: asUint64(nextId, what), networkName: asText(name, what) };
+}
+
+export const readInit = async (state: StateTree): Promise<InitState> =>
+  loadInit(state.get, (await singleton(state, INIT_ACTOR)).head);
+
+/** The ID that the init actor, in the state `head`, has for exactly this address. */
+export async function findId(get: BlockGetter, head: CID, address: Uint8Array): Promise<bigint | undefined> {
+  const id = await hamtGet(get, (await loadInit(get, head)).addresses, address);
+  return id === undefined ? undefined : asUint64(id, 'An entry of the init actor');
 }
 
 /** The ID behind a binary Filecoin address, or undefined if it provably has none. */
@@ -101,9 +118,7 @@ export async function resolveAddress(state: StateTree, address: Uint8Array): Pro
   if (!isAddress(address)) throw new InputError('The bytes given are not a Filecoin address.');
   const eth = delegatedEthAddress(address);
   const spelled = addressId(eth ? fromEthAddress(eth) : address);
-  if (spelled !== undefined) return spelled;
-  const id = await hamtGet(state.get, (await readInit(state)).addresses, address);
-  return id === undefined ? undefined : asUint64(id, 'An entry of the init actor');
+  return spelled ?? findId(state.get, (await singleton(state, INIT_ACTOR)).head, address);
 }
 
 /** The actor at a binary Filecoin address, or undefined if there provably is none. */
@@ -111,6 +126,21 @@ export async function readActor(state: StateTree, address: Uint8Array): Promise<
   const id = await resolveAddress(state, address);
   return id === undefined ? undefined : readActorById(state, id);
 }
+
+/** The built-in actors, in the order that numbers their types from 1. */
+export type Manifest = readonly { readonly name: string; readonly code: CID }[];
+
+export async function readManifest(state: StateTree): Promise<Manifest> {
+  const what = 'The manifest of actors';
+  const [root] = asList(await readHead(state, await singleton(state, SYSTEM_ACTOR)), 'The state of the system actor');
+  return asList(await loadCbor(state.get, asCid(root, what)), what).map((entry) => {
+    const [name, code] = asList(entry, what, 2);
+    return { name: asText(name, what), code: asCid(code, what) };
+  });
+}
+
+export const typeOfCode = (manifest: Manifest, code: CID): string | undefined =>
+  manifest.find((entry) => entry.code.equals(code))?.name;
 
 /**
  * The name that the system actor's manifest has for the actor's code: `account`, `ethaccount`,
@@ -121,13 +151,7 @@ export async function readActorType(state: StateTree, { code }: Actor): Promise<
   if (code.multihash.code === IDENTITY) {
     return /^fil\/\d+\/(\w+)$/.exec(String.fromCharCode(...code.multihash.digest.subarray(0, 64)))?.[1];
   }
-  const what = 'The manifest of actors';
-  const [manifest] = await singletonHead(state, SYSTEM_ACTOR, 'The state of the system actor');
-  for (const entry of asList(await loadCbor(state.get, asCid(manifest, what)), what)) {
-    const [name, cid] = asList(entry, what, 2);
-    if (asCid(cid, what).equals(code)) return asText(name, what);
-  }
-  return undefined;
+  return typeOfCode(await readManifest(state), code);
 }
 
 /** The binary f1 or f3 address of an `account` actor. Undefined for any other type. */

@@ -41,7 +41,7 @@ export interface TrieFormat {
 }
 
 /** The node that holds every path which shares its first `depth` bits with `path`. The other bits are 0. */
-interface Subtree {
+export interface Subtree {
   readonly cid: CID;
   readonly path: bigint;
   readonly depth: number;
@@ -54,8 +54,16 @@ const prefix = (path: bigint, bits: number): bigint => path >> BigInt(PATH_BITS 
 /** The last level has only the one bit that is left. */
 const levelBits = (depth: number): number => Math.min(LEVEL_BITS, PATH_BITS - depth);
 
+/** The pointer of a node at `depth` that `path` takes. */
+export const indexAt = (path: bigint, depth: number): number =>
+  Number(BigInt.asUintN(levelBits(depth), prefix(path, depth + levelBits(depth))));
+
 /** The pointers of a node, by the value of the path's next bits. */
-async function loadNode(get: BlockGetter, format: TrieFormat, { cid, depth }: Subtree): Promise<Map<number, Cbor>> {
+export async function loadNode(
+  get: BlockGetter,
+  format: TrieFormat,
+  { cid, depth }: Subtree,
+): Promise<Map<number, Cbor>> {
   // Each step uses up bits of the path, so this also ends any walk that goes round in a circle.
   if (depth >= PATH_BITS) throw unverified('structure-too-deep', `A ${format.name} is deeper than its keys are long.`);
   const what = `A ${format.name} node`;
@@ -74,11 +82,18 @@ async function loadNode(get: BlockGetter, format: TrieFormat, { cid, depth }: Su
   return slots;
 }
 
-/** Where pointer `index` of `parent` leads: to a subtree, or to the entries of a bucket. */
-function follow(format: TrieFormat, parent: Subtree, index: number, value: Cbor): Subtree | Item[] {
-  const what = `A ${format.name} pointer`;
+export type Place = Omit<Subtree, 'cid'>;
+
+/** The place that pointer `index` of `parent` stands for. */
+export function placeBelow(parent: Place, index: number): Place {
   const depth = parent.depth + levelBits(parent.depth);
-  const path = parent.path | (BigInt(index) << BigInt(PATH_BITS - depth));
+  return { depth, path: parent.path | (BigInt(index) << BigInt(PATH_BITS - depth)) };
+}
+
+/** Where pointer `index` of `parent` leads: to a subtree, or to the entries of a bucket. */
+export function follow(format: TrieFormat, parent: Place, index: number, value: Cbor): Subtree | Item[] {
+  const what = `A ${format.name} pointer`;
+  const { depth, path } = placeBelow(parent, index);
   const pointer = format.pointer(value, what);
   if ('cid' in pointer) {
     const end = depth + pointer.skippedBits;
@@ -108,8 +123,7 @@ export async function trieGet(
   const path = format.pathOf(key);
   for (let subtree: Subtree = { cid: root, path: 0n, depth: 0 }; ; ) {
     const slots = await loadNode(get, format, subtree);
-    const bits = levelBits(subtree.depth);
-    const index = Number(BigInt.asUintN(bits, prefix(path, subtree.depth + bits)));
+    const index = indexAt(path, subtree.depth);
     if (!slots.has(index)) return undefined;
     const next = follow(format, subtree, index, slots.get(index) as Cbor);
     if (Array.isArray(next)) return (next.find((entry) => entry.path === path) as TrieEntry | undefined)?.value;

@@ -1,4 +1,11 @@
 export const EXECUTION_REASONS = {
   'execution-mismatch':
     'Running the block here gave another result than the next header holds. An upgrade or another version can cause that.',
+  'execution-unsupported': 'The block holds a message of a kind that Sextant cannot run.',
+  'execution-limit': 'Running the actors needs more stack or memory than this runtime has.',
+  'actor-unsupported': "An actor's code uses an instruction or a syscall that Sextant's FVM lacks.",
+  'code-missing': 'No source has the code of an actor or a contract that must run.',
+  'parent-events-missing': "A subnet's block cannot be run without the parent's events, and no source gave them all.",
+  'delivery-from-events':
+    "A block's effect is proven, but its logs and calls may depend on bytes that only the parent's events tell.",
 } as const;
