@@ -4,9 +4,11 @@ import { InputError, messageOf, unavailable, VerdictError } from '../core/verdic
 import { register as bridge } from './commands/bridge/register.ts';
 import { register as chain } from './commands/chain/register.ts';
 import { register as evidence } from './commands/evidence/register.ts';
+import { register as execute } from './commands/execute/register.ts';
 import { register as explorer } from './commands/explorer/register.ts';
 import { register as filecoin } from './commands/filecoin/register.ts';
 import { register as finality } from './commands/finality/register.ts';
+import { register as info } from './commands/info/register.ts';
 import { register as message } from './commands/message/register.ts';
 import { register as proxy } from './commands/proxy/register.ts';
 import { register as replay } from './commands/replay/register.ts';
@@ -35,11 +37,13 @@ export function buildProgram(): Command {
   for (const register of [
     serve,
     chain,
+    info,
     state,
     finality,
     message,
     explorer,
     replay,
+    execute,
     proxy,
     evidence,
     bridge,

@@ -12,6 +12,8 @@ const CLAIMS: Readonly<Record<string, () => Promise<Claim>>> = {
   transaction: async () => (await import('./transaction.ts')).transactionClaim,
   call: async () => (await import('./call.ts')).callClaim,
   trace: async () => (await import('./trace.ts')).traceClaim,
+  info: async () => (await import('./info.ts')).infoClaim,
+  execute: async () => (await import('../execution/claim.ts')).executeClaim,
 };
 
 export function loadClaim(kind: string): Promise<Claim> {
