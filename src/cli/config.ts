@@ -8,6 +8,9 @@ import { repeatable } from './flags.ts';
 /** `parent-rpc`, `parent_rpc`, `parentRpc` and `--parent-rpc` are one key. */
 const folded = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
 
+/** A parent is of one kind, so the one that the command line names sets a config file's aside. */
+const PARENT_KINDS: readonly string[] = ['parentTrust', 'parentF3', 'parentEthRpc'];
+
 const optionsBelow = (command: Command): Option[] => [...command.options, ...command.commands.flatMap(optionsBelow)];
 
 function valueFor(option: Option, given: unknown): unknown {
@@ -25,16 +28,18 @@ function valueFor(option: Option, given: unknown): unknown {
 }
 
 export async function applyConfig(path: string, program: Command, command: Command): Promise<void> {
-  const config = parseJsonFile(await readUserFile(path), path);
+  const config = parseJsonFile(await readUserFile(path), path, 'a JSON object of flags');
   if (typeof config !== 'object' || !config || Array.isArray(config))
     throw new InputError(`${path} must hold a JSON object of flags.`);
+  const isTyped = (name: string): boolean => command.getOptionValueSource(name) === 'cli';
   for (const [key, given] of Object.entries(config)) {
     const matches = (option: Option): boolean => folded(option.attributeName()) === folded(key);
     // One file serves every command, so a flag of another command is no mistake.
     if (!optionsBelow(program).some(matches))
       throw new InputError(`${path} sets ${JSON.stringify(key)}, which is no flag of any command.`);
     const option = command.options.find(matches);
-    if (!option || given === null || command.getOptionValueSource(option.attributeName()) === 'cli') continue;
+    if (!option || given === null || isTyped(option.attributeName())) continue;
+    if (PARENT_KINDS.includes(option.attributeName()) && PARENT_KINDS.some(isTyped)) continue;
     try {
       command.setOptionValueWithSource(option.attributeName(), valueFor(option, given), 'config');
     } catch (error) {

@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../core/verdict.ts';
 import { durationWarning } from '../node/platform/durations.ts';
+import type { AccessFlags } from './access.ts';
 import { type OutputFlags, warn } from './output.ts';
 
 export interface TrustFlags {
@@ -13,7 +14,7 @@ export interface TrustFlags {
   readonly maxAge?: string;
 }
 
-export interface NetworkFlags extends TrustFlags {
+export interface NetworkFlags extends TrustFlags, AccessFlags {
   readonly rpc?: readonly string[];
   readonly peer?: readonly string[];
   readonly parentRpc?: readonly string[];
@@ -76,11 +77,21 @@ export function withTrustFlags(command: Command): Command {
     .option('--now <ISO-TIME>', 'pin the clock');
 }
 
+export function withAccessFlags(command: Command): Command {
+  return command
+    .option(
+      '--header <header>',
+      'send "Name: value" to the RPC, or "URL Name: value" to one of several; repeatable; also SEXTANT_HEADERS',
+      repeatable,
+    )
+    .option('--request-budget <n>', 'the most requests a minute to each RPC (default: no limit)');
+}
+
 export function withNetworkFlags(command: Command): Command {
   command
     .option('--rpc <url>', 'a CometBFT RPC; repeat it to add witnesses, which also take over when it fails', repeatable)
     .option('--peer <multiaddr>', "a libp2p peer, or a bridge's http(s) address; repeatable", repeatable);
-  withTrustFlags(command)
+  withTrustFlags(withAccessFlags(command))
     .option('--data-dir <dir>', 'keep verified headers here, and resume from them')
     .option('--storage-budget <size>', 'the most that --data-dir may hold: MiB, or such as 2GB (default: 50)');
   return withUpgradeFlags(command);

@@ -1,5 +1,7 @@
 /** The Filecoin jobs of a worker. Each loads its code when it is first asked for, and takes and gives plain data. */
-import type { Certificate, Decision, F3State, F3Trust, PowerEntry } from '../core/filecoin/f3/types.ts';
+
+import type { GivenTable } from '../core/filecoin/f3/run.ts';
+import type { Certificate, Decision, F3State, F3Trust } from '../core/filecoin/f3/types.ts';
 import { chunksOf } from '../core/filecoin/snapshot/byte-file.ts';
 import { type BackendChoice, createBulkHasher } from './hashing/bulk-hasher.ts';
 import { blobFile, seldom, snapshotService } from './snapshot-service.ts';
@@ -15,7 +17,7 @@ export const filecoinService = {
 
   async checkCertificateList(
     network: string,
-    table: readonly PowerEntry[],
+    table: GivenTable,
     certificates: readonly [Certificate, ...Certificate[]],
     onDecision: (decision: Decision) => void,
   ) {

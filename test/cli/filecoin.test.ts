@@ -50,13 +50,15 @@ describe('f3 verify', () => {
         'utf16le',
       );
       expect(await verify('Mainnet', utf16)).toMatchObject({ code: 0, instance: 9, epoch: 4919771 });
-      expect(await verify('filecoin', JSON.stringify([one, nine]))).toMatchObject({
-        code: 1,
+      expect(await verify('filecoin', JSON.stringify([nine, one, zero]))).toMatchObject({
+        code: 3,
         reason: 'f3-instance-gap',
+        message: expect.stringMatching(/^Verified: F3 certificates 0 to 1, .* lacks 2 to 8,/),
       });
       expect(await verify('calibrationnet', JSON.stringify(zero))).toMatchObject({
         code: 1,
         reason: 'f3-signature-invalid',
+        message: expect.stringContaining('It is signed for mainnet'),
       });
       expect(await verify('filecoin', '[]')).toMatchObject({ code: 2 });
     },
@@ -154,8 +156,9 @@ describe.skipIf(lacksShared('data/network/snapshot'))("a subnet's snapshot", () 
     expect(verified).toMatchObject({ code: 0, contents: { verdict: 'verified', account } });
     expect(verified.contents.missingBlocks).toBeGreaterThan(0);
     expect(await outcome('snapshot', 'verify', path, ...(await network('beta')))).toMatchObject({
-      code: 1,
-      reason: 'snapshot-state-mismatch',
+      code: 3,
+      reason: 'snapshot-of-another-chain',
+      message: expect.stringContaining('a source and a root of chain 4101'),
     });
   });
 

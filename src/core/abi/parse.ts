@@ -56,6 +56,22 @@ function parseParameters(list: unknown, place: string, budget: { left: number },
   });
 }
 
+/**
+ * The functions of a library take enums and contracts under their names, as in `Tides.Phase`. No
+ * transaction calls one, and their selectors are made in another way, so they are left out.
+ */
+function hasNamedType(parameters: unknown, depth = 0): boolean {
+  if (!Array.isArray(parameters) || depth > MAX_DEPTH) return false;
+  return parameters.some((parameter) => {
+    const { type, internalType, components } = (parameter ?? {}) as Fields;
+    if (typeof type !== 'string' || TYPE.test(type.trim())) return hasNamedType(components, depth + 1);
+    return (
+      /^(enum|contract|struct) /.test(typeof internalType === 'string' ? internalType : '') ||
+      /^[\w$]+\.[\w$]| storage$/.test(type)
+    );
+  });
+}
+
 function parseEntry(item: unknown, place: string): AbiEntry[] {
   const fields = fieldsOf(item, place);
   // Early compilers left the type of a function out, and said `constant` for `view`.
@@ -64,6 +80,7 @@ function parseEntry(item: unknown, place: string): AbiEntry[] {
   if (type !== 'function' && type !== 'event' && type !== 'error') {
     throw new InputError(`${place} has ${quote(type)} as its type, where function, event or error belongs.`);
   }
+  if (type === 'function' && (hasNamedType(fields.inputs) || hasNamedType(fields.outputs))) return [];
   const { name } = fields;
   if (typeof name !== 'string' || !NAME.test(name)) throw new InputError(`${place} has no valid name.`);
   const older = isTrue(fields.constant) ? 'view' : isTrue(fields.payable) ? 'payable' : 'nonpayable';

@@ -1,4 +1,5 @@
 export const FILE_REASONS = {
+  'f3-table-of-another-instance': "The power table's file is for another instance than the first certificate.",
   'genesis-file': 'The values are read from a genesis file, to which no header commits.',
   'inclusion-entry-misplaced': "The piece's entry lies in the aggregate's data, not in its index.",
   'inclusion-index-invalid': 'An inclusion path is too short for its position.',
@@ -22,6 +23,7 @@ export const FILE_REASONS = {
   'snapshot-head-not-final': "The snapshot's certificates do not reach its head.",
   'snapshot-malformed': 'The CAR is damaged.',
   'snapshot-manifest-mismatch': "The snapshot's parts are not those that its manifest describes.",
+  'snapshot-of-another-chain': 'The snapshot says that it is of another chain than the trust root.',
   'snapshot-root-mismatch': "The CAR's roots are not those given.",
   'snapshot-root-missing': 'The CAR lacks a block that its roots name.',
   'snapshot-state-mismatch': "The snapshot's state is not the chain's state at that height.",

@@ -1,4 +1,8 @@
 import { InputError } from '../../core/verdict.ts';
+import { kindOfFile, wrongFile } from './file-kinds.ts';
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: no text holds these
+const BINARY = /[\0-\x08\x0e-\x19]/;
 
 function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   const [first, second] = bytes;
@@ -7,9 +11,15 @@ function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   return 'utf-8';
 }
 
-/** The text of a file that a person saved: UTF-8 or UTF-16, with or without a BOM, with any line ends. */
-export function decodeText(bytes: Uint8Array, what: string): string {
+/**
+ * The text of a file that a person saved: UTF-8 or UTF-16, with or without a BOM, with any line ends.
+ * `wanted` tells someone who brought a file of another kind what to bring.
+ */
+export function decodeText(bytes: Uint8Array, what: string, wanted = 'a text file'): string {
   const encoding = encodingOf(bytes);
+  const isBinary = BINARY.test(new TextDecoder(encoding).decode(bytes.subarray(0, 4096)));
+  const kind = kindOfFile(bytes) ?? (isBinary ? 'a binary file' : undefined);
+  if (kind) throw wrongFile(what, `is ${kind}`, wanted);
   try {
     return new TextDecoder(encoding, { fatal: true })
       .decode(bytes)

@@ -179,6 +179,38 @@ describe('ABI files', () => {
     expect(parseAbiFile(JSON.stringify(artifact), 'out/x.json')).toEqual([{ name: 'Token', entries }]),
   );
 
+  test.each([0, 2])('what `solc --abi` prints, indented by %d', (indent) => {
+    const part = (name: string, list: object) =>
+      `\n======= src/T.sol:${name} =======\nBinary:\n6080\nContract JSON ABI\n${JSON.stringify(list, null, indent)}\n`;
+    const listing = Buffer.from((part('Empty', []) + part('Token', abi)).replaceAll('\n', '\r\n'));
+    expect(parseAbiFile(listing, 'out.txt')).toEqual([{ name: 'Token', entries }]);
+  });
+
+  test("a library's functions with named types are left out, and all else is read", () => {
+    const phase = { internalType: 'enum Tides.Phase', name: 'p', type: 'Tides.Phase' };
+    const takes = (...inputs: object[]) => ({ type: 'function', name: 'f', inputs });
+    const library = [
+      takes(phase),
+      takes({ type: 'Tides.Phase[2][]' }),
+      takes({ internalType: 'contract IBuoy', type: 'IBuoy' }),
+      takes({ internalType: 'struct Tides.Mark', type: 'tuple', components: [phase] }),
+      { ...takes(), outputs: [phase] },
+      { type: 'event', name: 'Turned', inputs: [{ ...phase, type: 'uint8' }] },
+    ];
+    const output = { contracts: { 'T.sol': { Tides: { abi: library }, Token: { abi } } } };
+    expect(parseAbiFile(JSON.stringify(output), 'out.json')).toMatchObject([
+      { name: 'Tides', entries: [{ name: 'Turned' }] },
+      { name: 'Token', entries },
+    ]);
+  });
+
+  test('one contract that cannot be read is named, and costs no other', () => {
+    const skipped: string[] = [];
+    const file = JSON.stringify({ Odd: [{ type: 'function', name: 'f', inputs: [{ type: 'unit256' }] }], Token: abi });
+    expect(parseAbiFile(file, 'out.json', (problem) => skipped.push(problem))).toEqual([{ name: 'Token', entries }]);
+    expect(skipped).toEqual([expect.stringMatching(/^out.json, Odd, .*"unit256"/)]);
+  });
+
   test('declarations, and what early compilers wrote', () => {
     const [declared] = parseAbiFile(
       '// mine\r\n\r\nfunction\u00a0count()  view returns (uint);\r\n',

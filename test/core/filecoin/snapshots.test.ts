@@ -184,7 +184,7 @@ describe('limits and mistakes', () => {
   test.each<[string, () => Uint8Array]>([
     ['snapshot-block-too-large', () => concatBytes(start, lengthOf(2 ** 25 + 1))],
     ['snapshot-malformed', () => concatBytes(start, new Uint8Array(12).fill(0xff))],
-    ['snapshot-malformed', () => concatBytes(start, new Uint8Array(8))],
+    ['snapshot-malformed', () => concatBytes(start, new Uint8Array(8), carSection(block))],
     ['snapshot-root-missing', () => carHeader([cidOf(block)])],
     [
       'unsupported-hash',
@@ -194,12 +194,22 @@ describe('limits and mistakes', () => {
       'unsupported-hash',
       () => concatBytes(start, carSection(block, CID.createV1(RAW, createDigest(0x12, new Uint8Array())))),
     ],
-    ['zstd-invalid', () => concatBytes(zstd(start), new Uint8Array(9))],
+    ['zstd-invalid', () => concatBytes(zstd(start), new Uint8Array(9), zstd(carSection(block)))],
     // A window of 1 GiB, then a first block that is not the last.
     ['zstd-limit', () => concatBytes(parseHex('28b52ffd 00 a0 000010'), new Uint8Array(2 ** 17))],
     ['zstd-limit', () => concatBytes(zstd(start), ...Array(80).fill(zstd(carSection(new Uint8Array(2 ** 20)))))],
   ])('%s (%#)', async (reason, make) => {
     expect((await failureFrom(inspect(make()))).reason).toBe(reason);
+  });
+
+  test.each([1, 2 ** 21])('%d zeros that fill a piece change neither roots nor blocks', async (zeros) => {
+    const { car } = snapshotV2();
+    const { roots, blocks, contents } = (await inspect(car)).value;
+    const filled = (bytes: Uint8Array) => concatBytes(bytes, new Uint8Array(zeros));
+    for (const file of [filled(car), filled(zstd(car)), zstd(filled(car))]) {
+      expect((await inspect(file)).value).toMatchObject({ roots, blocks, contents });
+      expect(await (await openBlocks(memoryFile(file))).get(CID.parse(roots[0]))).toBeInstanceOf(Uint8Array);
+    }
   });
 
   test.each([

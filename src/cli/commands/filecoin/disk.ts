@@ -17,7 +17,7 @@ function reading<T>(path: string, read: () => T): T {
   }
 }
 
-export const readJsonFile = async (path: string): Promise<unknown> => parseJsonFile(await readUserFile(path), path);
+const readJsonFile = async (path: string): Promise<unknown> => parseJsonFile(await readUserFile(path), path);
 
 /** Holds no descriptor between reads, since a snapshot may have thousands of parts. Undefined for a pipe or folder. */
 export function diskFile(path: string): ByteFile | undefined {

@@ -1,11 +1,10 @@
 import { createReadStream } from 'node:fs';
 import type { ProofReport } from '../../../core/filecoin/proofs/check.ts';
 import { hashPiece, type PieceReport, parsePieceCid, reportPiece } from '../../../core/filecoin/proofs/piece.ts';
-import { MAX_KEY_FILE_BYTES, readKeyFile } from '../../../node/services/files/key-file.ts';
+import { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../../../node/services/files/proof-files.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import { fileError, readUserFile } from '../../files.ts';
 import { type OutputFlags, progress, report } from '../../output.ts';
-import { readJsonFile } from './disk.ts';
 
 const describePiece = ({ pieceCid, pieceCidV2, size, paddedSize }: PieceReport): string[] => [
   `piece ${pieceCid}`,
@@ -41,8 +40,9 @@ const describeProof = ({ summary, key }: ProofReport): string[] => [
 
 export async function verify(path: string, flags: OutputFlags & { readonly key?: string }): Promise<void> {
   const { checkProof } = await import('../../../core/filecoin/proofs/check.ts');
+  const statement = readStatementFile(await readUserFile(path), path);
   const keyFile = flags.key === undefined ? undefined : await loadKey(flags.key);
-  report(await checkProof(await readJsonFile(path), keyFile), describeProof, flags);
+  report(await checkProof(statement, keyFile), describeProof, flags);
 }
 
 export async function key(path: string, flags: OutputFlags): Promise<void> {

@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
-import { repeatable, withExamples, withNetworkFlags, withOutputFlags } from '../../flags.ts';
+import {
+  repeatable,
+  typedFlags,
+  withAccessFlags,
+  withExamples,
+  withNetworkFlags,
+  withOutputFlags,
+} from '../../flags.ts';
 
 const F3_ROOT = 'mainnet, calibration, or NETWORK:INSTANCE:POWER_TABLE_CID';
 
@@ -9,17 +16,17 @@ function registerF3(program: Command): void {
   const verify = f3
     .command('verify')
     .description('verify F3 certificates from a file, a snapshot or a node')
-    .argument('[certificates]', "certificates in Lotus's JSON, or a version 2 snapshot")
-    .requiredOption('--network <name>', `${F3_ROOT}; with --power-table, any network name`)
+    .argument('[certificates]', "certificates in Lotus's or Forest's JSON, or a version 2 snapshot")
+    .option('--network <name>', `${F3_ROOT}; with --power-table, any network name`)
     .option('--power-table <file>', 'trust this table, in JSON, to sign the first certificate of the file')
     .option('--rpc <url>', 'a Lotus or Forest RPC; repeatable', repeatable)
     .option('--peer <multiaddr>', 'a bridge or a Filecoin node; repeatable', repeatable)
     .option('--data-dir <dir>', 'keep the progress with --rpc or --peer here, and resume from it');
   withExamples(
-    withOutputFlags(verify),
+    withOutputFlags(withAccessFlags(verify)),
     'f3 verify --network filecoin --power-table table.json certificates.json',
     'f3 verify --network calibration --rpc http://127.0.0.1:1234 --data-dir ./sextant-data',
-  ).action(async (file, flags) => (await import('./f3.ts')).verifyF3(file, flags));
+  ).action(async (file, flags, command) => (await import('./f3.ts')).verifyF3(file, flags, typedFlags(command)));
 }
 
 function registerSnapshot(program: Command): void {
@@ -45,7 +52,7 @@ function registerSnapshot(program: Command): void {
     withNetworkFlags(verify),
     'snapshot verify chain.car --root CID',
     'snapshot verify ./snapshot-100 --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
-  ).action(async (path, flags) => (await import('./snapshot.ts')).verify(path, flags));
+  ).action(async (path, flags, command) => (await import('./snapshot.ts')).verify(path, flags, typedFlags(command)));
 }
 
 function registerProof(program: Command): void {

@@ -1,16 +1,21 @@
 import { setFlagsFromString } from 'node:v8';
-import { CID } from 'multiformats/cid';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
+import type { Decision } from '../../../core/filecoin/f3/types.ts';
 import { cidAt } from '../../../core/filecoin/json-fields.ts';
-import { missingFromState, openBlocks } from '../../../core/filecoin/snapshot/blocks.ts';
-import { type AccountReading, readAccountAt } from '../../../core/filecoin/snapshot/browse.ts';
+import type { ByteFile } from '../../../core/filecoin/snapshot/byte-file.ts';
 import { describeFormat } from '../../../core/filecoin/snapshot/format.ts';
-import { type Inspection, inspectSnapshot, type Snapshot } from '../../../core/filecoin/snapshot/inspect.ts';
-import { checkRoots } from '../../../core/filecoin/snapshot/roots.ts';
-import { type Address, parseAddress } from '../../../core/fvm/address.ts';
+import { type Inspection, inspectSnapshot } from '../../../core/filecoin/snapshot/inspect.ts';
+import { parseAddress } from '../../../core/fvm/address.ts';
 import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
-import { mapValue, together } from '../../../core/reading.ts';
+import { mapValue, type Reading, together } from '../../../core/reading.ts';
 import { InputError, type Proven, unverified, unwrap } from '../../../core/verdict.ts';
+import {
+  type AccountQuestion,
+  type Anchored,
+  anchorSnapshot,
+  type ContentsReport,
+  reportContents,
+} from '../../../node/prove/snapshot/report.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { Exit, type OutputFlags, print, printFailure, progress, report } from '../../output.ts';
@@ -23,33 +28,8 @@ export interface SnapshotFlags extends NetworkFlags, OutputFlags {
   readonly network?: string;
 }
 
-/** What the snapshot is. It has a verdict of its own, since a file can be sound and still be no chain's. */
-type ContentsReport = {
-  readonly verdict: 'verified' | 'unverified';
-  readonly kind: 'filecoin' | 'fendermint';
-  readonly version?: number;
-  readonly height: number;
-  readonly stateRoot: string;
-  readonly missingBlocks?: number;
-  readonly account?: AccountReading;
-};
-
-type SnapshotReport = Omit<Inspection, 'contents' | 'compressed'> & { readonly contents?: ContentsReport };
-
-interface Anchor {
-  readonly root: Proven<unknown>;
-  readonly missingBlocks?: number;
-}
-
-function describeContents({
-  verdict,
-  kind,
-  version,
-  height,
-  stateRoot,
-  missingBlocks,
-  account,
-}: ContentsReport): string[] {
+function describeContents({ verdict, value }: Reading<ContentsReport>): string[] {
+  const { kind, version, height, stateRoot, missingBlocks, account } = value;
   const what =
     kind === 'filecoin'
       ? `a Filecoin snapshot (version ${version}) with its head at epoch`
@@ -66,14 +46,13 @@ function describeContents({
   ];
 }
 
-const describe = (result: SnapshotReport): string[] => [
-  `all ${result.blocks} blocks hash to their CIDs`,
-  `${describeFormat(result)}, ${result.bytes} bytes of CAR`,
-  ...result.roots.slice(0, 20).map((root) => `root ${root}`),
-  ...(result.contents ? describeContents(result.contents) : []),
+const describeFile = (file: Inspection): string[] => [
+  `all ${file.blocks} blocks hash to their CIDs`,
+  `${describeFormat(file)}, ${file.bytes} bytes of CAR`,
+  ...file.roots.slice(0, 20).map((root) => `root ${root}`),
 ];
 
-function questionOf({ address, slot }: SnapshotFlags): { address: Address; slot?: bigint } | undefined {
+function questionOf({ address, slot }: SnapshotFlags): AccountQuestion | undefined {
   if (address === undefined && slot !== undefined) throw new InputError('--slot needs --address.');
   if (address === undefined) return undefined;
   return { address: parseAddress(address), slot: slot === undefined ? undefined : parseSlotPath(slot) };
@@ -82,7 +61,7 @@ function questionOf({ address, slot }: SnapshotFlags): { address: Address; slot?
 async function run(
   path: string,
   flags: SnapshotFlags,
-  anchorOf?: (snapshot: Snapshot, inspection: Inspection) => Promise<Anchor | undefined>,
+  anchorOf?: (file: ByteFile, inspection: Inspection) => Promise<Anchored | undefined>,
 ): Promise<void> {
   const question = questionOf(flags);
   const snapshot = await openSnapshot(path);
@@ -92,82 +71,64 @@ async function run(
   const inspection = await inspectSnapshot(snapshot, await loadWasmHasher(), ({ bytes, totalBytes, blocks }) =>
     line.update(`Hashed ${blocks} blocks, ${Math.floor((100 * bytes) / totalBytes)}% of the file.`),
   ).finally(line.done);
-  const anchor = await anchorOf?.(snapshot, inspection.value);
-  const { contents, compressed: _, ...sound } = inspection.value;
-  if (contents.kind === 'car' && question)
-    throw new InputError(`${path} is no snapshot of a chain, so it has no accounts.`);
-  const claim: ContentsReport | undefined =
-    contents.kind === 'car'
-      ? undefined
-      : {
-          verdict: anchor ? 'verified' : 'unverified',
-          kind: contents.kind,
-          version: contents.kind === 'filecoin' ? contents.version : undefined,
-          height: contents.height,
-          stateRoot: contents.stateRoot,
-          missingBlocks: anchor?.missingBlocks,
-          account:
-            question &&
-            (await readAccountAt(
-              (
-                await openBlocks(snapshot.file)
-              ).get,
-              CID.parse(contents.stateRoot),
-              question.address,
-              question.slot,
-            )),
-        };
-  const grounds: Proven<unknown> = anchor ? together(anchor.root, inspection) : inspection;
-  const result: Proven<SnapshotReport> = mapValue(grounds, () => ({ ...sound, contents: claim }));
-  if (anchor || !question) return report(result, describe, flags);
+  const anchored = await anchorOf?.(snapshot.file, inspection.value);
+  const contents = await reportContents(snapshot.file, inspection, anchored, question);
+  const { compressed: _, ...sound } = inspection.value;
+  const json = { ...sound, contents: contents && { verdict: contents.verdict, ...contents.value } };
+  const lines = [...describeFile(inspection.value), ...(contents ? describeContents(contents) : [])];
+  const grounds: Proven<unknown> = anchored ? together(anchored, inspection) : inspection;
+  if (anchored || !question)
+    return report(
+      mapValue(grounds, () => json),
+      () => lines,
+      flags,
+    );
   // A script may go by the exit code alone, and must not take the file's word for a balance.
   const message =
     'The account is only the word of the file, until `snapshot verify` is given --trust, --network or --root.';
   const { failure } = unverified('snapshot-unanchored', message);
-  if (flags.json) print(JSON.stringify({ ...failure, ...result.value }));
-  else for (const text of describe(result.value)) print(text);
+  if (flags.json) print(JSON.stringify({ ...failure, ...json }));
+  else for (const text of lines) print(text);
   throw new Exit(printFailure(failure, {}));
 }
 
 export const inspect = (path: string, flags: SnapshotFlags): Promise<void> => run(path, flags);
 
-async function byAppHash({ file }: Snapshot, { contents }: Inspection, flags: SnapshotFlags): Promise<Anchor> {
-  if (contents.kind !== 'fendermint')
-    throw new InputError(`--trust is for a subnet's snapshot, and ${file.name} is none.`);
-  const [{ withNetwork }, { anchorSubnet }] = await Promise.all([
-    import('../../reading.ts'),
-    import('../../../node/prove/snapshot/subnet.ts'),
-  ]);
-  const checked = await withNetwork(flags, async ({ trust, fleet }) => {
-    if (!trust.subnet) throw new InputError('A trust root is needed: give --trust HEIGHT:HASH.');
-    return anchorSubnet(await fleet.chain(), contents);
-  });
-  return { root: unwrap(checked), missingBlocks: await missingFromState(file, contents.stateRoot) };
-}
+const anchorsIn = ({ root, network, trust, rpc, peer, dataDir }: SnapshotFlags) => ({
+  roots: root !== undefined,
+  filecoin: network !== undefined,
+  fendermint: [trust, rpc, peer, dataDir].some((flag) => flag !== undefined),
+});
 
-export async function verify(path: string, flags: SnapshotFlags): Promise<void> {
-  const roots = flags.root?.map((root) => cidAt(root, '--root').toString());
-  const f3 = flags.network === undefined ? undefined : parseF3Trust(flags.network);
-  const followsSubnet = [flags.trust, flags.rpc, flags.peer, flags.dataDir].some((flag) => flag !== undefined);
-  await run(path, flags, async (snapshot, inspection) => {
+/** `typed` are the flags of the command line. A config file's anchors count only without any there, and where they fit. */
+export async function verify(path: string, flags: SnapshotFlags, typed: SnapshotFlags): Promise<void> {
+  const isTyped = Object.values(anchorsIn(typed)).includes(true);
+  const given = anchorsIn(isTyped ? typed : flags);
+  const roots = given.roots ? flags.root?.map((root) => cidAt(root, '--root').toString()) : undefined;
+  // Hashing may take an hour, so a mistyped root is refused first.
+  if (typed.network !== undefined) parseF3Trust(typed.network);
+  await run(path, flags, async (file, inspection) => {
     const { contents } = inspection;
-    const anchors: Anchor[] = roots ? [{ root: checkRoots(roots, inspection.roots) }] : [];
-    if (followsSubnet) anchors.push(await byAppHash(snapshot, inspection, flags));
-    if (f3) {
-      if (contents.kind !== 'filecoin')
-        throw new InputError(`--network is for a Filecoin snapshot, and ${path} is none.`);
-      const [{ checkFinalHead }, { decisionLine }] = await Promise.all([
-        import('../../../core/filecoin/snapshot/anchor.ts'),
-        import('./f3.ts'),
-      ]);
-      const line = progress();
-      anchors.push({
-        root: await checkFinalHead(snapshot.file, contents, f3, (decision) =>
-          line.update(decisionLine(decision)),
-        ).finally(line.done),
+    const uses = (kind: 'filecoin' | 'fendermint', misuse: string): boolean => {
+      if (given[kind] && isTyped && contents.kind !== kind) throw new InputError(`${misuse}, and ${path} is none.`);
+      return given[kind] && contents.kind === kind;
+    };
+    const usesChain = uses('fendermint', "--trust is for a subnet's snapshot");
+    const f3 = uses('filecoin', '--network is for a Filecoin snapshot') ? parseF3Trust(`${flags.network}`) : undefined;
+    if (usesChain) {
+      const { withNetwork } = await import('../../reading.ts');
+      const checked = await withNetwork(flags, async ({ trust, fleet }) => {
+        if (!trust.subnet) throw new InputError('A trust root is needed: give --trust HEIGHT:HASH.');
+        return anchorSnapshot(file, inspection, { roots, chain: await fleet.chain() });
       });
+      return unwrap(checked);
     }
-    if (anchors.length) return { ...anchors.at(-1), root: anchors.map(({ root }) => root).reduce(together) };
+    if (f3) {
+      const [{ decisionLine }, line] = [await import('./f3.ts'), progress()];
+      const onDecision = (decision: Decision): void => line.update(decisionLine(decision));
+      return anchorSnapshot(file, inspection, { roots, f3, onDecision }).finally(line.done);
+    }
+    if (roots) return anchorSnapshot(file, inspection, { roots });
     if (contents.kind !== 'fendermint') return undefined;
     throw unverified(
       'snapshot-unanchored',

@@ -24,6 +24,11 @@ export class ByteReader {
     return false;
   }
 
+  /** Call it only when `atEnd` has said no. */
+  get nextByte(): number {
+    return this.#chunk[this.#at] as number;
+  }
+
   #upTo(length: number): Uint8Array {
     const piece = this.#chunk.subarray(this.#at, this.#at + length);
     this.#at += piece.length;
@@ -52,6 +57,17 @@ export class ByteReader {
 
   async skip(length: number): Promise<void> {
     for await (const _ of this.pieces(length));
+  }
+
+  /** Reads on over zero bytes. Returns whether the data ends with them. */
+  async endsInZeros(): Promise<boolean> {
+    while (!(await this.atEnd())) {
+      const rest = this.#chunk.subarray(this.#at);
+      const other = rest.findIndex(Boolean);
+      this.#upTo(other < 0 ? rest.length : other);
+      if (other >= 0) return false;
+    }
+    return true;
   }
 
   async skipToEnd(): Promise<void> {

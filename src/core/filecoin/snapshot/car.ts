@@ -159,6 +159,11 @@ export class Car {
     const reader = this.#reader;
     const offset = reader.position;
     if (this.#end === undefined ? await reader.atEnd() : offset >= this.#end) return undefined;
+    // A CAR that was stored as a piece is filled up with zeros. A CARv2's header says where its data ends.
+    if (this.#end === undefined && reader.nextByte === 0) {
+      if (await reader.endsInZeros()) return undefined;
+      throw this.#malformed(offset, `zeros stand where block ${this.count + 1} must start, and more data follows them`);
+    }
     const number = ++this.count;
     return this.#within(`block ${number}`, offset, async () => {
       const length = await reader.varint();

@@ -27,6 +27,8 @@ export interface SubnetContents {
   /** The state after that block. */
   readonly stateRoot: string;
   readonly commitments: Commitments;
+  /** No app hash covers it, so it can explain a mismatch but proves nothing. */
+  readonly statedChainId?: string;
 }
 
 export type Contents = FilecoinContents | SubnetContents | { readonly kind: 'car' };
@@ -54,11 +56,13 @@ function commitmentsOf(value: Cbor | undefined): Commitments {
 async function subnetContents(get: BlockGetter, data: CID): Promise<SubnetContents> {
   const [payload, height] = asList(await loadCbor(get, data), WHAT, 2);
   const fields = asMap(payload, WHAT);
+  // Older subnets have the state's parameters here, without a wrapper.
+  const { state_root: stateRoot, chain_id: chainId } = asMap(fields.state ?? fields, WHAT);
   return {
     kind: 'fendermint',
     height: asCount(height, WHAT),
-    // Older subnets have the state's parameters here, without a wrapper.
-    stateRoot: asCid(asMap(fields.state ?? fields, WHAT).state_root, WHAT).toString(),
+    stateRoot: asCid(stateRoot, WHAT).toString(),
+    statedChainId: ['number', 'bigint'].includes(typeof chainId) ? String(chainId) : undefined,
     commitments: commitmentsOf(fields.light_client_commitments),
   };
 }

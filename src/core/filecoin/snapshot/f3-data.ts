@@ -1,8 +1,9 @@
 /** The certificates in an FRC-0108 snapshot (go-f3, `certstore/snapshot.go`), which prove nothing until they are checked. */
 import { asCount, asList, type Cbor, decodeCbor, MAX_CBOR_BYTES, unknownFormat } from '../../cbor.ts';
-import { unavailable } from '../../verdict.ts';
+import { unavailable, unverified } from '../../verdict.ts';
 import { certificateFromCbor, entriesFromCbor } from '../f3/cbor.ts';
-import { applyDeltas, stateAt } from '../f3/power-table.ts';
+import { applyDeltas, powerTableCid, stateAt, toPowerTable } from '../f3/power-table.ts';
+import { presetOf } from '../f3/presets.ts';
 import type { Certificate, F3State, F3Trust, PowerTable } from '../f3/types.ts';
 import type { ByteFile } from './byte-file.ts';
 import { ByteReader, CutOff } from './byte-reader.ts';
@@ -62,6 +63,12 @@ export async function skipToTrust(data: F3Data, trust: F3Trust): Promise<F3State
     const next = await data.certificates.next();
     if (next.done) throw unknownFormat(WHAT, `certificates up to ${data.last}`);
     table = applyDeltas(table, next.value.deltas);
+  }
+  const own = powerTableCid(toPowerTable(table)).toString();
+  const other = ['mainnet', 'calibration'].find((name) => presetOf(name)?.powerTable === own);
+  if (other && own !== trust.powerTable) {
+    const message = `The snapshot's certificates start from the power table of ${other}, not from the trusted one: give that network.`;
+    throw unverified('snapshot-of-another-chain', message, { network: other });
   }
   return stateAt(trust, table);
 }

@@ -108,6 +108,11 @@ export async function* decompress(input: ByteReader, name: string, start: number
   let checksum: IHasher | undefined;
   try {
     while (!(await input.atEnd())) {
+      // A file that was stored as a piece is filled up with zeros.
+      if (input.nextByte === 0) {
+        if (await input.endsInZeros()) return;
+        throw new Error('no frame starts there');
+      }
       const magic = await input.take(4);
       if (isSkippable(magic)) {
         await input.skip(await input.littleEndian(4));

@@ -35,15 +35,18 @@ function artifactName(artifact: Fields): string | undefined {
   return typeof name === 'string' && name.trim() ? name : undefined;
 }
 
-function* findAbis(value: unknown, name: string, what: string, depth: number): Generator<ContractAbi> {
-  if (Array.isArray(value)) yield abiOf(value, name, what);
+/** Each contract is read on demand, so that one that cannot be read does not end the search. */
+function* findAbis(value: unknown, name: string, what: string, depth: number): Generator<() => ContractAbi> {
+  if (Array.isArray(value)) yield () => abiOf(value, name, what);
   if (!isFields(value) || depth > MAX_DEPTH) return;
   // Older compilers, and explorers' APIs, hold the ABI as JSON inside a string.
   const held = value.abi ?? (depth ? undefined : value.result);
   if (held !== undefined) {
-    const items = typeof held === 'string' ? parseJsonFile(held, `The ABI in ${what}`) : held;
-    if (!Array.isArray(items)) throw new InputError(`${what} has an "abi" that is not a list.`);
-    yield abiOf(items, artifactName(value) ?? name, what, value.address);
+    yield () => {
+      const items = typeof held === 'string' ? parseJsonFile(held, `The ABI in ${what}`) : held;
+      if (!Array.isArray(items)) throw new InputError(`${what} has an "abi" that is not a list.`);
+      return abiOf(items, artifactName(value) ?? name, what, value.address);
+    };
     return;
   }
   const inner = value.contracts ?? value.output;
@@ -60,21 +63,49 @@ function* findAbis(value: unknown, name: string, what: string, depth: number): G
   }
 }
 
+/** What `solc --abi` prints: under a heading for each contract, its outputs with a title each. */
+function fromSolcListing(text: string): Fields | undefined {
+  const [, ...parts] = text.split(/^======= (.+) =======$/m);
+  const contracts = parts.flatMap((part, at) => {
+    const abi = at % 2 && /^Contract JSON ABI:? *\n(\[(?:.*\]$|[\s\S]*?^\]))/m.exec(part)?.[1];
+    return abi ? [[parts[at - 1], { abi }]] : [];
+  });
+  return parts.length ? Object.fromEntries(contracts) : undefined;
+}
+
 /**
  * Reads a JSON ABI, a Hardhat, Foundry or solc artifact, a map of names to ABIs, or Solidity
  * declarations, one a line. `fileName` names an ABI that has no name of its own, and the file in errors.
+ * `onSkipped` hears of each contract that cannot be read, in a file whose others can.
  */
-export function parseAbiFile(content: Uint8Array | string, fileName: string): ContractAbi[] {
+export function parseAbiFile(
+  content: Uint8Array | string,
+  fileName: string,
+  onSkipped?: (problem: string) => void,
+): ContractAbi[] {
   if (content.length > MAX_FILE_BYTES) throw new InputError(`${fileName} is larger than the limit of 32 MiB.`);
-  const text = typeof content === 'string' ? content.replace(/^\uFEFF/, '') : decodeText(content, fileName);
+  const text =
+    typeof content === 'string'
+      ? content.replace(/^\uFEFF/, '')
+      : decodeText(content, fileName, 'an ABI, or an artifact that holds one');
   if (!text.trim()) throw new InputError(`${fileName} is empty.`);
   const name = fileName.replace(/^.*[\\/]/, '').replace(/(\.abi)?\.(json|abi|txt)$/i, '');
-  const value = /^\s*[[{]/.test(text) ? parseJsonFile(text, fileName) : text.split('\n');
+  const value = /^\s*[[{]/.test(text) ? parseJsonFile(text, fileName) : (fromSolcListing(text) ?? text.split('\n'));
   const abis: ContractAbi[] = [];
-  for (const abi of findAbis(value, name, fileName, 0)) {
-    if (abi.entries.length) abis.push(abi);
-    if (abis.length > MAX_CONTRACTS) throw new InputError(`${fileName} holds more than ${MAX_CONTRACTS} contracts.`);
+  const problems: InputError[] = [];
+  for (const read of findAbis(value, name, fileName, 0)) {
+    try {
+      const abi = read();
+      if (abi.entries.length) abis.push(abi);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      problems.push(error);
+    }
+    if (abis.length + problems.length > MAX_CONTRACTS)
+      throw new InputError(`${fileName} holds more than ${MAX_CONTRACTS} contracts.`);
   }
+  if (problems[0] && !(abis.length && onSkipped)) throw problems[0];
+  for (const { message } of problems) onSkipped?.(message);
   if (!abis.length) {
     throw new InputError(
       `${fileName} holds no function, event or error: expected an ABI, or an artifact with an "abi".`,

@@ -11,7 +11,7 @@ const isCborMap = (bytes: Uint8Array): boolean => (bytes[0] ?? 0) >> 5 === 5;
 
 function contentOf(bytes: Uint8Array, fileName: string): unknown {
   if (isCborMap(bytes)) return decodeCbor(bytes, fileName);
-  const text = decodeText(bytes, fileName);
+  const text = decodeText(bytes, fileName, "Fendermint's genesis");
   const isHex = /^\s*(0x)?[ab][0-9a-f\s]+$/i.test(text);
   return isHex ? decodeCbor(parseHex(text, fileName), fileName) : parseJsonFile(text, fileName);
 }

@@ -1,4 +1,5 @@
 /** Reads and writes `upgrade_info.json`: a list of `{height, new_app_version, cometbft_version, required}`. */
+import { isObject } from '../../../core/filecoin/json-fields.ts';
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
@@ -35,7 +36,9 @@ function readUpgrade(entry: unknown, place: string): Upgrade {
 }
 
 export function parseSchedule(content: Uint8Array | string, what = 'The schedule'): Upgrade[] {
-  const json = parseJsonFile(content, what);
+  const given = parseJsonFile(content, what, 'an upgrade schedule in JSON');
+  // One upgrade is easily typed without its brackets.
+  const json = isObject(given) && Object.keys(given).some((key) => /^height$/i.test(key)) ? [given] : given;
   if (!Array.isArray(json)) throw new InputError(`${what} must hold a JSON list of upgrades.`);
   if (json.length > MAX_UPGRADES) throw new InputError(`${what} lists more than ${MAX_UPGRADES} upgrades.`);
   return checkSchedule(json.map((entry, index) => readUpgrade(entry, `Upgrade ${index + 1} of ${what}`)));

@@ -1,10 +1,11 @@
 import { type ReactElement, useState } from 'react';
-import { certificatesFromJson, entriesFromJson } from '../../../core/filecoin/f3/json.ts';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
 import { looksLikeCar } from '../../../core/filecoin/snapshot/format.ts';
 import { InputError } from '../../../core/verdict.ts';
+import { readCertificatesFile, readTableFile } from '../../../node/services/files/f3-files.ts';
 import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
+import { readWhole } from '../../browser/user-files.ts';
 import {
   Button,
   Card,
@@ -20,7 +21,6 @@ import {
   useAction,
   VerdictBadge,
 } from '../../kit/index.ts';
-import { readJson } from './user-files.ts';
 
 export function CheckFiles(): ReactElement {
   const [network, setNetwork] = useState('mainnet');
@@ -34,15 +34,9 @@ export function CheckFiles(): ReactElement {
     if (looksLikeCar(new Uint8Array(await certificates.slice(0, 4).arrayBuffer()))) {
       return worker('checkSnapshotCertificates', certificates, parseF3Trust(network), setReached);
     }
+    const list = readCertificatesFile(await readWhole(certificates), certificates.name);
     if (!table) throw new InputError('Certificates in JSON need the power table that signs the first of them.');
-    const entries = entriesFromJson(await readJson(table));
-    return worker(
-      'checkCertificateList',
-      network,
-      entries,
-      certificatesFromJson(await readJson(certificates)),
-      setReached,
-    );
+    return worker('checkCertificateList', network, readTableFile(await readWhole(table), table.name), list, setReached);
   });
   /** A verdict must not stay on show beside inputs that it is not about. */
   const changing =
@@ -54,7 +48,10 @@ export function CheckFiles(): ReactElement {
   const report = check.value?.value;
   return (
     <>
-      <Card title="Check files" lead="Certificates as Lotus gives them in JSON, or those inside a version 2 snapshot.">
+      <Card
+        title="Check files"
+        lead="Certificates as Lotus or Forest gives them in JSON, or those inside a version 2 snapshot."
+      >
         <Form onSubmit={check.run}>
           <TextField
             mono

@@ -1,7 +1,8 @@
 import { type ReactElement, useState } from 'react';
 import type { ProofReport } from '../../../core/filecoin/proofs/check.ts';
-import { MAX_KEY_FILE_BYTES, readKeyFile } from '../../../node/services/files/key-file.ts';
+import { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../../../node/services/files/proof-files.ts';
 import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
+import { readWhole } from '../../browser/user-files.ts';
 import {
   Card,
   Code,
@@ -16,7 +17,6 @@ import {
   useAction,
   VerdictBadge,
 } from '../../kit/index.ts';
-import { readJson, readWhole } from '../f3/user-files.ts';
 
 const KIND_NAMES: Readonly<Record<ProofReport['kind'], string>> = {
   merkle: 'Merkle inclusion',
@@ -57,8 +57,9 @@ const FORMS: Readonly<Record<string, object>> = {
 export function VerifyProof(): ReactElement {
   const [files, setFiles] = useState<{ statement?: File; key?: File }>({});
   const check = useAction(async (signal, statement: File, key: File | undefined) => {
+    const json = readStatementFile(await readWhole(statement), statement.name);
     const keyBytes = key && readKeyFile(await readWhole(key, MAX_KEY_FILE_BYTES), key.name);
-    return filecoinWorker(signal)('checkProof', await readJson(statement), keyBytes);
+    return filecoinWorker(signal)('checkProof', json, keyBytes);
   });
   const choose = (change: typeof files): void => {
     const { statement, key } = { ...files, ...change };

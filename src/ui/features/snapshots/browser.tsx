@@ -4,6 +4,7 @@ import type { ActorRow, TipsetRow } from '../../../core/filecoin/snapshot/browse
 import type { Contents } from '../../../core/filecoin/snapshot/contents.ts';
 import { parseAddress } from '../../../core/fvm/address.ts';
 import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
+import { type Coin, FIL, UNKNOWN_COIN } from '../../../core/ipc/coin.ts';
 import type { Checked } from '../../../core/verdict.ts';
 import type { FilecoinWorker } from '../../../workers/filecoin-worker.ts';
 import {
@@ -41,17 +42,18 @@ function Loaded<T>({ of, children }: { of: Outcome<T>; children: (value: T) => R
 interface StateProps {
   readonly worker: FilecoinWorker;
   readonly stateRoot: string;
+  readonly coin: Coin;
 }
 
-const ACTOR_COLUMNS: readonly Column<ActorRow>[] = [
+const actorColumns = (coin: Coin): Column<ActorRow>[] => [
   { header: 'Actor', cell: ({ id }) => <span className="mono">{id}</span> },
   { header: 'Type', cell: ({ type }) => type ?? '–' },
   { header: 'Address', wideOnly: true, cell: ({ address }) => address && <Hash value={address} /> },
   { header: 'Nonce', align: 'right', wideOnly: true, cell: ({ nonce }) => formatCount(nonce) },
-  { header: 'Balance', align: 'right', cell: ({ balance }) => <Amount atto={balance} /> },
+  { header: 'Balance', align: 'right', cell: ({ balance }) => <Amount coin={coin} atto={balance} /> },
 ];
 
-function Actors({ worker, stateRoot }: StateProps): ReactNode {
+function Actors({ worker, stateRoot, coin }: StateProps): ReactNode {
   return (
     <Loaded of={useAsync(() => worker('snapshotActors', stateRoot, MAX_ACTORS), [worker, stateRoot])}>
       {({ rows, complete }) => (
@@ -59,14 +61,14 @@ function Actors({ worker, stateRoot }: StateProps): ReactNode {
           {!complete && (
             <p className="small muted">{MAX_ACTORS} of its actors. Any other can be looked up under Account.</p>
           )}
-          <Table label="Actors" columns={ACTOR_COLUMNS} rows={rows} empty="No actors" />
+          <Table label="Actors" columns={actorColumns(coin)} rows={rows} empty="No actors" />
         </>
       )}
     </Loaded>
   );
 }
 
-function Account({ worker, stateRoot }: StateProps): ReactElement {
+function Account({ worker, stateRoot, coin }: StateProps): ReactElement {
   const [address, setAddress] = useState('');
   const [slot, setSlot] = useState('');
   const lookUp = useAction(async () => ({
@@ -102,7 +104,7 @@ function Account({ worker, stateRoot }: StateProps): ReactElement {
           {account.exists && (
             <>
               <Fact label="Balance">
-                <Amount atto={account.balance ?? '0'} />
+                <Amount coin={coin} atto={account.balance ?? '0'} />
               </Fact>
               <Fact label="Nonce">{account.nonce}</Fact>
             </>
@@ -161,7 +163,7 @@ export function Browser({ worker, roots, contents, anchor }: BrowserProps): Reac
     });
   }
   if (contents.kind !== 'car') {
-    const state = { worker, stateRoot: contents.stateRoot };
+    const state = { worker, stateRoot: contents.stateRoot, coin: contents.kind === 'filecoin' ? FIL : UNKNOWN_COIN };
     tabs.push({ id: 'actors', label: 'Actors', content: under(<Actors {...state} />) });
     tabs.push({ id: 'account', label: 'Account', content: under(<Account {...state} />) });
   }

@@ -4,12 +4,13 @@ import type { Contents } from '../../../core/filecoin/snapshot/contents.ts';
 import type { Inspection } from '../../../core/filecoin/snapshot/inspect.ts';
 import type { ScanProgress } from '../../../core/filecoin/snapshot/scan.ts';
 import type { Checked } from '../../../core/verdict.ts';
+import { parseJsonFile } from '../../../node/platform/json-file.ts';
 import { snapshotSource } from '../../../node/prove/snapshot/subnet.ts';
 import { type FilecoinWorker, filecoinWorker } from '../../../workers/filecoin-worker.ts';
+import { readWhole } from '../../browser/user-files.ts';
 import { toFailure } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { hashBackend } from '../benchmark/backend-choice.ts';
-import { readJson } from '../f3/user-files.ts';
 
 export interface OpenSnapshot {
   readonly id: number;
@@ -46,7 +47,7 @@ export async function openSnapshot(files: readonly [File, ...File[]]): Promise<v
   useSnapshot.setState({ open: { id, name, worker, stop } });
   try {
     const manifest = files.find((file) => file.name === 'manifest.json');
-    await worker('openSnapshot', files, manifest && (await readJson(manifest)));
+    await worker('openSnapshot', files, manifest && parseJsonFile(await readWhole(manifest), manifest.name));
     // A file that is too large to browse can still be hashed, and any damage is reported by that.
     worker('snapshotContents').then(
       (claim) => update(id, { claim }),

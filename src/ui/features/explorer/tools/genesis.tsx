@@ -1,10 +1,12 @@
 import { type ReactElement, useMemo } from 'react';
 import { displayAddress } from '../../../../core/fvm/address.ts';
+import { UNKNOWN_COIN } from '../../../../core/ipc/coin.ts';
 import type { Genesis, GenesisAccount } from '../../../../core/ipc/genesis.ts';
 import { identityOfKey } from '../../../../core/ipc/keys.ts';
 import { chainIdOfName, formatSubnetId } from '../../../../core/ipc/subnet-id.ts';
 import type { Failure } from '../../../../core/verdict.ts';
 import { parseGenesisFile } from '../../../../node/services/files/genesis-file.ts';
+import { readWhole } from '../../../browser/user-files.ts';
 import {
   Amount,
   Card,
@@ -27,7 +29,6 @@ import { ChainText, Some } from '../parts/decoded.tsx';
 import { ExportButtons } from '../parts/export-buttons.tsx';
 import { useChainId } from '../parts/notes.ts';
 import { percent } from '../parts/percent.ts';
-import { readDropped } from '../parts/user-file.ts';
 
 const FROM_FILE: Failure = {
   verdict: 'unverified',
@@ -60,7 +61,7 @@ function Settings({ genesis, file }: { genesis: Genesis; file: string }): ReactE
           </Fact>
           <Fact label="Network version">{genesis.networkVersion}</Fact>
           <Fact label="Base fee">
-            <Amount atto={genesis.baseFee} />
+            <Amount coin={UNKNOWN_COIN} atto={genesis.baseFee} />
           </Fact>
           <Fact label="Power scale">{genesis.powerScale}</Fact>
           <Fact label="Who may deploy">
@@ -143,7 +144,7 @@ function Validators({ genesis: { validators } }: { genesis: Genesis }): ReactEle
             align: 'right',
             cell: ({ collateral }) => (
               <span className="wrap">
-                <Amount atto={collateral} />
+                <Amount coin={UNKNOWN_COIN} atto={collateral} />
               </span>
             ),
           },
@@ -192,7 +193,7 @@ function Accounts({ genesis: { accounts } }: { genesis: Genesis }): ReactElement
       title={`Accounts (${formatCount(accounts.length)})`}
       lead={
         <span className="wrap">
-          <Amount atto={accounts.reduce((sum, { balance }) => sum + balance, 0n)} /> in all
+          <Amount coin={UNKNOWN_COIN} atto={accounts.reduce((sum, { balance }) => sum + balance, 0n)} /> in all
         </span>
       }
       actions={<ExportButtons name="genesis-accounts" rows={exported} />}
@@ -209,7 +210,7 @@ function Accounts({ genesis: { accounts } }: { genesis: Genesis }): ReactElement
             align: 'right',
             cell: ({ balance }) => (
               <span className="wrap">
-                <Amount atto={balance} />
+                <Amount coin={UNKNOWN_COIN} atto={balance} />
               </span>
             ),
           },
@@ -222,7 +223,7 @@ function Accounts({ genesis: { accounts } }: { genesis: Genesis }): ReactElement
 export default function GenesisView(): ReactElement {
   const open = useAction(async (_, file: File) => ({
     file: file.name,
-    genesis: parseGenesisFile(await readDropped(file), file.name),
+    genesis: parseGenesisFile(await readWhole(file), file.name),
   }));
   return (
     <Page
