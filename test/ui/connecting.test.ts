@@ -1,9 +1,12 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { upperHex } from '../../src/core/bytes.ts';
+import { headerHash } from '../../src/core/cometbft/hashes.ts';
 import { diagnoseConnection } from '../../src/node/client/diagnose-connection.ts';
+import { diagnoseRoot } from '../../src/node/client/diagnose-root.ts';
 import { fetchLatestRoot } from '../../src/node/client/latest-root.ts';
 import { sourceFrom } from '../../src/node/client/sources/source.ts';
 import { sextant } from '../support/cli.ts';
+import { demoSource } from '../support/demo.ts';
 import { generateChain } from '../support/generator.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { tampered } from '../support/sources.ts';
@@ -37,6 +40,32 @@ describe('the connection checklist', () => {
     expect((await diagnose({}))?.message).toContain('It has blocks 10 to 20');
     expect(await diagnose({ chainId: 'generated' })).toBeUndefined();
     expect((await diagnose({ chainId: 'other' }))?.message).toContain('the trust root belongs to chain other');
+  });
+});
+
+describe('checking a root', () => {
+  const parent = generateChain({ height: 20, chainId: 'above' });
+  const day = 86_400_000;
+  const faultOf = (trust, now = Number(chain.signedHeader(20).header.time / 1_000_000n), source = chain.source()) =>
+    diagnoseRoot(source, trust, { other: { role: 'parent', sources: [parent.source()] }, now, trustingPeriodMs: day });
+
+  it('finds nothing wrong with a fresh one, and leaves an unknown one to the checklist', async () => {
+    expect(await faultOf(chain.trust(2))).toBeUndefined();
+    expect(await faultOf({ height: 2, hash: new Uint8Array(32) })).toBeUndefined();
+  });
+
+  it("names the parent's", async () => {
+    expect(await faultOf(parent.trust(7))).toMatchObject({
+      title: "This is the parent's root",
+      message: expect.stringContaining('block 7 of chain above'),
+    });
+  });
+
+  it("names one that has expired, and a subnet's block 1", async () => {
+    expect((await faultOf(chain.trust(2), Date.UTC(2100, 0)))?.message).toContain('Trust in block 2 expired');
+    const alpha = await demoSource('alpha');
+    const [{ header }] = await alpha.get('signedHeaders', { from: 1, count: 1 });
+    expect((await faultOf({ height: 1, hash: headerHash(header) }, undefined, alpha))?.message).toContain('dated 1970');
   });
 });
 

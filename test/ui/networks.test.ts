@@ -1,17 +1,11 @@
 import fc from 'fast-check';
-import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/core/verdict.ts';
 import { parseHostConfig } from '../../src/node/services/files/host-config.ts';
 import { draftOf, readDraft } from '../../src/ui/features/networks/draft.ts';
-import { conflictOf, forgetNetwork, savedNetworks, saveNetwork } from '../../src/ui/session/saved-networks.ts';
 import { parseSettings } from '../../src/ui/session/settings.ts';
 
-const [A, B, C] = ['AA', 'BB', 'CC'].map((byte) => `2:${byte.repeat(32)}`);
-const network = (query: string, chainId?: string) => ({
-  settings: parseSettings(query),
-  origin: { kind: 'pasted' as const },
-  chainId,
-});
+const [A, B] = ['AA', 'BB'].map((byte) => `2:${byte.repeat(32)}`);
 
 describe('link parameters', () => {
   it('merge repeated sources, and refuse what is ambiguous', () => {
@@ -45,6 +39,11 @@ describe('link parameters', () => {
   });
 });
 
+it("the form knows the parent's root for what it is", async () => {
+  const { errors } = await readDraft(draftOf(new URLSearchParams(`rpc=127.0.0.1:1&trust=${A}&parent-trust=${A}`)));
+  expect(errors.trust).toContain("This is the parent's root");
+});
+
 describe("a host's sextant.json", () => {
   const text = '{\r\n  "version": "1",\r\n  "network": "name=Mine"\r\n}\r\n';
   it.each(['utf8', 'utf16le'] as const)('reads in %s with a BOM', (encoding) => {
@@ -55,50 +54,5 @@ describe("a host's sextant.json", () => {
     expect(parseHostConfig(Buffer.from('<!doctype html>'))).toEqual({});
     expect(() => parseHostConfig(Buffer.from('{"version": 1,}'))).toThrow('is not valid JSON');
     expect(() => parseHostConfig(Buffer.from('{"version": 2}'))).toThrow('must have "version": 1');
-  });
-});
-
-describe('a link', () => {
-  const saved = [network(`rpc=127.0.0.1:1&trust=${A}&parent-trust=${C}`, 'mine')];
-  it.each([
-    ['the same root and another source', `rpc=127.0.0.1:9&trust=${A.toLowerCase()}`, 'mine', undefined],
-    ['another chain', `rpc=127.0.0.1:9&trust=${B}`, 'other', undefined],
-    ['a later clock', `trust=${A}&now=2999-01-01`, 'mine', undefined],
-    ['another root for a saved source', `rpc=http://127.0.0.1:1&trust=${B}`, undefined, 'root'],
-    ['another root of a saved chain', `rpc=127.0.0.1:9&trust=${B}`, 'mine', 'root'],
-    ['a parent that vouches for a saved chain', `parent-trust=${B}&subnet=/r1/t01`, 'mine', 'root'],
-    ["another parent's root", `trust=${A}&parent-trust=${B}`, 'mine', 'parent-root'],
-    ['another kind of parent', `trust=${A}&parent-f3=mainnet`, 'mine', 'parent-root'],
-    ['an earlier clock', `trust=${A}&now=2020-01-01`, 'mine', 'rules'],
-    ['another trusting period', `trust=${A}&trusting-period=999d`, 'mine', 'rules'],
-  ])('with %s', (_, query, chainId, about) => {
-    expect(conflictOf(parseSettings(query), saved, chainId)?.about).toBe(about);
-  });
-});
-
-describe('saved networks', () => {
-  const stored = new Map<string, string>();
-  beforeEach(() => {
-    stored.clear();
-    vi.stubGlobal('localStorage', {
-      getItem: (key) => stored.get(key),
-      setItem: (key, value) => stored.set(key, value),
-    });
-  });
-
-  it('are listed by last use, replaced and forgotten', () => {
-    const [a, b, c] = [A, B, C].map((root) => network(`trust=${root}`, root));
-    for (const one of [a, b, a]) saveNetwork(one);
-    expect(savedNetworks().map(({ chainId }) => chainId)).toEqual([A, B]);
-    saveNetwork(c, a);
-    forgetNetwork(b);
-    expect(savedNetworks().map(({ chainId }) => chainId)).toEqual([C]);
-  });
-
-  it('outlive a damaged neighbour', () => {
-    const good = { query: `trust=${A}`, origin: { kind: 'link' } };
-    stored.set('sextant.networks.v1', JSON.stringify([null, 7, { query: 'trust=x' }, good]));
-    saveNetwork(network(`trust=${B}`));
-    expect(savedNetworks()).toHaveLength(2);
   });
 });

@@ -1,17 +1,19 @@
-/** Small settings in `localStorage`, which a browser may deny or have filled. */
+/** Small settings in `localStorage`, or for one tab in `sessionStorage`. A browser may deny either, or have filled it. */
 
-export function readPreference(name: string): string | undefined {
+const storageOf = (scope?: 'tab'): Storage => (scope ? sessionStorage : localStorage);
+
+export function readPreference(name: string, scope?: 'tab'): string | undefined {
   try {
-    return localStorage.getItem(`sextant.${name}`) ?? undefined;
+    return storageOf(scope).getItem(`sextant.${name}`) ?? undefined;
   } catch {
     return undefined;
   }
 }
 
 /** Returns whether the value was kept. */
-export function writePreference(name: string, value: string): boolean {
+export function writePreference(name: string, value: string, scope?: 'tab'): boolean {
   try {
-    localStorage.setItem(`sextant.${name}`, value);
+    storageOf(scope).setItem(`sextant.${name}`, value);
     return true;
   } catch {
     return false;

@@ -1,10 +1,11 @@
-/** The networks that this browser remembers, and the rule that a link never silently replaces one. */
-import { parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
-import { readPreference, writePreference } from '../browser/preferences.ts';
-import { anchorOf, parentRootOf, parseSettings, type Settings } from './settings.ts';
+/** The networks that a browser remembers, as plain data. One is saved for each anchor. */
+import type { TrustRoot } from '../../node/client/chain.ts';
+import { formatTrust } from '../../node/client/trust.ts';
+import { anchorOf, parentRootOf, type Settings } from './settings.ts';
 
-const KEY = 'networks.v1';
-const MAX_NETWORKS = 50;
+export const MAX_NETWORKS = 50;
+const MAX_REMOVED = 10;
+const UNDO_MS = 24 * 3_600_000;
 
 /** Where a trust root came from. */
 export interface Origin {
@@ -21,87 +22,85 @@ export interface SavedNetwork {
   readonly parentOrigin?: Origin;
   /** Known once the root has been verified. */
   readonly chainId?: string;
+  /** The parent's root has not verified yet, so it may be mistyped. */
+  readonly parentUntried?: boolean;
 }
 
-type Stored = Omit<SavedNetwork, 'settings'> & { readonly query: string };
-
-function readStored(): Stored[] {
-  try {
-    const list: unknown = JSON.parse(readPreference(KEY) ?? '[]');
-    return Array.isArray(list) ? list : [];
-  } catch {
-    return [];
-  }
+export interface RemovedNetwork extends SavedNetwork {
+  readonly removedAt: number;
 }
 
-function revive(stored: Stored): SavedNetwork | undefined {
-  try {
-    const settings = parseSettings(stored.query);
-    return anchorOf(settings) && stored.origin.kind ? { ...stored, settings } : undefined;
-  } catch {
-    // One damaged entry must not cost the others.
-    return undefined;
-  }
+export interface Shelf {
+  /** The most recently used comes first. */
+  readonly saved: readonly SavedNetwork[];
+  /** Forgotten or replaced lately, the newest first. They keep their headers, so that this can be undone. */
+  readonly removed: readonly RemovedNetwork[];
 }
 
 export const nameOf = ({ settings, chainId }: Pick<SavedNetwork, 'settings' | 'chainId'>): string =>
   settings.name ?? (chainId ? `Chain ${chainId}` : 'Unnamed network');
 
-/** The most recently used comes first. */
-export const savedNetworks = (): SavedNetwork[] => readStored().flatMap((stored) => revive(stored) ?? []);
+export const findByAnchor = <T extends SavedNetwork>(anchor: string | undefined, list: readonly T[]): T | undefined =>
+  list.find(({ settings }) => anchorOf(settings) === anchor);
 
-function storedWithout(...networks: readonly (SavedNetwork | undefined)[]): Stored[] {
-  const anchors = networks.flatMap((network) => (network && anchorOf(network.settings)) ?? []);
-  return readStored().filter((stored) => {
-    const settings = revive(stored)?.settings;
-    return !settings || !anchors.includes(anchorOf(settings) as string);
+export const findSaved = (settings: Settings, list: readonly SavedNetwork[]): SavedNetwork | undefined =>
+  findByAnchor(anchorOf(settings), list);
+
+export const rootsOf = (settings: Settings): string[] =>
+  [settings.trust && formatTrust(settings.trust), parentRootOf(settings), settings.relativeRoots].flatMap(
+    (root) => root ?? [],
+  );
+
+/** The network whose parent has the root that `settings` gives as its own. */
+export const childOf = ({ trust }: Settings, list: readonly SavedNetwork[]): SavedNetwork | undefined =>
+  trust && list.find(({ settings }) => parentRootOf(settings) === formatTrust(trust));
+
+const without = (list: readonly SavedNetwork[], { settings }: SavedNetwork): SavedNetwork[] =>
+  list.filter((other) => anchorOf(other.settings) !== anchorOf(settings));
+
+/** Saves `network` as the last one used, over the one of its anchor. */
+export const put = (shelf: Shelf, network: SavedNetwork): Shelf => ({
+  ...shelf,
+  saved: [network, ...without(shelf.saved, network)],
+});
+
+export function remove(shelf: Shelf, anchor: string | undefined, now: number): Shelf {
+  const network = findByAnchor(anchor, shelf.saved);
+  if (!network) return shelf;
+  return {
+    saved: without(shelf.saved, network),
+    removed: [{ ...network, removedAt: now }, ...shelf.removed].slice(0, MAX_REMOVED),
+  };
+}
+
+/** Ends the chance to undo a removal. */
+export const discard = (shelf: Shelf, { settings, removedAt }: RemovedNetwork): Shelf => ({
+  ...shelf,
+  removed: shelf.removed.filter((one) => one.removedAt !== removedAt || anchorOf(one.settings) !== anchorOf(settings)),
+});
+
+/** Undoes a removal. A network that has taken its anchor since is removed in turn. */
+export function restore(shelf: Shelf, removed: RemovedNetwork, now: number): Shelf {
+  const { removedAt: _, ...network } = removed;
+  return put(remove(discard(shelf, removed), anchorOf(network.settings), now), network);
+}
+
+export const sweep = (shelf: Shelf, now: number): Shelf => ({
+  ...shelf,
+  removed: shelf.removed.filter(({ removedAt }) => Math.abs(now - removedAt) < UNDO_MS),
+});
+
+/**
+ * The roots whose headers must go after a change: those that no network goes on from any more, and those
+ * whose headers were verified under another trusting period than the one that now holds.
+ */
+export function staleRoots(before: Shelf, after: Shelf): TrustRoot[] {
+  const all = ({ saved, removed }: Shelf): SavedNetwork[] => [...saved, ...removed];
+  return all(before).flatMap(({ settings }) => {
+    const [last, next] = [before, after].map((shelf) => findSaved(settings, all(shelf)));
+    const isStale = next
+      ? next.settings.trustingPeriodMs !== last?.settings.trustingPeriodMs
+      : !childOf(settings, all(after));
+    return settings.trust && isStale && last?.settings === settings ? [settings.trust] : [];
   });
-}
-
-/** Returns false where the browser keeps nothing, or the list is full. */
-export function saveNetwork(network: SavedNetwork, replaced?: SavedNetwork): boolean {
-  const { settings, origin, parentOrigin, chainId } = network;
-  const list = [
-    { query: settings.params.toString(), origin, parentOrigin, chainId },
-    ...storedWithout(network, replaced),
-  ];
-  return list.length <= MAX_NETWORKS && writePreference(KEY, JSON.stringify(list));
-}
-
-export function forgetNetwork(network: SavedNetwork): void {
-  writePreference(KEY, JSON.stringify(storedWithout(network)));
-}
-
-export const findSaved = (
-  settings: Settings,
-  saved: readonly SavedNetwork[] = savedNetworks(),
-): SavedNetwork | undefined => saved.find((network) => anchorOf(network.settings) === anchorOf(settings));
-
-const sourcesOf = ({ rpcs, peers }: Settings): string[] => [...rpcs.map((rpc) => parseEndpoint(rpc).name), ...peers];
-
-export const sharesSource = (a: Settings, b: Settings): boolean =>
-  sourcesOf(a).some((source) => sourcesOf(b).includes(source));
-
-export interface Conflict {
-  readonly saved: SavedNetwork;
-  /** What the link would change. */
-  readonly about: 'root' | 'parent-root' | 'rules';
-}
-
-/** With an earlier clock or another trusting period, validators who have long since left could be believed. */
-function bendsRules(link: Settings, saved: Settings): boolean {
-  const earlier = link.pinnedTime !== undefined && link.pinnedTime < (saved.pinnedTime ?? Date.now());
-  return earlier || link.trustingPeriodMs !== saved.trustingPeriodMs;
-}
-
-/** The saved network that `link` would override. `chainId` is that of the link's root, once it is known. */
-export function conflictOf(link: Settings, saved: readonly SavedNetwork[], chainId?: string): Conflict | undefined {
-  const same = findSaved(link, saved);
-  if (!same) {
-    const rival = saved.find((one) => (chainId && one.chainId === chainId) || sharesSource(link, one.settings));
-    return rival && { saved: rival, about: 'root' };
-  }
-  const [given, kept] = [link, same.settings].map(parentRootOf);
-  if (given && kept && given !== kept) return { saved: same, about: 'parent-root' };
-  return bendsRules(link, same.settings) ? { saved: same, about: 'rules' } : undefined;
 }

@@ -8,7 +8,8 @@ import { parseDuration, parseInstant } from '../../node/platform/durations.ts';
 const MAX_SOURCES = 16;
 const MAX_NAME_LENGTH = 60;
 
-const PARENT_KINDS = ['parent-trust', 'parent-f3', 'parent-eth-rpc'];
+export const PARENT_KINDS: readonly string[] = ['parent-trust', 'parent-f3', 'parent-eth-rpc'];
+export const RPC_PARAMS: readonly string[] = ['rpc', 'parent-rpc', 'parent-eth-rpc', 'relative-rpc'];
 
 export interface Settings {
   /** All of them, with those that features define. */
@@ -24,6 +25,9 @@ export interface Settings {
   /** Ethereum RPCs of a parent that nothing proves. */
   readonly parentEthRpcs: readonly string[];
   readonly parentRpcs: readonly string[];
+  /** Of the tree's other chains. A root is `ID=HEIGHT:HASH`. */
+  readonly relativeRpcs: readonly string[];
+  readonly relativeRoots: readonly string[];
   readonly subnetId?: string;
   readonly pinnedTime?: number;
   readonly trustingPeriodMs?: number;
@@ -58,10 +62,19 @@ export function parseSettings(query: string | URLSearchParams): Settings {
     parentF3: one('parent-f3', String),
     parentEthRpcs: endpoints('parent-eth-rpc'),
     parentRpcs: endpoints('parent-rpc'),
+    relativeRpcs: endpoints('relative-rpc'),
+    relativeRoots: many('relative-trust'),
     subnetId: one('subnet', String),
     pinnedTime: one('now', (text) => parseInstant(text, 'The time in "now"')),
     trustingPeriodMs: one('trusting-period', (text) => parseDuration(text, 'The trusting period')),
   };
+}
+
+export function withName(settings: Settings, name: string | undefined): Settings {
+  const params = new URLSearchParams(settings.params);
+  if (name) params.set('name', name);
+  else params.delete('name');
+  return parseSettings(params);
 }
 
 /** Whether the parameters speak of a network at all. Others, such as a tracker's, do not count. */

@@ -6,18 +6,14 @@ import { type HostConfig, parseHostConfig } from '../../node/services/files/host
 import { toFailure } from '../browser/failure.ts';
 import { followHost, playInPage } from './demo-link.ts';
 import { catchDroppedFiles } from './dropped.ts';
+import { changeShelf } from './keeping.ts';
+import { readIntent, readShelf, useShelf, writeIntent } from './network-storage.ts';
 import { keepForOffline } from './offline.ts';
-import { runSession } from './run.ts';
-import {
-  type Conflict,
-  conflictOf,
-  findSaved,
-  type Origin,
-  savedNetworks,
-  saveNetwork,
-  sharesSource,
-} from './saved-networks.ts';
-import { anchorOf, namesNetwork, parentRootOf, parseSettings, queryOf, type Settings } from './settings.ts';
+import { admit, type Hindrance, openHosted, openLink, type Run, usesDatabase } from './opening.ts';
+import { runSession, sharedDatabase } from './run.ts';
+import { findSaved, sweep } from './saved-networks.ts';
+import { lockedRpcs, publicParams, withSecrets } from './secrets.ts';
+import { namesNetwork, parseSettings, queryOf, type Settings } from './settings.ts';
 import { NOT_STARTED, type Obstacle, useSessionStore } from './store.ts';
 
 const HOST_DEADLINE_MS = 10_000;
@@ -74,72 +70,73 @@ async function startDemo(params: URLSearchParams, host: Partial<HostConfig>): Pr
   follow();
 }
 
-const rootsOf = (settings: Settings): string[] =>
-  [settings.trust && formatTrust(settings.trust), parentRootOf(settings)].flatMap((root) => root ?? []);
-
-/** Opens a link's network without saving it, or anything that is verified from it. */
-export function openOnce(settings: Settings): void {
-  useSessionStore.setState({ obstacle: undefined, newRoots: rootsOf(settings) });
-  runSession({ settings, origin: { kind: 'link', at: Date.now() }, durable: false }).catch(fail);
+/** Makes the address say what is shown, so that it can be passed on. */
+function showAddress(settings: Settings): void {
+  history.replaceState(history.state, '', `?${queryOf(publicParams(settings))}${location.hash}`);
+  openedQuery = location.search;
 }
 
-async function startLink(settings: Settings): Promise<void> {
-  const refuse = (conflict: Conflict): void => obstruct({ kind: 'conflict', conflict, link: settings });
-  const early = conflictOf(settings, savedNetworks());
-  if (early) return refuse(early);
-
-  const saved = findSaved(settings);
-  const fromLink: Origin = { kind: 'link', at: Date.now() };
-  const origin = saved?.origin ?? fromLink;
-  await runSession({
-    settings: { ...settings, name: saved?.settings.name ?? settings.name },
-    origin,
-    parentOrigin: saved && parentRootOf(saved.settings) ? (saved.parentOrigin ?? origin) : fromLink,
-    durable: true,
-    resumes: saved !== undefined && settings.trust !== undefined,
-    admit(chainId) {
-      const late = conflictOf(settings, savedNetworks(), chainId);
-      if (late) refuse(late);
-      else saveNetwork({ settings, origin, ...findSaved(settings), chainId });
-      const known = saved ? rootsOf(saved.settings) : [];
-      useSessionStore.setState({ newRoots: rootsOf(settings).filter((root) => !known.includes(root)) });
-      return !late;
-    },
-  });
+/** The run's network is saved, so it needs no intent, and its address no secret that is saved with it. */
+export function noteSaved(run: Run): void {
+  writeIntent(undefined);
+  useSessionStore.setState({ run: { ...run, intent: undefined } });
+  const { settings } = run.network;
+  const saved = findSaved(settings, readShelf().saved);
+  const bare = parseSettings(publicParams(settings));
+  const hasSecrets = lockedRpcs(new URLSearchParams(location.search)).length > 0;
+  if (saved && hasSecrets && `${withSecrets(bare, saved.settings).params}` === `${settings.params}`)
+    showAddress(settings);
 }
 
-/** A link that names sources but no root takes the root that is saved for them. */
-function withSavedRoot(link: Settings): Settings | undefined {
-  const saved = savedNetworks().find(({ settings }) => sharesSource(link, settings));
-  if (!saved) return undefined;
-  const params = new URLSearchParams(link.params);
-  for (const [name, value] of saved.settings.params) if (!link.params.has(name)) params.append(name, value);
-  return parseSettings(params);
+function admitted(chainId: string, parentChainId?: string): boolean {
+  const run = useSessionStore.getState().run as Run;
+  const shelf = readShelf();
+  const outcome = admit(run, { chainId, parentChainId }, shelf, Date.now());
+  if ('kind' in outcome) {
+    obstruct(outcome);
+    return false;
+  }
+  // Where nothing can be kept the intent stays, and a banner says that the network is not saved.
+  if (outcome !== shelf)
+    changeShelf(() => outcome).then(
+      () => noteSaved(run),
+      () => undefined,
+    );
+  return true;
+}
+
+export async function start(opening: Run | Hindrance): Promise<void> {
+  if (opening.kind !== 'run') return obstruct(opening);
+  const { network, intent } = opening;
+  const { settings, origin, parentOrigin, chainId } = network;
+  writeIntent(intent);
+  useSessionStore.setState({ obstacle: undefined, run: opening });
+  const durable = usesDatabase(opening, intent ? (await (await sharedDatabase()).roots()).map(formatTrust) : []);
+  const resumes = durable && chainId !== undefined && settings.trust !== undefined;
+  await runSession({ settings, origin, parentOrigin, durable, resumes, admit: admitted }).catch(fail);
+}
+
+function startLink(link: Settings): Promise<void> {
+  const [arrival] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+  const fresh = !['reload', 'back_forward'].includes(`${arrival?.type}`);
+  return start(openLink(link, { shelf: readShelf(), intent: readIntent(), fresh, now: Date.now() }));
 }
 
 async function choose(): Promise<void> {
+  const shelf = readShelf();
+  if (sweep(shelf, Date.now()).removed.length < shelf.removed.length) {
+    await changeShelf((stored) => sweep(stored, Date.now())).catch(() => undefined);
+  }
   const params = new URLSearchParams(location.search);
-  if (namesNetwork(params)) {
-    const link = parseSettings(params);
-    const settings = anchorOf(link) ? link : withSavedRoot(link);
-    const hasSource = link.rpcs.length + link.peers.length > 0;
-    if (settings && hasSource) return startLink(settings);
-    const saved = findSaved(link);
-    return saved ? startLink(saved.settings) : obstruct({ kind: 'incomplete', link });
-  }
+  if (namesNetwork(params)) return startLink(parseSettings(params));
   const host = await readHostConfig();
-  const [last] = savedNetworks();
-  if (params.has('demo') || host.programme || !(host.network || last)) return startDemo(params, host);
-  if (host.network) {
-    const settings = parseSettings(host.network);
-    if (!anchorOf(settings)) return obstruct({ kind: 'incomplete', link: settings });
-    return runSession({ settings, origin: { kind: 'host' }, durable: true });
-  }
-  const { settings } = last as NonNullable<typeof last>;
-  // The address then says what is shown, and can be passed on.
-  history.replaceState(null, '', `?${queryOf(settings.params)}${location.hash}`);
-  openedQuery = location.search;
-  return startLink(settings);
+  const [last] = shelf.saved;
+  if (params.has('demo') || params.has('at')) return startDemo(params, host);
+  if (host.network) return start(openHosted(parseSettings(host.network)));
+  if (!last) return startDemo(params, host);
+  showAddress(last.settings);
+  writeIntent(undefined);
+  return startLink(last.settings);
 }
 
 export async function startPage(): Promise<void> {
@@ -147,5 +144,7 @@ export async function startPage(): Promise<void> {
   catchDroppedFiles();
   // Going back or forward can reach an address of another network without loading the page.
   window.addEventListener('popstate', () => location.search === openedQuery || location.reload());
+  // Another tab may change the list, also while this page waits in the history.
+  for (const name of ['storage', 'pageshow']) window.addEventListener(name, () => useShelf.setState(readShelf()));
   await choose().catch(fail);
 }

@@ -2,24 +2,19 @@ import { useSyncExternalStore } from 'react';
 import { create } from 'zustand';
 import type { Failure } from '../../core/verdict.ts';
 import type { NodeStatus } from '../../node/client/status.ts';
-import type { Conflict } from './saved-networks.ts';
+import type { Hindrance, Run } from './opening.ts';
 import type { Session } from './session.ts';
-import type { Settings } from './settings.ts';
 
 /** Why no session runs. */
-export type Obstacle =
-  | { readonly kind: 'failure'; readonly failure: Failure }
-  /** The link lacks a trust root, or a source. */
-  | { readonly kind: 'incomplete'; readonly link: Settings }
-  | { readonly kind: 'conflict'; readonly link: Settings; readonly conflict: Conflict };
+export type Obstacle = { readonly kind: 'failure'; readonly failure: Failure } | Hindrance;
 
 export interface SessionState {
   readonly session?: Session;
   /** The last session whose features have started. Its views may be shown. */
   readonly ready?: Session;
   readonly obstacle?: Obstacle;
-  /** The trust roots that a link has just brought, and that this browser did not know. */
-  readonly newRoots?: readonly string[];
+  /** The network that the page has opened, or has tried to. The demo has none. */
+  readonly run?: Run;
   readonly status: NodeStatus;
   readonly parentStatus?: NodeStatus;
   /** Rises when a parent that has no `NodeStatus` advances. */

@@ -76,15 +76,25 @@ export function wakeWhenBack(wake: () => void, signal: AbortSignal): void {
   }, signal);
 }
 
-/** Asks `admit` as soon as the root's chain is known, which is before its status is published. */
-export function guardAdmission({ chain, signal }: Session, admit: (chainId: string) => boolean, end: () => void): void {
+/** Asks `admit` as soon as the root's chain is known and when the parent's is, each before that status is published. */
+export function guardAdmission(
+  { chain, parent, signal }: Session,
+  admit: (chainId: string, parentChainId?: string) => boolean,
+  end: () => void,
+): void {
+  let asked = false;
   const check = (): void => {
-    const { chainId } = chain.status();
-    if (chainId === undefined || signal.aborted) return;
-    for (const stop of stops) stop();
-    if (!admit(chainId)) end();
+    const [chainId, parentChainId] = [chain.status().chainId, parent?.status().chainId];
+    const isLast = !parent || parentChainId !== undefined;
+    if (chainId === undefined || signal.aborted || (asked && !isLast)) return;
+    asked = true;
+    if (isLast) for (const stop of stops) stop();
+    if (!admit(chainId, parentChainId)) end();
   };
-  const stops = [chain.watchStatus(check), chain.events.on('sync.verified', check)];
+  const stops = (parent ? [chain, parent] : [chain]).flatMap((node) => [
+    node.watchStatus(check),
+    node.events.on('sync.verified', check),
+  ]);
 }
 
 export function firstOutcome(signal: AbortSignal): Promise<void> {

@@ -1,5 +1,5 @@
 import type { NodeEvent } from '../../platform/events.ts';
-import { toLine } from './entry.ts';
+import { type TaggedEvent, toLine } from './entry.ts';
 import { type JournalFilter, passes } from './filter.ts';
 
 /** Somewhere that lines go. It may throw, or reject when it later turns out that a line was lost. */
@@ -15,7 +15,7 @@ export function journalTo(
   sink: JournalSink,
   filter: JournalFilter,
   onError: OnTracingError,
-): (event: NodeEvent) => void {
+): (event: TaggedEvent) => void {
   return (event) => {
     try {
       if (!passes(filter, event.level, event.name)) return;

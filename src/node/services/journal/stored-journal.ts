@@ -1,6 +1,7 @@
 import { utf8ToBytes } from '../../../core/bytes.ts';
 import type { Database } from '../../client/store/database.ts';
 import { trackMemory } from '../../platform/caches.ts';
+import { wallClock } from '../../platform/clock.ts';
 import type { Level, NodeEvent } from '../../platform/events.ts';
 import { type JournalEntry, LEVELS, parseLine, toEntry } from './entry.ts';
 import type { JournalSink } from './journal.ts';
@@ -20,7 +21,7 @@ interface Page {
   saved?: { readonly promise: Promise<void>; readonly settle: (outcome: Promise<void>) => void };
 }
 
-const newPage = (): Page => ({ name: `${Date.now()} ${Math.random()}`, text: '' });
+const newPage = (): Page => ({ name: `${wallClock()} ${Math.random()}`, text: '' });
 
 /**
  * The page's journal: its latest entries in memory, and all but debug lines in the database, whose
@@ -44,7 +45,7 @@ export class StoredJournal implements JournalSink {
   #page = newPage();
   #timer: ReturnType<typeof setTimeout> | undefined;
   #saving = 0;
-  #began = new Date().toISOString();
+  #began = new Date(wallClock()).toISOString();
   #restored: Promise<void> | undefined;
 
   constructor(database: Database) {

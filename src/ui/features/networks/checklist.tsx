@@ -2,9 +2,14 @@ import type { ReactElement } from 'react';
 import { useEffect } from 'react';
 import type { TrustRoot } from '../../../node/client/chain.ts';
 import { CHECKS, type Diagnosis, diagnoseConnection } from '../../../node/client/diagnose-connection.ts';
+import { diagnoseRoot, type RootFault } from '../../../node/client/diagnose-root.ts';
+import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/client/light-node.ts';
+import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
 import { Code, Icon, Loading, Problem, useAction } from '../../kit/index.ts';
+import { pageEndpoint, pageEndpoints } from '../../session/access.ts';
+import type { Settings } from '../../session/settings.ts';
 
-function Findings({ source, passed, failed }: Diagnosis): ReactElement {
+function Findings({ source, passed, failed, rootFault }: Diagnosis & { rootFault?: RootFault }): ReactElement {
   return (
     <section className="stack" aria-label={`Checklist for ${source}`}>
       <h3 className="mono">{source}</h3>
@@ -15,7 +20,14 @@ function Findings({ source, passed, failed }: Diagnosis): ReactElement {
             <p>{CHECKS[check].passed}</p>
           </li>
         ))}
-        {failed && (
+        {rootFault && (
+          <li data-tone="bad" data-failed="root">
+            <Icon name="close" />
+            <strong>{rootFault.title}</strong>
+            <p>{rootFault.message}</p>
+          </li>
+        )}
+        {failed && !rootFault && (
           <li data-tone="bad" data-failed={failed.check}>
             <Icon name="close" />
             <strong>{CHECKS[failed.check].failed}</strong>
@@ -36,14 +48,30 @@ function Findings({ source, passed, failed }: Diagnosis): ReactElement {
 export interface Target {
   readonly rpc: string;
   readonly trust?: TrustRoot;
+  /** Set once the root has verified. */
   readonly chainId?: string;
+  /** Without the network that it is for, only the connection is checked. */
+  readonly network?: { readonly settings: Settings; readonly role: 'subnet' | 'parent' };
+}
+
+async function diagnose({ rpc, trust, chainId, network }: Target, signal: AbortSignal) {
+  const found = await diagnoseConnection(pageEndpoint(rpc), { trust, chainId, origin: location.origin, signal });
+  if (!network || !trust || chainId || (found.failed && found.failed.check !== 'chain')) return found;
+  const { settings, role } = network;
+  const { rpcs, parentRpcs, parentTrust, pinnedTime, trustingPeriodMs = DEFAULT_TRUSTING_PERIOD_MS } = settings;
+  const others = role === 'parent' ? rpcs : parentTrust ? parentRpcs : [];
+  const rootFault = await diagnoseRoot(rpcSource(pageEndpoint(rpc)), trust, {
+    other: { role: role === 'parent' ? 'subnet' : 'parent', sources: pageEndpoints(others).map(rpcSource) },
+    now: pinnedTime ?? Date.now(),
+    trustingPeriodMs,
+    signal,
+  });
+  return { ...found, rootFault };
 }
 
 /** Runs once, when it is shown. Give it a new `key` to run it again. */
 export function Checklist({ target }: { target: Target }): ReactElement {
-  const { value, failure, run } = useAction((signal) =>
-    diagnoseConnection(target.rpc, { ...target, origin: location.origin, signal }),
-  );
+  const { value, failure, run } = useAction((signal) => diagnose(target, signal));
   useEffect(() => void run(), []);
   if (failure) return <Problem failure={failure} />;
   return value ? <Findings {...value} /> : <Loading>Trying the connection…</Loading>;

@@ -37,7 +37,9 @@ const OWN_PARAMS = [
 function parentKindOf(params: URLSearchParams): ParentKind {
   if (params.has('parent-f3')) return 'f3';
   if (params.has('parent-eth-rpc')) return 'ethereum';
-  return params.has('parent-trust') || params.has('parent-rpc') ? 'cometbft' : 'none';
+  if (params.has('parent-trust')) return 'cometbft';
+  // With no root of any kind, the parent is Filecoin, which the subnet's own chain anchors.
+  return params.has('parent-rpc') ? (params.has('relative-trust') ? 'cometbft' : 'f3') : 'none';
 }
 
 export function draftOf(params: URLSearchParams): Draft {
@@ -113,8 +115,15 @@ export async function readDraft(draft: Draft): Promise<{ params: URLSearchParams
   if (!params.has('trust') && !(hasParentRoot && params.has('subnet'))) {
     errors.trust ??= "Give a trust root, or else the parent's root and the subnet's id.";
   }
-  if ((parentKind === 'cometbft' || parentKind === 'f3') && !hasParentRoot)
+  if (parentKind === 'cometbft' && !hasParentRoot && !params.has('relative-trust')) {
     errors.parentTrust ??= 'The parent needs a trust root too.';
+  }
+  if (parentKind === 'f3' && !hasParentRoot && !params.has('parent-rpc') && !errors.parentTrust) {
+    errors.parentSources ??= 'Give a Lotus or Forest RPC, or an F3 root for a bridge.';
+  }
+  if (params.has('trust') && params.get('trust') === params.get('parent-trust')) {
+    errors.trust = "This is the parent's root. Give one of the subnet's own, or leave it out and give the subnet's id.";
+  }
   if (parentKind === 'ethereum' && !params.has('parent-eth-rpc')) errors.parentSources ??= 'Give an Ethereum RPC.';
   return { params, errors };
 }

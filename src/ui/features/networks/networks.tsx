@@ -1,4 +1,4 @@
-import { type ReactElement, useState } from 'react';
+import type { ReactElement } from 'react';
 import { formatTrust } from '../../../node/client/trust.ts';
 import {
   Button,
@@ -8,15 +8,30 @@ import {
   Empty,
   Hash,
   LinkButton,
+  Notice,
   Page,
+  Problem,
+  shorten,
   Table,
   Tag,
+  useAction,
   useOptionalSession,
 } from '../../kit/index.ts';
-import { findSaved, forgetNetwork, nameOf, type SavedNetwork, savedNetworks } from '../../session/saved-networks.ts';
-import type { Session } from '../../session/session.ts';
+import { changeShelf } from '../../session/keeping.ts';
+import { useShelf } from '../../session/network-storage.ts';
+import {
+  discard,
+  findSaved,
+  nameOf,
+  remove,
+  restore,
+  type SavedNetwork,
+  type Shelf,
+} from '../../session/saved-networks.ts';
+import { lockedRpcs, publicParams } from '../../session/secrets.ts';
 import { anchorOf, linkOf, parentRootOf } from '../../session/settings.ts';
-import { editRoute, forgetHeaders, openNetwork } from './open.ts';
+import { useSessionStore } from '../../session/store.ts';
+import { editRoute, openAddress, openSaved } from './open.ts';
 import { describeOrigin } from './origin.tsx';
 
 function Root({ settings, origin }: SavedNetwork): ReactElement {
@@ -29,24 +44,63 @@ function Root({ settings, origin }: SavedNetwork): ReactElement {
   );
 }
 
-function Saved({ session }: { session: Session | undefined }): ReactElement {
-  const [networks, setNetworks] = useState(savedNetworks);
-  const open = session && findSaved(session.settings, networks);
-  const forget = async (network: SavedNetwork): Promise<void> => {
+function Share(network: SavedNetwork): ReactElement {
+  const { settings } = network;
+  const locked = lockedRpcs(settings.params);
+  return (
+    <>
+      <CopyButton text={linkOf(publicParams(settings))} what={`a link to ${nameOf(network)}`} />
+      {locked.length > 0 && (
+        <p className="small muted wrap">
+          That link leaves out the password or key of {locked.join(' and ')}. This one gives it away:{' '}
+          <CopyButton text={linkOf(settings.params)} what="the private link" />
+        </p>
+      )}
+    </>
+  );
+}
+
+function Removed(): ReactElement {
+  const { removed } = useShelf();
+  const change = useAction((_, how: (shelf: Shelf) => Shelf) => changeShelf(how));
+  return (
+    <>
+      {removed.map((network) => (
+        <Notice
+          key={`${network.removedAt} ${anchorOf(network.settings)}`}
+          tone="neutral"
+          actions={
+            <>
+              <Button onClick={() => change.run((shelf) => restore(shelf, network, Date.now()))}>Undo</Button>
+              <Button onClick={() => change.run((shelf) => discard(shelf, network))}>Delete now</Button>
+            </>
+          }
+        >
+          “{nameOf(network)}”, with the root {shorten(`${anchorOf(network.settings)}`)}, was removed. It can be brought
+          back for a day.
+        </Notice>
+      ))}
+      {change.failure && <Problem failure={change.failure} />}
+    </>
+  );
+}
+
+function Saved(): ReactElement {
+  const { saved } = useShelf();
+  const run = useSessionStore((state) => state.run);
+  const open = run && !run.intent && run.network.origin.kind !== 'host' && findSaved(run.network.settings, saved);
+  const forget = useAction(async (_, network: SavedNetwork) => {
     if (!confirm(`Forget ${nameOf(network)}, with its trust root and the headers verified from it?`)) return;
-    forgetNetwork(network);
-    setNetworks(savedNetworks());
-    await forgetHeaders(network);
-    // Otherwise the address, which still names it, would bring it back at the next load.
-    if (network === open && !session?.demo) openNetwork(new URLSearchParams(), '/networks');
-  };
+    await changeShelf((shelf) => remove(shelf, anchorOf(network.settings), Date.now()));
+    if (network === open) openAddress(new URLSearchParams(), '/networks');
+  });
   const columns: Column<SavedNetwork>[] = [
     {
       header: 'Network',
       cell: (network) => (
         <>
-          <strong>{nameOf(network)}</strong> {network === open && !session?.demo && <Tag tone="info">Current</Tag>}
-          <CopyButton text={linkOf(network.settings.params)} what={`a link to ${nameOf(network)}`} />
+          <strong>{nameOf(network)}</strong> {network === open && <Tag tone="info">Current</Tag>}
+          <Share {...network} />
         </>
       ),
     },
@@ -56,23 +110,21 @@ function Saved({ session }: { session: Session | undefined }): ReactElement {
       align: 'right',
       cell: (network) => (
         <div className="row row-end">
-          <Button onClick={() => openNetwork(network.settings.params)}>Open</Button>
+          <Button onClick={() => openSaved(network)}>Open</Button>
           <LinkButton to={editRoute(network)}>Change</LinkButton>
-          <Button onClick={() => forget(network)}>Forget</Button>
+          <Button onClick={() => forget.run(network)}>Forget</Button>
         </div>
       ),
     },
   ];
-  if (!networks.length) {
+  if (!saved.length) {
     return <Empty title="No saved networks">A subnet that you connect, or open by a link, is kept here.</Empty>;
   }
   return (
-    <Table
-      label="Saved networks"
-      columns={columns}
-      rows={networks}
-      rowKey={({ settings }) => `${anchorOf(settings)}`}
-    />
+    <>
+      <Table label="Saved networks" columns={columns} rows={saved} rowKey={({ settings }) => `${anchorOf(settings)}`} />
+      {forget.failure && <Problem failure={forget.failure} />}
+    </>
   );
 }
 
@@ -90,12 +142,13 @@ export default function Networks(): ReactElement {
       }
     >
       <Card title="Saved in this browser">
-        <Saved session={session} />
+        <Saved />
+        <Removed />
       </Card>
       <Card title="The demo" lead="A recording of real Fendermint chains: a root and its subnets.">
         <div className="row">
           {recorded.map((name) => (
-            <Button key={name} icon="play" onClick={() => openNetwork(new URLSearchParams({ demo: name }))}>
+            <Button key={name} icon="play" onClick={() => openAddress(new URLSearchParams({ demo: name }))}>
               Play {name || 'the demo'}
             </Button>
           ))}

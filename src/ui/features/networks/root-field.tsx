@@ -16,6 +16,7 @@ import {
   TextField,
   useAction,
 } from '../../kit/index.ts';
+import { pageEndpoints } from '../../session/access.ts';
 import { Checklist } from './checklist.tsx';
 
 function readAs(text: string): string | undefined {
@@ -74,7 +75,11 @@ interface RootFieldProps {
 export function RootField({ label, value, error, rpcs, onChange }: RootFieldProps): ReactElement {
   const latest = useAction(async (signal) => {
     if (!rpcs.length) throw new InputError('Give at least one RPC address first, and better several.');
-    const sources = new Map(rpcs.map(rpcSource).map((source) => [source.name, source]));
+    const sources = new Map(
+      pageEndpoints(rpcs)
+        .map(rpcSource)
+        .map((source) => [source.name, source]),
+    );
     return { ...(await fetchLatestRoot([...sources.values()], signal)), rpcs };
   });
   const use = ({ height, hash }: Offer): void => {

@@ -1,24 +1,12 @@
-import { type ComponentProps, type ReactElement, useEffect, useState } from 'react';
-import {
-  Button,
-  formatDuration,
-  formatTime,
-  Hash,
-  Notice,
-  useParentStatus,
-  useSession,
-  useStatus,
-} from '../../kit/index.ts';
+import { type ReactElement, useEffect, useState } from 'react';
+import { durationWarning } from '../../../node/platform/durations.ts';
+import { Dismissible } from '../../kit/dismissible.tsx';
+import { formatDuration, formatTime, Hash, Notice, useParentStatus, useSession, useStatus } from '../../kit/index.ts';
 import { useSessionStore } from '../../session/store.ts';
+import { KeepBanners } from '../networks/keep-banners.tsx';
 import { Trouble } from './trouble.tsx';
 
 const MAX_LIARS_SHOWN = 3;
-
-function Dismissible(props: ComponentProps<typeof Notice>): ReactElement | undefined {
-  const [dismissed, setDismissed] = useState(false);
-  const close = <Button kind="quiet" icon="close" aria-label="Dismiss" onClick={() => setDismissed(true)} />;
-  return dismissed ? undefined : <Notice {...props} aside={close} />;
-}
 
 function StorageProblems(): ReactElement[] {
   const { database, events } = useSession();
@@ -37,8 +25,9 @@ function StorageProblems(): ReactElement[] {
 
 function LinkRoots(): ReactElement | undefined {
   const { trustingPeriodMs } = useSession().settings;
-  const roots = useSessionStore((state) => state.newRoots);
-  if (!roots?.length) return undefined;
+  const roots = useSessionStore((state) => state.run?.newRoots);
+  const { chainId } = useStatus();
+  if (!roots?.length || chainId === undefined) return undefined;
   return (
     <Dismissible>
       <strong>{roots.length > 1 ? 'The trust roots' : 'A trust root'} came from this link</strong>
@@ -55,6 +44,7 @@ export default function Banners(): ReactElement {
   const { chain, parent, settings } = useSession();
   const status = useStatus();
   const parentStatus = useParentStatus();
+  const oddPeriod = durationWarning(settings.params.get('trusting-period') ?? '', 'The trusting period');
   // Where the chain is stuck on a liar, `Trouble` names it already.
   const liars = [status, parentStatus]
     .flatMap((one) => (one && one.phase !== 'failed' ? one.sources : []))
@@ -73,6 +63,8 @@ export default function Banners(): ReactElement {
           </Dismissible>
         ))}
       <LinkRoots />
+      <KeepBanners />
+      {oddPeriod && <Dismissible tone="warn">{oddPeriod}</Dismissible>}
       {settings.pinnedTime !== undefined && (
         <Notice tone="neutral">
           The clock is pinned at {formatTime(settings.pinnedTime)}. Ages and the expiry of trust are judged as of then.

@@ -24,7 +24,6 @@ import {
   useStatus,
   VerdictBadge,
 } from '../../kit/index.ts';
-import { findSaved } from '../../session/saved-networks.ts';
 import { editRoute } from '../networks/open.ts';
 
 const ATTACKS: Record<Fork['attack'], string> = {
@@ -91,9 +90,8 @@ function AttackEvidence({ node, fork }: { node: LightNode; fork: Fork }): ReactE
 }
 
 function ForkOf({ name, node, status }: { name: string; node: LightNode; status: NodeStatus }): ReactElement {
-  const { settings } = useSession();
   const { fork, problem } = status;
-  const renew = <LinkButton to={editRoute(findSaved(settings))}>Give a new trust root</LinkButton>;
+  const renew = <LinkButton to={editRoute()}>Give a new trust root</LinkButton>;
   return (
     <>
       <Notice

@@ -4,7 +4,8 @@ import type { LightNode } from '../../../node/client/light-node.ts';
 import type { NodeStatus, Phase } from '../../../node/client/status.ts';
 import { PHASES } from '../../frame/phases.ts';
 import { Age, Button, Card, LinkButton, Notice, useSession, VerdictBadge } from '../../kit/index.ts';
-import { findSaved } from '../../session/saved-networks.ts';
+import { useShelf } from '../../session/network-storage.ts';
+import { childOf, nameOf } from '../../session/saved-networks.ts';
 import { editRoute } from '../networks/open.ts';
 
 const Checklist = lazy(async () => ({ default: (await import('../networks/checklist.tsx')).Checklist }));
@@ -28,6 +29,7 @@ interface TroubleProps {
 /** Says why a chain is not being followed, and offers the way on. */
 export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElement | undefined {
   const { settings, demo } = useSession();
+  const { saved } = useShelf();
   const [path] = useLocation();
   const [checks, setChecks] = useState(0);
   const { phase, problem, tip, chainId } = status;
@@ -37,7 +39,8 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
   const disconnected = phase === 'silent' || phase === 'failed';
   // Someone who never got through needs the checklist at once. Someone who did may only be offline.
   const showsChecklist = disconnected && (checks > 0 || !tip);
-  const edit = editRoute(findSaved(settings));
+  const edit = editRoute();
+  const child = name === 'subnet' && phase === 'failed' && !tip && childOf(settings, saved);
   const retry = (): void => {
     node.wake();
     setChecks(checks + 1);
@@ -54,6 +57,7 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
     <>
       <Notice tone={PHASES[phase].tone} title={title} actions={actions}>
         {problem.message} {problem.verdict === 'refuted' && <VerdictBadge of={problem} subject={problem.source} />}
+        {child && <p>This is the parent's root of “{nameOf(child)}”. A subnet needs a root of its own chain.</p>}
         {tip && phase !== 'forked' && (
           <p>
             The newest verified block was made <Age time={tip.time} />.
@@ -64,7 +68,7 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
         rpcs.map((rpc) => (
           <Card key={`${rpc} ${checks}`}>
             <Suspense>
-              <Checklist target={{ rpc, trust: node.trust, chainId }} />
+              <Checklist target={{ rpc, trust: node.trust, chainId, network: { settings, role: name } }} />
             </Suspense>
           </Card>
         ))}

@@ -14,7 +14,7 @@ import {
   useQueryParam,
   useSession,
 } from '../../kit/index.ts';
-import { journalOf } from './recording.ts';
+import { journalOf, tagOf } from './recording.ts';
 import './sync.css';
 
 const ROWS_AT_ONCE = 25;
@@ -24,6 +24,11 @@ const LEVEL_OPTIONS = [
   { value: 'info', label: 'Info and above' },
   { value: 'warn', label: 'Warnings and errors' },
   { value: 'error', label: 'Errors' },
+];
+
+const SCOPES = [
+  { value: '', label: 'This one' },
+  { value: 'all', label: 'All' },
 ];
 
 const optionsOf = (names: readonly string[], chosen: string) => [
@@ -41,7 +46,9 @@ function When({ time }: { time: string }): ReactElement {
 }
 
 export function JournalCard(): ReactElement {
-  const journal = journalOf(useSession());
+  const session = useSession();
+  const journal = journalOf(session);
+  const [scope = '', setScope] = useQueryParam('networks');
   useAsync(() => journal.restore(), [journal]);
   const [levelName, setLevel] = useQueryParam('level');
   const [domain = '', setDomain] = useQueryParam('domain');
@@ -52,10 +59,12 @@ export function JournalCard(): ReactElement {
 
   const level = LEVELS.find((name) => name === levelName) ?? 'info';
   const all = held ?? journal.entries();
-  const names = all.map((entry) => entry.event);
+  const { anchor } = tagOf(session);
+  const ofNetwork = scope ? all : all.filter((entry) => entry.anchor === anchor);
+  const names = ofNetwork.map((entry) => entry.event);
   const filter = { level, domains: domain ? [domain] : [], events: event ? [event] : [] };
   const sought = words.trim().toLowerCase();
-  const rows = all.filter(
+  const rows = ofNetwork.filter(
     (entry) => passes(filter, entry.level, entry.event) && entry.message.toLowerCase().includes(sought),
   );
 
@@ -70,6 +79,7 @@ export function JournalCard(): ReactElement {
   return (
     <Card title="Journal" lead="Newest first, in UTC. All but debug lines outlive a reload." actions={actions}>
       <div className="journal-filters">
+        <SelectField label="Network" value={scope} onChange={setScope} options={SCOPES} />
         <SelectField label="Level" value={level} onChange={setLevel} options={LEVEL_OPTIONS} />
         <SelectField
           label="Domain"
@@ -98,6 +108,7 @@ export function JournalCard(): ReactElement {
         columns={[
           { header: 'Time', cell: ({ time }) => <When time={time} /> },
           { header: 'Level', cell: (entry) => <Tag tone={TONES[entry.level]}>{entry.level}</Tag> },
+          ...(scope ? [{ header: 'Network', cell: ({ network }: JournalEntry) => network ?? 'Not recorded' }] : []),
           { header: 'Chain', wideOnly: true, cell: ({ chain }) => chain },
           { header: 'What happened', cell: ({ message }) => <span className="journal-message">{message}</span> },
           { header: 'Event', wideOnly: true, cell: (entry) => <span className="mono small muted">{entry.event}</span> },

@@ -1,9 +1,13 @@
 /** Feeds a session's events to the journal, the metrics and the sync view. */
 import type { NodeEvent } from '../../../node/platform/events.ts';
+import type { NetworkTag } from '../../../node/services/journal/entry.ts';
 import { journalTo } from '../../../node/services/journal/journal.ts';
 import { StoredJournal } from '../../../node/services/journal/stored-journal.ts';
 import { Metrics } from '../../../node/services/metrics/metrics.ts';
+import { nameOf } from '../../session/saved-networks.ts';
 import type { Session } from '../../session/session.ts';
+import { anchorOf } from '../../session/settings.ts';
+import { useSessionStore } from '../../session/store.ts';
 import { Activity } from './activity.ts';
 import { perSession } from './observers.ts';
 
@@ -18,6 +22,11 @@ export function journalOf({ database }: Session): StoredJournal {
   }
   return journal;
 }
+
+export const tagOf = ({ settings }: Session): NetworkTag => ({
+  network: nameOf({ settings, chainId: useSessionStore.getState().status.chainId }),
+  anchor: anchorOf(settings) ?? '',
+});
 
 export const metricsOf: (session: Session) => Metrics = perSession(({ chain, parent, database, network, subnetId }) => {
   const metrics = new Metrics({
@@ -39,7 +48,7 @@ export function recorderOf(session: Session): (event: NodeEvent) => void {
   const [metrics, activity] = [metricsOf(session), activityOf(session)];
   const write = journalTo(journalOf(session), { level: 'debug' }, metrics.tracingError);
   return (event) => {
-    write(event);
+    write({ ...event, tag: tagOf(session) });
     metrics.record(event);
     activity.record(event);
   };

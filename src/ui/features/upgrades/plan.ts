@@ -3,6 +3,7 @@ import { create } from 'zustand';
 import { utf8ToBytes } from '../../../core/bytes.ts';
 import { decodeUtf8 } from '../../../core/codec.ts';
 import { NO_UPGRADES, type UpgradePlan } from '../../../core/ipc/upgrades.ts';
+import { InputError } from '../../../core/verdict.ts';
 import { parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
 import type { Session } from '../../session/session.ts';
 
@@ -31,10 +32,12 @@ export async function changePlan(session: Session, plan: UpgradePlan): Promise<v
     knownVersions: plan.knownVersions.map(String),
   };
   if (chainId === undefined) return;
-  await session.database.putValue(
+  const isKept = await session.database.putValue(
     valueName(chainId),
-    plan.upgrades.length ? utf8ToBytes(JSON.stringify(saved)) : undefined,
+    plan.upgrades.length + plan.knownVersions.length ? utf8ToBytes(JSON.stringify(saved)) : undefined,
   );
+  if (!isKept)
+    throw new InputError('The schedule could not be stored, so the change lasts only until the page closes.');
 }
 
 function chainIdOf({ chain }: Session): Promise<string> {

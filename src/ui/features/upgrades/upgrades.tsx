@@ -1,33 +1,29 @@
 import type { ReactElement } from 'react';
-import { NO_UPGRADES } from '../../../core/ipc/upgrades.ts';
-import { InputError } from '../../../core/verdict.ts';
-import { MAX_FILE_BYTES } from '../../../node/platform/json-file.ts';
+import { NO_UPGRADES, type Upgrade, type UpgradePlan } from '../../../core/ipc/upgrades.ts';
 import { describeOutcome, readUpgrades, stageOf, type UpgradeReport } from '../../../node/prove/reads/upgrades.ts';
-import { parseSchedule } from '../../../node/services/files/upgrade-schedule.ts';
 import {
   Button,
   Card,
   Checkbox,
   type Column,
-  FileDrop,
   formatCount,
   formatDuration,
   Notice,
   Page,
-  Problem,
   plural,
   Stat,
   Stats,
   Table,
   Tag,
   type Tone,
-  useAction,
   useChecked,
   useSession,
   useStatus,
   VerdictBadge,
   WhenVerified,
 } from '../../kit/index.ts';
+import { useUndo } from '../../kit/undo.tsx';
+import { LoadSchedule } from './load-schedule.tsx';
 import { changePlan, usePlan } from './plan.ts';
 
 const STAGES: Readonly<Record<ReturnType<typeof stageOf>, readonly [label: string, tone: Tone]>> = {
@@ -69,11 +65,17 @@ function Countdown({ next }: { next: UpgradeReport | undefined }): ReactElement 
   );
 }
 
-function Schedule({ reports, tip }: { reports: readonly UpgradeReport[]; tip: number }): ReactElement {
-  const session = useSession();
+interface ScheduleProps {
+  readonly reports: readonly UpgradeReport[];
+  readonly tip: number;
+  /** `lost` says what the change takes away. */
+  readonly onChange: (plan: UpgradePlan, lost?: string) => void;
+}
+
+function Schedule({ reports, tip, onChange }: ScheduleProps): ReactElement {
   const plan = usePlan();
-  const declare = (version: bigint, known: boolean): Promise<void> =>
-    changePlan(session, {
+  const declare = (version: bigint, known: boolean): void =>
+    onChange({
       ...plan,
       knownVersions: [...plan.knownVersions.filter((other) => other !== version), ...(known ? [version] : [])],
     });
@@ -86,7 +88,10 @@ function Schedule({ reports, tip }: { reports: readonly UpgradeReport[]; tip: nu
   ];
   const unknown = plan.upgrades.filter(({ required, appVersion }) => required && appVersion > 0n);
   return (
-    <Card title="Schedule" actions={<Button onClick={() => changePlan(session, NO_UPGRADES)}>Remove</Button>}>
+    <Card
+      title="Schedule"
+      actions={<Button onClick={() => onChange(NO_UPGRADES, 'The schedule was removed.')}>Remove</Button>}
+    >
       <Table label="Upgrades" columns={columns} rows={reports} />
       {reports.map(
         ({ upgrade, outcome }) =>
@@ -119,13 +124,11 @@ export default function Upgrades(): ReactElement {
   const session = useSession();
   const plan = usePlan();
   const checked = useChecked(() => readUpgrades(session.chain, plan), [plan.upgrades], { live: true });
-  const load = useAction(async (_, file: File) => {
-    if (file.size > MAX_FILE_BYTES) throw new InputError(`${file.name} is larger than the limit of 32 MiB.`);
-    await changePlan(session, {
-      ...plan,
-      upgrades: parseSchedule(new Uint8Array(await file.arrayBuffer()), file.name),
-    });
-  });
+  const [change, undo] = useUndo();
+  const changeTo = (next: UpgradePlan, lost?: string): void =>
+    change({ lost, apply: () => changePlan(session, next), undo: () => changePlan(session, plan) });
+  const load = (upgrades: readonly Upgrade[]): void =>
+    changeTo({ ...plan, upgrades }, plan.upgrades.length ? 'The earlier schedule was replaced.' : undefined);
   return (
     <Page title="Upgrades" lead="The operators' schedule, held against the app version in verified headers.">
       <WhenVerified of={checked}>
@@ -137,17 +140,12 @@ export default function Upgrades(): ReactElement {
               </Stat>
               <Countdown next={reports.find(({ blocksLeft }) => blocksLeft > 0)} />
             </Stats>
-            {reports.length > 0 && <Schedule reports={reports} tip={height} />}
+            {reports.length > 0 && <Schedule reports={reports} tip={height} onChange={changeTo} />}
           </>
         )}
       </WhenVerified>
-      <Card
-        title={plan.upgrades.length ? 'Load a newer schedule' : 'Load a schedule'}
-        lead="It takes effect at once, and is kept for this chain."
-      >
-        <FileDrop label="upgrade_info.json" onFiles={([file]) => load.run(file)} />
-        {load.failure && <Problem failure={load.failure} />}
-      </Card>
+      {undo}
+      <LoadSchedule current={plan.upgrades} onLoad={load} />
     </Page>
   );
 }

@@ -34,6 +34,12 @@ test('filters by level, domain and event name', () => {
   expect(kept({ level: 'error' })).toEqual([]);
 });
 
+test('a line names its network where it is given one', () => {
+  const tag = { network: 'Alpha', anchor: '2:AB' };
+  expect(parseLine(toLine(event({ tag, chain: 'subnet' })))).toMatchObject({ ...tag, chain: 'subnet' });
+  expect(parseLine(toLine(event()))).not.toHaveProperty('network');
+});
+
 test('a line is one bounded line that a terminal shows as text', () => {
   const message = 'a\n\u001b[2J\u009b\u202e\u2028b';
   const line = toLine(event({ message }));

@@ -3,11 +3,9 @@ import type { ContractAbi } from '../../../../core/abi/entries.ts';
 import { parseAbiEntries } from '../../../../core/abi/parse.ts';
 import { AbiRegistry } from '../../../../core/abi/registry.ts';
 import type { Hex } from '../../../../core/bytes.ts';
-import { InputError } from '../../../../core/verdict.ts';
+import { withAbis } from './abi-list.ts';
 import { type Note, useAllNotes, useChainId } from './notes.ts';
 import { saved, storedRecords } from './saved.ts';
-
-const MAX_ENTRIES = 20_000;
 
 function revive({ name, entries, addresses }: Record<string, unknown>): ContractAbi[] {
   if (typeof name !== 'string' || !Array.isArray(entries)) return [];
@@ -22,15 +20,19 @@ const added = saved<readonly ContractAbi[]>('abis.v1', (stored) => storedRecords
 
 export const useAddedAbis = added.use;
 
-/** An ABI replaces an earlier one of its name. It never takes the name of a built-in one. */
-export function addAbis(abis: readonly ContractAbi[]): void {
-  const isTaken = (name: string): boolean => BUILT_IN_ABIS.some((abi) => abi.name === name);
-  const named = abis.map((abi) => (isTaken(abi.name) ? { ...abi, name: `${abi.name} (added)` } : abi));
+/** Returns the names that they are listed under. None takes the name of a built-in one. */
+export function addAbis(abis: readonly ContractAbi[]): string[] {
+  let names: string[] = [];
   added.update((before) => {
-    const after = [...new Map([...before, ...named].map((abi) => [abi.name, abi])).values()];
-    if (after.reduce((sum, { entries }) => sum + entries.length, 0) <= MAX_ENTRIES) return after;
-    throw new InputError(`The ABIs would hold more than ${MAX_ENTRIES} entries in all: remove some first.`);
+    const after = withAbis(
+      before,
+      abis,
+      BUILT_IN_ABIS.map(({ name }) => name),
+    );
+    names = after.names;
+    return after.abis;
   });
+  return names;
 }
 
 export const removeAbi = (name: string): void => added.update((abis) => abis.filter((abi) => abi.name !== name));

@@ -22,6 +22,8 @@ export function saved<T>(name: string, revive: (stored: unknown) => T): Saved<T>
   }
   const useStore = create(load);
   window.addEventListener('storage', ({ key }) => key?.endsWith(name) && useStore.setState(load()));
+  // A page that waited in the history has missed what other pages stored, and would write over it.
+  window.addEventListener('pageshow', ({ persisted }) => persisted && useStore.setState(load()));
   return {
     use: () => useStore((state) => state.value),
     update(change) {

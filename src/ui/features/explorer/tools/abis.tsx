@@ -18,10 +18,13 @@ import {
   useOptionalSession,
   VirtualTable,
 } from '../../../kit/index.ts';
+import { useUndo } from '../../../kit/undo.tsx';
 import { addAbis, removeAbi, useAddedAbis } from '../parts/abis.ts';
 import '../parts/explorer.css';
-import { readDropped } from '../parts/user-file.ts';
+import { readWhole } from '../../../browser/user-files.ts';
 import { Labels } from './labels.tsx';
+
+const MAX_PROBLEMS_SHOWN = 10;
 
 const count = (type: string) => (abi: ContractAbi) => abi.entries.filter((entry) => entry.type === type).length;
 
@@ -32,7 +35,7 @@ const COLUMNS: readonly Column<ContractAbi>[] = [
   { header: 'Errors', align: 'right', wideOnly: true, cell: count('error') },
 ];
 
-type Reader = () => Promise<ContractAbi[]> | ContractAbi[];
+type Reader = (onSkipped: (problem: string) => void) => Promise<ContractAbi[]> | ContractAbi[];
 
 const readDemoAbis: Reader = async () => parseAbiFile((await import('./demo-contracts.json?raw')).default, 'The demo');
 
@@ -46,13 +49,13 @@ function AddAbis(): ReactElement {
     const problems: string[] = [];
     for (const read of readers) {
       try {
-        abis.push(...(await read()));
+        abis.push(...(await read((problem) => problems.push(problem))));
       } catch (error) {
         problems.push(toFailure(error).message);
       }
     }
-    if (abis.length) addAbis(abis);
-    return { names: abis.map((abi) => abi.name), problems };
+    const names = abis.length ? addAbis(abis) : [];
+    return { names: [...new Set(names)], renamed: names.some((name, at) => name !== abis[at]?.name), problems };
   });
   return (
     <Card title="Add ABIs">
@@ -60,7 +63,9 @@ function AddAbis(): ReactElement {
         label="ABI files"
         hint="A JSON ABI, a Hardhat, Foundry or solc artifact, or declarations, one a line. They stay in this browser."
         multiple
-        onFiles={(files) => add.run(files.map((file) => async () => parseAbiFile(await readDropped(file), file.name)))}
+        onFiles={(files) =>
+          add.run(files.map((file) => async (onSkipped) => parseAbiFile(await readWhole(file), file.name, onSkipped)))
+        }
       />
       {isDemo && (
         <div>
@@ -69,7 +74,7 @@ function AddAbis(): ReactElement {
       )}
       <details className="raw">
         <summary>Or paste one</summary>
-        <Form onSubmit={() => add.run([() => parseAbiFile(text, name.trim() || 'Pasted ABI')])}>
+        <Form onSubmit={() => add.run([(onSkipped) => parseAbiFile(text, name.trim() || 'Pasted ABI', onSkipped)])}>
           <TextField label="Name" placeholder="Pasted ABI" value={name} onChange={setName} />
           <TextField
             label="ABI"
@@ -85,21 +90,27 @@ function AddAbis(): ReactElement {
         </Form>
       </details>
       {add.failure && <Problem failure={add.failure} />}
-      {add.value && add.value.names.length > 0 && <Notice tone="good">Added {add.value.names.join(', ')}.</Notice>}
-      {add.value && add.value.problems.length > 0 && <Notice tone="bad">{add.value.problems.join(' ')}</Notice>}
+      {add.value && add.value.names.length > 0 && (
+        <Notice tone="good">
+          Added {add.value.names.join(', ')}.{add.value.renamed && ' A name was taken, so both are kept.'}
+        </Notice>
+      )}
+      {add.value && add.value.problems.length > 0 && (
+        <Notice tone="bad">{add.value.problems.slice(0, MAX_PROBLEMS_SHOWN).join(' ')}</Notice>
+      )}
     </Card>
   );
 }
 
 export default function AbisView(): ReactElement {
   const added = useAddedAbis();
-  const remove = useAction((_, name: string) => removeAbi(name));
+  const [change, undo] = useUndo();
+  const remove = (abi: ContractAbi): void =>
+    change({ lost: `Removed ${abi.name}.`, apply: () => removeAbi(abi.name), undo: () => addAbis([abi]) });
   const removal: Column<ContractAbi> = {
     header: 'Remove',
     align: 'right',
-    cell: ({ name }) => (
-      <Button kind="quiet" icon="close" aria-label={`Remove ${name}`} onClick={() => remove.run(name)} />
-    ),
+    cell: (abi) => <Button kind="quiet" icon="close" aria-label={`Remove ${abi.name}`} onClick={() => remove(abi)} />,
   };
   return (
     <Page
@@ -110,7 +121,7 @@ export default function AbisView(): ReactElement {
         <div className="stack">
           <AddAbis />
           <Card title="Your ABIs">
-            {remove.failure && <Problem failure={remove.failure} />}
+            {undo}
             <VirtualTable label="Your ABIs" columns={[...COLUMNS, removal]} rows={added} empty="None yet" />
           </Card>
         </div>

@@ -2,6 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
 import { InputError } from '../../../../core/verdict.ts';
 import { Button, Card, Form, Hash, Problem, TextField, useAction, VirtualTable } from '../../../kit/index.ts';
+import { useUndo } from '../../../kit/undo.tsx';
 import { ExportButtons } from '../parts/export-buttons.tsx';
 import { MAX_LABEL, type Note, saveNote, useAllNotes, useChainId } from '../parts/notes.ts';
 
@@ -10,16 +11,23 @@ export function Labels(): ReactElement {
   const chainId = useChainId();
   const [address, setAddress] = useState('');
   const [label, setLabel] = useState('');
-  const change = useAction((_, work: () => void) => work());
-  const add = (chain: string): void => {
+  const [change, undo] = useUndo();
+  const add = useAction((_, chain: string) => {
     const text = displayAddress(parseAddress(address));
     if (!label.trim()) throw new InputError('The label is empty.');
-    const abi = notes.find((note) => note.chainId === chain && note.address === text)?.abi ?? '';
-    saveNote({ chainId: chain, address: text, label, abi });
+    const earlier = notes.find((note) => note.chainId === chain && note.address === text);
+    const isOther = earlier?.label && earlier.label !== label.trim();
+    if (isOther && !confirm(`That address is labelled “${earlier.label}”. Call it “${label.trim()}” instead?`)) return;
+    saveNote({ chainId: chain, address: text, label, abi: earlier?.abi ?? '' });
     setAddress('');
     setLabel('');
-  };
-  const remove = (note: Note): void => change.run(() => saveNote({ ...note, label: '', abi: '' }));
+  });
+  const remove = (note: Note): void =>
+    change({
+      lost: `Removed the label ${note.label || `of ${note.address}`}.`,
+      apply: () => saveNote({ ...note, label: '', abi: '' }),
+      undo: () => saveNote(note),
+    });
   return (
     <Card
       title="Labels"
@@ -27,7 +35,7 @@ export function Labels(): ReactElement {
       actions={notes.length > 0 && <ExportButtons name="labels" rows={() => notes.map((note) => ({ ...note }))} />}
     >
       {chainId !== undefined && (
-        <Form onSubmit={() => change.run(() => add(chainId))}>
+        <Form onSubmit={() => add.run(chainId)}>
           <div className="row">
             <TextField label="Address" value={address} onChange={setAddress} mono />
             <TextField label="Label" value={label} onChange={setLabel} maxLength={MAX_LABEL} />
@@ -35,7 +43,8 @@ export function Labels(): ReactElement {
           </div>
         </Form>
       )}
-      {change.failure && <Problem failure={change.failure} />}
+      {add.failure && <Problem failure={add.failure} />}
+      {undo}
       <VirtualTable
         label="Labels"
         rows={notes}

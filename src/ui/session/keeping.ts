@@ -1,0 +1,18 @@
+import { InputError } from '../../core/verdict.ts';
+import { readShelf, writeShelf } from './network-storage.ts';
+import { sharedDatabase } from './run.ts';
+import { MAX_NETWORKS, type Shelf, staleRoots } from './saved-networks.ts';
+
+/** Changes the saved networks at once, then deletes the headers that this leaves stale. */
+export async function changeShelf(change: (shelf: Shelf) => Shelf): Promise<void> {
+  const before = readShelf();
+  const after = change(before);
+  if (!writeShelf(after)) {
+    throw new InputError(
+      after.saved.length > MAX_NETWORKS
+        ? `There are ${MAX_NETWORKS} saved networks already: forget one first.`
+        : "This browser's storage is full or denied, so the saved networks are unchanged.",
+    );
+  }
+  for (const trust of staleRoots(before, after)) await (await sharedDatabase()).forget(trust);
+}
