@@ -89,8 +89,8 @@ groups:
           summary: A validator change awaits confirmation
           description: It needs top-down finality, then a checkpoint, then the relayer.
       - alert: SextantChecksUnknown
-        # The reasons that are left out follow from how Sextant was started, and never pass.
-        expr: sum without(reason) (sextant_checks_unknown{reason!~"no-parent|parent-anchored|parent-unverifiable|no-f3-root"}) > 0
+        # The reasons that are left out follow from how Sextant was started or from the subnet's release, and never pass.
+        expr: sum without(reason) (sextant_checks_unknown{reason!~"no-parent|parent-anchored|parent-unverifiable|f3-unchecked|legacy-app-hash"}) > 0
         for: 10m
         labels:
           severity: warning

@@ -135,7 +135,7 @@ export function disagreement(
 ): string | undefined {
   const lead = 'The model disagrees with the chain';
   if (seen === 'stuck' && proposal.height !== undefined)
-    return `${lead}: by these settings parent block ${proposal.height} could be proposed, but top-down finality stands still. The validators see another parent than this page does, or have other settings.`;
+    return `${lead}: by these settings parent block ${proposal.height} could be proposed, but top-down finality stands still. The validators have other settings, or one of the causes above holds them up.`;
   if (seen === 'stuck' && proposal.height === undefined && !proposal.deadlock)
     return `${lead}: by these settings the validators only wait for the parent, but top-down finality has stood still for longer than that explains.`;
   if (seen === 'moving' && proposal.height === undefined && proposal.deadlock)

@@ -7,6 +7,8 @@ import { type Basis, basisOf, FINAL_BY } from '../../client/parent.ts';
 import { figuresOf } from '../finality/link.ts';
 import { type FinalityReport, readReport } from '../finality/report.ts';
 import type { Claim, ClaimContext } from './claim.ts';
+import { legacyFinality } from './legacy-finality.ts';
+import { describeTraits, type Traits, withTraits } from './traits.ts';
 
 type CheckDetail = {
   readonly outcome: Check['outcome'];
@@ -22,13 +24,15 @@ type CheckDetail = {
 };
 
 /** A figure that could not be read is absent, and the verdict says why. */
-export type FinalityResult = Partial<ReturnType<typeof figuresOf>> & {
-  readonly subnet?: string;
-  readonly parentFinal?: number;
-  readonly restsOn?: Basis;
-  readonly checks: { readonly [Code in DiagnosisCode]?: Check['outcome'] };
-  readonly checkDetails: { readonly [Code in DiagnosisCode]?: CheckDetail };
-};
+export type FinalityResult = Partial<ReturnType<typeof figuresOf>> &
+  Traits & {
+    readonly subnet?: string;
+    readonly checkpointDue?: number;
+    readonly parentFinal?: number;
+    readonly restsOn?: Basis;
+    readonly checks: { readonly [Code in DiagnosisCode]?: Check['outcome'] };
+    readonly checkDetails: { readonly [Code in DiagnosisCode]?: CheckDetail };
+  };
 
 function detailOf(check: Check, now: number): CheckDetail {
   const { outcome, detail, asOf } = check;
@@ -58,12 +62,14 @@ async function prove(context: ClaimContext): Promise<Answer<FinalityResult>> {
   const subnetId = context.subnetId === undefined ? undefined : parseSubnetId(context.subnetId);
   const [chain, parent] = [await context.chain(), await context.parent()];
   const report = await readReport({ chain, parent, subnetId, heardAt: context.heardAt });
-  const { link, parentFinal } = report;
+  const { subnet, link, parentFinal } = report;
   const value = resultOf(report, chain.now());
   if ('reason' in link && link.reason === 'root-chain')
     throw new InputError(`${value.subnet} is a root chain, which has no parent.`);
+  if ('reason' in subnet && subnet.reason === 'legacy-app-hash') return legacyFinality(context, value);
   if ('reason' in link) return { ...link, value };
-  return hasValue(parentFinal) ? derive(value, [link.onParent, parentFinal]) : { ...parentFinal, value };
+  const answer = hasValue(parentFinal) ? derive(value, [link.onParent, parentFinal]) : { ...parentFinal, value };
+  return withTraits(answer, link, context.relatives);
 }
 
 /** One line for each check. Those that are unknown for one cause share a line. */
@@ -98,6 +104,7 @@ function describe(result: FinalityResult): string[] {
   const rows = {
     committed: result.committed,
     checkpointed: result.checkpointed,
+    'checkpoint due': result.checkpointDue,
     submitted: result.submitted,
     recorded: result.recorded,
     'final by': result.parentFinal && restsOn ? FINAL_BY[restsOn] : undefined,
@@ -108,6 +115,7 @@ function describe(result: FinalityResult): string[] {
   return [
     summaryOf(result),
     ...Object.entries(rows).flatMap(([label, figure]) => (figure === undefined ? [] : `${label.padEnd(17)}${figure}`)),
+    ...describeTraits(result),
     ...describeChecks(result),
   ];
 }
