@@ -1,17 +1,8 @@
 import type { Page } from '@playwright/test';
 import { type DemoName, demoInfo, demoRecording, demoSource } from '../test/support/demo.ts';
 import { guarded } from '../test/support/health.ts';
-import {
-  expect,
-  expectAccessible,
-  expectTip,
-  goTo,
-  linkTo,
-  openDemo,
-  screenshot,
-  settled,
-  test,
-} from './support/index.ts';
+import { expect, expectAccessible, goTo, linkTo, openDemo, screenshot, settled, test } from './support/index.ts';
+import { playTo } from './support/play.ts';
 
 const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
 
@@ -20,23 +11,6 @@ const attributes = (page: Page, name: string) =>
   page
     .locator(`[data-${name}]`)
     .evaluateAll((found, key) => found.map((one) => one.getAttribute(`data-${key}`)).sort(), name);
-
-/** Moves the paused demo on to the slider's first stop at or after block `height`, and gives the block there. */
-async function playTo(page: Page, height: number) {
-  const recording = await demoRecording('alpha');
-  const slider = page.getByRole('slider');
-  const [start, end] = await Promise.all(
-    ['The start', 'The end'].map(async (name) =>
-      Number(await page.locator('option', { hasText: name }).getAttribute('value')),
-    ),
-  );
-  const steps = Number(await slider.getAttribute('max'));
-  const step = Math.ceil(((recording.timeOf(height) - start) / (end - start)) * steps);
-  await slider.fill(String(step));
-  const reached = recording.heightAt(start + (step / steps) * (end - start));
-  await expectTip(page, reached);
-  return reached;
-}
 
 test('each incident is diagnosed while it lasts and clears afterwards, and a healthy stretch raises nothing', async ({
   page,

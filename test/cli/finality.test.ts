@@ -29,7 +29,7 @@ describe.skipIf(lacksShared('data/network'))('against the recorded nodes', () =>
 
   it.each(NAMES)('every checkpoint, balance and slot of %s is as expected', { timeout: 60_000 }, async (name) => {
     const chain = await demoNode(name);
-    const context = { chain: async () => chain } as any;
+    const context = { chain: async () => chain, parentIfAny: async () => undefined } as any;
     for (const checkpoint of expected[name].checkpoints ?? []) {
       expect((await checkpointClaim.prove(context, { height: `${checkpoint.height}` })).value).toMatchObject(
         checkpoint,

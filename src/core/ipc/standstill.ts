@@ -17,8 +17,8 @@ export interface Standstill {
   readonly mode?: 'votes' | 'f3';
   /** Whether the parent may be Filecoin. */
   readonly filecoin: boolean;
-  /** Whether the subnet makes no blocks for lack of transactions. */
-  readonly idle: boolean;
+  /** A chain that makes no blocks for lack of transactions. */
+  readonly idle?: 'subnet' | 'parent';
   readonly f3?: 'stalled' | 'advancing';
   /** A parent block just above `finality` that holds a native message. */
   readonly nativeAt?: number;
@@ -67,10 +67,10 @@ export function causesOf(facts: Standstill): Cause[] {
   const causes: Cause[] = [];
   if (idle) {
     causes.push({
-      code: 'subnet-idle',
+      code: `${idle}-idle`,
       seen: true,
-      text: 'The subnet makes no empty blocks, and parent finality comes down only in a block.',
-      advice: 'Send any transaction on the subnet, or turn on `create_empty_blocks` in CometBFT.',
+      text: `The ${idle} makes no empty blocks, and a message comes down only as both chains grow.`,
+      advice: `Send transactions on the ${idle}, or turn on \`create_empty_blocks\` in its CometBFT.`,
     });
   }
   if (nativeAt !== undefined) {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { causesOf, diagnoseStandstill, type Standstill } from '../../../src/core/ipc/standstill.ts';
 
-const ON_FILECOIN: Standstill = { finality: 1000, parentHeight: 1100, parentMs: 30_000, filecoin: true, idle: false };
+const ON_FILECOIN: Standstill = { finality: 1000, parentHeight: 1100, parentMs: 30_000, filecoin: true };
 
 it.each([
   [{ mode: 'votes', gap: { heights: 3, nullRounds: 0 } }, 'parent-rpc votes-missing'],
@@ -12,7 +12,7 @@ it.each([
   [{ mode: 'f3', f3: 'advancing' }, 'parent-rpc proof-service'],
   [{ mode: 'f3' }, 'parent-rpc f3-stalled proof-service'],
   [{}, 'parent-rpc null-rounds votes-missing f3-stalled proof-service'],
-  [{ filecoin: false, idle: true, parentHeight: 9640 }, 'subnet-idle! parent-rpc null-rounds votes-missing'],
+  [{ filecoin: false, idle: 'subnet', parentHeight: 9640 }, 'subnet-idle! parent-rpc null-rounds votes-missing'],
 ] as const)('the causes that fit %j', (facts, expected) => {
   const causes = causesOf({ ...ON_FILECOIN, ...facts });
   expect(causes.map(({ code, seen }) => `${code}${seen ? '!' : ''}`).join(' ')).toBe(expected);

@@ -3,7 +3,7 @@ import type { Check } from '../../../core/ipc/health.ts';
 import { formatSubnetId, parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { type Answer, derive, hasValue } from '../../../core/reading.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { type Basis, basisOf, FINAL_BY } from '../../client/parent.ts';
+import { type Basis, FINAL_BY } from '../../client/parent.ts';
 import { figuresOf } from '../finality/link.ts';
 import { type FinalityReport, readReport } from '../finality/report.ts';
 import type { Claim, ClaimContext } from './claim.ts';
@@ -47,12 +47,12 @@ function detailOf(check: Check, now: number): CheckDetail {
   return { outcome, severity, title, detail, advice, causes, reason, judged };
 }
 
-function resultOf({ subnet, link, parentFinal, checks }: FinalityReport, now: number): FinalityResult {
+function resultOf({ subnet, link, parentFinal, restsOn, checks }: FinalityReport, now: number): FinalityResult {
   const own = subnet.verdict === 'verified' ? subnet.value : undefined;
   return {
     ...(own && { subnet: formatSubnetId(own.id), committed: own.height + 1, checkpointed: own.checkpointed }),
     ...('subnet' in link ? figuresOf(link) : own && { parentFinality: own.parentFinality }),
-    ...(hasValue(parentFinal) && { parentFinal: parentFinal.value, restsOn: basisOf(parentFinal) }),
+    ...(hasValue(parentFinal) && { parentFinal: parentFinal.value, restsOn }),
     checks: Object.fromEntries(checks.map(({ code, outcome }) => [code, outcome])),
     checkDetails: Object.fromEntries(checks.map((check) => [check.code, detailOf(check, now)])),
   };

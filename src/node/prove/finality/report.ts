@@ -6,11 +6,10 @@ import type { SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue, mapValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { type Checked, type Failure, settle } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
-import type { Parent, ParentBlock } from '../../client/parent.ts';
-import type { NodeStatus } from '../../client/status.ts';
+import { type Basis, basisOf, type Parent, type ParentBlock } from '../../client/parent.ts';
 import { runChecks } from '../health/checks.ts';
 import { haltOf } from '../health/liveness.ts';
-import type { Side } from '../health/moment.ts';
+import type { Settling, Side } from '../health/moment.ts';
 import { readRecentVotes, readWaitingBatch } from '../health/own.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { NO_PARENT, parentFinalOf } from './ladder.ts';
@@ -21,7 +20,7 @@ import { readSubnet, requireSubnetId, type SubnetState } from './subnet.ts';
 
 export interface Watched {
   /** With `status`, a halt is told from silent sources. */
-  readonly chain: Chain & { status?(): NodeStatus };
+  readonly chain: Chain & Settling;
   /** A failure stands for a parent that cannot be asked. */
   readonly parent?: Parent | Failure;
   /** What the chain is expected to be. */
@@ -38,6 +37,8 @@ export interface FinalityReport {
   readonly parentHead: Reading<ParentBlock> | Failure;
   /** The newest subnet block that is parent-final. */
   readonly parentFinal: Reading<number> | Failure;
+  /** Whose word the parent's finality is. */
+  readonly restsOn?: Basis;
   readonly pace?: Pace;
   /** Of the newest block whose votes the chain has kept, from 0 to 1. */
   readonly signedShare?: number;
@@ -63,13 +64,14 @@ async function readOwn(chain: Chain, expected: SubnetId | undefined): Promise<Ch
   );
 }
 
-async function readSide(name: Side['name'], chain: Parent | Failure, at?: number): Promise<Side> {
-  if ('reason' in chain) return { name, head: chain, intervalMs: chain };
+/** A chain at its head, or at block `at`. */
+async function readSide(chain: (Parent & Settling) | Failure, at?: number): Promise<Omit<Side, 'name' | 'heardAt'>> {
+  if ('reason' in chain) return { head: chain, intervalMs: chain };
   const head = await orFailure(
     at === undefined ? chain.head() : chain.block(at).then((block) => mapValue(block, (one) => one as ParentBlock)),
   );
   const intervalMs = hasValue(head) ? await orFailure(readInterval(chain, head.value.height)) : head;
-  return { name, head, intervalMs, status: chain.status?.() };
+  return { head, intervalMs, status: (await chain.settledStatus?.()) ?? chain.status?.() };
 }
 
 /** The one reading behind the page, `finality`, `watch` and the library. */
@@ -85,10 +87,11 @@ export async function readReport({ chain, parent = NO_PARENT, subnetId, heardAt 
   const state = subnet.verdict === 'verified' ? subnet : undefined;
   // The figures come before the checks, whose headers would change the ways that an older evidence file holds.
   const parentFinal = 'subnet' in link ? await orFailure(parentFinalOf(link)) : link;
+  const final = given && parentFinal.verdict === 'verified' ? await orFailure(given.finalHeight()) : parentFinal;
 
   const [own, other, batch] = await Promise.all([
-    readSide('subnet', fendermintParent(chain), state && state.value.height + 1),
-    readSide('parent', above),
+    readSide(fendermintParent(chain), state && state.value.height + 1),
+    readSide(above),
     subnet.verdict !== 'verified'
       ? subnet
       : above === ROOT_CHAIN
@@ -98,17 +101,12 @@ export async function readReport({ chain, parent = NO_PARENT, subnetId, heardAt 
   const tip = own.head;
   const votes = hasValue(tip) ? await orFailure(readRecentVotes(chain, tip.value.height)) : tip;
   const now = chain.now();
-  const heard = Math.min(now, heardAt ?? now);
+  function sideOf(name: Side['name'], read: typeof own): Side {
+    const side = { ...read, name, heardAt: Math.min(now, heardAt ?? now) };
+    return { ...side, halt: haltOf(side, hasValue(tip) ? tip.value.time : undefined) };
+  }
   const checks = await runChecks(
-    {
-      chain,
-      parent: given,
-      now,
-      subnet,
-      link,
-      own: { ...own, halt: haltOf(own, own.status && heard) },
-      above: { ...other, halt: haltOf(other, other.status ? heard : hasValue(tip) ? tip.value.time : undefined) },
-    },
+    { chain, parent: given, now, subnet, link, own: sideOf('subnet', own), above: sideOf('parent', other) },
     { votes, batch },
   );
 
@@ -120,6 +118,7 @@ export async function readReport({ chain, parent = NO_PARENT, subnetId, heardAt 
     link,
     parentHead: other.head,
     parentFinal,
+    restsOn: hasValue(final) ? basisOf(final) : undefined,
     pace: state && subnetMs ? { subnetMs, parentMs: parentMs || subnetMs, period: state.value.period } : undefined,
     signedShare: newest && Number((10_000n * newest.signedPower) / newest.totalPower) / 10_000,
     batch: 'reason' in batch ? undefined : batch,

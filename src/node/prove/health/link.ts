@@ -9,14 +9,14 @@ import { figuresOf, type ParentLink } from '../finality/link.ts';
 import { executedUpTo, type OnParent, readOnParent } from '../finality/on-parent.ts';
 import { timeOf } from '../finality/pace.ts';
 import { stageOf } from '../finality/pending-changes.ts';
-import { asOf, type Moment, need, paceOf, requireRunning, TRAILING } from './moment.ts';
+import { asOf, isIdle, type Moment, need, paceOf, requireRunning, TRAILING } from './moment.ts';
 import { movedWithin } from './moved.ts';
 
 /** The parent's state in a link. */
-async function heldAsOf({ above, now }: Moment, { parent, onParent }: ParentLink): Promise<AsOf> {
+async function heldAsOf({ above }: Moment, { parent, onParent }: ParentLink): Promise<AsOf> {
   const block = await parent.block(onParent.value.height);
   if (!block.value) throw unavailable('not-found', `The parent has no block ${onParent.value.height}.`);
-  return asOf(above, now, derive(block.value, [onParent]), parent.kind === 'f3' ? TRAILING : 1);
+  return asOf(above, derive(block.value, [onParent]), parent.kind === 'f3' ? TRAILING : 1);
 }
 
 /** The link to judge the present by. Where the proven state is stale, an unproven one can still raise an alarm. */
@@ -30,17 +30,24 @@ async function recentLink(moment: Moment): Promise<{ link: ParentLink; held: AsO
   return { link: recent, held: await heldAsOf(moment, recent) };
 }
 
+/** How long an idle parent has made no block. That time counts as waiting, though no height shows it. */
+const restOf = ({ above }: Moment): number => (isIdle(above) ? above.heardAt - need(above.head).value.time : 0);
+
 /** Whether the parent's side was otherwise within the last `ms`. Before the subnet was registered, it was. */
-function changedWithin(
+async function changedWithin(
   moment: Moment,
   link: ParentLink,
   ms: number,
   was: (then: OnParent) => boolean,
 ): Promise<boolean> {
   const { id, height, genesisEpoch } = link.onParent.value;
-  return movedWithin(
-    Math.ceil(ms / paceOf(moment).parentMs),
-    async (back) => height - back < genesisEpoch || was((await readOnParent(link.parent, id, height - back)).value),
+  const span = Math.ceil((ms - restOf(moment)) / paceOf(moment).parentMs);
+  return (
+    span > 0 &&
+    movedWithin(
+      span,
+      async (back) => height - back < genesisEpoch || was((await readOnParent(link.parent, id, height - back)).value),
+    )
   );
 }
 
@@ -55,7 +62,7 @@ async function findRelayer(moment: Moment, link: ParentLink, held: AsOf): Promis
   // The pace can tell that a pruned header is old, but only the header can tell that it is recent.
   const estimate = (height - checkpoint) * pace.subnetMs;
   const made = estimate > limit ? await timeOf(own, checkpoint + 1) : (await own.block(checkpoint + 1)).value?.time;
-  const waitedMs = made === undefined ? estimate : Math.max(0, held.time - made);
+  const waitedMs = made === undefined ? estimate : Math.max(0, held.time + restOf(moment) - made);
   const waited = `Checkpoint ${checkpoint} has waited ${roughly(waitedMs)}`;
   if (waitedMs <= limit) return `${waited}, and up to ${roughly(limit)} is usual.`;
   const steps = (side: OnParent): string => [side.submitted, side.recorded, side.appliedUp].join();
@@ -73,7 +80,7 @@ async function findRelayer(moment: Moment, link: ParentLink, held: AsOf): Promis
 export async function checkRelayer(moment: Moment): Promise<Check> {
   const { link, held } = await recentLink(moment);
   requireRunning(moment);
-  return judged('relayer-stopped', await findRelayer(moment, link, held), held, asOf(moment.own, moment.now));
+  return judged('relayer-stopped', await findRelayer(moment, link, held), held, asOf(moment.own));
 }
 
 async function findChange(moment: Moment, link: ParentLink): Promise<Finding> {
@@ -109,14 +116,14 @@ export async function checkAppHash(moment: Moment): Promise<Check> {
   const finding = need(link.ties.appHash)
     ? `The parent holds the subnet's own app hash for checkpoint ${shared}.`
     : 'The parent holds no checkpoint yet.';
-  return judged('app-hash-conflict', finding, await heldAsOf(moment, link), asOf(moment.own, moment.now));
+  return judged('app-hash-conflict', finding, await heldAsOf(moment, link), asOf(moment.own));
 }
 
 export function checkParentHash(moment: Moment): Check {
   const conflict = conflictIn(moment, 'parent-hash-conflict');
   if (conflict) return conflict;
   const { ties, subnet } = need(moment.link);
-  const own = asOf(moment.own, moment.now);
+  const own = asOf(moment.own);
   const block = need<Reading<unknown> | undefined>(ties.parentHash);
   if (!block) return judged('parent-hash-conflict', 'The subnet has taken no parent block as final yet.', own);
   if (basisOf(block) === 'subnet') {

@@ -10,18 +10,20 @@ import {
 import { type AsOf, type Check, inapplicable, judged } from '../../../core/ipc/health.ts';
 import { hasValue, mapValue, orFailure } from '../../../core/reading.ts';
 import { type Failure, unavailable, VerdictError } from '../../../core/verdict.ts';
-import type { Parent } from '../../client/parent.ts';
-import { asOf, isIdle, type Moment, need, type Side, TRAILING } from './moment.ts';
+import type { Parent, ParentBlock } from '../../client/parent.ts';
+import { asOf, isAtTip, isIdle, type Moment, need, type Side, TRAILING } from './moment.ts';
 
 /**
- * Why a chain counts as halted at `time`, if it does. A light node can tell that from silent sources.
+ * Why a chain counts as halted, if it does. A light node can tell that from silent sources.
  * A parent without one is measured against the subnet's newest block, so a sleeping tab raises nothing.
  */
-export function haltOf({ name, head, intervalMs, status }: Side, time: number | undefined): Failure | undefined {
+export function haltOf(side: Side, subnetTime: number | undefined): Failure | undefined {
+  const { name, head, intervalMs, status, heardAt } = side;
+  const time = status ? heardAt : subnetTime;
   if (!hasValue(head) || time === undefined) return undefined;
   const ageMs = time - head.value.time;
   const halted = status
-    ? ['halted', 'frozen'].includes(status.phase) && ageMs > freshFor(0)
+    ? ['halted', 'frozen'].includes(status.phase) && isAtTip(side) && ageMs > freshFor(0)
     : typeof intervalMs === 'number' && ageMs > freshFor(intervalMs);
   if (!halted) return undefined;
   const message = `The ${name} stands still at block ${head.value.height}, so this cannot be judged.`;
@@ -41,29 +43,32 @@ function findHalt(side: Side, now: number): Diagnosis | string {
     : halt;
 }
 
-export const checkSubnetHalt = ({ own, now }: Moment): Check =>
-  judged('chain-halted', findHalt(own, now), asOf(own, now));
+export const checkSubnetHalt = ({ own, now }: Moment): Check => judged('chain-halted', findHalt(own, now), asOf(own));
 
 const finalBlockOf = async (parent: Parent) => parent.block((await parent.finalHeight()).value);
 
 /** Filecoin's head is never proven, but a recent final block shows just as well that it advances. */
-export async function checkParentHalt({ above, parent, now }: Moment): Promise<Check> {
-  const head = asOf(above, now);
+export async function recentlyFinal({ above, parent, now }: Moment): Promise<AsOf | undefined> {
   const final = parent?.kind === 'f3' && !above.halt ? await orFailure(finalBlockOf(parent)) : undefined;
-  const block = final?.verdict === 'verified' && final.value;
-  const proven =
-    block &&
-    asOf(
-      above,
-      now,
-      mapValue(final, () => block),
-      TRAILING,
-    );
-  return judged('parent-halted', findHalt(above, now), proven && now <= proven.staleAt ? proven : head);
+  if (final?.verdict !== 'verified' || !final.value) return undefined;
+  const proven = asOf(
+    above,
+    mapValue(final, (block) => block as ParentBlock),
+    TRAILING,
+  );
+  return now <= proven.staleAt ? proven : undefined;
+}
+
+export async function checkParentHalt(moment: Moment): Promise<Check> {
+  const { above, now } = moment;
+  const final = await recentlyFinal(moment);
+  if (!final) return judged('parent-halted', findHalt(above, now), asOf(above));
+  const finding = `The parent's newest final block, ${final.height}, is ${roughly(now - final.time)} old.`;
+  return judged('parent-halted', finding, final);
 }
 
 export async function checkF3({ above, parent, now }: Moment): Promise<Check> {
-  const head = asOf(above, now);
+  const head = asOf(above);
   if (!parent?.certified) return inapplicable('f3-stalled', 'The parent is not read through F3.');
   if (above.halt) throw new VerdictError(above.halt);
   const certified = await parent.certified();

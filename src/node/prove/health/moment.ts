@@ -1,7 +1,7 @@
 /** What the checks start from: both chains at one moment, and how far each can be seen. */
 import { freshFor, type Pace } from '../../../core/ipc/diagnosis.ts';
 import type { AsOf } from '../../../core/ipc/health.ts';
-import type { Reading } from '../../../core/reading.ts';
+import { hasValue, type Reading } from '../../../core/reading.ts';
 import { type Checked, type Failure, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
@@ -9,12 +9,20 @@ import type { NodeStatus, Phase } from '../../client/status.ts';
 import type { ParentLink } from '../finality/link.ts';
 import type { SubnetState } from '../finality/subnet.ts';
 
+/** What a light node tells of its chain, beside the blocks. */
+export interface Settling {
+  status?(): NodeStatus | undefined;
+  settledStatus?(): Promise<NodeStatus | undefined>;
+}
+
 /** One chain's newest block, and what its light node says of it. */
 export interface Side {
   readonly name: AsOf['chain'];
   readonly head: Reading<ParentBlock> | Failure;
   readonly intervalMs: number | Failure;
   readonly status?: NodeStatus;
+  /** When its sources were last heard, which is now unless they are a file. */
+  readonly heardAt: number;
   /** Set if the chain has halted. */
   readonly halt?: Failure;
 }
@@ -38,8 +46,11 @@ export function need<T>(part: T | Failure): T {
   return part;
 }
 
+/** What a node says of a standstill is about its tip, which a slow reading may not have reached. */
+export const isAtTip = ({ head, status }: Side): boolean => hasValue(head) && head.value.height === status?.tip?.height;
+
 /** Whether it makes no block for lack of transactions. */
-export const isIdle = ({ status }: Side): boolean => status?.phase === 'idle';
+export const isIdle = (side: Side): boolean => side.status?.phase === 'idle' && isAtTip(side);
 
 /** In these phases a node knows nothing of its chain's present. */
 const BLIND: ReadonlySet<Phase> = new Set(['silent', 'failed', 'expired', 'forked']);
@@ -48,7 +59,7 @@ const BLIND: ReadonlySet<Phase> = new Set(['silent', 'failed', 'expired', 'forke
 export const TRAILING = 3;
 
 /** What to judge a block's state as of. It speaks for the present for `spans` times as long as a tip does. */
-export function asOf(side: Side, now: number, block: Reading<ParentBlock> = need(side.head), spans = 1): AsOf {
+export function asOf(side: Side, block: Reading<ParentBlock> = need(side.head), spans = 1): AsOf {
   const { name, status, halt, intervalMs } = side;
   if (status?.problem && BLIND.has(status.phase)) throw new VerdictError(status.problem);
   const { height, time } = block.value;
@@ -56,7 +67,7 @@ export function asOf(side: Side, now: number, block: Reading<ParentBlock> = need
   const current = halt || isIdle(side);
   const fresh = freshFor(typeof intervalMs === 'number' && !current ? intervalMs : 0);
   const doubt = block.verdict === 'verified' ? halt : block;
-  return { chain: name, height, time, staleAt: (current ? now : time) + spans * fresh, doubt };
+  return { chain: name, height, time, staleAt: (current ? side.heardAt : time) + spans * fresh, doubt };
 }
 
 /** Where either chain stands still, what passes between them is not to blame. */

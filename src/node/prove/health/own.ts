@@ -16,7 +16,7 @@ export function readRecentVotes(chain: Chain, tip: number): Promise<Signing[]> {
   return Promise.all(heights.map(async (height) => (await readSigning(chain, height)).value));
 }
 
-export function checkSigning({ own, now }: Moment, blocks: readonly Signing[]): Check {
+export function checkSigning({ own }: Moment, blocks: readonly Signing[]): Check {
   const [newest] = blocks;
   if (!newest || blocks.length < MISSED_BLOCKS)
     throw unavailable('height-not-reached', `The chain has not yet kept the votes on ${MISSED_BLOCKS} blocks.`);
@@ -35,7 +35,7 @@ export function checkSigning({ own, now }: Moment, blocks: readonly Signing[]): 
     const seen = typeof finding === 'string' ? finding : finding.detail;
     throw unverified('commit-not-canonical', `No source gave the votes that the chain kept. By those given: ${seen}`);
   }
-  return judged('signing-power-low', finding, asOf(own, now));
+  return judged('signing-power-low', finding, asOf(own));
 }
 
 export async function readWaitingBatch(chain: Chain, { height, period }: SubnetState): Promise<WaitingBatch> {
@@ -44,10 +44,10 @@ export async function readWaitingBatch(chain: Chain, { height, period }: SubnetS
   return { checkpoint, messages: queued.length, bytes: batchEventBytes(queued) };
 }
 
-export function checkBatch({ own, now }: Moment, batch: WaitingBatch): Check {
+export function checkBatch({ own }: Moment, batch: WaitingBatch): Check {
   const finding = diagnoseBatch(batch);
   // The crash silences the subnet's nodes, and no message leaves a batch, so the finding holds without them.
   return typeof finding === 'string'
-    ? judged('batch-too-large', finding, asOf(own, now))
+    ? judged('batch-too-large', finding, asOf(own))
     : { ...finding, outcome: 'raised' };
 }

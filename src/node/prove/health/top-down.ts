@@ -1,12 +1,13 @@
 /** Whether parent finality still comes down. It needs the subnet's state and the parent's head, and no parent state. */
 import { patience, roughly } from '../../../core/ipc/diagnosis.ts';
-import { type Check, judged } from '../../../core/ipc/health.ts';
+import { type AsOf, type Check, judged } from '../../../core/ipc/health.ts';
 import { DEFAULT_PROPOSAL_SETTINGS } from '../../../core/ipc/proposal.ts';
 import { diagnoseStandstill, type Standstill } from '../../../core/ipc/standstill.ts';
 import { failureOf } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
 import { figuresOf } from '../finality/link.ts';
 import { readSubnet } from '../finality/subnet.ts';
+import { recentlyFinal } from './liveness.ts';
 import { asOf, isIdle, type Moment, need, paceOf, requireRunning } from './moment.ts';
 import { movedWithin } from './moved.ts';
 import { readMode } from './steps.ts';
@@ -37,31 +38,32 @@ async function gapAbove(parent: Parent, finality: number, head: number): Promise
 }
 
 export async function checkTopDown(moment: Moment, f3: () => Promise<Check>): Promise<Check> {
-  const { chain, own, above, now, link } = moment;
+  const { chain, own, above, link } = moment;
   const state = need(moment.subnet).value;
-  const head = asOf(above, now);
+  const head = asOf(above);
   // A parent that merely gave no state may still be the right one.
   const linked = 'subnet' in link || link.verdict !== 'unavailable' ? need(link) : undefined;
   requireRunning(moment);
-  const subnet = asOf(own, now);
+  const subnet = asOf(own);
   const pace = paceOf(moment);
   const limit = patience(pace).topDown;
   const messages = linked && figuresOf(linked).pendingTopDown;
-  const idle = isIdle(own);
+  const idle = [own, above].find(isIdle)?.name;
   if (idle && linked && !messages) {
     const held = { ...head, doubt: linked.onParent.verdict === 'verified' ? undefined : linked.onParent };
-    return judged('top-down-stuck', 'The subnet is idle, and no message waits to come down.', subnet, held);
+    return judged('top-down-stuck', `The ${idle} is idle, and no message waits to come down.`, subnet, held);
   }
 
   const differs = async (back: number): Promise<boolean> =>
     back >= state.height ||
     (await readSubnet(chain, state.height - back)).value.parentFinality !== state.parentFinality;
   const finality = state.parentFinality || need(link).onParent.value.genesisEpoch;
-  if (!idle && (await movedWithin(Math.ceil(limit / pace.subnetMs), differs))) {
+  const isFarAhead = ({ height }: AsOf): boolean => (height - finality) * pace.parentMs > limit;
+  if (idle !== 'subnet' && (await movedWithin(Math.ceil(limit / pace.subnetMs), differs))) {
     const moved = `Top-down finality moved within the last ${roughly(limit)}, and is at parent block ${finality}.`;
     return judged('top-down-stuck', state.parentFinality ? moved : 'The subnet has only just started.', subnet);
   }
-  if ((head.height - finality) * pace.parentMs <= limit)
+  if (!idle && !isFarAhead(head))
     return judged(
       'top-down-stuck',
       `The parent is only ${head.height - finality} ahead of its block ${finality}.`,
@@ -71,11 +73,12 @@ export async function checkTopDown(moment: Moment, f3: () => Promise<Check>): Pr
 
   const parent = moment.parent as Parent;
   const filecoin = parent.kind !== 'cometbft';
-  const [mode, nativeAt, gap, certificates] = await Promise.all([
+  const [mode, nativeAt, gap, certificates, final] = await Promise.all([
     filecoin ? looked(readMode(chain, state)) : ('votes' as const),
     filecoin ? undefined : nativeMessageAbove(parent, finality, head.height),
     filecoin ? looked(gapAbove(parent, finality, head.height)) : undefined,
     f3(),
+    recentlyFinal(moment),
   ]);
   const finding = diagnoseStandstill({
     finality,
@@ -91,5 +94,5 @@ export async function checkTopDown(moment: Moment, f3: () => Promise<Check>): Pr
       parent.certified &&
       ({ raised: 'stalled', clear: 'advancing', unknown: undefined } as const)[certificates.outcome],
   });
-  return judged('top-down-stuck', finding, subnet, head);
+  return judged('top-down-stuck', finding, subnet, final && isFarAhead(final) ? final : head);
 }

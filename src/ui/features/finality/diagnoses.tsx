@@ -1,6 +1,5 @@
 import type { ReactElement, ReactNode } from 'react';
 import type { Cause, Diagnosis } from '../../../core/ipc/diagnosis.ts';
-import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import { Notice, Tag } from '../../kit/index.ts';
 import './diagnoses.css';
 
@@ -43,7 +42,3 @@ export function DiagnosisList({ diagnoses }: { diagnoses: readonly Shown[] }): R
     </section>
   );
 }
-
-export const Diagnoses = ({ report }: { report: FinalityReport }): ReactNode => (
-  <DiagnosisList diagnoses={report.diagnoses} />
-);

@@ -1,7 +1,7 @@
 import type { ReactElement, ReactNode } from 'react';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue } from '../../../core/reading.ts';
-import { type Basis, basisOf } from '../../../node/client/parent.ts';
+import type { Basis } from '../../../node/client/parent.ts';
 import { figuresOf } from '../../../node/prove/finality/link.ts';
 import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import {
@@ -68,7 +68,7 @@ function Moment({ report: { tip, checks } }: { report: FinalityReport }): ReactN
   );
 }
 
-function Headline({ report: { tip, subnet, link, parentFinal } }: { report: FinalityReport }): ReactNode {
+function Headline({ report: { tip, subnet, link, parentFinal, restsOn } }: { report: FinalityReport }): ReactNode {
   if (!hasValue(tip)) return 'No block is verified yet.';
   const { height } = tip.value;
   const strong = (block: number): ReactElement => <strong>block {formatCount(block)}</strong>;
@@ -84,7 +84,7 @@ function Headline({ report: { tip, subnet, link, parentFinal } }: { report: Fina
   const { pendingMessages, pendingTopDown } = figuresOf(link);
   const messages = pendingMessages + pendingTopDown;
   const rest = `${plural(height - parentFinal.value, 'newer block')}${messages ? ` and ${plural(messages, 'message')}` : ''}`;
-  const final = FINAL[basisOf(parentFinal)];
+  const final = FINAL[restsOn ?? 'source'];
   return (
     <>
       {parentFinal.value ? (
@@ -136,7 +136,7 @@ export function Summary({ report }: { report: FinalityReport }): ReactElement {
             of={parentFinal}
             claim={claim}
           >
-            {hasValue(parentFinal) && basisOf(parentFinal) === 'subnet'
+            {report.restsOn === 'subnet'
               ? "By the subnet's validators, not Filecoin's"
               : 'As final as the parent itself'}
           </Figure>

@@ -210,6 +210,36 @@ describe('as time passes', () => {
   );
 });
 
+describe('an idle parent', () => {
+  async function restingAt(height: number, restMs: number) {
+    const pair = await watchedAt('alpha', height);
+    await Promise.all([pair.chain.tip(), pair.root.tip()]);
+    const idle = (node: any) => ({ ...node.status(), phase: 'idle' });
+    const [own, above] = [idle(pair.chain), idle(pair.root)];
+    Object.assign(pair.chain, { status: () => own, settledStatus: async () => own });
+    Object.assign(pair.root, { status: () => above, settledStatus: async () => above });
+    pair.clock.late = restMs;
+    return pair;
+  }
+
+  it('makes no block to show that a checkpoint waits, and the relayer is blamed all the same', async () => {
+    expect(await troublesOf(await restingAt(221, 0))).toEqual({});
+    expect(await troublesOf(await restingAt(221, 3_600_000))).toEqual({
+      'relayer-stopped': 'raised',
+      'validator-change-waiting': 'raised',
+    });
+  });
+
+  it('is not taken to be idle still, on the word of an old file', async () => {
+    const pair = await restingAt(230, 3_600_000);
+    expect(await troublesOf(pair)).toEqual({});
+    expect(await troublesOf({ ...pair, heardAt: pair.chain.now() - 3_600_000 })).toMatchObject({
+      'chain-halted': 'evidence-stale',
+      'parent-halted': 'evidence-stale',
+    });
+  });
+});
+
 describe('a parent that proves nothing', () => {
   async function hearsayAt(height: number) {
     const { chain, parent } = await watchedAt('alpha', height);
