@@ -1,0 +1,115 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { realTimer } from '../../src/node/platform/clock.ts';
+import { sextant } from '../support/cli.ts';
+import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
+import { type Fault, gatewayTo, PASSING_FAULTS } from '../support/gateway.ts';
+import { bridgeOf } from '../support/p2p/support.ts';
+import { serveRpc } from '../support/rpc-server.ts';
+import { quickTimer } from '../support/timer.ts';
+
+const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
+const TRANSFER = '0x071a2291f6cee18ac4f5accca18a62258f7729049491a5604ce5e1a671e2c4a9';
+const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
+const TRUST = ['--trust', demoInfo('alpha').trust, '--now', DEMO_NOW, '--json'];
+const PARENT = ['--subnet', demoInfo('alpha').subnetId, '--parent-trust', demoInfo('root').trust];
+
+const [alpha, root] = [await serveRpc(await demoSource('alpha')), await serveRpc(await demoSource('root'))];
+const folder = mkdtempSync(join(tmpdir(), 'sextant-faults-'));
+afterAll(() => {
+  alpha.close();
+  root.close();
+  rmSync(folder, { recursive: true });
+});
+
+/** A command takes no timer, so the real one is made to skip its waits. */
+function skipWaits() {
+  const real = { ...realTimer };
+  Object.assign(realTimer, quickTimer(real));
+  onTestFinished(() => void Object.assign(realTimer, real));
+}
+
+describe('with 5% of requests failing at random', () => {
+  const faults = Object.values(PASSING_FAULTS);
+  let [seed, failed] = [16, 0];
+  const random = () => {
+    seed = (seed * 48_271) % (2 ** 31 - 1);
+    return seed / 2 ** 31;
+  };
+  // The first request fails in any case, so that a short command meets a fault too.
+  const sometimes: Fault = (passing) => (!passing.index || random() < 0.05) && faults[failed++ % faults.length](passing);
+
+  test.each([
+    ['verify'],
+    ['verify', '--to', '100', '--sequential'],
+    ['node-state'],
+    ['block', '57'],
+    ['checkpoint', '60'],
+    ['account', TOKEN, '--slot', '2'],
+    ['tx', TRANSFER],
+    ['call', TOKEN, '0x18160ddd'],
+    ['trace', TRANSFER, '--tracer', 'callTracer'],
+    ['finality', ...PARENT],
+    ['message', RELEASE, ...PARENT],
+    ['record', join(folder, 'part.recording'), '--from', '9', '--to', '10'],
+  ])('%s gives the answer of a clean run', async (...args) => {
+    const run = async (rpc: string, parent: string) => {
+      const sources = ['--rpc', rpc, ...(args.includes('--subnet') ? ['--parent-rpc', parent] : [])];
+      const { code, stdout, stderr } = await sextant(...args, ...sources, ...TRUST);
+      const warnings = stderr.split('\n').filter((line) => line.startsWith('warning'));
+      return { code, warnings, json: JSON.parse(stdout.replaceAll(rpc, 'RPC').replaceAll(parent, 'PARENT')) };
+    };
+    const clean = await run(alpha.url, root.url);
+    expect(clean.json.verdict).toBe('verified');
+    skipWaits();
+    const [subnet, parent] = [await gatewayTo(alpha.url, sometimes), await gatewayTo(root.url, sometimes)];
+    expect(await run(subnet.url, parent.url)).toEqual(clean);
+  });
+});
+
+describe('a token', () => {
+  const SECRET = 'hunter2-hunter2';
+  const guarded = () =>
+    gatewayTo(
+      alpha.url,
+      ({ request, response }) => request.headers.authorization !== `Bearer ${SECRET}` && response.writeHead(401).end(),
+    );
+
+  test('comes from a flag, a config file or the environment, and is in no output or evidence', async () => {
+    const { url } = await guarded();
+    const [config, evidence] = [join(folder, 'config.json'), join(folder, 'block.evidence')];
+    const block = (...flags: string[]) => sextant('block', '57', '--rpc', url, ...TRUST, '--why', ...flags);
+    expect((await block()).json.reason).toBe('source-unauthorized');
+
+    const header = `Authorization: Bearer ${SECRET}`;
+    writeFileSync(config, JSON.stringify({ header: [header] }));
+    const runs = [await block('--header', header, '--export', evidence), await block('--config', config)];
+    vi.stubEnv('SEXTANT_HEADERS', header);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    runs.push(await block());
+    expect(runs.map(({ code }) => code)).toEqual([0, 0, 0]);
+    const file = readFileSync(evidence);
+    const written = [...runs.flatMap(({ stdout, stderr }) => [stdout, stderr]), file[0] === 0x1f ? gunzipSync(file) : file];
+    expect(written.join()).not.toContain(SECRET);
+  });
+
+  test('never goes to a witness that it was not given for', async () => {
+    const [own, other] = [await guarded(), await gatewayTo(alpha.url)];
+    const verify = (header: string) => sextant('verify', '--rpc', own.url, '--rpc', other.url, '--header', header, ...TRUST);
+    const loose = await verify(`Authorization: Bearer ${SECRET}`);
+    expect([loose.code, loose.stdout + loose.stderr]).toEqual([2, expect.not.stringContaining(SECRET)]);
+    expect(await verify(`${own.url} Authorization: Bearer ${SECRET}`)).toMatchObject({ code: 0, stderr: '' });
+    expect(new Set(other.seen.map(({ request }) => request.headers.authorization))).toEqual(new Set([undefined]));
+  });
+});
+
+test('a bridge of the subnet alone has no parent, and is not called a liar for it', async () => {
+  const { address } = await bridgeOf(await demoSource('alpha'));
+  const alone = await sextant('finality', '--peer', address, ...PARENT, ...TRUST);
+  expect([alone.code, alone.json.reason]).toEqual([3, 'chain-not-served']);
+  const beside = await sextant('finality', '--peer', address, '--parent-rpc', root.url, ...PARENT, ...TRUST);
+  expect([beside.code, beside.stderr]).toEqual([0, expect.not.stringContaining('refuted')]);
+});
