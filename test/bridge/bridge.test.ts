@@ -77,7 +77,7 @@ describe('a client', () => {
     expect((await failureFrom(sources[0].get('status', {}))).reason).toBe('chain-not-served');
   });
 
-  test('dials a bridge behind a proxy that fails once', async () => {
+  test('dials a bridge behind a proxy that needs a path, and that fails once', async () => {
     const { address } = await bridgeOf(await demoSource('alpha'));
     const paths: string[] = [];
     const proxy = createServer((client) =>
@@ -90,9 +90,9 @@ describe('a client', () => {
     );
     await once(proxy.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => void proxy.close());
-    const url = `ws://127.0.0.1:${(proxy.address() as AddressInfo).port}`;
+    const url = `ws://127.0.0.1:${(proxy.address() as AddressInfo).port}/ipc/bridge`;
     expect((await verify(url, demoInfo('alpha').trust)).json).toMatchObject({ verdict: 'verified', height: 264 });
-    expect(paths).toEqual(['/', '/']);
+    expect(paths).toEqual(['/ipc/bridge', '/ipc/bridge']);
   });
 
   test('gets the votes that the chain kept, where the node first gave those that it saw', async () => {

@@ -40,7 +40,8 @@ describe('with 5% of requests failing at random', () => {
     return seed / 2 ** 31;
   };
   // The first request fails in any case, so that a short command meets a fault too.
-  const sometimes: Fault = (passing) => (!passing.index || random() < 0.05) && faults[failed++ % faults.length](passing);
+  const sometimes: Fault = (passing) =>
+    (!passing.index || random() < 0.05) && faults[failed++ % faults.length](passing);
 
   test.each([
     ['verify'],
@@ -60,7 +61,9 @@ describe('with 5% of requests failing at random', () => {
       const sources = ['--rpc', rpc, ...(args.includes('--subnet') ? ['--parent-rpc', parent] : [])];
       const { code, stdout, stderr } = await sextant(...args, ...sources, ...TRUST);
       const warnings = stderr.split('\n').filter((line) => line.startsWith('warning'));
-      return { code, warnings, json: JSON.parse(stdout.replaceAll(rpc, 'RPC').replaceAll(parent, 'PARENT')) };
+      // A recording holds its blocks in the order of their arrival, so it may compress to a few bytes more.
+      const { bytes: _, ...json } = JSON.parse(stdout.replaceAll(rpc, 'RPC').replaceAll(parent, 'PARENT'));
+      return { code, warnings, json };
     };
     const clean = await run(alpha.url, root.url);
     expect(clean.json.verdict).toBe('verified');
@@ -92,13 +95,17 @@ describe('a token', () => {
     runs.push(await block());
     expect(runs.map(({ code }) => code)).toEqual([0, 0, 0]);
     const file = readFileSync(evidence);
-    const written = [...runs.flatMap(({ stdout, stderr }) => [stdout, stderr]), file[0] === 0x1f ? gunzipSync(file) : file];
+    const written = [
+      ...runs.flatMap(({ stdout, stderr }) => [stdout, stderr]),
+      file[0] === 0x1f ? gunzipSync(file) : file,
+    ];
     expect(written.join()).not.toContain(SECRET);
   });
 
   test('never goes to a witness that it was not given for', async () => {
     const [own, other] = [await guarded(), await gatewayTo(alpha.url)];
-    const verify = (header: string) => sextant('verify', '--rpc', own.url, '--rpc', other.url, '--header', header, ...TRUST);
+    const verify = (header: string) =>
+      sextant('verify', '--rpc', own.url, '--rpc', other.url, '--header', header, ...TRUST);
     const loose = await verify(`Authorization: Bearer ${SECRET}`);
     expect([loose.code, loose.stdout + loose.stderr]).toEqual([2, expect.not.stringContaining(SECRET)]);
     expect(await verify(`${own.url} Authorization: Bearer ${SECRET}`)).toMatchObject({ code: 0, stderr: '' });

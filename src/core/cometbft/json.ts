@@ -6,7 +6,8 @@ import { hexToBytes } from '@noble/hashes/utils.js';
 import { base64 } from '@scure/base';
 import { NO_BYTES, utf8ToBytes } from '../bytes.ts';
 import { decodeUtf8, malformed } from '../codec.ts';
-import { unverified } from '../verdict.ts';
+import { integerIn, listAt, Members, type Read, textAt, wrongField } from '../json.ts';
+import { InputError, unverified } from '../verdict.ts';
 import { MAX_CHAIN_ID_BYTES, MAX_FIELD_BYTES, MAX_ITEMS, MAX_VALIDATORS } from './limits.ts';
 import { parseTime } from './time.ts';
 import {
@@ -28,42 +29,42 @@ import {
 const INT64_MAX = 2n ** 63n - 1n;
 const UINT32_MAX = 2 ** 32 - 1;
 
-/** A JSON object whose fields are read by name. As in Go, a missing or null field is its type's zero. */
+/** A reply is no mistake of the user's. */
+function inReply<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InputError ? malformed(error.message.replace(/\.$/, '')) : error;
+  }
+}
+
+/** An object in a reply. As in Go, a missing or null field is its type's zero. */
 export class Fields {
-  readonly #json: Readonly<Record<string, unknown>>;
-  readonly #name: string;
+  readonly #members: Members;
 
   constructor(json: unknown, name: string) {
-    if (typeof json !== 'object' || json === null || Array.isArray(json)) throw malformed(`${name} is not an object`);
-    this.#json = json as Record<string, unknown>;
-    this.#name = name;
+    this.#members = inReply(() => new Members(json, name));
   }
 
-  #refuse(key: string, problem: string): never {
-    throw malformed(`${this.#name}.${key} ${problem}`);
+  #get<T>(key: string, zero: unknown, read: Read<T>): T {
+    return inReply(() => this.#members.get(key, (value, path) => read(value ?? zero, path)));
   }
 
   has(key: string): boolean {
-    return this.#json[key] != null;
-  }
-
-  isText(key: string): boolean {
-    return typeof this.#json[key] === 'string';
+    return this.#members.has(key);
   }
 
   /** An object that must be there. */
   object(key: string): Fields {
-    return new Fields(this.#json[key], key);
+    return this.#get(key, undefined, (value) => new Fields(value, key));
   }
 
   optional(key: string): Fields {
-    return new Fields(this.#json[key] ?? {}, key);
+    return this.#get(key, {}, (value) => new Fields(value, key));
   }
 
   list(key: string, max: number = MAX_ITEMS): readonly unknown[] {
-    const value = this.#json[key] ?? [];
-    if (!Array.isArray(value)) return this.#refuse(key, 'is not a list');
-    return value.length <= max ? value : this.#refuse(key, `has more than ${max} entries`);
+    return this.#get(key, [], (value, path) => listAt(value, path, max, (entry) => entry));
   }
 
   objects(key: string, max?: number): Fields[] {
@@ -71,35 +72,40 @@ export class Fields {
   }
 
   text(key: string): string {
-    const value = this.#json[key] ?? '';
-    return typeof value === 'string' ? value : this.#refuse(key, 'is not text');
+    return this.#get(key, '', textAt);
   }
 
   bigint(key: string, min: bigint = -INT64_MAX - 1n, max: bigint = INT64_MAX): bigint {
-    const value = this.#json[key] ?? 0;
-    const exact = typeof value === 'string' ? /^-?\d{1,20}$/.test(value) : Number.isSafeInteger(value);
-    if (!exact) return this.#refuse(key, 'is not an exact integer');
-    const integer = BigInt(value as string | number);
-    return integer >= min && integer <= max ? integer : this.#refuse(key, 'is out of range');
+    return this.#get(key, 0, integerIn(min, max));
   }
 
   number(key: string, min = 0, max: number = Number.MAX_SAFE_INTEGER): number {
     return Number(this.bigint(key, BigInt(min), BigInt(max)));
   }
 
+  /** Text that `decode` takes. It gives undefined for anything but `expected`. */
+  #decoded<T>(key: string, expected: string, decode: (text: string, path: string) => T | undefined): T {
+    return this.#get(key, '', (value, path) => {
+      const decoded = decode(textAt(value, path), path);
+      if (decoded === undefined) throw wrongField(path, value, expected);
+      return decoded;
+    });
+  }
+
   hex(key: string): Uint8Array {
-    const text = this.text(key);
-    const fits = text.length <= 2 * MAX_FIELD_BYTES && text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text);
-    return fits ? hexToBytes(text) : this.#refuse(key, 'is not a hash in hex');
+    const fits = (text: string): boolean => text.length <= 2 * MAX_FIELD_BYTES && /^([0-9a-f]{2})*$/i.test(text);
+    return this.#decoded(key, 'a hash in hex', (text) => (fits(text) ? hexToBytes(text) : undefined));
   }
 
   base64(key: string, max: number = Number.POSITIVE_INFINITY): Uint8Array {
-    const bytes = readBase64(this.text(key), `${this.#name}.${key}`);
-    return bytes.length <= max ? bytes : this.#refuse(key, `is longer than ${max} bytes`);
+    return this.#decoded(key, `at most ${max} bytes`, (text, path) => {
+      const bytes = readBase64(text, path);
+      return bytes.length <= max ? bytes : undefined;
+    });
   }
 
   time(key: string): Nanos {
-    return parseTime(this.text(key)) ?? this.#refuse(key, 'is not an RFC 3339 time');
+    return this.#decoded(key, 'an RFC 3339 time', parseTime);
   }
 }
 

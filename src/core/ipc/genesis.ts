@@ -1,7 +1,7 @@
 /** Fendermint's `Genesis`, from its JSON or its CBOR. Nothing on a chain proves a genesis file. */
 import { asBigInt } from '../cbor.ts';
 import { type Address, isAddress, parseAddress } from '../fvm/address.ts';
-import { InputError } from '../verdict.ts';
+import { integerIn, listAt, Members, membersAt, type Read, textAt, uint64At, wrongField } from '../json.ts';
 import { expandPublicKey, parseHexOrBase64 } from './keys.ts';
 import { parseSubnetId, type SubnetId } from './subnet-id.ts';
 
@@ -54,75 +54,30 @@ const MAX_AMOUNT = 2n ** 256n - 1n;
 const MAX_VALIDATORS = 10_000;
 const MAX_ITEMS = 200_000;
 
-/** A value of the file, which knows its place so that every error can name it. */
-class Field {
-  readonly #value: unknown;
-  readonly #file: string;
-  readonly #path: string;
+const numberIn =
+  (min: number, max: number): Read<number> =>
+  (value, path) =>
+    Number(integerIn(BigInt(min), BigInt(max))(value, path));
 
-  constructor(value: unknown, file: string, path = '') {
-    this.#value = value;
-    this.#file = file;
-    this.#path = path;
-  }
+const listOf =
+  <T>(read: Read<T>, limit: number = MAX_ITEMS): Read<T[]> =>
+  (value, path) =>
+    listAt(value, path, limit, read);
 
-  get #place(): string {
-    return this.#path ? `${this.#file}: ${this.#path}` : this.#file;
-  }
+const amountAt: Read<bigint> = (value, path) =>
+  value instanceof Uint8Array
+    ? asBigInt(value, path)
+    : integerIn(0n, MAX_AMOUNT, 'a whole number of atto')(value, path);
 
-  /** Undefined where the field is absent or null. */
-  get given(): Field | undefined {
-    return this.#value === undefined || this.#value === null ? undefined : this;
-  }
+const addressAt: Read<Address> = (value, path) => (isAddress(value) ? value : parseAddress(textAt(value, path), path));
 
-  refuse(expected: string): InputError {
-    return new InputError(this.given ? `${this.#place} must be ${expected}.` : `${this.#place} is missing.`);
-  }
+const publicKeyAt: Read<Uint8Array> = (value, path) =>
+  expandPublicKey(value instanceof Uint8Array ? value : parseHexOrBase64(textAt(value, path), path), path);
 
-  at(key: string): Field {
-    const value = this.#value;
-    if (typeof value !== 'object' || !value || Array.isArray(value)) throw this.refuse('an object');
-    const member = Object.hasOwn(value, key) ? (value as Record<string, unknown>)[key] : undefined;
-    return new Field(member, this.#file, this.#path ? `${this.#path}.${key}` : key);
-  }
-
-  list(limit: number = MAX_ITEMS): Field[] {
-    if (!Array.isArray(this.#value) || this.#value.length > limit) throw this.refuse(`a list of at most ${limit}`);
-    return this.#value.map((item, i) => new Field(item, this.#file, `${this.#path}[${i}]`));
-  }
-
-  text(): string {
-    if (typeof this.#value !== 'string') throw this.refuse('text');
-    return this.#value;
-  }
-
-  integer(max: bigint = MAX_U64, min = 0n): bigint {
-    const value = this.#value;
-    const digits = typeof value === 'string' && /^\s*[+-]?\d{1,80}\s*$/.test(value);
-    const integer = (digits || typeof value === 'bigint' || Number.isSafeInteger(value)) && BigInt(value as string);
-    if (integer !== false && integer >= min && integer <= max) return integer;
-    throw this.refuse(max === MAX_AMOUNT ? 'a whole number of atto' : `a whole number from ${min} to ${max}`);
-  }
-
-  amount(): bigint {
-    return this.#value instanceof Uint8Array ? asBigInt(this.#value, this.#place) : this.integer(MAX_AMOUNT);
-  }
-
-  address(): Address {
-    return isAddress(this.#value) ? this.#value : parseAddress(this.text(), this.#place);
-  }
-
-  publicKey(): Uint8Array {
-    const bytes = this.#value instanceof Uint8Array ? this.#value : parseHexOrBase64(this.text(), this.#place);
-    return expandPublicKey(bytes, this.#place);
-  }
-
-  subnetId(): SubnetId {
-    if (!Array.isArray(this.#value)) return parseSubnetId(this.text(), this.#place);
-    const [root, route] = this.list(2);
-    if (!root || !route) throw this.refuse('a subnet id');
-    return { root: root.integer(), route: route.list().map((level) => level.address()) };
-  }
+function subnetIdAt(value: unknown, path: string): SubnetId {
+  if (!Array.isArray(value)) return parseSubnetId(textAt(value, path), path);
+  if (value.length !== 2) throw wrongField(path, value, 'a subnet id');
+  return { root: uint64At(value[0], `${path}[0]`), route: listOf(addressAt)(value[1], `${path}[1]`) };
 }
 
 /** Whole tokens times ten to the scale, rounded up so that a small stake still has a vote. */
@@ -132,71 +87,73 @@ function powerOf(collateral: bigint, scale: number): bigint {
   return power > MAX_U64 ? MAX_U64 : power;
 }
 
-function readAccount(actor: Field): GenesisAccount {
-  const balance = actor.at('balance').amount();
-  const meta = actor.at('meta');
-  const account = meta.at('Account').given;
-  if (account) return { type: 'account', balance, owner: account.at('owner').address() };
-  const multisig = meta.at('Multisig').given;
-  if (!multisig) throw meta.refuse('an Account or a Multisig');
+function accountAt(value: unknown, path: string): GenesisAccount {
+  const actor = membersAt(value, path);
+  const balance = actor.get('balance', amountAt);
+  const meta = actor.get('meta', membersAt);
+  const account = meta.ifGiven('Account', membersAt);
+  if (account) return { type: 'account', balance, owner: account.get('owner', addressAt) };
+  const multisig = meta.ifGiven('Multisig', membersAt);
+  if (!multisig) throw wrongField(`${path}.meta`, meta, 'an Account or a Multisig');
   return {
     type: 'multisig',
     balance,
-    signers: multisig
-      .at('signers')
-      .list()
-      .map((signer) => signer.address()),
-    threshold: multisig.at('threshold').integer(),
-    vestingStart: multisig.at('vesting_start').integer(),
-    vestingDuration: multisig.at('vesting_duration').integer(),
+    signers: multisig.get('signers', listOf(addressAt)),
+    threshold: multisig.get('threshold', uint64At),
+    vestingStart: multisig.get('vesting_start', uint64At),
+    vestingDuration: multisig.get('vesting_duration', uint64At),
   };
 }
 
-function readDeployers(permission: Field): Address[] | undefined {
-  const mode = permission.at('mode').text().trim().toLowerCase();
+function deployersAt(value: unknown, path: string): Address[] | undefined {
+  const permission = membersAt(value, path);
+  const mode = permission.get('mode', textAt).trim().toLowerCase();
   if (mode === 'unrestricted') return undefined;
-  if (mode !== 'allowlist') throw permission.at('mode').refuse('"unrestricted" or "allowlist"');
-  return permission
-    .at('addresses')
-    .list()
-    .map((address) => address.address());
+  if (mode !== 'allowlist') throw wrongField(`${path}.mode`, mode, '"unrestricted" or "allowlist"');
+  return permission.get('addresses', listOf(addressAt));
 }
 
-const readGateway = (gateway: Field): GatewaySettings => ({
-  subnetId: gateway.at('subnet_id').subnetId(),
-  checkpointPeriod: gateway.at('bottom_up_check_period').integer(),
-  majorityPercentage: Number(gateway.at('majority_percentage').integer(255n)),
-  activeValidatorsLimit: Number(gateway.at('active_validators_limit').integer(65_535n)),
-});
+function gatewayAt(value: unknown, path: string): GatewaySettings {
+  const gateway = membersAt(value, path);
+  return {
+    subnetId: gateway.get('subnet_id', subnetIdAt),
+    checkpointPeriod: gateway.get('bottom_up_check_period', uint64At),
+    majorityPercentage: gateway.get('majority_percentage', numberIn(0, 255)),
+    activeValidatorsLimit: gateway.get('active_validators_limit', numberIn(0, 65_535)),
+  };
+}
 
 /** Takes parsed JSON or CBOR. Throws an `InputError` that names `file` and the place in it. */
 export function readGenesis(value: unknown, file: string): Genesis {
-  const root = new Field(value, file);
-  const chainName = root.at('chain_name').text();
-  const powerScale = Number(root.at('power_scale').integer(127n, -128n));
-  const [permission, ipc, f3] = ['eam_permission_mode', 'ipc', 'f3'].map((key) => root.at(key).given);
+  const root = new Members(value, file, `${file}: `);
+  const chainName = root.get('chain_name', textAt);
+  const powerScale = root.get('power_scale', numberIn(-128, 127));
+  const f3 = root.ifGiven('f3', membersAt);
   return {
     chainName,
-    chainId: root.at('chain_id').given?.integer(),
-    timestamp: root.at('timestamp').integer(),
-    networkVersion: Number(root.at('network_version').integer(2n ** 32n - 1n)),
-    baseFee: root.at('base_fee').amount(),
+    chainId: root.ifGiven('chain_id', uint64At),
+    timestamp: root.get('timestamp', uint64At),
+    networkVersion: root.get('network_version', numberIn(0, 2 ** 32 - 1)),
+    baseFee: root.get('base_fee', amountAt),
     powerScale,
-    validators: root
-      .at('validators')
-      .list(MAX_VALIDATORS)
-      .map((validator) => {
-        const collateral = validator.at('power').amount();
-        return {
-          publicKey: validator.at('public_key').publicKey(),
-          collateral,
-          power: powerOf(collateral, powerScale),
-        };
-      }),
-    accounts: root.at('accounts').list().map(readAccount),
-    deployers: permission && readDeployers(permission),
-    gateway: ipc && readGateway(ipc.at('gateway')),
-    contractsOwner: root.at('ipc_contracts_owner').given?.address(),
-    f3: f3 && { instance: f3.at('instance_id').integer(), participants: f3.at('power_table').list().length },
+    validators: root.get('validators', listOf(membersAt, MAX_VALIDATORS)).map((validator) => {
+      const collateral = validator.get('power', amountAt);
+      return {
+        publicKey: validator.get('public_key', publicKeyAt),
+        collateral,
+        power: powerOf(collateral, powerScale),
+      };
+    }),
+    accounts: root.get('accounts', listOf(accountAt)),
+    deployers: root.ifGiven('eam_permission_mode', deployersAt),
+    gateway: root.ifGiven('ipc', membersAt)?.get('gateway', gatewayAt),
+    contractsOwner: root.ifGiven('ipc_contracts_owner', addressAt),
+    f3: f3 && {
+      instance: f3.get('instance_id', uint64At),
+      participants: f3.get(
+        'power_table',
+        listOf((entry) => entry),
+      ).length,
+    },
   };
 }

@@ -17,8 +17,13 @@ const ETHEREUM_PORT = '8545';
 /** In the order in which they are tried. */
 export const CHECKS = {
   'mixed-content': { passed: 'The browser may call this address', failed: 'The browser may not call this address' },
+  'local-network': {
+    passed: 'This page may reach your own network',
+    failed: 'The browser keeps this page from your own network',
+  },
   reachable: { passed: 'Something answers there', failed: 'Nothing answers there' },
   cors: { passed: 'It lets this page read its answers', failed: 'It does not let this page read its answers' },
+  access: { passed: 'It takes requests from here', failed: 'It turns requests away' },
   cometbft: { passed: "It is CometBFT's RPC", failed: "It does not answer as CometBFT's RPC" },
   chain: { passed: 'It serves the chain of the trust root', failed: 'It does not have the trust root' },
 } as const;
@@ -45,12 +50,24 @@ export interface Circumstances {
   /** The chain that the trust root is known to belong to. */
   readonly chainId?: string;
   readonly signal?: AbortSignal;
+  /** The browser's answer about a permission, or undefined where it knows no such permission. */
+  readonly permission?: (name: string) => Promise<string | undefined>;
 }
 
 type Fault = Diagnosis['failed'];
 
 /** Browsers treat these hosts as secure even over plain HTTP. */
 const isLoopback = ({ hostname }: URL): boolean => /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+
+const isPrivate = ({ hostname }: URL): boolean =>
+  /^((10\.\d+|192\.168|169\.254|172\.(1[6-9]|2\d|3[01]))\.\d+\.\d+|\[f[cd][\da-f]{2}:.*|\[fe80:.*|.+\.local)$/.test(
+    hostname,
+  );
+
+const privacyOf = (url: URL): number => (isLoopback(url) ? 2 : Number(isPrivate(url)));
+
+const isMorePrivate = (url: URL, origin: string): boolean =>
+  URL.canParse(origin) && privacyOf(url) > privacyOf(new URL(origin));
 
 /** A link can supply the address, and the user may paste these lines into a shell. */
 const shellWord = (text: string): string => (/^[\w:/.-]+$/.test(text) ? text : `'${text.replaceAll("'", '%27')}'`);
@@ -78,6 +95,44 @@ function mixedContent(endpoint: Endpoint, { origin, trust }: Circumstances): Fau
   };
 }
 
+async function browserPermission(name: string): Promise<string | undefined> {
+  try {
+    return (await navigator.permissions.query({ name: name as PermissionName })).state;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Chrome asks before a page may call an address that is more private than its own. A refusal looks like a dead host. */
+async function localNetwork(endpoint: Endpoint, given: Circumstances): Promise<Fault> {
+  const { origin, trust, permission = browserPermission } = given;
+  if (!isMorePrivate(endpoint.url, origin)) return undefined;
+  // Later versions have split the one permission in two.
+  const own = await permission(isLoopback(endpoint.url) ? 'loopback-network' : 'local-network');
+  const state = own ?? (await permission('local-network-access'));
+  if (state !== 'denied' && state !== 'prompt') return undefined;
+  const advice =
+    state === 'denied'
+      ? 'Open the site settings from the icon beside the address, allow access to the local network or to apps on this device, and reload.'
+      : 'Check again, and choose Allow when the browser asks. If it does not ask, see whether the node runs.';
+  return {
+    check: 'local-network',
+    message: `A page from another site needs your permission to call this machine or its network, and it ${state === 'denied' ? 'was refused' : 'has not been given'}.`,
+    fixes: [{ advice }, bridgeFix(endpoint, trust)],
+  };
+}
+
+const ACCESS_FIXES: Partial<Record<Failure['reason'], Fix>> = {
+  'source-unauthorized': {
+    advice: 'Give its token under "Tokens and request budget" in the form, as:',
+    line: 'Authorization: Bearer TOKEN',
+  },
+  'source-rate-limited': {
+    advice:
+      'Under "Tokens and request budget" in the form, set the budget to its limit, or give a token with a higher one.',
+  },
+};
+
 async function unreachable(endpoint: Endpoint, { origin, trust }: Circumstances, signal: AbortSignal): Promise<Fault> {
   const response = await fetch(endpoint.url, { method: 'HEAD', mode: 'no-cors', signal }).catch(() => undefined);
   if (!response) {
@@ -92,20 +147,33 @@ async function unreachable(endpoint: Endpoint, { origin, trust }: Circumstances,
           line: `curl ${shellWord(`${endpoint.name}/status`)}`,
         },
         {
-          advice: 'CometBFT listens only on its own machine, unless [rpc] in its config.toml says otherwise:',
-          line: 'laddr = "tcp://0.0.0.0:26657"',
+          advice:
+            'CometBFT listens only on its own machine, and should: anyone who can query a Fendermint node can crash it. Reach it through a tunnel, and give http://127.0.0.1:26657 here:',
+          line: `ssh -N -L 26657:127.0.0.1:26657 ${isLoopback(endpoint.url) ? 'HOST' : shellWord(endpoint.url.hostname)}`,
         },
       ],
     };
   }
+  const headers = Object.keys(endpoint.headers);
+  const headersFix = {
+    advice:
+      'Its CORS settings must also allow the headers that you gave. Many providers take a token in the address instead.',
+    line: `cors_allowed_headers = ${JSON.stringify(['content-type', ...headers])}`,
+  };
   const corsFix = {
     advice: "Allow this page under [rpc] in CometBFT's config.toml, and restart the node:",
     line: `cors_allowed_origins = [${JSON.stringify(origin)}]`,
   };
   return {
     check: 'cors',
-    message: 'A server answers, but sends no CORS headers, so the browser hides what it says. That is the default.',
-    fixes: [...(endpoint.url.port === ETHEREUM_PORT ? [portFix(endpoint)] : []), corsFix, bridgeFix(endpoint, trust)],
+    message:
+      'A server answers, but sends no CORS headers, so the browser hides what it says. That is the default. A gateway whose rate limit is used up may look the same for a minute.',
+    fixes: [
+      ...(endpoint.url.port === ETHEREUM_PORT ? [portFix(endpoint)] : []),
+      corsFix,
+      ...(headers.length ? [headersFix] : []),
+      bridgeFix(endpoint, trust),
+    ],
   };
 }
 
@@ -143,7 +211,12 @@ async function findFault(endpoint: Endpoint, given: Circumstances): Promise<Faul
   const signal = deadline();
   const answer: SourceStatus | Failure = await source.get('status', {}, signal).catch(failureOf);
   if (!('verdict' in answer)) return wrongChain(source, answer, { ...given, signal: deadline() });
-  if (['source-unreachable', 'source-timeout'].includes(answer.reason)) return unreachable(endpoint, given, signal);
+  if (['source-unreachable', 'source-timeout'].includes(answer.reason)) {
+    const fault = await unreachable(endpoint, given, signal);
+    return (fault?.check === 'reachable' && (await localNetwork(endpoint, given))) || fault;
+  }
+  const fix = ACCESS_FIXES[answer.reason];
+  if (fix) return { check: 'access', message: answer.message, fixes: [fix] };
   return {
     check: 'cometbft',
     message: answer.message,
@@ -154,6 +227,9 @@ async function findFault(endpoint: Endpoint, given: Circumstances): Promise<Faul
 export async function diagnoseConnection(address: RpcAddress, given: Circumstances): Promise<Diagnosis> {
   const endpoint = endpointOf(address);
   const failed = mixedContent(endpoint, given) ?? (await findFault(endpoint, given));
-  const names = (Object.keys(CHECKS) as CheckName[]).filter((name) => name !== 'chain' || given.trust);
+  // The browser's permission and a gateway's refusal are named only where they are the cause.
+  const shown = (name: CheckName): boolean =>
+    name === failed?.check || (name === 'chain' ? !!given.trust : name !== 'local-network' && name !== 'access');
+  const names = (Object.keys(CHECKS) as CheckName[]).filter(shown);
   return { source: endpoint.name, passed: failed ? names.slice(0, names.indexOf(failed.check)) : names, failed };
 }

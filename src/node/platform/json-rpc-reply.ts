@@ -1,5 +1,5 @@
 /** Sorts what an RPC sent back into answers, passing faults and failures. */
-import { isObject } from '../../core/filecoin/json-fields.ts';
+import { isObject } from '../../core/json.ts';
 import { unavailable, type VerdictError } from '../../core/verdict.ts';
 import { type Answer, type Endpoint, isTooDense, type NoAnswer, PASSING_STATUSES, parseJson, quoted } from './http.ts';
 

@@ -11,7 +11,7 @@ import { parseF3Trust } from '../../../src/core/filecoin/f3/presets.ts';
 import { decodeRuns, encodeRuns } from '../../../src/core/filecoin/f3/rle.ts';
 import type { Certificate } from '../../../src/core/filecoin/f3/types.ts';
 import { checkCertificates } from '../../../src/core/filecoin/f3/verify.ts';
-import { base64At, cidAt } from '../../../src/core/filecoin/json-fields.ts';
+import { base64At, cidAt } from '../../../src/core/json.ts';
 import { lacksShared, sharedJson } from '../../support/shared.ts';
 
 const DIR = 'data/filecoin/f3';

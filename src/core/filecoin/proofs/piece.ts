@@ -6,8 +6,8 @@ import { create as createDigest } from 'multiformats/hashes/digest';
 import { type BulkHasher, NODE_BYTES } from '../../bulk-hasher.ts';
 import { concatBytes } from '../../bytes.ts';
 import { RAW } from '../../ipld.ts';
+import { cidAt } from '../../json.ts';
 import { InputError, type Proven, proven, refuted, type Step } from '../../verdict.ts';
-import { cidAt } from '../json-fields.ts';
 
 const UNSEALED_CODEC = 0xf101;
 const TRUNCATED_SHA256 = 0x1012;

@@ -1,6 +1,5 @@
 /** Reads what a storage proof claims, from the JSON that a user brought. */
 import { idAddress } from '../../fvm/address.ts';
-import { InputError, unverified } from '../../verdict.ts';
 import {
   bytesAt,
   cidAt,
@@ -12,7 +11,8 @@ import {
   listAt,
   uint64At,
   wrongField,
-} from '../json-fields.ts';
+} from '../../json.ts';
+import { InputError, unverified } from '../../verdict.ts';
 import type { InclusionStatement, MerklePath, SizedRoot } from './inclusion.ts';
 import { toLittleEndian } from './little-endian.ts';
 import { readPieceCid } from './piece.ts';

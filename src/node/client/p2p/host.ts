@@ -4,11 +4,11 @@
  */
 import { type Libp2p, start } from '@libp2p/interface';
 import { noise } from '@libp2p/noise';
-import { webSockets } from '@libp2p/websockets';
 import { yamux } from '@libp2p/yamux';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p, type Libp2pOptions } from 'libp2p';
 import { waitAtMost } from '../../platform/timing.ts';
+import { webSocketsWithPaths } from './web-sockets.ts';
 
 const STOP_MS = 5000;
 
@@ -39,7 +39,7 @@ export async function createHost({ mayDial, isBanned, config }: HostOptions): Pr
   const libp2p = await createLibp2p({
     dns: NO_DNS,
     nodeInfo: { name: 'sextant', userAgent: 'sextant' },
-    transports: [webSockets()],
+    transports: [webSocketsWithPaths],
     connectionEncrypters: [noise()],
     streamMuxers: [yamux()],
     // By default a ping that takes 5 s ends a connection, which a busy or hidden tab can cause.
