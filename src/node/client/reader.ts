@@ -5,6 +5,7 @@ import { IDENTITY } from '../../core/ipld.ts';
 import { failureOf, VerdictError } from '../../core/verdict.ts';
 import { Flights } from '../platform/flights.ts';
 import { type Exchange, ReplyCache } from './reply-cache.ts';
+import { shelvedOr } from './shelves.ts';
 import type { PathAsker } from './sources/paths.ts';
 import type { Getter, StatePath } from './sources/source.ts';
 import type { SourceSet, Work } from './sources/source-set.ts';
@@ -82,8 +83,9 @@ export class Reader {
   }
 
   #load(cid: Uint8Array): Promise<Uint8Array> {
+    const keep = (bytes: Uint8Array): Uint8Array => this.cache.keepBlock(cid, bytes);
     return this.#loading.join(upperHex(cid), () =>
-      this.#sources.ask(async (get) => this.cache.keepBlock(cid, await get('ipld', { cid }))),
+      shelvedOr(cid, keep, () => this.#sources.ask(async (get) => keep(await get('ipld', { cid })))),
     );
   }
 
