@@ -88,7 +88,7 @@ describe('a token', () => {
 
     const header = `Authorization: Bearer ${SECRET}`;
     writeFileSync(config, JSON.stringify({ header: [header] }));
-    const runs = [await block('--header', header, '--export', evidence), await block('--config', config)];
+    const runs = [await block('--header', header, '--export', evidence), await block('--config-file', config)];
     vi.stubEnv('SEXTANT_HEADERS', header);
     onTestFinished(() => void vi.unstubAllEnvs());
     runs.push(await block());
