@@ -10,17 +10,18 @@ import type { Source } from '../node/client/sources/source.ts';
 import type { ChainStore } from '../node/client/store/chain-store.ts';
 import type { Database } from '../node/client/store/database.ts';
 import { parseTrust } from '../node/client/trust.ts';
+import { wallClock } from '../node/platform/clock.ts';
 import { parseDuration, parseInstant } from '../node/platform/durations.ts';
 import { EventBus } from '../node/platform/events.ts';
 import { parseSize } from '../node/platform/sizes.ts';
 import { Fleet } from '../node/prove/fleet.ts';
-import type { Network, Role, TrustRoots } from '../node/prove/network.ts';
+import { isAlone, type Network, type Role, type TrustRoots } from '../node/prove/network.ts';
 import { httpBridges } from '../node/services/bridge-client/peers.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import { endpointsOf } from './access.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
 import { warn } from './output.ts';
-import { type ForeignParentFlags, hasForeignParent } from './parent-flags.ts';
+import { type ForeignParentFlags, hasForeignParent, isRootless } from './parent-flags.ts';
 import { loadUpgradePlan, watchUpgradePlan } from './upgrade-file.ts';
 
 const PINNED_CLOCK = 'pinned-clock';
@@ -58,7 +59,7 @@ export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
       subnet: root(flags.trust),
       parent: root(flags.parentTrust),
     },
-    now: pinned === undefined ? Date.now : () => pinned,
+    now: pinned === undefined ? wallClock : () => pinned,
     trustingPeriodMs:
       flags.trustingPeriod === undefined ? undefined : parseDuration(flags.trustingPeriod, '--trusting-period'),
     maxAgeMs: flags.maxAge === undefined ? undefined : parseDuration(flags.maxAge, '--max-age'),
@@ -103,20 +104,20 @@ export async function openNetwork(
     subnet: endpointsOf(flags, flags.rpc).map(rpcSource),
     parent: endpointsOf(flags, flags.parentRpc).map(rpcSource),
   };
-  const relatives = endpointsOf(flags, [...(flags.relativeRpc ?? []), ...(flags.siblingRpc ?? [])]).map(rpcSource);
+  const further = endpointsOf(flags, [...(flags.relativeRpc ?? []), ...(flags.siblingRpc ?? [])]);
+  const relatives = further.map(rpcSource);
   const upgrades = await loadUpgradePlan(flags);
   const database = await openDatabase(flags, events);
   const stored = (await database?.roots()) ?? [];
   const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
   const dialled = libp2pPeers(flags.peer);
   const opened: { close(): Promise<void> }[] = [];
-  // A parent RPC that no trust root leads to can only be Filecoin's, which the subnet anchors.
-  const rootless = flags.parentRpc && !trustOf('parent') && !flags.relativeTrust?.length;
   const foreign =
-    hasForeignParent(flags) || rootless
+    hasForeignParent(flags) || (isRootless(flags) && !trustOf('parent'))
       ? (await import('./parent.ts')).foreignParentOf(flags, (part) => opened.push(part))
       : undefined;
 
+  const pace = follow ? 'follow' : undefined;
   const network: Network = {
     ...settings,
     events,
@@ -134,13 +135,22 @@ export async function openNetwork(
         );
       }
       if (!dialled.length) return own ?? [];
-      const peers = await (await import('../bridge/connect.ts')).connectPeers(dialled, chain, events);
+      const peers = await (await import('../bridge/connect.ts')).connectPeers(
+        dialled,
+        chain,
+        events,
+        isAlone(network, role),
+      );
       opened.push(peers);
       return [...(own ?? []), ...peers.sources];
     },
     store: async (role, trust) => trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined),
-    foreignParent:
-      foreign?.kind === 'filecoin' ? { ...foreign, store: database, pace: follow ? 'follow' : undefined } : foreign,
+    filecoinAbove: {
+      kind: 'filecoin',
+      sources: async () => further.map((await import('../node/client/filecoin/lotus-source.ts')).lotusSource),
+      pace,
+    },
+    foreignParent: foreign?.kind === 'filecoin' ? { ...foreign, store: database, pace } : foreign,
   };
   const fleet = new Fleet(network);
   const unwatch = watchUpgradePlan(flags, events, (plan) => {

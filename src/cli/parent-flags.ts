@@ -12,7 +12,7 @@ export function withForeignParentFlags(command: Command): Command {
   return command
     .option(
       '--parent-f3 <root>',
-      'the parent is Filecoin: mainnet, calibration or NETWORK:INSTANCE:CID; --parent-rpc is then Lotus or Forest',
+      "Filecoin's F3 root: NETWORK:INSTANCE:CID, mainnet or calibration; without any root, a Lotus or Forest --parent-rpc is proven from the subnet",
     )
     .option('--parent-eth-rpc <url>', 'read the parent from an Ethereum RPC, unverified; repeatable', repeatable);
 }
@@ -26,6 +26,10 @@ export function withFilecoinBridgeFlags(command: Command): Command {
 
 export const hasForeignParent = (flags: ForeignParentFlags): boolean =>
   flags.parentF3 !== undefined || !!flags.parentEthRpc?.length;
+
+/** A parent RPC that no trust root leads to can only be Filecoin's, which the subnet anchors. */
+export const isRootless = (flags: NetworkFlags): boolean =>
+  !!flags.parentRpc?.length && flags.parentTrust === undefined && !flags.relativeTrust?.length;
 
 /** For a reading of a subnet together with its parent. */
 export const withPairFlags = (command: Command): Command =>

@@ -8,9 +8,10 @@ import type { Parent } from '../client/parent.ts';
 import type { Relatives } from '../client/relatives.ts';
 import type { Source } from '../client/sources/source.ts';
 import type { FollowOptions } from '../client/sync/follower.ts';
+import { wallClock } from '../platform/clock.ts';
 import { EventBus } from '../platform/events.ts';
 import type { ClaimContext, Question } from './claims/claim.ts';
-import type { Network, Role } from './network.ts';
+import { isAlone, type Network, type Role } from './network.ts';
 
 /** Whatever reads state loads on demand: a subnet with its own root needs none of it for its first header. */
 const kin = (): Promise<typeof import('./kin.ts')> => import('./kin.ts');
@@ -38,7 +39,7 @@ export class Fleet implements ClaimContext {
   constructor(network: Network) {
     this.network = network;
     this.events = network.events ?? new EventBus();
-    this.now = network.now ?? Date.now;
+    this.now = network.now ?? wallClock;
     this.maxAgeMs = network.maxAgeMs;
     this.heardAt = network.heardAt;
     this.signal = this.#closer.signal;
@@ -137,6 +138,7 @@ export class Fleet implements ClaimContext {
       trust,
       vouching,
       now,
+      timer: network.timer,
       tap,
       store,
       sources: [...sources, ...more],
@@ -147,7 +149,8 @@ export class Fleet implements ClaimContext {
     });
     this.#nodes.set(role, node);
     const attached = network.peers?.then((peers) => {
-      if (peers && !this.signal.aborted) this.signal.addEventListener('abort', peers.attach(node));
+      if (peers && !this.signal.aborted)
+        this.signal.addEventListener('abort', peers.attach(node, isAlone(network, role)));
     });
     // Whoever started the peers reports their failure.
     attached?.catch(() => undefined);

@@ -105,8 +105,19 @@ export async function relativeChain(fleet: Fleet, id: SubnetId): Promise<LightNo
   });
 }
 
+/** Filecoin at the top of the tree, anchored from the subnet right under it, which needs a trust root of its own. */
+async function filecoinAbove(fleet: Fleet): Promise<Parent | undefined> {
+  const { filecoinAbove: filecoin, trust } = fleet.network;
+  const { root, route } = await ownId(fleet);
+  const top = { root, route: route.slice(0, 1) };
+  if (!filecoin || !(trust[formatSubnetId(top) as Role] ?? (route.length === 2 && trust.parent))) return undefined;
+  const chain = await relativeChain(fleet, top);
+  return chain && (await import('./filecoin/open.ts')).openFilecoinAbove(fleet, filecoin, chain);
+}
+
 export async function relativeParent(fleet: Fleet, id: SubnetId): Promise<Parent | undefined> {
   if (await isOwnParent(fleet, id)) return fleet.parentIfAny();
   const node = await relativeChain(fleet, id);
+  if (!node && !id.route.length) return fleet.once('filecoin', () => filecoinAbove(fleet));
   return node && fleet.once(`parent ${formatSubnetId(id)}`, async () => fendermintParent(node));
 }

@@ -22,19 +22,19 @@ export type TrustRoots = { readonly [R in Role]?: TrustRoot };
 /** Whether Filecoin is kept up with all the time, or when it is read. With neither, all readings are of one moment. */
 export type FilecoinPace = 'follow' | 'on-demand';
 
+export interface Filecoin {
+  readonly kind: 'filecoin';
+  /** Without it, Filecoin is proven from the subnet's anchor alone. */
+  readonly f3?: F3Trust;
+  sources(): Promise<readonly FilecoinSource[]>;
+  /** By default certificates are checked on this thread. */
+  readonly checker?: F3Checker;
+  readonly store?: ValueStore;
+  readonly pace?: FilecoinPace;
+}
+
 /** A parent that is no CometBFT chain. */
-export type ForeignParent =
-  | { readonly kind: 'ethereum-rpc'; readonly rpcs: readonly RpcAddress[] }
-  | {
-      readonly kind: 'filecoin';
-      /** Without it, the parent is proven from the subnet's anchor alone. */
-      readonly f3?: F3Trust;
-      sources(): Promise<readonly FilecoinSource[]>;
-      /** By default certificates are checked on this thread. */
-      readonly checker?: F3Checker;
-      readonly store?: ValueStore;
-      readonly pace?: FilecoinPace;
-    };
+export type ForeignParent = Filecoin | { readonly kind: 'ethereum-rpc'; readonly rpcs: readonly RpcAddress[] };
 
 /** A bridge that runs a claim itself, and sends all that its nodes said. */
 export interface Prover {
@@ -43,6 +43,10 @@ export interface Prover {
   /** It never rejects. A `standing` question is asked again in place of each later question for a tip. */
   foresee(question: Question, network: Network, standing?: boolean): Promise<void>;
 }
+
+/** Whether `role` is the only chain that the user named, so that a peer of any other is a wrong one. */
+export const isAlone = ({ trust, foreignParent }: Network, role: Role): boolean =>
+  role === 'subnet' && !foreignParent && Object.entries(trust).every(([other, root]) => other === role || !root);
 
 /** All that a `Fleet` needs to open a network's chains. The page, the commands, the library and an evidence file each give one. */
 export interface Network {
@@ -76,6 +80,8 @@ export interface Network {
   /** Gets no root for a chain that its parent vouches for: that is a new one at each start, so nothing would resume. */
   store?(role: Role, trust: TrustRoot | undefined): Promise<ChainStore | undefined>;
   readonly foreignParent?: ForeignParent;
+  /** Sources that may be Filecoin's, for a root chain above the parent that has no trust root. */
+  readonly filecoinAbove?: Filecoin;
   /** Hears all that a checker of evidence will need. So with it, nodes start with nothing stored. */
   tap?(role: Role): Tap;
 }

@@ -8,6 +8,7 @@ import type { ChainStore } from '../../node/client/store/chain-store.ts';
 import type { Database } from '../../node/client/store/database.ts';
 import { openBrowserDatabase } from '../../node/client/store/indexed-db.ts';
 import { memoryStore } from '../../node/client/store/memory.ts';
+import { wallClock } from '../../node/platform/clock.ts';
 import { EventBus } from '../../node/platform/events.ts';
 import { pause } from '../../node/platform/timing.ts';
 import type { FilecoinParent } from '../../node/prove/filecoin/filecoin-parent.ts';
@@ -116,7 +117,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     events,
     relativeSources,
     checker: sharedPool(),
-    now: demo?.player.now ?? (pinnedTime === undefined ? Date.now : () => pinnedTime),
+    now: demo?.player.now ?? (pinnedTime === undefined ? wallClock : () => pinnedTime),
     trustingPeriodMs: settings.trustingPeriodMs,
     peers: connected,
     provers,
@@ -125,6 +126,12 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
       return stores.set(role, plan.durable && trust ? await db.chain(trust, role) : memoryStore()).get(role);
     },
     foreignParent: foreign,
+    filecoinAbove: {
+      kind: 'filecoin',
+      sources: async () =>
+        (await import('../features/f3/open-parent.ts')).lotusSources(settings.params.getAll('relative-rpc')),
+      pace: 'follow',
+    },
   });
   onEnd(signal, () => fleet.close());
   if (foreign?.kind === 'filecoin' && !settings.trust) {

@@ -4,14 +4,18 @@ import { CID } from 'multiformats/cid';
 import { expect, test } from 'vitest';
 import { bigIntToBytes, concatBytes, NO_BYTES, parseHex } from '../../../src/core/bytes.ts';
 import { bigIntField, encodeCbor } from '../../../src/core/cbor.ts';
+import { readLogs } from '../../../src/core/filecoin/events.ts';
 import { loadHeader, tipsetKey } from '../../../src/core/filecoin/header.ts';
+import { headerFromJson } from '../../../src/core/filecoin/header-json.ts';
 import { ethereumHash, executedMessages } from '../../../src/core/filecoin/messages.ts';
 import { fromEthAddress, idAddress } from '../../../src/core/fvm/address.ts';
+import { readAmtList } from '../../../src/core/fvm/amt.ts';
 import { openState, readActor } from '../../../src/core/fvm/state.ts';
 import { METHOD_INVOKE_CONTRACT } from '../../../src/core/ipc/chain-message.ts';
-import { cidOf } from '../../../src/core/ipld.ts';
+import { cidOf, DAG_CBOR, RAW } from '../../../src/core/ipld.ts';
 import { demoSource } from '../../support/demo.ts';
 import { putAmt, putHeader } from '../../support/filecoin/simulated.ts';
+import { lacksShared, sharedJson } from '../../support/shared.ts';
 import { failureFrom } from '../../support/verdicts.ts';
 import { Blocks } from '../fvm/support.ts';
 
@@ -72,4 +76,44 @@ test.each([
   expect(await ethereumHash({ cid: cidOf(NO_BYTES), message, signature }, async () => 314)).toEqual(
     keccak_256(parseHex(raw)),
   );
+});
+
+test.skipIf(lacksShared('data/filecoin/chain'))("real headers in Lotus's JSON hash to their CIDs", () => {
+  const {
+    Blocks: [mainnet],
+    Cids: [cid],
+  } = sharedJson('data/filecoin/chain/headers/mainnet-4863283.json');
+  const vectors = [{ block: mainnet, cid: cid['/'] }, ...sharedJson('data/filecoin/chain/headers/block_headers.json')];
+  for (const { block, cid } of vectors) expect(`${cidOf(headerFromJson(block, 'header'))}`).toBe(cid);
+});
+
+test('of the events under a root, only well-formed EVM logs count', async () => {
+  const blocks = new Blocks();
+  const [topic, data] = [new Uint8Array(32).fill(1), Uint8Array.of(9)];
+  const entry = (key: string, value = topic, codec = RAW) => [3, key, codec, value];
+  const others = [
+    [entry('$type', data, DAG_CBOR)],
+    [entry('t2')],
+    [entry('t1', data)],
+    [entry('t1'), entry('t1')],
+    [entry('d'), entry('d')],
+  ];
+  const logs = Array.from({ length: 40 }, (_, i) => [100 + i, [entry('t1'), entry('d', data)]]);
+  const root = putAmt(blocks, [...others.map((entries) => [7, entries]), ...logs], 5);
+  expect(await readLogs(blocks.get, root)).toEqual(
+    logs.map(([id]) => ({ emitter: BigInt(id as number), topics: [topic], data })),
+  );
+});
+
+test('a list in an AMT has no gaps, and no more than its limit', async () => {
+  const blocks = new Blocks();
+  const leaf = (bits: number, values: number[]) => blocks.put([Uint8Array.of(bits), [], values]);
+  const read = (root: CID, limit = 20) => readAmtList(blocks.get, root, limit, 'The list');
+  const nine = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+  expect(await read(putAmt(blocks, nine))).toEqual(nine);
+  const shortLeaf = blocks.put([1, 2, [Uint8Array.of(3), [leaf(1, [0]), leaf(1, [1])], []]]);
+  const hole = blocks.put([0, 2, [Uint8Array.of(5), [], [0, 2]]]);
+  for (const list of [() => read(putAmt(blocks, nine), 8), () => read(shortLeaf), () => read(hole)]) {
+    expect((await failureFrom(list())).reason).toBe('unknown-format');
+  }
 });

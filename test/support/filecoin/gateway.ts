@@ -20,7 +20,7 @@ export interface GatewayOptions {
   /** Whether it says of a missing block what Forest says. */
   forest?: boolean;
   f3Disabled?: boolean;
-  /** Added to each HTTP request. */
+  /** How long a round trip takes. With it, `rounds` counts them. */
   delayMs?: number;
 }
 

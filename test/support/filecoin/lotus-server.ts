@@ -25,6 +25,16 @@ export async function serveMethods(
       return { jsonrpc: '2.0', id, error: { code: 1, message } };
     }
   }
+  let round: Promise<void> | undefined;
+  let rounds = 0;
+  /** Requests that are on their way together are answered together, and count as one round trip. */
+  function nextRound() {
+    round ??= setTimeout(delayMs).then(() => {
+      round = undefined;
+      rounds++;
+    });
+    return round;
+  }
   const server = createServer(async (request, response) => {
     response
       .setHeader('access-control-allow-origin', '*')
@@ -33,12 +43,13 @@ export async function serveMethods(
     if (request.method === 'OPTIONS') return void response.end();
     const body: any = await json(request).catch(() => ({}));
     requests.push(body);
-    if (delayMs) await setTimeout(delayMs);
+    if (delayMs) await nextRound();
     response.end(JSON.stringify(await (batches && Array.isArray(body) ? Promise.all(body.map(answer)) : answer(body))));
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {
     requests,
+    rounds: () => rounds,
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     close() {
       server.closeAllConnections();

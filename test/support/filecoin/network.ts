@@ -1,6 +1,6 @@
 /**
  * The recorded subnet alpha under a simulated Filecoin, at Filecoin's pace. Its blocks are signed anew,
- * so that each `TopDownExec`, and the newest state, name tipsets in place of the root chain's blocks.
+ * so that each `TopDownExec`, the newest state and the one in which the deposits arrive name tipsets in place of the root chain's blocks.
  */
 import { CID } from 'multiformats/cid';
 import { bigIntToBytes, bytesToBigInt } from '../../../src/core/bytes.ts';
@@ -21,6 +21,7 @@ import { generateChain, START_TIME } from '../generator.ts';
 import { simulateFilecoin } from './simulated.ts';
 
 const EPOCH_MS = 30_000;
+const DEPOSITS_ARRIVE = 46;
 
 export const SCENES = {
   /** All moves. Funds came down in epoch 180, about an hour before the head. */
@@ -78,12 +79,16 @@ export async function filecoinNetwork(scene: keyof typeof SCENES) {
     timeOf,
   });
   const hashOf = (epoch: number) => tipsetHash(simulation.tipsets.find((tipset) => tipset.epoch === epoch)!.key);
-  const newest = await withFinalHash(
-    recorded,
-    await recorded.get('stateRoot', { height: to - 1 }),
-    anchor,
-    hashOf(anchor),
-  );
+  // The parent holds the app hashes of checkpoints, which therefore stay. Others change where they are read.
+  const changed = new Map<number, Awaited<ReturnType<typeof withFinalHash>>>();
+  for (const height of [DEPOSITS_ARRIVE, to - 1]) {
+    const epoch = namedUpTo(height).at(-1)!;
+    changed.set(
+      height,
+      await withFinalHash(recorded, await recorded.get('stateRoot', { height }), epoch, hashOf(epoch)),
+    );
+  }
+  const blocks = new Map([...changed.values()].flatMap((state) => [...state.blocks]));
 
   function subnetTimeOf(height: number) {
     const time = Math.max(alpha.timeOf(height), root.timeOf(2));
@@ -104,7 +109,12 @@ export async function filecoinNetwork(scene: keyof typeof SCENES) {
     override(height) {
       const { appHash, lastResultsHash, appVersion } = alpha.header(height);
       const time = nanosFromMs(subnetTimeOf(height));
-      return { appHash: height === to ? appHashOf(newest.root) : appHash, lastResultsHash, appVersion, time };
+      return {
+        appHash: changed.has(height - 1) ? appHashOf(changed.get(height - 1)!.root) : appHash,
+        lastResultsHash,
+        appVersion,
+        time,
+      };
     },
   });
   const signed = chain.source('alpha');
@@ -113,8 +123,8 @@ export async function filecoinNetwork(scene: keyof typeof SCENES) {
     async get(kind, params: any): Promise<any> {
       if (['status', 'signedHeaders', 'headers', 'validators', 'transactions'].includes(kind))
         return signed.get(kind, params);
-      if (kind === 'stateRoot' && params.height === to - 1) return newest.root;
-      return (kind === 'ipld' && newest.blocks.get(`${params.cid}`)) || recorded.get(kind, params);
+      if (kind === 'stateRoot' && changed.has(params.height)) return changed.get(params.height)!.root;
+      return (kind === 'ipld' && blocks.get(`${params.cid}`)) || recorded.get(kind, params);
     },
   };
   const now = subnetTimeOf(to) + 1000;

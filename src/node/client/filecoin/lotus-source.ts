@@ -7,7 +7,7 @@ import { base64At, cidAt, fieldsAt, listAt } from '../../../core/filecoin/json-f
 import { leadingSuccesses } from '../../platform/timing.ts';
 import { endpointOf, type RpcAddress } from '../sources/rpc/endpoint.ts';
 import { ethChainId, ethHints, ethLogs } from './ethereum-api.ts';
-import { jsonRpc } from './json-rpc.ts';
+import { type JsonRpc, jsonRpc } from './json-rpc.ts';
 import { type FilecoinSource, MAX_SPAN, type OfferedTipset } from './source.ts';
 
 /** Each is a request of its own. */
@@ -24,10 +24,15 @@ function tipsetAt(value: unknown, path: string): OfferedTipset {
 
 const linksOf = ({ key }: OfferedTipset): object[] => blocksOfKey(key).map((cid) => ({ '/': `${cid}` }));
 
-export function lotusSource(address: RpcAddress): FilecoinSource {
+/** An address without a path means Lotus's own. */
+export function lotusRpc(address: RpcAddress): JsonRpc {
   const endpoint = endpointOf(address);
   if (endpoint.url.pathname === '/') endpoint.url.pathname = '/rpc/v1';
-  const rpc = jsonRpc(endpoint);
+  return jsonRpc(endpoint);
+}
+
+export function lotusSource(address: RpcAddress): FilecoinSource {
+  const rpc = lotusRpc(address);
   const certificate = (result: unknown): Certificate => certificateFromJson(result);
   const tipsetFrom = (epoch: number): Promise<OfferedTipset> =>
     rpc.call('Filecoin.ChainGetTipSetAfterHeight', [epoch, null], (result) => tipsetAt(result, 'tipset'));

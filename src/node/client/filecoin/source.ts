@@ -40,8 +40,8 @@ export interface FilecoinSource {
 }
 
 /** Whether a source that failed so to give its head did answer, but not as a Filecoin node. */
-export const isOtherKind = ({ reason }: Failure): boolean =>
-  reason === 'request-unsupported' || reason === 'source-error' || reason === 'reply-malformed';
+export const isOtherKind = ({ reason, message }: Failure): boolean =>
+  reason === 'request-unsupported' || reason === 'reply-malformed' || message.includes('does not answer in JSON-RPC');
 
 export async function latestCertificate(source: FilecoinSource): Promise<Certificate> {
   const { pending } = await source.certificates(0, 0);
@@ -59,5 +59,3 @@ export function readReply<T>(name: string, read: () => T): T {
     throw unavailable('reply-malformed', `${name} sent a reply that cannot be read: ${error.message}`);
   }
 }
-
-export { Fallback } from '../sources/fallback.ts';

@@ -15,7 +15,6 @@ import { Fallback } from '../../client/sources/fallback.ts';
 import { realTimer, type Timer } from '../../platform/clock.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { keptFor } from '../../platform/kept.ts';
-import { waitAtMost } from '../../platform/timing.ts';
 import type { FilecoinPace } from '../network.ts';
 import type { Anchor } from './anchor.ts';
 import { readClaimed, readVerified } from './certified.ts';
@@ -59,8 +58,15 @@ const blockOf = ({ epoch, key, timestamp }: LoadedTipset): ParentBlock => ({
 });
 
 /** What a reading waits for before it does without F3. A failure stays in the client's status. */
-async function settleF3(f3: F3Client, { pace, anchor }: FilecoinParentOptions): Promise<void> {
-  if (pace) return waitAtMost(PATIENCE_MS, f3.sync().catch(failureOf));
+async function settleF3(f3: F3Client, { pace, anchor, timer = realTimer }: FilecoinParentOptions): Promise<void> {
+  if (pace) {
+    const synced = new AbortController();
+    void f3
+      .sync()
+      .catch(failureOf)
+      .finally(() => synced.abort());
+    return timer.sleep(PATIENCE_MS, synced.signal);
+  }
   const anchored = anchor && (await anchor().catch((error) => void failureOf(error)));
   await f3.sync(anchored ? MAX_BACKLOG : undefined).catch(failureOf);
 }

@@ -1,10 +1,12 @@
 /** Opens a parent that is no CometBFT chain, for the page, the commands, the library and evidence alike. */
 import { checkCertificates } from '../../../core/filecoin/f3/verify.ts';
+import { orFailure } from '../../../core/reading.ts';
 import { failureOf, InputError, unavailable } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
 import { type FilecoinSource, isOtherKind } from '../../client/filecoin/source.ts';
 import type { Parent } from '../../client/parent.ts';
 import type { Fleet } from '../fleet.ts';
-import type { ForeignParent } from '../network.ts';
+import type { Filecoin, ForeignParent } from '../network.ts';
 import { anchorsOf } from './anchor.ts';
 import { ethereumParent } from './ethereum-parent.ts';
 import { type FilecoinParentOptions, filecoinParent } from './filecoin-parent.ts';
@@ -32,6 +34,25 @@ function anchorIn(fleet: Fleet): FilecoinParentOptions['anchor'] {
   };
 }
 
+const surroundingsOf = ({ events, signal, network }: Fleet) => ({
+  events: events.forChain('parent'),
+  signal,
+  timer: network.timer,
+});
+
+/** `undefined` if none of the sources answers as Filecoin's. `chain` is the subnet that anchors it. */
+export async function openFilecoinAbove(
+  fleet: Fleet,
+  { sources, pace }: Filecoin,
+  chain: Chain,
+): Promise<Parent | undefined> {
+  const asked = await sources();
+  const heads = await Promise.all(asked.map((source) => orFailure(source.head())));
+  const answering = asked.filter((_, at) => heads[at] instanceof Uint8Array);
+  if (!answering.length) return undefined;
+  return filecoinParent({ ...surroundingsOf(fleet), sources: answering, anchor: anchorsOf(chain), pace });
+}
+
 /** It asks no source anything, and ends when the fleet closes. */
 export async function openForeignParent(fleet: Fleet, foreign: ForeignParent): Promise<Parent> {
   if (foreign.kind === 'ethereum-rpc') return ethereumParent(foreign.rpcs, fleet.network.timer);
@@ -46,9 +67,7 @@ export async function openForeignParent(fleet: Fleet, foreign: ForeignParent): P
     sources: trust ? sources : sources.map(presumed),
     f3: trust && { trust, checker, store },
     anchor: anchorIn(fleet),
-    events: fleet.events.forChain('parent'),
-    signal: fleet.signal,
-    timer: fleet.network.timer,
+    ...surroundingsOf(fleet),
     pace,
   });
 }

@@ -9,11 +9,12 @@ import { type Failure, failureOf, InputError, messageOf, VerdictError } from '..
 import type { TrustRoot } from '../../client/chain.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import { formatTrust } from '../../client/trust.ts';
+import { wallClock } from '../../platform/clock.ts';
 import { answer } from '../../prove/claims/answer.ts';
 import type { Claim, ClaimArgs, JsonObject, Question } from '../../prove/claims/claim.ts';
 import { loadClaim } from '../../prove/claims/registry.ts';
 import { type Fleet, withFleet } from '../../prove/fleet.ts';
-import type { ForeignParent, Network, Role, TrustRoots } from '../../prove/network.ts';
+import type { Filecoin, Network, Role, TrustRoots } from '../../prove/network.ts';
 import { readArchive, writeArchive } from './archive.ts';
 import { Transcript } from './transcript.ts';
 
@@ -45,30 +46,33 @@ export interface Exported<T> {
 }
 
 /** Like a node with a tap, it starts with nothing stored, and reads one moment. */
-function tappedParent(foreign: ForeignParent, transcriptOf: (name: string) => Transcript): ForeignParent {
-  if (foreign.kind === 'ethereum-rpc') {
-    const sources = () =>
-      Promise.reject(
-        new InputError(
-          'There is no evidence to export for a parent that is read through an Ethereum RPC, which proves nothing.',
-        ),
-      );
-    return { kind: 'filecoin', sources };
-  }
+function tapped(filecoin: Filecoin, transcriptOf: (name: string) => Transcript): Filecoin {
   const sources = async () => {
-    const [{ recorded }, given] = await Promise.all([import('./filecoin.ts'), foreign.sources()]);
+    const [{ recorded }, given] = await Promise.all([import('./filecoin.ts'), filecoin.sources()]);
     return given.map((source, index) => recorded(source, transcriptOf(`${FILECOIN} ${index}`)));
   };
-  return { ...foreign, sources, store: undefined, pace: undefined };
+  return { ...filecoin, sources, store: undefined, pace: undefined };
 }
 
-function replayedParent({ chains }: Evidence, f3: F3Trust | undefined): ForeignParent | undefined {
-  const transcripts = Array.from(
-    { length: MAX_FILECOIN_SOURCES },
-    (_, index) => chains.get(`${FILECOIN} ${index}`) ?? [],
-  ).flat();
-  if (!transcripts.length) return undefined;
-  return { kind: 'filecoin', f3, sources: async () => transcripts.map((await import('./filecoin.ts')).replayed) };
+/** Stands in for an Ethereum RPC, so that only a claim which reads the parent is refused. */
+const UNEXPORTABLE: Filecoin = {
+  kind: 'filecoin',
+  async sources() {
+    throw new InputError('A parent that is read through an Ethereum RPC proves nothing, so it gives no evidence.');
+  },
+};
+
+/** A file cannot put Filecoin in place of a parent for which the checker has a root. */
+function filecoinIn(
+  { chains }: Evidence,
+  { f3, trust }: CheckOptions,
+): Pick<Network, 'foreignParent' | 'filecoinAbove'> {
+  const transcripts = [...chains].flatMap(([name, one]) => (name.startsWith(FILECOIN) ? one : []));
+  if (!transcripts.length) return {};
+  const sources = async () => transcripts.slice(0, MAX_FILECOIN_SOURCES).map((await import('./filecoin.ts')).replayed);
+  return trust.parent
+    ? { filecoinAbove: { kind: 'filecoin', sources } }
+    : { foreignParent: { kind: 'filecoin', f3, sources } };
 }
 
 export async function exportEvidence<T extends JsonObject>(
@@ -83,9 +87,13 @@ export async function exportEvidence<T extends JsonObject>(
     const transcript = transcriptOf(role);
     return (exchange) => transcript.add(exchange);
   };
-  const foreignParent = network.foreignParent && tappedParent(network.foreignParent, transcriptOf);
-  const result = await withFleet({ ...network, tap, foreignParent }, (fleet) => answer(fleet, claim, args));
-  const f3 = chains.has(`${FILECOIN} 0`) && foreignParent?.kind === 'filecoin' ? foreignParent.f3 : undefined;
+  const { foreignParent: given, filecoinAbove: above } = network;
+  const foreignParent = given && tapped(given.kind === 'filecoin' ? given : UNEXPORTABLE, transcriptOf);
+  const filecoinAbove = above && tapped(above, transcriptOf);
+  const result = await withFleet({ ...network, tap, foreignParent, filecoinAbove }, (fleet) =>
+    answer(fleet, claim, args),
+  );
+  const f3 = chains.has(`${FILECOIN} 0`) && foreignParent?.f3;
   const trust = defined(network.trust)
     .filter(([role]) => chains.has(role))
     .map(([role, { height, hash }]) => [role, [height, hash]]);
@@ -95,7 +103,7 @@ export async function exportEvidence<T extends JsonObject>(
     trust: Object.fromEntries(trust),
     ...(f3 && { f3: formatF3Trust(f3) }),
     sequential: network.sequential === true,
-    at: Math.floor((network.now ?? Date.now)()),
+    at: Math.floor((network.now ?? wallClock)()),
   };
   return { file: writeArchive('evidence', { about, chains }), result };
 }
@@ -134,7 +142,7 @@ export async function checkEvidence(evidence: Evidence, options: CheckOptions): 
     subnetId: args.subnet,
     sequential,
     heardAt,
-    foreignParent: replayedParent(evidence, options.f3),
+    ...filecoinIn(evidence, options),
     relativeSources: [...chains.keys()].some((role) => role[0] === '/') ? [] : undefined,
     async sources(role) {
       const transcript = chains.get(role) ?? (role[0] === '/' ? undefined : new Transcript());

@@ -7,10 +7,10 @@ import { RootOffer } from './root-field.tsx';
 
 /** Stands in for every view while F3 is all that can vouch for the subnet, and has not caught up. */
 export default function CatchingUp({ f3, sources, params }: ParentWait): ReactElement {
-  const reopen = (root: string): void => {
+  const reopen = (root: string, from?: readonly string[]): void => {
     const changed = new URLSearchParams(params);
     changed.set('parent-f3', root);
-    openNetwork(changed, location.hash.slice(1) || '/');
+    void openNetwork(changed, location.hash.slice(1) || '/', from);
   };
   return (
     <Page

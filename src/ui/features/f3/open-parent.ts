@@ -2,11 +2,15 @@
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
 import type { FilecoinSource } from '../../../node/client/filecoin/source.ts';
+import { libp2pPeers } from '../../../node/client/http-peers.ts';
 import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
 import type { ForeignParent } from '../../../node/prove/network.ts';
 import { pageEndpoints } from '../../session/access.ts';
 import type { Session } from '../../session/session.ts';
 import { workerChecker } from './worker-checker.ts';
+
+export const lotusSources = (addresses: readonly string[]): FilecoinSource[] =>
+  pageEndpoints(addresses).map(lotusSource);
 
 /** Throws an `InputError` for a parameter that cannot be read. */
 export function foreignParentOf(
@@ -17,11 +21,11 @@ export function foreignParentOf(
   if (!parentF3 && parentEthRpcs.length) return { kind: 'ethereum-rpc', rpcs: pageEndpoints(parentEthRpcs) };
   const f3 = parentF3 ? parseF3Trust(parentF3) : undefined;
   async function sources(): Promise<FilecoinSource[]> {
-    const direct = pageEndpoints(parentRpcs).map(lotusSource);
+    const direct = lotusSources(parentRpcs);
     const network = f3 && (await connected);
     if (!network) return direct;
     const { bridgeSources } = await import('../../../node/client/filecoin/exchange-source.ts');
-    return [...direct, ...bridgeSources(network, peers, f3.network)];
+    return [...direct, ...bridgeSources(network, libp2pPeers(peers), f3.network)];
   }
   return { kind: 'filecoin', f3, sources, checker: f3 && workerChecker(signal), store: database, pace: 'follow' };
 }

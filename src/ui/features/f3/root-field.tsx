@@ -2,7 +2,6 @@ import type { ReactElement } from 'react';
 import { formatF3Trust, parseNetworkName } from '../../../core/filecoin/f3/presets.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { cautionOf, type F3Offer, fetchF3Root } from '../../../node/client/filecoin/latest-root.ts';
-import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
 import type { FilecoinSource } from '../../../node/client/filecoin/source.ts';
 import { wallClock } from '../../../node/platform/clock.ts';
 import {
@@ -16,7 +15,7 @@ import {
   TextField,
   useAction,
 } from '../../kit/index.ts';
-import { pageEndpoints } from '../../session/access.ts';
+import { lotusSources } from './open-parent.ts';
 import { workerChecker } from './worker-checker.ts';
 
 /** `sources` is given for a root that was fetched from them. */
@@ -87,13 +86,7 @@ export function RootField({ rpcs, optional, ...field }: RootFieldProps): ReactEl
         label="F3 trust root"
         hint={`${without}Give NETWORK:INSTANCE:CID, or mainnet or calibration, which take hours to catch up from.`}
       />
-      {rpcs && (
-        <RootOffer
-          network={field.value}
-          sources={async () => pageEndpoints(rpcs).map(lotusSource)}
-          onUse={field.onChange}
-        />
-      )}
+      {rpcs && <RootOffer network={field.value} sources={async () => lotusSources(rpcs)} onUse={field.onChange} />}
     </>
   );
 }

@@ -1,7 +1,9 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseHex } from '../../../../src/core/bytes.ts';
 import { fromEthAddress } from '../../../../src/core/fvm/address.ts';
+import { parseSubnetId } from '../../../../src/core/ipc/subnet-id.ts';
 import { lotusSource } from '../../../../src/node/client/filecoin/lotus-source.ts';
+import type { FilecoinSource } from '../../../../src/node/client/filecoin/source.ts';
 import { basisOf } from '../../../../src/node/client/parent.ts';
 import { parseEndpoint } from '../../../../src/node/client/sources/rpc/endpoint.ts';
 import { ethereumParent } from '../../../../src/node/prove/filecoin/ethereum-parent.ts';
@@ -10,6 +12,7 @@ import { readReport } from '../../../../src/node/prove/finality/report.ts';
 import { Fleet } from '../../../../src/node/prove/fleet.ts';
 import { testChecker } from '../../../support/demo.ts';
 import { type GatewayOptions, serveGateway } from '../../../support/filecoin/gateway.ts';
+import { serveMethods } from '../../../support/filecoin/lotus-server.ts';
 import { filecoinNetwork, type SCENES } from '../../../support/filecoin/network.ts';
 import { quickTimer } from '../../../support/timer.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
@@ -52,13 +55,13 @@ describe('from a cold start', () => {
     ['stuck', false, ['top-down-stuck'], 'unverified', 'unknown unavailable', 'subnet'],
     ['stuck', true, ['top-down-stuck'], 'verified', 'reached verified', 'f3'],
   ] as const)('%s, with an F3 root: %s', async (scene, f3, codes, submitted, top, basis) => {
-    const opened = await open(scene, { f3 });
+    const opened = await open(scene, { f3, delayMs: 10 });
     const { chain, parent, gateway } = opened;
     const report = await readReport({ chain, parent });
     expect(report.diagnoses.map(({ code }) => code)).toEqual(codes);
-    expect(gateway.requests.length).toBeLessThan(50);
+    expect(gateway.rounds()).toBeLessThan(50);
     expect((await rungsOf(opened)).slice(2)).toEqual([`submitted reached ${submitted}`, `parent-final ${top}`]);
-    expect(gateway.requests.length).toBeLessThan(100);
+    expect(gateway.rounds()).toBeLessThan(100);
     expect(basisOf(await parent.finalHeight())).toBe(basis);
   });
 
@@ -134,4 +137,24 @@ test.each([2000, 1500])('with %i epochs of state kept, searches get a floor just
     expect((await failureFrom(parent.stateAfter(head - depth))).reason).toBe('height-pruned');
   }
   expect(gateway.calls().length - before).toBeLessThan(8);
+});
+
+test("above a subnet's parent, Filecoin is anchored from that parent", async () => {
+  const { fleet, subnetId, trust, anchor, endpoint } = await open('healthy');
+  const above = (sources: FilecoinSource[]) => {
+    const deeper = new Fleet({
+      ...fleet.network,
+      trust: { parent: trust },
+      subnetId: `${subnetId}/${subnetId.split('/')[2]}`,
+      foreignParent: undefined,
+      filecoinAbove: { kind: 'filecoin', sources: async () => sources },
+    });
+    onTestFinished(() => deeper.close());
+    return deeper.relatives.parent(parseSubnetId('/r4100'));
+  };
+  const other = await serveMethods({});
+  onTestFinished(async () => void (await other.close()));
+  const filecoin = await above([lotusSource(other.url), lotusSource(endpoint)]);
+  expect(await filecoin!.finalHeight()).toMatchObject({ verdict: 'verified', value: anchor });
+  expect(await above([lotusSource(other.url)])).toBeUndefined();
 });

@@ -3,22 +3,29 @@ import { connectFilecoinPeers, mountFilecoin } from '../../../../src/bridge/file
 import { parseHex } from '../../../../src/core/bytes.ts';
 import { checkCertificates } from '../../../../src/core/filecoin/f3/verify.ts';
 import { tipsetHash } from '../../../../src/core/filecoin/header.ts';
+import { encodeChainMessage } from '../../../../src/core/ipc/chain-message.ts';
 import { parseSubnetId } from '../../../../src/core/ipc/subnet-id.ts';
-import { unavailable } from '../../../../src/core/verdict.ts';
+import { proven, unavailable } from '../../../../src/core/verdict.ts';
 import { jsonRpc } from '../../../../src/node/client/filecoin/json-rpc.ts';
+import { fetchF3Root } from '../../../../src/node/client/filecoin/latest-root.ts';
 import { lotusSource } from '../../../../src/node/client/filecoin/lotus-source.ts';
 import type { FilecoinSource } from '../../../../src/node/client/filecoin/source.ts';
+import { LightNode } from '../../../../src/node/client/light-node.ts';
 import { createHost } from '../../../../src/node/client/p2p/host.ts';
+import { basisOf } from '../../../../src/node/client/parent.ts';
 import { parseEndpoint } from '../../../../src/node/client/sources/rpc/endpoint.ts';
 import { EventBus } from '../../../../src/node/platform/events.ts';
+import { anchorsOf } from '../../../../src/node/prove/filecoin/anchor.ts';
 import { ethereumParent } from '../../../../src/node/prove/filecoin/ethereum-parent.ts';
-import { filecoinParent } from '../../../../src/node/prove/filecoin/filecoin-parent.ts';
+import { type FilecoinParentOptions, filecoinParent } from '../../../../src/node/prove/filecoin/filecoin-parent.ts';
 import { compareParentHash } from '../../../../src/node/prove/finality/link.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
-import { demoInfo, demoNode } from '../../../support/demo.ts';
+import { demoInfo, demoNode, testChecker } from '../../../support/demo.ts';
 import { serveGateway } from '../../../support/filecoin/gateway.ts';
-import { serveEthereum, serveMethods } from '../../../support/filecoin/lotus-server.ts';
+import { basicMethods, serveEthereum, serveMethods } from '../../../support/filecoin/lotus-server.ts';
 import { simulateFilecoin } from '../../../support/filecoin/simulated.ts';
+import { generateChain } from '../../../support/generator.ts';
+import { quickTimer } from '../../../support/timer.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
 const simulation = await simulateFilecoin({ from: 100, firstCertified: 140, to: 300 });
@@ -180,6 +187,148 @@ describe('a Filecoin parent', () => {
   });
 });
 
+describe("the subnet's anchor", () => {
+  const named =
+    (epoch: number, key = tipsets.find((one) => one.epoch === epoch)!.key) =>
+    async () =>
+      proven({ height: epoch, hash: tipsetHash(key) }, { check: 'subnet-anchor', message: 'The subnet took it.' });
+  const anchored = (anchor: FilecoinParentOptions['anchor'], via = source) =>
+    filecoinParent({ sources: [via], anchor });
+  const unsupported = () => Promise.reject(unavailable('request-unsupported', 'No.'));
+
+  test.each<[string, FilecoinParentOptions['anchor'], Partial<FilecoinSource>?]>([
+    ['no-anchor', async () => undefined],
+    ['anchor-disputed', named(250, tipsets[5]!.key)],
+    ['anchor-disputed', named(nullFrom(250), tipsets.find(({ epoch }) => epoch > nullFrom(250))!.key)],
+    ['parent-behind', named(301, tipsets[5]!.key)],
+    ['not-found', named(250), { tipsets: unsupported }],
+  ])('proves nothing where it is %s, and the head is still read', async (reason, anchor, change = {}) => {
+    const block: FilecoinSource['block'] = (cid) =>
+      source.block(cid).catch(() => Promise.reject(unavailable('not-found', 'No.')));
+    const parent = anchored(anchor, liar({ block, ...change }));
+    expect((await failureFrom(parent.finalHeight())).reason).toBe(reason);
+    for (const reading of [await parent.newestState(), await parent.block(200)]) {
+      expect(reading).toMatchObject({ verdict: 'unverified', reason: 'parent-not-final' });
+    }
+  });
+
+  test('takes no header on the word of a span', async () => {
+    const swapped = liar({
+      async tipsets(from, to) {
+        const offers = await source.tipsets(from, to);
+        return from === to
+          ? offers
+          : offers.map(({ key }, i) => ({ key, header: offers.at(-1 - i)!.header.toReversed() }));
+      },
+    });
+    const { key } = tipsets.find(({ epoch }) => epoch === 200)!;
+    expect(await anchored(named(250), swapped).block(200)).toMatchObject({
+      verdict: 'verified',
+      value: { hash: tipsetHash(key) },
+    });
+  });
+
+  test('does not outrank F3, which refutes a wrong one', async () => {
+    const parent = parentOf([source], { anchor: named(250, tipsets[5]!.key) });
+    expect(basisOf(await parent.block(250))).toBe('f3');
+    expect((await failureFrom(compareParentHash(parent, 250, tipsetHash(tipsets[5]!.key)))).verdict).toBe('refuted');
+    expect((await parentOf([source], { anchor: named(299) }).finalHeight()).value).toBe(FINAL);
+  });
+
+  test('stands in for an F3 that is far behind, or still catching up', async () => {
+    const far = liar({
+      certificates: async (first, limit) => ({ ...(await source.certificates(first, limit)), pending: 5000 }),
+    });
+    const once = parentOf([far], { anchor: named(250) });
+    expect(basisOf(await once.finalHeight())).toBe('subnet');
+    expect(once.f3!.status().problem).toMatchObject({ reason: 'f3-catching-up' });
+    expect(once.catchUp()).toEqual({ verified: 0, claimed: 5000 });
+
+    const held = Promise.withResolvers<void>();
+    const slow = liar({ powerTable: (instance) => held.promise.then(() => source.powerTable(instance)) });
+    const live = parentOf([slow], { anchor: named(250), pace: 'on-demand', timer: quickTimer() });
+    expect((await live.finalHeight()).value).toBe(250);
+    held.resolve();
+    await live.f3!.sync();
+    expect([(await live.finalHeight()).value, live.catchUp()]).toEqual([FINAL, undefined]);
+  });
+
+  test("is read from a subnet's blocks where its state cannot be proven", async () => {
+    const exec = (height: number) => encodeChainMessage({ kind: 'top-down', height, blockHash: new Uint8Array(32) });
+    const chain = generateChain({
+      height: 60,
+      transactions: (height) => (height % 25 === 10 && height < 50 ? [exec(1000 + height)] : []),
+      override: () => ({ appHash: Uint8Array.of(1, 0x71, 0xa0, 0xe4, 2, 0x20, ...new Uint8Array(32)) }),
+    });
+    const node = new LightNode({
+      trust: chain.trust(60),
+      now: chain.now,
+      checker: testChecker,
+      sources: [chain.source()],
+    });
+    expect((await anchorsOf(node)())?.value.height).toBe(1035);
+  });
+});
+
+test('certificates are fetched ahead while earlier ones are checked', async () => {
+  const asked: number[] = [];
+  const endless = liar({
+    certificates: async (first, limit) => ({
+      pending: asked.push(first) && 1000,
+      certificates: Array(limit).fill(certificates[0]),
+    }),
+  });
+  const checker = () => Promise.reject(unavailable('cancelled', `Asked for ${asked}.`));
+  const { f3 } = filecoinParent({ sources: [endless], f3: { trust, checker } });
+  expect((await failureFrom(f3!.sync())).message).toBe('Asked for 0,32,64,96.');
+});
+
+test('a recent F3 root is offered only where sources agree, and the network is the one that signed', async () => {
+  const behind = liar({
+    name: 'behind',
+    certificates: async (first, limit) => ({ ...(await source.certificates(first, limit)), pending: 5 }),
+  });
+  const offer = await fetchF3Root([source, behind], checkCertificates, 'simnet');
+  expect(offer).toMatchObject({
+    trust: { instance: 4 },
+    epoch: certificates[4]!.chain.at(-1)!.epoch,
+    sources: ['simulation', 'behind'],
+  });
+  expect((await parentOf([source], { trust: offer.trust }).finalHeight()).value).toBe(FINAL);
+  const other = liar({ powerTable: () => source.powerTable(0) });
+  expect((await failureFrom(fetchF3Root([source, other], checkCertificates, 'simnet'))).reason).toBe(
+    'f3-sources-disagree',
+  );
+  expect((await failureFrom(fetchF3Root([source], checkCertificates, 'filecoin'))).reason).toBe('f3-unchecked');
+  await expect(fetchF3Root([source], checkCertificates)).rejects.toThrow('give the name of its F3 network');
+});
+
+test("a call's output is only a source's word", async () => {
+  const output = Uint8Array.of(6);
+  const call: FilecoinSource['call'] = async (_, data) => (data.length ? output : undefined);
+  const gateway = await served(serveGateway({ ...simulation, source: liar({ call }) }));
+  const parent = parentOf([lotusSource(gateway.url)]);
+  expect(await parent.call(subnetActor, output)).toMatchObject({ reason: 'parent-call-unproven', value: output });
+  expect((await parent.call(subnetActor, new Uint8Array())).value).toBeUndefined();
+});
+
+test.each([
+  ['invalid block tag', 90],
+  ['too many requests', 'source-rate-limited'],
+  ['internal error', 'source-error'],
+])('an Ethereum RPC that answers "finalized" with "%s" gives %s', async (message, expected) => {
+  const latest = { number: '0x5a', hash: `0x${'00'.repeat(32)}`, timestamp: '0x1' };
+  const eth_getBlockByNumber = (tag: string) => (tag === 'latest' ? latest : Promise.reject(new Error(message)));
+  const { url } = await served(serveMethods({ eth_getBlockByNumber }));
+  const final = ethereumParent([parseEndpoint(url, { timer: quickTimer() })]).finalHeight();
+  expect(
+    await final.then(
+      ({ value }) => value,
+      ({ failure }) => failure.reason,
+    ),
+  ).toBe(expected);
+});
+
 describe('routes to Filecoin', () => {
   test.each([
     [true, 2],
@@ -200,6 +349,7 @@ describe('routes to Filecoin', () => {
 
   test("Lotus's JSON-RPC", async () => {
     await expectWhole(lotusSource((await served(serveLotus())).url));
+    await expectWhole(lotusSource((await served(serveMethods(basicMethods(source)))).url));
   });
 
   test('a bridge, and a second bridge that takes its certificates from a peer over TCP', async () => {

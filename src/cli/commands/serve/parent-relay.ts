@@ -1,0 +1,43 @@
+/** Passes the page's questions on to the RPC of a Filecoin or Ethereum parent, whose address and credentials stay here. */
+import { isObject } from '../../../core/filecoin/json-fields.ts';
+import { failureOf, InputError } from '../../../core/verdict.ts';
+import type { JsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
+import type { JsonRoute } from './site.ts';
+
+/** All that the page asks. A node's token may allow far more, such as signing. */
+const METHODS =
+  /^(Filecoin\.(Chain(Head|ReadObj|GetPath|GetTipSetAfterHeight)|F3Get(Certificate|LatestCertificate|PowerTableByInstance))|eth_(chainId|blockNumber|call|get(Balance|BlockByNumber|Code|Logs|StorageAt|TransactionByHash|TransactionReceipt)))$/;
+const MAX_BATCH = 16;
+const MAX_OPEN_CALLS = 256;
+const METHOD_NOT_FOUND = -32601;
+const SERVER_ERROR = -32000;
+
+export function relayTo(rpc: JsonRpc): JsonRoute {
+  let open = 0;
+  async function pass(call: unknown): Promise<object> {
+    const { id = null, method, params } = isObject(call) ? call : {};
+    const refuse = (code: number, message: string): object => ({ jsonrpc: '2.0', id, error: { code, message } });
+    if (typeof method !== 'string' || !METHODS.test(method) || !Array.isArray(params)) {
+      return refuse(METHOD_NOT_FOUND, 'method not offered');
+    }
+    if (open >= MAX_OPEN_CALLS) return refuse(SERVER_ERROR, 'too many requests');
+    open++;
+    try {
+      return { jsonrpc: '2.0', id, result: await rpc.call(method, params, (result) => result) };
+    } catch (error) {
+      // The sentence quotes the node's own, by which the page tells errors apart.
+      const { reason, message } = failureOf(error);
+      return refuse(
+        reason === 'request-unsupported' ? METHOD_NOT_FOUND : SERVER_ERROR,
+        message.replaceAll(rpc.name, 'The node'),
+      );
+    } finally {
+      open--;
+    }
+  }
+  return ({ body }) => {
+    if (!Array.isArray(body)) return pass(body);
+    if (body.length > MAX_BATCH) throw new InputError(`A batch may have at most ${MAX_BATCH} calls.`);
+    return Promise.all(body.map(pass));
+  };
+}
