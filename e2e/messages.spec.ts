@@ -7,8 +7,8 @@ const TO_BETA = '0x0d043e6d5ca634ba0da377824c558558967140dc4eaaef08f5a6126f116ad
 const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
 const HELD = '0x0678737f2fb6da6e9051b7edc451bc40ddccd4081610e3668121301035ad44db';
 
-const track = (page: Page, what: string) =>
-  goTo(page, `/messages?q=${roughExpected.messages.find((one: any) => one.what.includes(what)).tx}`);
+const txOf = (what: string) => roughExpected.messages.find((one: any) => one.what.includes(what)).tx;
+const track = (page: Page, what: string) => goTo(page, `/messages?q=${txOf(what)}`);
 const about = (page: Page, what: string) => page.locator(`[data-about="${what}"]`);
 
 test('a message is followed as it travels, from sibling to sibling, and where it is stuck', async ({ page }) => {
@@ -34,6 +34,12 @@ test('a message is followed as it travels, from sibling to sibling, and where it
 
   await goTo(page, '/messages?q=nonsense');
   await expect(page.getByRole('alert')).toContainText('no transaction hash');
+  await goTo(page, '/messages');
+  const rows = page.getByRole('table', { name: 'Recent messages' }).locator('tbody tr');
+  await expect(rows.first()).toContainText('Stuck');
+  await settled(page);
+  await expect(rows.last()).toContainText('Delivered');
+  await screenshot(page, 'messages');
 });
 
 test('a failed message leads with where its money is', async ({ page, rpc }) => {
@@ -46,14 +52,10 @@ test('a failed message leads with where its money is', async ({ page, rpc }) => 
     'parent-rpc': root,
     'parent-trust': roughInfo('root').trust,
   };
-  await page.goto(linkTo({ ...link, 'relative-rpc': delta, now: ROUGH_NOW }, '/messages'));
-  const rows = page.getByRole('table', { name: 'Recent messages' }).locator('tbody tr');
-  await expect(rows.filter({ hasText: 'Failed, not refunded' })).toHaveText([/17\sDKD/, /6\sDKD/], { timeout: 60_000 });
-  await settled(page);
-  await screenshot(page, 'messages');
-
-  await track(page, 'release of 6');
-  await expect(about(page, 'refund')).toContainText('Its 6 DKD was not paid back: it stays in the gateway');
+  await page.goto(linkTo({ ...link, 'relative-rpc': delta, now: ROUGH_NOW }, `/messages?q=${txOf('release of 6')}`));
+  await expect(about(page, 'refund')).toContainText('Its 6 DKD was not paid back: it stays in the gateway', {
+    timeout: 60_000,
+  });
   await expect(about(page, 'refund').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'verified');
   await expect(about(page, 'reason').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'unverified');
   await screenshot(page, 'journey-failed');
@@ -61,6 +63,7 @@ test('a failed message leads with where its money is', async ({ page, rpc }) => 
 
   await track(page, 'call down with 40');
   await expect(about(page, 'refund')).toContainText('Its 40 DKD was paid back');
+  await expect(about(page, 'refund').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'verified');
   await expect(about(page, 'reason')).toContainText('not today');
   await track(page, 'up to the root');
   await expect(page.locator('[data-journey="done"] [data-state="reached"]')).toHaveCount(12);

@@ -34,21 +34,30 @@ export class Tracker {
     this.#territory = new Territory(reach);
   }
 
-  async #follow({ sent, gaps, unsearched }: Finds): Promise<Tracked> {
+  async #follow({ sent, gaps, unsearched }: Finds, onProgress?: (soFar: Tracked) => void): Promise<Tracked> {
     const few = limiter(2);
     const followed = sent.slice(0, MAX_JOURNEYS);
-    const journeys = await Promise.all(followed.map((one) => few(() => follow(this.#territory, one))));
-    return { journeys, gaps, unsearched: unsearched + sent.length - followed.length };
+    const journeys: Journey[] = [];
+    const soFar = (): Tracked => ({
+      journeys: journeys.filter(Boolean),
+      gaps,
+      unsearched: unsearched + sent.length - followed.length,
+    });
+    await Promise.all(
+      followed.map(async (one, index) => {
+        journeys[index] = await few(() => follow(this.#territory, one));
+        onProgress?.(soFar());
+      }),
+    );
+    return soFar();
   }
 
   /** Without a query, the subnet's recent transfers and calls, newest first. Finding none proves nothing. */
-  async search(query?: Query): Promise<Tracked> {
+  async search(query?: Query, onProgress?: (soFar: Tracked) => void): Promise<Tracked> {
     const territory = this.#territory;
-    return this.#follow(
-      await (query && 'hash' in query
-        ? sentByTransaction(territory, query.hash)
-        : sentLately(territory, query?.address)),
-    );
+    const finds =
+      query && 'hash' in query ? sentByTransaction(territory, query.hash) : sentLately(territory, query?.address);
+    return this.#follow(await finds, onProgress);
   }
 
   /** The messages that a transaction of any chain within reach sent. */

@@ -17,16 +17,6 @@ const SUBJECTS: Readonly<Record<Statement['about'], string>> = {
   reason: 'The reason',
 };
 
-export function JourneyStatus({ journey }: { journey: Journey }): ReactElement {
-  const { label, tone, evidence } = statusOf(journey);
-  return (
-    <span className="journey-status">
-      <VerdictBadge of={evidence} subject={label} compact />
-      <Tag tone={tone}>{label}</Tag>
-    </span>
-  );
-}
-
 /** Where the money is: what a reader came for, before any hop. */
 function Whereabouts({ journey }: { journey: Journey }): ReactElement {
   const session = useSession();
@@ -49,6 +39,7 @@ export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
   const envelope = sent.envelope.value;
   const [from, to] = [envelope.from, envelope.to].map((party) => chainName(session, describeParty(party).subnet));
   const kind = kindName(envelope);
+  const status = statusOf(journey);
   return (
     <div data-journey={state}>
       <Card
@@ -57,7 +48,7 @@ export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
             {kind[0]?.toUpperCase() + kind.slice(1)} of <Amount atto={envelope.value} coin={coin} />, {from} → {to}
           </>
         }
-        badge={<JourneyStatus journey={journey} />}
+        badge={<Tag tone={status.tone}>{status.label}</Tag>}
         actions={sent.transaction && <Hash value={sent.transaction.value} />}
       >
         <Whereabouts journey={journey} />

@@ -1,10 +1,11 @@
-import type { ReactElement, ReactNode } from 'react';
+import { type ReactElement, type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
 import { hasValue } from '../../../core/reading.ts';
 import { messageFields } from '../../../node/prove/claims/checkpoint.ts';
 import type { Journey } from '../../../node/prove/tracker/journey.ts';
 import { parseQuery, type Tracked } from '../../../node/prove/tracker/tracker.ts';
+import { statusOf } from '../../../node/prove/tracker/words.ts';
 import {
   Age,
   Amount,
@@ -17,9 +18,11 @@ import {
   Page,
   plural,
   Table,
+  Tag,
   useAsync,
   useQueryParam,
   useSession,
+  VerdictBadge,
 } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
@@ -27,9 +30,19 @@ import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { MissingParent } from '../finality/missing-parent.tsx';
 import { useReport } from '../finality/report-store.ts';
 import { chainName } from '../finality/watched.ts';
-import { JourneyCard, JourneyStatus } from './journey-card.tsx';
+import { JourneyCard } from './journey-card.tsx';
 import { TrackForm } from './track-form.tsx';
 import { trackerOf } from './tracker-of.ts';
+
+function State({ journey }: { journey: Journey }): ReactElement {
+  const { label, tone, evidence } = statusOf(journey);
+  return (
+    <span className="journey-status">
+      <VerdictBadge of={evidence} subject={label} compact />
+      <Tag tone={tone}>{label}</Tag>
+    </span>
+  );
+}
 
 const columnsFor = (session: Session): Column<Journey>[] => [
   {
@@ -62,7 +75,7 @@ const columnsFor = (session: Session): Column<Journey>[] => [
     wideOnly: true,
     cell: ({ hops: [first] }) => first?.state === 'reached' && first.time && <Age time={first.time} />,
   },
-  { header: 'State', cell: (journey) => <JourneyStatus journey={journey} /> },
+  { header: 'State', cell: (journey) => <State journey={journey} /> },
 ];
 
 const rowOf = ({ sent, state, arrived, outcome, refund }: Journey) => ({
@@ -93,10 +106,11 @@ function Gaps({ gaps }: Pick<Tracked, 'gaps'>): ReactNode {
 function Found({ text }: { text: string | undefined }): ReactElement {
   const session = useSession();
   const report = useReport();
-  const { value: tracked, failure } = useAsync(
-    async () => {
+  const [partial, setPartial] = useState<{ soFar: Tracked; signal: AbortSignal }>();
+  const { value, failure } = useAsync(
+    async (signal) => {
       const query = text === undefined ? undefined : parseQuery(text);
-      return trackerOf(session).search(query);
+      return trackerOf(session).search(query, (soFar) => signal.aborted || setPartial({ soFar, signal }));
     },
     [session, text],
     { live: true },
@@ -108,7 +122,9 @@ function Found({ text }: { text: string | undefined }): ReactElement {
         id={report?.subnet.verdict === 'verified' ? report.subnet.value.id : undefined}
       />
     );
-  if (!tracked) return <Loading>Following the messages…</Loading>;
+  const loading = <Loading>Following the messages…</Loading>;
+  const tracked = value ?? (partial?.signal.aborted ? undefined : partial?.soFar);
+  if (!tracked) return loading;
   const { journeys, gaps, unsearched } = tracked;
   const holding = new Map(journeys.flatMap(({ heldBy }) => heldBy.map((one) => [one.code, one] as const)));
   return (
@@ -118,7 +134,7 @@ function Found({ text }: { text: string | undefined }): ReactElement {
       {text === undefined ? (
         <Card
           title="Recent transfers and calls"
-          actions={<ExportButtons name="messages" rows={() => journeys.map(rowOf)} />}
+          actions={value && <ExportButtons name="messages" rows={() => journeys.map(rowOf)} />}
           lead="The newest that enter or leave this subnet. Search by hash for an older one."
         >
           <Table
@@ -137,7 +153,8 @@ function Found({ text }: { text: string | undefined }): ReactElement {
           start.
         </Empty>
       )}
-      {unsearched > 0 && (
+      {!value && loading}
+      {value && unsearched > 0 && (
         <p className="small muted">Beyond this search: {plural(unsearched, 'more message')}, results included.</p>
       )}
     </>
@@ -149,7 +166,7 @@ export default function Messages(): ReactElement {
   return (
     <Page title="Messages" lead="Follow a fund, a release or a cross-subnet call, and see where its value is.">
       <TrackForm key={text} initial={text} />
-      <Found text={text} />
+      <Found key={`found ${text}`} text={text} />
     </Page>
   );
 }
