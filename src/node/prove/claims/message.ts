@@ -130,7 +130,7 @@ export const messageClaimWith = (abis?: AbiRegistry): Claim<MessageResult> => ({
     const tracked = await new Tracker({ ...(await openPair(context)), heardAt: context.heardAt }).search(query);
     if (!tracked.journeys.length && !tracked.gaps.length)
       throw unavailable('no-message', 'No source shows a recent cross-subnet message from or to that address.');
-    const isFirstEdition = context.heardAt !== undefined && args.edition === undefined;
+    const isFirstEdition = context.heardAt !== undefined && args.edition === undefined && 'hash' in query;
     return summarise(
       isFirstEdition ? { journeys: tracked.journeys.map(provenOnly), gaps: [], unsearched: 0 } : tracked,
       abis,

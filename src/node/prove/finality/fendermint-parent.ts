@@ -8,6 +8,7 @@ import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
 import type { Parent, ParentBlock, ParentCall, ParentState } from '../../client/parent.ts';
 import { findTransaction, readExecuted, rpcHash } from '../explorer/transactions.ts';
+import type { Settling } from '../health/moment.ts';
 import { readEvents } from '../reads/block.ts';
 import { newestState, type StateReader, stateAfter } from '../reads/state.ts';
 
@@ -23,10 +24,11 @@ const stateOf = (state: StateReader): ParentState => ({
   },
 });
 
-function adapt(chain: Chain & Pick<Parent, 'status'>): Parent {
+function adapt(chain: Chain & Settling): Parent & Settling {
   return {
     kind: 'cometbft',
     status: () => chain.status?.(),
+    settledStatus: async () => chain.settledStatus?.(),
     head: async () => blockOf(await chain.tip()),
     block: async (height) => blockOf(await chain.header(height)),
     async finalHeight() {

@@ -6,8 +6,8 @@ import type { Pace } from '../../../core/ipc/diagnosis.ts';
 import type { Envelope } from '../../../core/ipc/envelope.ts';
 import type { Span } from '../../../core/ipc/results.ts';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { derive, ifAvailable, type Reading } from '../../../core/reading.ts';
-import { failureOf, unverified } from '../../../core/verdict.ts';
+import { derive, hasValue, ifAvailable, orFailure, type Reading } from '../../../core/reading.ts';
+import { failureOf, unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
 import { fendermintParent } from '../finality/fendermint-parent.ts';
 import { checkpointedRung, parentNameOf, parentRungs, type Rung } from '../finality/ladder.ts';
@@ -89,6 +89,7 @@ async function crossUp(territory: Territory, departure: Ascent, hops: Hops): Pro
   const rungs = await parentRungs(link, checkpoint, steps, made, pace);
   hops.push(...rungs);
   const executed = rungs[1];
+  if (executed?.state === 'unknown') throw new VerdictError(executed.evidence);
   if (executed?.state !== 'reached') return { waitsOn: link };
   const evidence = derive(undefined, [envelope, executed.evidence]);
   return { link, departure, here: parentId, host: link.parent, height: executed.height, evidence };
@@ -96,8 +97,9 @@ async function crossUp(territory: Territory, departure: Ascent, hops: Hops): Pro
 
 async function finalHop(parent: Parent, { subnet, height }: Descent): Promise<Rung> {
   const hop = { name: 'parent-final', chain: parentNameOf(subnet) } as const;
-  const [final, time] = await Promise.all([ifAvailable(parent.finalHeight()), timeOf(parent, height)]);
-  return final && final.value >= height
+  const [final, time] = await Promise.all([orFailure(parent.finalHeight()), timeOf(parent, height)]);
+  if (!hasValue(final)) return { ...hop, state: 'unknown', text: final.message, evidence: final };
+  return final.value >= height
     ? { ...hop, state: 'reached', text: 'That parent block is final.', height, time, evidence: final }
     : { ...hop, state: 'waiting', text: 'Waits for that parent block to be final.' };
 }

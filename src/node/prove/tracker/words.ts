@@ -30,14 +30,18 @@ export function progressOf({ hops, waiting, outcome, arrived }: Journey): Readin
 export const reasonOf = ({ outcome, returned }: Journey, abis: AbiRegistry): string | undefined =>
   hasValue(outcome) && outcome.value !== 'ok' && returned ? failureText(returned.value, abis) : undefined;
 
+/** Why it could not be followed to where it ends. */
+const lostSightOf = ({ hops }: Journey): Failure | undefined =>
+  hops.flatMap((hop) => (hop.name === 'onward' && hop.state === 'unknown' ? hop.evidence : []))[0];
+
 const heldFor = ({ heldBy }: Journey): string => heldBy.map(({ title }) => `${title}.`).join(' ');
 
 function ofProgress(journey: Journey, { name }: Vocabulary): Statement {
   const { hops, arrived, heldBy } = journey;
   const evidence = progressOf(journey);
-  const last = hops.at(-1);
+  const lost = lostSightOf(journey);
   if (arrived) return { about: 'progress', text: `It reached ${name(formatSubnetId(arrived.value.chain))}.`, evidence };
-  if (last?.state === 'unknown') return { about: 'progress', text: last.text, evidence: last.evidence };
+  if (lost) return { about: 'progress', text: lost.message, evidence: lost };
   const next = hops.find(({ state }) => state === 'waiting')?.text;
   return {
     about: 'progress',
@@ -127,14 +131,9 @@ function plainStatus(journey: Journey): [string, Status['tone']] {
 
 /** A few words for a tag. Green is for a delivery that is proven from the sending on. */
 export function statusOf(journey: Journey): Status {
-  const { outcome, refund, hops } = journey;
+  const { outcome, refund } = journey;
   const [label, tone] = plainStatus(journey);
-  const last = hops.at(-1);
-  const findings: (Status['evidence'] | undefined)[] = [
-    outcome,
-    refund,
-    last?.state === 'unknown' ? last.evidence : undefined,
-  ];
+  const findings: (Status['evidence'] | undefined)[] = [outcome, refund, lostSightOf(journey)];
   const unknown = findings.find((one) => one && !hasValue(one));
   const known = derive(undefined, [...findings.filter((one) => hasValue(one)), progressOf(journey)]);
   if (known.verdict === 'verified') return { label, tone, evidence: unknown ?? known };

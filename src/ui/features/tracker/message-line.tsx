@@ -10,7 +10,7 @@ import './tracker.css';
 export function Party({ of }: { of: IpcAddress }): ReactElement {
   const { subnet, address } = describeParty(of);
   return (
-    <span className="nowrap">
+    <span>
       <Hash value={address} copy={false} />{' '}
       <span className="muted" title={subnet}>
         on {chainName(useSession(), subnet)}
