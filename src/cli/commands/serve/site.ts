@@ -13,7 +13,7 @@ import { listen } from '../../listen.ts';
 
 export const PAGE_FOLDER = fileURLToPath(new URL('../../../../dist', import.meta.url));
 
-const MAX_BODY_BYTES = 1024;
+const MAX_BODY_BYTES = 64 * 1024;
 const MAX_CONNECTIONS = 4096;
 
 /**
@@ -27,8 +27,8 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-/** Gets the JSON of a POST, if any, and the host name by which the page knows this machine. */
-export type JsonRoute = (request: { body?: unknown; hostname: string }) => Promise<unknown> | unknown;
+/** Gets the JSON of a POST, if any, and the host name and origin by which the page knows this machine. */
+export type JsonRoute = (request: { body?: unknown; hostname: string; origin: string }) => Promise<unknown> | unknown;
 
 export interface Site {
   readonly url: string;
@@ -60,7 +60,7 @@ async function answer(route: JsonRoute, request: IncomingMessage, response: Serv
   try {
     const body = request.method === 'POST' ? await readJson(request) : undefined;
     const hostname = (request.headers.host ?? '').replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
-    const json = JSON.stringify(await route({ body, hostname }));
+    const json = JSON.stringify(await route({ body, hostname, origin: `http://${request.headers.host}` }));
     response.writeHead(200, { 'content-type': 'application/json' }).end(json);
   } catch (error) {
     const headers = { 'content-type': 'text/plain; charset=utf-8', connection: 'close' };
