@@ -113,7 +113,7 @@ export function ConnectForm({ initial, from, edited }: ConnectFormProps): ReactE
             mono
             rows={3}
             placeholder={'http://127.0.0.1:26657\n/ip4/127.0.0.1/tcp/4001/ws/p2p/12D3KooW…'}
-            hint="CometBFT RPCs and bridge addresses, one a line. None is trusted. With two or more, a fork can be seen."
+            hint="CometBFT RPCs and bridge addresses, one a line; a bridge's URL goes after the word “bridge”. None is trusted. With two or more, a fork can be seen."
             {...field('sources')}
           />
           <HeadersField addresses={[...rpcsIn(draft.sources), ...rpcsIn(draft.parentSources)]} />

@@ -1,5 +1,6 @@
 /** The connect form's fields, and their translation to and from link parameters. */
 import { InputError } from '../../../core/verdict.ts';
+import { isHttpPeer } from '../../../node/client/http-peers.ts';
 import { parseEndpoint } from '../../../node/client/sources/rpc/endpoint.ts';
 import { formatTrust, parseTrust } from '../../../node/client/trust.ts';
 import { parseDuration } from '../../../node/platform/durations.ts';
@@ -34,6 +35,11 @@ const OWN_PARAMS = [
   'trusting-period',
 ];
 
+/** A URL is an RPC's, unless the word "bridge" stands before it. This joins the two into one word. */
+const BRIDGE = 'bridge=';
+
+const asPeer = (address: string): string => (address.trim().startsWith('/') ? address : `bridge ${address}`);
+
 function parentKindOf(params: URLSearchParams): ParentKind {
   if (params.has('parent-f3')) return 'f3';
   if (params.has('parent-eth-rpc')) return 'ethereum';
@@ -46,7 +52,7 @@ export function draftOf(params: URLSearchParams): Draft {
   const others = new URLSearchParams([...params].filter(([name]) => !OWN_PARAMS.includes(name)));
   return {
     name: params.get('name') ?? '',
-    sources: [...params.getAll('rpc'), ...params.getAll('peer')].join('\n'),
+    sources: [...params.getAll('rpc'), ...params.getAll('peer').map(asPeer)].join('\n'),
     trust: params.get('trust') ?? '',
     parentKind: parentKindOf(params),
     parentSources: [...params.getAll('parent-rpc'), ...params.getAll('parent-eth-rpc')].join('\n'),
@@ -57,9 +63,10 @@ export function draftOf(params: URLSearchParams): Draft {
   };
 }
 
-const isPeer = (address: string): boolean => address.startsWith('/');
+const isPeer = (address: string): boolean => address.startsWith('/') || address.startsWith(BRIDGE);
 
-function addressesIn(text: string): string[] {
+function addressesIn(lines: string): string[] {
+  const text = lines.replace(/(?<=^|[\s,;])bridge:?[ \t]+(?=(http|ws)s?:)/gi, BRIDGE);
   return text.split(/[\s,;]+/).flatMap((word) => word.replace(/^["'[]+|["'\]]+$/g, '') || []);
 }
 
@@ -82,8 +89,10 @@ export async function readDraft(draft: Draft): Promise<{ params: URLSearchParams
     Promise.all(
       addressesIn(text).map(async (address) => {
         if (!isPeer(address)) return parseEndpoint(address) && [rpcName, address];
+        const peer = address.replace(BRIDGE, '');
+        if (isHttpPeer(peer)) return parseEndpoint(peer) && ['peer', peer];
         const { parsePeerAddress } = await import('../../../node/client/p2p/addresses.ts');
-        return ['peer', parsePeerAddress(address).toString()];
+        return ['peer', parsePeerAddress(peer).toString()];
       }),
     );
 

@@ -9,7 +9,7 @@ import { ConnectForm } from './connect-form.tsx';
 import { editRoute } from './open.ts';
 
 /** With these, the parent has vouched for a subnet that no source serves. */
-const UNSERVED: readonly string[] = ['no-sources', 'wrong-chain'];
+const UNSERVED: readonly string[] = ['no-sources', 'chain-not-served', 'wrong-chain'];
 
 function Incomplete({ link, lead }: { link: Settings; lead: string }): ReactElement {
   const back = history.length > 1 && <Button onClick={() => history.back()}>Go back</Button>;
