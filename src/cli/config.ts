@@ -1,6 +1,7 @@
 /** A config file is a JSON object of flags. It fills in the ones that the command line left out. */
 import type { Command, Option } from 'commander';
 import { InputError, messageOf } from '../core/verdict.ts';
+import { parseHeaders } from '../node/client/sources/rpc/access.ts';
 import { parseJsonFile } from '../node/platform/json-file.ts';
 import { readUserFile } from './files.ts';
 import { repeatable } from './flags.ts';
@@ -27,11 +28,19 @@ function valueFor(option: Option, given: unknown): unknown {
   );
 }
 
+/** A header that names no address is meant for the file's own RPC, and must not go to one that is typed. */
+const addressedHeaders = (given: unknown): unknown[] =>
+  [given].flat().filter((line) => parseHeaders([String(line)]).every(({ origin }) => origin));
+
 export async function applyConfig(path: string, program: Command, command: Command): Promise<void> {
   const config = parseJsonFile(await readUserFile(path), path, 'a JSON object of flags');
   if (typeof config !== 'object' || !config || Array.isArray(config))
     throw new InputError(`${path} must hold a JSON object of flags.`);
   const isTyped = (name: string): boolean => command.getOptionValueSource(name) === 'cli';
+  const keys = Object.keys(config).map(folded);
+  const isElsewhere = command.options
+    .map((option) => option.attributeName())
+    .some((name) => /rpc$/i.test(name) && isTyped(name) && keys.includes(folded(name)));
   for (const [key, given] of Object.entries(config)) {
     const matches = (option: Option): boolean => folded(option.attributeName()) === folded(key);
     // One file serves every command, so a flag of another command is no mistake.
@@ -41,7 +50,8 @@ export async function applyConfig(path: string, program: Command, command: Comma
     if (!option || given === null || isTyped(option.attributeName())) continue;
     if (PARENT_KINDS.includes(option.attributeName()) && PARENT_KINDS.some(isTyped)) continue;
     try {
-      command.setOptionValueWithSource(option.attributeName(), valueFor(option, given), 'config');
+      const usable = option.attributeName() === 'header' && isElsewhere ? addressedHeaders(given) : given;
+      command.setOptionValueWithSource(option.attributeName(), valueFor(option, usable), 'config');
     } catch (error) {
       throw new InputError(`In ${path}, ${JSON.stringify(key)}: ${messageOf(error).replace(/\.$/, '')}.`);
     }

@@ -17,6 +17,7 @@ export interface TrustFlags {
 export interface NetworkFlags extends TrustFlags, AccessFlags {
   readonly rpc?: readonly string[];
   readonly peer?: readonly string[];
+  readonly blocks?: readonly string[];
   readonly parentRpc?: readonly string[];
   readonly subnet?: string;
   readonly relativeRpc?: readonly string[];
@@ -90,7 +91,12 @@ export function withAccessFlags(command: Command): Command {
 export function withNetworkFlags(command: Command): Command {
   command
     .option('--rpc <url>', 'a CometBFT RPC; repeat it to add witnesses, which also take over when it fails', repeatable)
-    .option('--peer <multiaddr>', "a libp2p peer, or a bridge's http(s) address; repeatable", repeatable);
+    .option('--peer <multiaddr>', "a libp2p peer, or a bridge's http(s) address; repeatable", repeatable)
+    .option(
+      '--blocks <file>',
+      'a CAR or snapshot to take IPLD blocks from, such as an actor bundle; repeatable',
+      repeatable,
+    );
   withTrustFlags(withAccessFlags(command))
     .option('--data-dir <dir>', 'keep verified headers here, and resume from them')
     .option('--storage-budget <size>', 'the most that --data-dir may hold: MiB, or such as 2GB (default: 50)');

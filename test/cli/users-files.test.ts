@@ -1,5 +1,8 @@
 /** Files as other programs write them, and as people mix them up. */
+
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -195,6 +198,29 @@ describe('with a running chain', () => {
       code: 3,
       message: expect.stringContaining(formatTrust(chain.trust(2))),
     });
+  });
+
+  test("a config file's token goes to its own RPC, and not to one that is typed in its place", async () => {
+    const tokens: unknown[] = [];
+    const server = createServer((request, response) => {
+      tokens.push(request.headers.authorization);
+      response.writeHead(401).end();
+    }).listen(0, '127.0.0.1');
+    onTestFinished(() => void server.close());
+    await once(server, 'listening');
+    const own = `http://127.0.0.1:${server.address().port}`;
+    const sent = async (rpc: string, ...typed: string[]) => {
+      await sextant(
+        'verify',
+        '--config-file',
+        saved({ rpc, header: 'Authorization: secret' }),
+        ...trusting(2),
+        ...typed,
+      );
+      return [...new Set(tokens.splice(0))];
+    };
+    expect(await sent(own)).toEqual(['secret']);
+    expect(await sent((await served())[1], '--rpc', own)).toEqual([undefined]);
   });
 
   test('a trusting period of 1M warns that it is a minute', async () => {

@@ -3,7 +3,8 @@ import { isHttpPeer } from '../../node/client/http-peers.ts';
 import { parseEndpoint, withoutSecrets } from '../../node/client/sources/rpc/endpoint.ts';
 import { parseSettings, RPC_PARAMS, type Settings } from './settings.ts';
 
-const isRpc = ([name, value]: [string, string]): boolean => (RPC_PARAMS.includes(name) && value.trim() !== '') || (name === 'peer' && isHttpPeer(value));
+const isRpc = ([name, value]: [string, string]): boolean =>
+  (RPC_PARAMS.includes(name) && value.trim() !== '') || (name === 'peer' && isHttpPeer(value));
 
 export const publicParams = ({ params }: Settings): URLSearchParams =>
   new URLSearchParams([...params].map((pair) => (isRpc(pair) ? [pair[0], withoutSecrets(pair[1])] : pair)));

@@ -1,12 +1,12 @@
 import { setFlagsFromString } from 'node:v8';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
-import { cidAt } from '../../../core/filecoin/json-fields.ts';
 import type { ByteFile } from '../../../core/filecoin/snapshot/byte-file.ts';
 import { describeFormat } from '../../../core/filecoin/snapshot/format.ts';
 import { type Inspection, inspectSnapshot } from '../../../core/filecoin/snapshot/inspect.ts';
 import { parseAddress } from '../../../core/fvm/address.ts';
 import { parseSlotPath } from '../../../core/fvm/slot-path.ts';
+import { cidAt } from '../../../core/json.ts';
 import { mapValue, type Reading, together } from '../../../core/reading.ts';
 import { InputError, type Proven, unverified, unwrap } from '../../../core/verdict.ts';
 import {

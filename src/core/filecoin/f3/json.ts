@@ -1,17 +1,8 @@
 /** F3's JSON, as Lotus and Forest write it. A wrong form throws an `InputError` that names the field. */
+
+import { base64At, cidAt, countAt, fieldsAt, integerAt, isObject, listAt, uint64At, wrongField } from '../../json.ts';
 import { InputError } from '../../verdict.ts';
 import { tipsetKey } from '../header.ts';
-import {
-  base64At,
-  cidAt,
-  countAt,
-  fieldsAt,
-  integerAt,
-  isObject,
-  listAt,
-  uint64At,
-  wrongField,
-} from '../json-fields.ts';
 import { type Certificate, MAX_PARTICIPANTS, type PowerEntry, type Tipset } from './types.ts';
 
 const MAX_FILE_CERTIFICATES = 100_000;

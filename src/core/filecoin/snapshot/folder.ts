@@ -1,8 +1,8 @@
 /** Fendermint's snapshot folders: a manifest, and parts that join to one CAR. */
 import { createSHA256 } from 'hash-wasm';
 import { equalBytes, upperHex } from '../../bytes.ts';
+import { bytesAt, cidAt, countAt, fieldsAt, uint64At } from '../../json.ts';
 import { InputError, refuted, type Step } from '../../verdict.ts';
-import { bytesAt, cidAt, countAt, fieldsAt, uint64At } from '../json-fields.ts';
 import { type ByteFile, chunksOf, joinFiles } from './byte-file.ts';
 import type { Contents } from './contents.ts';
 

@@ -2,7 +2,7 @@
 import { certificatesFromJson, entriesFromJson } from '../../../core/filecoin/f3/json.ts';
 import type { GivenTable } from '../../../core/filecoin/f3/run.ts';
 import type { Certificate } from '../../../core/filecoin/f3/types.ts';
-import { countAt, type Fields, fieldsAt, isObject } from '../../../core/filecoin/json-fields.ts';
+import { countAt, type Fields, fieldsAt, isObject } from '../../../core/json.ts';
 import { wrongFile } from '../../platform/file-kinds.ts';
 import { parseJsonValues } from '../../platform/json-file.ts';
 import { decodeText } from '../../platform/text.ts';

@@ -1,6 +1,6 @@
 /** The two files of a storage proof. */
 import { parseHex } from '../../../core/bytes.ts';
-import { bytesAt, fieldsAt, isObject } from '../../../core/filecoin/json-fields.ts';
+import { bytesAt, fieldsAt, isObject } from '../../../core/json.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { kindOfFile, wrongFile } from '../../platform/file-kinds.ts';
 import { parseJsonFile } from '../../platform/json-file.ts';

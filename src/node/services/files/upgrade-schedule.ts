@@ -1,6 +1,7 @@
 /** Reads and writes `upgrade_info.json`: a list of `{height, new_app_version, cometbft_version, required}`. */
-import { isObject } from '../../../core/filecoin/json-fields.ts';
+
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
+import { isObject } from '../../../core/json.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { parseJsonFile } from '../../platform/json-file.ts';

@@ -1,11 +1,11 @@
 import { type ReactElement, useState } from 'react';
 import { ethHex } from '../../../core/bytes.ts';
 import { decodeCbor } from '../../../core/cbor.ts';
-import { cidAt } from '../../../core/filecoin/json-fields.ts';
 import { linksOf } from '../../../core/filecoin/snapshot/links.ts';
 import { loadBytes } from '../../../core/fvm/blocks.ts';
 import { formatCbor } from '../../../core/ipc/serde.ts';
 import { DAG_CBOR } from '../../../core/ipld.ts';
+import { cidAt } from '../../../core/json.ts';
 import type { FilecoinWorker } from '../../../workers/filecoin-worker.ts';
 import { Button, Code, Form, formatCount, Problem, shorten, TextField, useAsync } from '../../kit/index.ts';
 
