@@ -95,8 +95,10 @@ export function causesOf(facts: Standstill): Cause[] {
     text: "The validators' parent RPC is down, behind, or refuses their requests.",
     advice: `Look for errors about the parent in their logs, and ask that RPC for block ${finality + 1}.`,
   });
-  if (mode !== 'f3') causes.push(...votingCauses(facts));
-  if (mode !== 'votes' && filecoin) causes.push(...f3Causes(facts));
+  const mayUseF3 = mode === 'f3' || (!mode && filecoin);
+  const unlessF3 = (cause: Cause): Cause => (mayUseF3 ? { ...cause, text: `Unless in F3 mode: ${cause.text}` } : cause);
+  if (mode !== 'f3') causes.push(...votingCauses(facts).map(unlessF3));
+  if (mayUseF3) causes.push(...f3Causes(facts));
   return causes.sort((a, b) => Number(b.seen) - Number(a.seen));
 }
 

@@ -1,4 +1,5 @@
 /** The blocks in which top-down finality last moved. */
+import { idAddress } from '../../../core/fvm/address.ts';
 import type { Standstill } from '../../../core/ipc/standstill.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import type { Chain } from '../../client/chain.ts';
@@ -6,6 +7,7 @@ import { perChain } from '../../platform/chain-cache.ts';
 import { firstHeight } from '../finality/search.ts';
 import { readSubnet, type SubnetState } from '../finality/subnet.ts';
 import { topDownExecIn } from '../finality/top-down.ts';
+import { stateAfter } from '../reads/state.ts';
 
 const remember = perChain<{ readonly height: number | undefined }>({
   name: 'top-down steps',
@@ -13,20 +15,28 @@ const remember = perChain<{ readonly height: number | undefined }>({
   sizeOf: () => 150,
 });
 
-/** The block that took the parent block which is final in `state`, if the states to tell are still there. */
+/** Below the trust root every header on the way must be fetched, so a search goes at most this far down there. */
+const BLOCKS_WALKED = 1024;
+/** Every step in F3 mode writes to this actor. */
+const F3_LIGHT_CLIENT = idAddress(1000);
+
+/** The block that took the parent block which is final in `state`, if the states to tell are within reach. */
 export async function lastStepOf(chain: Chain, { height, parentFinality }: SubnetState): Promise<number | undefined> {
   if (!parentFinality) return undefined;
   const holds = async (at: number): Promise<boolean> =>
     (await readSubnet(chain, at)).value.parentFinality >= parentFinality;
-  const search = async (): Promise<{ height: number | undefined }> => ({
-    height: await firstHeight(0, height, holds, chain),
-  });
+  async function search(): Promise<{ height: number | undefined }> {
+    const floor = Math.max(0, Math.min(chain.trust.height, height - BLOCKS_WALKED));
+    const found = await firstHeight(floor, height, holds, chain);
+    return { height: floor && found === floor + 1 ? undefined : found };
+  }
   return (await ifAvailable(remember(chain, parentFinality, search)))?.height;
 }
 
-/** How the validators agreed on the parent block that they last took. */
+/** How the validators agreed on the parent block that they last took, where that can be told. */
 export async function readMode(chain: Chain, state: SubnetState): Promise<Standstill['mode']> {
   const step = await lastStepOf(chain, state);
-  const exec = step === undefined ? undefined : (await topDownExecIn(chain, step)).value;
-  return exec && (exec.certificate ? 'f3' : 'votes');
+  const exec = step === undefined ? undefined : (await ifAvailable(topDownExecIn(chain, step)))?.value;
+  if (exec) return exec.certificate ? 'f3' : 'votes';
+  return (await (await stateAfter(chain, state.height)).value.actor(F3_LIGHT_CLIENT)) ? undefined : 'votes';
 }

@@ -74,7 +74,7 @@ export async function checkTopDown(moment: Moment, f3: () => Promise<Check>): Pr
   const parent = moment.parent as Parent;
   const filecoin = parent.kind !== 'cometbft';
   const [mode, nativeAt, gap, certificates, final] = await Promise.all([
-    filecoin ? looked(readMode(chain, state)) : ('votes' as const),
+    looked(readMode(chain, state)),
     filecoin ? undefined : nativeMessageAbove(parent, finality, head.height),
     filecoin ? looked(gapAbove(parent, finality, head.height)) : undefined,
     f3(),
