@@ -130,7 +130,8 @@ export interface RelayerFacts {
   /** The oldest checkpoint that the parent has not finished with, and the step that it waits for. */
   readonly checkpoint: number;
   readonly step: 'submitted' | 'recorded' | 'executed';
-  readonly waitedMs: number;
+  /** For how long, in words. */
+  readonly waited: string;
   readonly checkpoints: number;
   readonly messages: number;
 }
@@ -146,7 +147,7 @@ export function diagnoseRelayer(facts: RelayerFacts): Diagnosis {
     code: 'relayer-stopped',
     severity: 'alarm',
     title: 'The relayer has stopped',
-    detail: `Checkpoint ${facts.checkpoint} has waited ${roughly(facts.waitedMs)} ${step[facts.step]} on the parent. ${held} are waiting; nothing is lost.`,
+    detail: `Checkpoint ${facts.checkpoint} has waited ${facts.waited} ${step[facts.step]} on the parent. ${held} are waiting; nothing is lost.`,
     advice:
       'Anyone may run a relayer: start one with `ipc-cli checkpoint relayer`, or check the balance of the one that ran.',
   };

@@ -1,9 +1,11 @@
 import { expect, it } from 'vitest';
 import { batchEventBytes, diagnoseBatch, MAX_EVENT_BYTES, SURELY_TOO_MANY } from '../../../src/core/ipc/batch.ts';
 import { readQueued } from '../../../src/core/ipc/gateway.ts';
+import { checksAt } from '../../../src/core/ipc/health.ts';
 import { logsOf } from '../../../src/core/ipc/logs.ts';
 import { readReport } from '../../../src/node/prove/finality/report.ts';
 import { gatewayOf } from '../../../src/node/prove/finality/subnet.ts';
+import { checkBatch } from '../../../src/node/prove/health/own.ts';
 import { stateAfter } from '../../../src/node/prove/reads/state.ts';
 import { TOPICS } from '../../support/finality.ts';
 import { roughNode, roughRecording, roughSource } from '../../support/rough.ts';
@@ -29,6 +31,12 @@ it('six releases fit, and seven crash the subnet', async () => {
     diagnoseBatch({ checkpoint: 70, messages, bytes: batchEventBytes(Array(messages).fill(release)) });
   expect(judge(6)).toContain('7424 bytes of the 8192');
   expect(judge(7)).toMatchObject({ code: 'batch-too-large', title: 'The subnet will crash at block 70' });
+});
+
+it('a batch that is too large stays raised when the crash has silenced the sources', () => {
+  const own = { status: { phase: 'silent', problem: { verdict: 'unavailable', reason: 'sources-silent' } } };
+  const batch = { checkpoint: 70, messages: 7, bytes: 8640 };
+  expect(checksAt([checkBatch({ own } as never, batch)], Infinity)).toMatchObject([{ outcome: 'raised' }]);
 });
 
 it('one call is enough, from the first word past the limit', async () => {

@@ -63,7 +63,8 @@ async function findRelayer(moment: Moment, link: ParentLink, held: AsOf): Promis
   const estimate = (height - checkpoint) * pace.subnetMs;
   const made = estimate > limit ? await timeOf(own, checkpoint + 1) : (await own.block(checkpoint + 1)).value?.time;
   const waitedMs = made === undefined ? estimate : Math.max(0, held.time + restOf(moment) - made);
-  const waited = `Checkpoint ${checkpoint} has waited ${roughly(waitedMs)}`;
+  const time = `${made === undefined ? 'about ' : ''}${roughly(waitedMs)}`;
+  const waited = `Checkpoint ${checkpoint} has waited ${time}`;
   if (waitedMs <= limit) return `${waited}, and up to ${roughly(limit)} is usual.`;
   const steps = (side: OnParent): string => [side.submitted, side.recorded, side.appliedUp].join();
   if (await changedWithin(moment, link, limit, (then) => steps(then) !== steps(now)))
@@ -71,7 +72,7 @@ async function findRelayer(moment: Moment, link: ParentLink, held: AsOf): Promis
   return diagnoseRelayer({
     checkpoint,
     step: checkpoint > now.submitted ? 'submitted' : checkpoint > now.recorded ? 'recorded' : 'executed',
-    waitedMs,
+    waited: time,
     checkpoints: (checkpointed - checkpoint) / period + 1,
     messages: figuresOf(link).pendingMessages,
   });

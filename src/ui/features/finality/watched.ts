@@ -6,7 +6,6 @@ import { fendermintParent } from '../../../node/prove/finality/fendermint-parent
 import { NO_PARENT } from '../../../node/prove/finality/ladder.ts';
 import { type ParentLink, readLink } from '../../../node/prove/finality/link.ts';
 import type { Watched } from '../../../node/prove/finality/report.ts';
-import { shorten } from '../../kit/format.ts';
 import type { Session } from '../../session/session.ts';
 
 export const parentOf = (session: Session): Parent | undefined =>
@@ -35,8 +34,11 @@ export const watchedOf = (session: Session): Watched => ({
   subnetId: statedId(session),
 });
 
-/** A chain's name in the demo, or else its shortened id. */
+/** A chain's name in the demo, or else its id with each level shortened. */
 export function chainName(session: Session, id: SubnetId | string): string {
   const text = typeof id === 'string' ? id : formatSubnetId(id);
-  return session.demo?.programme.chains.find(({ subnetId }) => subnetId === text)?.name ?? shorten(text, 14, 6);
+  return (
+    session.demo?.programme.chains.find(({ subnetId }) => subnetId === text)?.name ??
+    text.replace(/\/[ft]4\w+(\w{6})/g, '/…$1')
+  );
 }
