@@ -1,37 +1,42 @@
-/** Runs replay jobs in one worker, which starts on demand and ends when it has been idle for a while. */
+/** Runs jobs in one worker, which starts on demand and ends when it has been idle for a while. */
 import { proxy, type Remote, wrap } from 'comlink';
-import type { Host, Job, Runner } from '../core/replay/job.ts';
+import type { ExecutionRunner } from '../core/execution/job.ts';
+import type { Runner } from '../core/replay/job.ts';
+import type { Limits } from '../core/replay/meter.ts';
 import { unavailable } from '../core/verdict.ts';
 
 const IDLE_MS = 20_000;
 /** A job ends itself at its time limit. Past that, its worker is stuck or was killed. */
 const GRACE_MS = 30_000;
 
+type Job = { readonly limits: Limits };
+type Run = (job: Job, host: object) => Promise<unknown>;
+
 interface Thread {
   readonly worker: Worker;
-  readonly run: Remote<(job: Job, host: Host) => Promise<unknown>>;
+  readonly run: Remote<Run>;
   /** The way to fail each job in flight. */
   readonly jobs: Set<(error: Error) => void>;
   idle?: ReturnType<typeof setTimeout>;
 }
 
-export function createWorkerRunner(): Runner {
+function runnerIn(name: string, spawn: () => Worker): Run {
   let current: Thread | undefined;
 
   function stop(thread: Thread, cause: string): void {
     thread.worker.terminate();
     if (current === thread) current = undefined;
-    for (const fail of thread.jobs) fail(unavailable('worker-failed', `The replay worker ${cause}.`));
+    for (const fail of thread.jobs) fail(unavailable('worker-failed', `The ${name} worker ${cause}.`));
   }
 
   function start(): Thread {
-    const worker = new Worker(new URL('./replay.worker.ts', import.meta.url), { type: 'module', name: 'replay' });
+    const worker = spawn();
     const thread: Thread = { worker, run: wrap(worker), jobs: new Set() };
     worker.addEventListener('error', () => stop(thread, 'did not load, or crashed'));
     return thread;
   }
 
-  const run = (job: Job, host: Host): Promise<unknown> => {
+  return (job, host) => {
     current ??= start();
     const thread = current;
     clearTimeout(thread.idle);
@@ -47,5 +52,16 @@ export function createWorkerRunner(): Runner {
         });
     }).finally(() => clearTimeout(watchdog));
   };
-  return run as Runner;
 }
+
+export const createWorkerRunner = (): Runner =>
+  runnerIn(
+    'replay',
+    () => new Worker(new URL('./replay.worker.ts', import.meta.url), { type: 'module', name: 'replay' }),
+  ) as Runner;
+
+export const createExecutionWorker = (): ExecutionRunner =>
+  runnerIn(
+    'execution',
+    () => new Worker(new URL('./execution.worker.ts', import.meta.url), { type: 'module', name: 'execution' }),
+  ) as ExecutionRunner;

@@ -14,7 +14,8 @@ import { checkSender } from '../ipc/sender.ts';
 import { failureOf, unverified } from '../verdict.ts';
 import { type AppliedMessage, appliedOf } from './applied.ts';
 import { ACTIVITY_TRACKER, makeCheckpoint } from './end-block.ts';
-import { BLOCK_GAS_LIMIT, CHAIN_METADATA_ACTOR, methodNumber } from './machine.ts';
+import { BLOCK_GAS_LIMIT } from './job.ts';
+import { CHAIN_METADATA_ACTOR, methodNumber } from './machine.ts';
 import type { ParentEvents } from './parent-events.ts';
 import { GATEWAY, GATEWAY_ACTOR, type SystemCall, SystemCaller } from './system.ts';
 

@@ -4,7 +4,12 @@ import type { BlockFields, Host } from '../replay/job.ts';
 import type { Limits } from '../replay/meter.ts';
 import type { Failure } from '../verdict.ts';
 import type { ExecutedBlock } from './block.ts';
+import type { StateOverride } from './overrides.ts';
 import type { ParentEvents } from './parent-events.ts';
+import type { SimulatedCall, Simulation } from './simulate.ts';
+
+/** What Fendermint gives a call that names no limit, and each of its own calls to the gateway. */
+export const BLOCK_GAS_LIMIT = 10n ** 10n;
 
 /** A contract that calls itself until a block's gas is gone holds about 350 MiB. No opcodes are counted. */
 export const EXECUTION_LIMITS: Limits = { milliseconds: 120_000, steps: 0, bytes: 768 * 2 ** 20 };
@@ -27,11 +32,19 @@ export interface BlockReport extends ExecutedBlock {
   readonly made: readonly (readonly [cid: Uint8Array, bytes: Uint8Array])[];
 }
 
-export interface Reports {
-  block: BlockReport;
+export interface CallJob extends Common {
+  readonly kind: 'call';
+  readonly overrides: readonly StateOverride[];
+  readonly call: SimulatedCall;
+  readonly estimates: boolean;
 }
 
-export type Job = BlockJob;
+export interface Reports {
+  block: BlockReport;
+  call: Simulation;
+}
+
+export type Job = BlockJob | CallJob;
 
 /** The way out of the worker. A failure is returned, because a thrown one would lose its fields on the way. */
 export interface ExecutionHost extends Pick<Host, 'block' | 'pause'> {

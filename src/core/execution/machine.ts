@@ -16,8 +16,6 @@ import { BLAKE2B_256, type BlockGetter, DAG_CBOR } from '../ipld.ts';
 import type { BlockFields } from '../replay/job.ts';
 
 export const CHAIN_METADATA_ACTOR = 48n;
-/** What Fendermint gives a call that names no limit, and each of its own calls to the gateway. */
-export const BLOCK_GAS_LIMIT = 10n ** 10n;
 
 /** No hash commits to a chain's network version. This is the one that Fendermint's tools write into a genesis. */
 const NETWORK_VERSION = 21;

@@ -2,13 +2,17 @@
 import { CID } from 'multiformats/cid';
 import { loadBytes } from '../fvm/blocks.ts';
 import type { Engine } from '../fvm/kernel/program.ts';
+import { openState } from '../fvm/state.ts';
 import { CodeCache, type CodeSource, wasmEngine } from '../fvm/wasm/engine.ts';
+import { readGasMarket } from '../ipc/gas-market.ts';
 import { Meter } from '../replay/meter.ts';
 import { type Failure, failureOf, VerdictError } from '../verdict.ts';
 import { executeBlock } from './block.ts';
 import { blockGetter } from './host-blocks.ts';
 import type { ExecutionHost, ExecutionRunner, Job, Reports } from './job.ts';
 import { openMachine } from './machine.ts';
+import { applyOverride } from './overrides.ts';
+import { simulate } from './simulate.ts';
 
 export type EngineFactory = (source: CodeSource, job: Job) => Engine;
 
@@ -34,6 +38,11 @@ async function run(
     root: CID.decode(job.state),
     engine: engineOf(source, job),
   });
+  if (job.kind === 'call') {
+    machine.environment.network.baseFee = (await readGasMarket(await openState(get, CID.decode(job.state)))).baseFee;
+    for (const override of job.overrides) await applyOverride(machine, override);
+    return simulate(machine, job.call, job.estimates);
+  }
   const executed = await executeBlock(machine, {
     ...job,
     hash: job.block.hash,

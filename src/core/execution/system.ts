@@ -12,7 +12,8 @@ import { OWN_GATEWAY } from '../ipc/gateway.ts';
 import { describeExitCode, returnDataOf } from '../ipc/outcome.ts';
 import { unverified } from '../verdict.ts';
 import { type AppliedMessage, appliedOf } from './applied.ts';
-import { BLOCK_GAS_LIMIT, type SystemMessage, systemMessage } from './machine.ts';
+import { BLOCK_GAS_LIMIT } from './job.ts';
+import { type SystemMessage, systemMessage } from './machine.ts';
 import type { PowerChangeRequest } from './parent-events.ts';
 
 export const GATEWAY_ACTOR = 64n;

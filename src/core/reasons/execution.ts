@@ -8,4 +8,5 @@ export const EXECUTION_REASONS = {
   'parent-events-missing': "A subnet's block cannot be run without the parent's events, and no source gave them all.",
   'delivery-from-events':
     "A block's effect is proven, but its logs and calls may depend on bytes that only the parent's events tell.",
+  'override-impossible': "A simulation's sender or override names an actor that cannot be made so.",
 } as const;

@@ -1,34 +1,14 @@
 /** The one entry to the interpreter, for a worker and for this thread alike. */
 import { CID } from 'multiformats/cid';
+import { blockGetter } from '../execution/host-blocks.ts';
 import { openState } from '../fvm/state.ts';
 import { readGasMarket } from '../ipc/gas-market.ts';
-import type { BlockGetter } from '../ipld.ts';
-import { failureOf, VerdictError } from '../verdict.ts';
+import { failureOf } from '../verdict.ts';
 import { BlockReplay } from './block.ts';
 import { runCall } from './call.ts';
 import type { Host, Job, Reports, Runner } from './job.ts';
 import { Ledger } from './ledger.ts';
 import { Meter } from './meter.ts';
-
-/** A decoded block is several times its bytes. */
-const MEMORY_PER_BYTE = 4;
-
-function blockGetter(host: Host, meter: Meter): BlockGetter {
-  const blocks = new Map<string, Promise<Uint8Array>>();
-  const fetch = async (cid: CID): Promise<Uint8Array> => {
-    const answer = await host.block(cid.bytes);
-    if ('verdict' in answer) throw new VerdictError(answer);
-    meter.allocate(MEMORY_PER_BYTE * answer.length);
-    await meter.check(true);
-    return answer;
-  };
-  return (cid) => {
-    const key = cid.toString();
-    const block = blocks.get(key) ?? fetch(cid);
-    blocks.set(key, block);
-    return block;
-  };
-}
 
 async function run(job: Job, host: Host, now: () => number): Promise<Reports[Job['kind']]> {
   const meter = new Meter(job.limits, { now, pause: (steps) => host.pause(steps) });

@@ -1,16 +1,16 @@
 import { upperHex } from '../../../core/bytes.ts';
 import type { AppliedMessage } from '../../../core/execution/applied.ts';
-import { type Call, callTreeOf } from '../../../core/execution/calls.ts';
+import { callTreeOf } from '../../../core/execution/calls.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
 import { type Answer, derive, type Reading } from '../../../core/reading.ts';
 import { failureOf, InputError, type Step } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
-import type { Claim, ClaimArgs } from '../claims/claim.ts';
-import { describeCall } from './describe.ts';
+import type { Claim, ClaimArgs, Json } from '../claims/claim.ts';
+import { describeActorCalls } from '../replay/describe.ts';
 import type { Details } from './details.ts';
 import { type Execution, Executor } from './executor.ts';
 
-type MessageResult = { name: string; code: number; gasUsed: string; call?: Call | undefined };
+type MessageResult = { name: string; code: number; gasUsed: string; call?: Json };
 
 /** Of the last block that ran. The hashes are absent if it could not be run to its end. */
 type ExecuteResult = {
@@ -40,7 +40,7 @@ function messagesOf({ opening, transactions, closing }: Details): MessageResult[
       name,
       code,
       gasUsed: `${gasUsed}`,
-      call: trace && callTreeOf(trace),
+      call: trace && (callTreeOf(trace, gasUsed) as unknown as Json),
     }),
   );
 }
@@ -68,7 +68,7 @@ export const executeClaim: Claim<ExecuteResult> = {
   kind: 'execute',
   async prove(context, args) {
     const [first, last] = rangeOf(args);
-    const executor = new Executor(await context.chain(), await context.parentIfAny());
+    const executor = new Executor(await context.chain(), await context.parentIfAny(), { signal: context.signal });
     for (let height = first; ; height++) {
       try {
         const execution = await executor.execute(height);
@@ -92,7 +92,7 @@ export const executeClaim: Claim<ExecuteResult> = {
       `state root    ${stateRoot}`,
       ...messages.flatMap(({ name, code, gasUsed, call }) => [
         `${name}: ${describeExitCode(code)}, gas ${gasUsed}`,
-        ...(call ? describeCall(call, '  ') : []),
+        ...(call ? describeActorCalls(call).map((line) => `  ${line}`) : []),
       ]),
     ];
   },

@@ -20,13 +20,18 @@ const inTurn = limiter(2);
 
 export const limitsOf = ({ limits }: ExecutionOptions): Limits => ({ ...EXECUTION_LIMITS, ...limits });
 
-/** An actor's code and a contract's are the only raw blocks of a state, and sources often withhold them. */
-function explained(cid: CID, error: unknown): VerdictError {
-  const failure = failureOf(error);
-  if (cid.code !== RAW || failure.reason !== 'ipld-block-missing') return new VerdictError(failure);
-  return unavailable('code-missing', `No source has the code ${cid}. A CAR file that holds it can be added.`, {
-    cid: cid.toString(),
-  });
+/** The code of actors and contracts is all that a state holds raw, and its lack gets a reason of its own. */
+export async function getBlock(get: BlockGetter, cid: CID): Promise<Uint8Array> {
+  try {
+    return await get(cid);
+  } catch (error) {
+    if (cid.code !== RAW || failureOf(error).reason !== 'ipld-block-missing') throw error;
+    throw unavailable(
+      'code-missing',
+      `No source has the code ${cid}. Add a CAR that holds it, such as an actor bundle.`,
+      { cid: cid.toString() },
+    );
+  }
 }
 
 export async function runJob<J extends Job>(
@@ -36,10 +41,7 @@ export async function runJob<J extends Job>(
   inputs: { readonly get?: BlockGetter; readonly parentEvents?: ExecutionHost['parentEvents'] } = {},
 ): Promise<Reports[J['kind']]> {
   const { get = chain.ipld, parentEvents = async () => NO_PARENT_EVENTS } = inputs;
-  const block: ExecutionHost['block'] = (bytes) => {
-    const cid = CID.decode(bytes);
-    return get(cid).catch((error) => explained(cid, error).failure);
-  };
+  const block: ExecutionHost['block'] = (cid) => getBlock(get, CID.decode(cid)).catch(failureOf);
   const host: ExecutionHost = {
     block,
     parentEvents,

@@ -33,12 +33,12 @@ test.for([true, false])('a block gives its hashes, calls and logs (suspending: %
     honest.chain.header(BUSY + 1).appHash,
   ]);
   const [first, second] = details.value.transactions;
-  expect(callTreeOf(first!.trace!)).toMatchObject({
+  expect(callTreeOf(first!.trace!, first!.gasUsed)).toMatchObject({
     from: SENDER.address.toLowerCase(),
     to: OUTER,
     input: '0x12345678',
-    logs: [{ address: OUTER, topics: [TOPIC], position: 0 }],
-    calls: [{ kind: 'call', to: INNER, value: '5', logs: [{ address: INNER }] }],
+    logs: [{ address: OUTER, topics: [TOPIC], position: '0x0', index: '0x0' }],
+    calls: [{ type: 'CALL', to: INNER, value: '0x5', logs: [{ address: INNER, index: '0x1' }] }],
   });
   expect(second).toMatchObject({ code: 7, gasUsed: 1_200_000n, events: [] });
   expect(details.value.closing.map(({ name }) => name)).toEqual([

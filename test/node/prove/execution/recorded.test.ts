@@ -1,6 +1,6 @@
 /** The demo's chains, whose headers real nodes signed, with transcripts in place of the actors. */
 import { afterAll, describe, expect, test } from 'vitest';
-import { type Call, callTreeOf } from '../../../../src/core/execution/calls.ts';
+import { type ActorCall, callTreeOf } from '../../../../src/core/execution/calls.ts';
 import type { Source } from '../../../../src/node/client/sources/source.ts';
 import { Executor } from '../../../../src/node/prove/execution/executor.ts';
 import { setExecutionRunner } from '../../../../src/node/prove/execution/runner.ts';
@@ -47,7 +47,7 @@ describe('in alpha', () => {
     setExecutionRunner(transcriptRunner(alpha));
     return new Executor(await demoNode('alpha', sources && { sources }), parent);
   };
-  const flat = (call: Call): Call[] => [call, ...call.calls.flatMap(flat)];
+  const flat = (call: ActorCall): ActorCall[] => [call, ...(call.calls ?? []).flatMap(flat)];
 
   test('a delivery is proven by the result that answers it, and shows its calls', async () => {
     const { details } = (await (await executor(rootParent)).execute(DELIVERY)).value;
@@ -55,12 +55,12 @@ describe('in alpha', () => {
     expect(details.verdict === 'verified' && details.why.at(-1)?.check).toBe('deliveries-answered');
     const { delivered, trace, gasUsed } = details.value.transactions[0]!;
     expect(delivered?.messages).toHaveLength(3);
-    const tree = callTreeOf(trace!);
-    expect(tree).toMatchObject({ kind: 'call', from: 'f00', gasUsed: `${gasUsed}`, calls: [{ kind: 'delegatecall' }] });
+    const tree = callTreeOf(trace!, gasUsed);
+    expect(tree).toMatchObject({ type: 'CALL', actor: 'evm', calls: [{ type: 'DELEGATECALL' }] });
     // The gateway is a diamond: its facet is another contract, and gets the same call data.
-    expect(tree.calls[0]!.to).not.toBe(tree.to);
-    expect(tree.calls[0]!.input).toBe(tree.input);
-    expect(flat(tree).flatMap(({ logs }) => logs)).toHaveLength(details.value.transactions[0]!.events.length);
+    expect(tree.calls![0]!.to).not.toBe(tree.to);
+    expect(tree.calls![0]!.input).toBe(tree.input);
+    expect(flat(tree).flatMap(({ logs = [] }) => logs)).toHaveLength(details.value.transactions[0]!.events.length);
   });
 
   test('a finality that brings nothing needs no parent', async () => {

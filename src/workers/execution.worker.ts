@@ -1,0 +1,4 @@
+import { expose } from 'comlink';
+import { createExecutionRunner } from '../core/execution/run.ts';
+
+expose(createExecutionRunner(() => performance.now()));
