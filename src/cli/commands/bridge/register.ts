@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { lengthOfTime, repeatable, withExamples, withListenFlags } from '../../flags.ts';
+import { lengthOfTime, repeatable, withAccessFlags, withExamples, withListenFlags } from '../../flags.ts';
 import { withJournalFlags } from '../../journal/flags.ts';
 import { withFilecoinBridgeFlags } from '../../parent-flags.ts';
 
@@ -8,7 +8,7 @@ const DEFAULT_PORT = 26670;
 export function register(program: Command): void {
   const bridge = program
     .command('bridge')
-    .description('serve chains to browsers over libp2p')
+    .description('serve chains to browsers over libp2p and HTTP')
     .option('--rpc <url>', 'a CometBFT RPC; repeat it for more chains, or for a stand-in on the same chain', repeatable)
     .option('--recording <file>', 'a file from `sextant record`; repeatable', repeatable);
   withListenFlags(bridge, DEFAULT_PORT)
@@ -32,9 +32,9 @@ export function register(program: Command): void {
     .option('--metrics-port <port>', 'the port of /metrics; 0 picks a free one (default: the one after --port)')
     .option('--metrics-host <address>', 'the address of /metrics', '127.0.0.1');
   withExamples(
-    withJournalFlags(withFilecoinBridgeFlags(bridge)),
+    withJournalFlags(withAccessFlags(withFilecoinBridgeFlags(bridge))),
     'bridge --rpc http://127.0.0.1:26657',
-    'bridge --rpc http://127.0.0.1:26657 --host 0.0.0.0 --data-dir ./bridge --trust HEIGHT:HASH',
+    'bridge --rpc http://127.0.0.1:26657 --announce /dns/HOST/tcp/443/tls/ws --data-dir ./bridge --trust HEIGHT:HASH',
     'bridge --recording alpha.recording --recording root.recording --port 0',
   ).action(async (flags) => (await import('./bridge.ts')).bridge(flags));
 }

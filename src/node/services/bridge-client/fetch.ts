@@ -1,4 +1,4 @@
-import { isObject } from '../../../core/filecoin/json-fields.ts';
+import { isObject } from '../../../core/json.ts';
 import { unavailable, type VerdictError } from '../../../core/verdict.ts';
 import { excuseOf } from '../../client/sources/excuses.ts';
 import { realTimer } from '../../platform/clock.ts';

@@ -2,7 +2,7 @@
 import { CID } from 'multiformats/cid';
 import { equalBytes, upperHex } from '../../../core/bytes.ts';
 import { headerHash } from '../../../core/cometbft/hashes.ts';
-import { isObject } from '../../../core/filecoin/json-fields.ts';
+import { isObject } from '../../../core/json.ts';
 import { failureOf, unavailable } from '../../../core/verdict.ts';
 import type { TrustRoot } from '../../client/chain.ts';
 import { parseEndpoint } from '../../client/sources/rpc/endpoint.ts';
