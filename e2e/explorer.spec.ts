@@ -19,6 +19,7 @@ import {
   TX,
 } from '../test/support/explorer.ts';
 import { generateChain } from '../test/support/generator.ts';
+import { ROUGH_NOW, roughInfo, roughManifest, roughSource } from '../test/support/rough.ts';
 import {
   expect,
   expectAccessible,
@@ -92,7 +93,7 @@ test('a block leads to its transactions, which decode with an added ABI', async 
   await shoot(page, 'block');
   const csv = (await download(page, /as CSV/)).trim().split('\r\n');
   expect(csv).toHaveLength(5);
-  expect(csv[1]).toMatch(/^57,0,.*,0x074b5bc4.*,0,\d+,verified$/);
+  expect(csv[1]).toMatch(/^57,0,.*,0x074b5bc4.*,0,\d+,verified,true$/);
 
   await goTo(page, `/tx/${TX.htmlReason}`);
   await expect(page.getByTestId('revert-reason')).toHaveText('<b>closed</b> for the night');
@@ -159,6 +160,18 @@ test('a source that alters a result or a log is refuted, and its version is not 
   await expect(page.getByRole('list', { name: 'Logs' })).toHaveCount(0);
 });
 
+test("a refused copy is no failure, and an NFT's id is no amount", async ({ page, rpc }) => {
+  const hashOf = (what: string) => roughManifest.transactions.find((one: any) => one.what === what).hash;
+  const { url } = await rpc(await roughSource('gamma'));
+  const link = { rpc: url, trust: roughInfo('gamma').trust, now: ROUGH_NOW };
+  await page.goto(linkTo(link, `/tx/${hashOf('the same bytes, included again')}?height=93`));
+  await expect(fact(page, 'Result')).toContainText('Not run');
+  await shoot(page, 'not-run');
+  await goTo(page, `/tx/${hashOf('ERC-721 transfer')}`);
+  await expect(page.getByText('read with the ABI ERC-721', { exact: true })).toBeVisible();
+  await expect(page.getByRole('tabpanel')).toContainText('tokenId');
+});
+
 test('an account shows its forms, history, storage and code at any height', async ({ page }) => {
   await openDemo(page, '/address/f0121');
   await expect(stat(page, 'Type')).toContainText('EVM contract');
@@ -178,6 +191,10 @@ test('an account shows its forms, history, storage and code at any height', asyn
   ]);
 
   await tab(page, 'Storage');
+  await page.getByLabel('Slot or mapping entry').fill('0[f0121]');
+  await page.keyboard.press('Enter');
+  await expect(page.getByText(`Contracts know the actor f0121 as ${TOKEN}`)).toBeVisible();
+  await shoot(page, 'storage-actor-id');
   await page.getByLabel('Slot or mapping entry').fill(`0[${OWNER}]`);
   await page.keyboard.press('Enter');
   await page.getByLabel('After block').fill('42');

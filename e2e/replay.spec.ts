@@ -129,6 +129,16 @@ test("a contract's read functions can be called at any height", async ({ page })
   await screenshot(page, 'replay-read');
   await expectAccessible(page);
 
+  await card.getByLabel('(address)').last().fill('f0121');
+  await card.getByRole('button', { name: 'Call', exact: true }).click();
+  await expect(result).toContainText(`Contracts know the actor f0121 as ${TOKEN}`);
+  await screenshot(page, 'replay-actor-id');
+  await card.getByLabel('(address)').last().fill(ADA);
+  await card.getByLabel('After block').fill('41');
+  await card.getByRole('button', { name: 'Call', exact: true }).click();
+  await expect(result).toContainText('does not exist after block 41, so no code ran');
+  await expect(result).not.toContainText('0 bytes');
+
   await card.getByLabel('(address)').last().fill('0x12');
   await card.getByRole('button', { name: 'Call', exact: true }).click();
   await expect(card.getByRole('alert')).toContainText('must have 40 hex digits');

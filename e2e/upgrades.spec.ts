@@ -19,11 +19,17 @@ const load = (page: Page, text: string) =>
 test('a schedule shows upgrades on time, missed, frozen and unknown, and survives a reload', async ({ page, rpc }) => {
   const chain = generateChain({
     height: 59,
+    chainId: '4101',
     override: (height) => ({ appVersion: height > 60 ? 3n : height > 10 ? 1n : 0n }),
   });
   const { url } = await rpc(chain.source());
   await page.goto(linkTo({ rpc: url, trust: chain.trust(), now: chain.timeOf(200) }, '/upgrades'));
   await expectPhase(page, 'halted');
+  const warning = page.getByText('Chain 4101 runs app version 1. Sextant was written for version 0');
+  await expect(warning).toBeVisible();
+  await screenshot(page, 'upgrades-unknown');
+  await page.getByRole('button', { name: 'Mark as known' }).click();
+  await expect(warning).toBeHidden();
 
   await load(page, JSON.stringify([upgrade(10, 1), upgrade(10, 2)]));
   await expect(page.getByText('Two upgrades have the same height, 10.')).toBeVisible();

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { repeatable, withExamples, withReadingFlags } from '../../flags.ts';
+import { repeatable, withExamples } from '../../flags.ts';
+import { withPairFlags } from '../../parent-flags.ts';
 
 export function register(program: Command): void {
   const tx = program
@@ -9,7 +10,7 @@ export function register(program: Command): void {
     .option('--height <height>', 'the block that holds it, for a node without a transaction index')
     .option('--abi <file>', 'an ABI or a Hardhat or Foundry artifact to decode with; repeatable', repeatable);
   withExamples(
-    withReadingFlags(tx),
+    withPairFlags(tx),
     'tx 0xHASH --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
     'tx HASH --abi out/Token.sol/Token.json --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
   ).action(async (hash: string, flags) => (await import('./explorer.ts')).showTransaction(hash, flags));

@@ -3,7 +3,7 @@ import { stringify } from 'lossless-json';
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
 import { mapValue, unproven } from '../../../core/reading.ts';
 import { type Failure, failureOf, type Proven } from '../../../core/verdict.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
+import type { NodeStatus } from '../../../node/client/status.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
 import { parseJsonFile } from '../../../node/platform/json-file.ts';
 import { answer } from '../../../node/prove/claims/answer.ts';
@@ -83,9 +83,8 @@ const describeState = ({ chainId, height, appVersion, upgrades }: NodeState): st
 ];
 
 /** Whether the chain runs, which no header can prove. */
-function statusOf(node: LightNode, unreadable: Failure | undefined): Aside {
-  const { phase, problem } = node.status();
-  const state = phase === 'following' || phase === 'syncing' ? 'running' : phase;
+function statusOf({ phase, problem }: NodeStatus, unreadable: Failure | undefined): Aside {
+  const state = phase === 'following' || phase === 'syncing' || phase === 'idle' ? 'running' : phase;
   const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
   const message = 'Whether the chain runs is judged by what its sources show, and they can hold blocks back.';
   const lines = [`by its sources, the chain is ${state}`, ...notes];
@@ -99,8 +98,9 @@ export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void
     const prove = async (): Promise<Proven<NodeState>> => {
       const read = await readUpgrades(node, node.upgrades);
       const unreadable = await node.requireKnownState(read.value.height).then(() => undefined, failureOf);
-      const { blockIntervalMs } = node.status();
-      status = statusOf(node, unreadable);
+      const settled = await node.settledStatus();
+      const { blockIntervalMs } = settled;
+      status = statusOf(settled, unreadable);
       return mapValue(read, ({ chainId, height, appVersion, reports }) => ({
         chainId,
         height,

@@ -1,9 +1,12 @@
 import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
 import { displayAddress, parseAddress } from '../../../core/fvm/address.ts';
+import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
+import { ifAvailable } from '../../../core/reading.ts';
 import { InputError, proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { readAccount } from '../reads/state.ts';
 import { type Claim, subnetTipUnlessHeight } from './claim.ts';
+import { claimCoin } from './coin.ts';
 
 /** Hex after `0x`. Without it, decimal, unless it has a hex letter or is a whole 32-byte word. */
 export function parseSlot(text: string): bigint {
@@ -25,6 +28,8 @@ type AccountResult = {
   nonce: number;
   slot?: string;
   value?: string;
+  /** What the balance counts, where a parent was given to tell. */
+  coin?: Coin;
 };
 
 const word = (value: bigint | undefined): string | undefined =>
@@ -47,12 +52,13 @@ export const accountClaim: Claim<AccountResult> = {
       nonce: Number(account.actor?.nonce ?? 0),
       slot: word(slot),
       value: word(account.value),
+      coin: (await ifAvailable(context.parentIfAny())) && (await claimCoin(context)),
     };
     return proven(result, why);
   },
-  describe: ({ address, height, exists, balance, nonce, slot, value }) => [
+  describe: ({ address, height, exists, balance, nonce, slot, value, coin }) => [
     `${address} ${exists ? 'exists' : 'does not exist'} after block ${height}`,
-    `balance  ${balance} atto`,
+    `balance  ${formatAmount(balance, coin)}`,
     `nonce    ${nonce}`,
     ...(slot ? [`slot     ${slot}`, `value    ${value}`] : []),
   ],

@@ -3,11 +3,11 @@ import { ethHex, parseHex, upperHex } from '../../../core/bytes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
 import { displayAddress, EAM_ACTOR_ID, idAddress } from '../../../core/fvm/address.ts';
 import { type ChainMessage, METHOD_INVOKE_CONTRACT, METHOD_SEND } from '../../../core/ipc/chain-message.ts';
-import { formatAmount } from '../../../core/ipc/coin.ts';
+import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { formatCbor } from '../../../core/ipc/serde.ts';
-import { unproven } from '../../../core/reading.ts';
+import { ifAvailable, unproven } from '../../../core/reading.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { judgeSender, readReceipt } from '../explorer/receipts.ts';
@@ -15,6 +15,7 @@ import { RECENT_BLOCKS } from '../explorer/search.ts';
 import { readTokenStandard } from '../explorer/token-standard.ts';
 import { findTransaction, signedEth } from '../explorer/transactions.ts';
 import type { Claim } from './claim.ts';
+import { claimCoin } from './coin.ts';
 
 type Content = {
   kind: ChainMessage['kind'];
@@ -55,6 +56,8 @@ export type TransactionResult = Content & {
   gasUsed: string;
   output: string | null;
   contractAddress?: string;
+  /** What `value` counts, where a parent was given to tell. */
+  coin?: Coin;
 };
 
 function contentOf(decoded: ChainMessage): Content {
@@ -116,7 +119,7 @@ export function describeTransaction(result: TransactionResult, abis: AbiRegistry
     from: result.from && `${result.from} (${result.origin} signature: ${result.signature})`,
     to: result.to,
     created: result.contractAddress,
-    value: result.value && formatAmount(result.value),
+    value: result.value && formatAmount(result.value, result.coin),
     parent: result.parentHash && `block ${result.parentHeight}, ${result.parentHash}`,
     f3: result.f3Instance && `by the certificate of instance ${result.f3Instance}`,
     unknown: result.kind === 'unknown' && (result.cbor ?? 'not CBOR'),
@@ -163,6 +166,7 @@ export const transactionClaim: Claim<TransactionResult> = {
       gasUsed: String(gasUsed),
       output: output ? ethHex(output) : null,
       contractAddress: created && ethHex(created.address),
+      coin: (await ifAvailable(context.parentIfAny())) && (await claimCoin(context)),
     };
     // Which of several copies a source points at is its own choice. One with a false signature can never run.
     if (!result.executed && height === undefined && sender?.verdict !== 'refuted') {

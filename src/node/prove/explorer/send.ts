@@ -77,7 +77,7 @@ export async function findObstacles(chain: Chain, message: Message): Promise<Pro
     actor &&
       actor.balance < message.value + message.gasLimit * message.gasFeeCap &&
       "The sender's balance does not cover the value and the highest fee.",
-    message.gasFeeCap <= baseFee && `The fee cap must be above the base fee of ${baseFee} attoFIL.`,
+    message.gasFeeCap <= baseFee && `The fee cap must be above the base fee of ${baseFee} atto.`,
     message.gasLimit > blockGasLimit && `The gas limit is above a whole block's, ${blockGasLimit}.`,
   ];
   return proven(

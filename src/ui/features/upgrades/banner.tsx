@@ -2,7 +2,16 @@ import type { ReactElement } from 'react';
 import { numericChainId } from '../../../core/ipc/eth-transaction.ts';
 import { requireKnownState, versionSteps, versionWarnings } from '../../../core/ipc/upgrades.ts';
 import { failureOf } from '../../../core/verdict.ts';
-import { Button, LinkButton, Notice, useChecked, useSession, useTipHeight } from '../../kit/index.ts';
+import {
+  Button,
+  LinkButton,
+  Notice,
+  Problem,
+  useAction,
+  useChecked,
+  useSession,
+  useTipHeight,
+} from '../../kit/index.ts';
 import { changePlan, usePlan } from './plan.ts';
 
 export default function UnknownVersionBanner(): ReactElement | null {
@@ -10,6 +19,9 @@ export default function UnknownVersionBanner(): ReactElement | null {
   const plan = usePlan();
   const tip = useTipHeight();
   const header = useChecked(() => session.chain.tip(), [session], { live: true });
+  const declare = useAction((_, version: bigint) =>
+    changePlan(session, { ...plan, knownVersions: [...plan.knownVersions, version] }),
+  );
   try {
     requireKnownState(plan, tip ?? 0);
   } catch (error) {
@@ -22,16 +34,15 @@ export default function UnknownVersionBanner(): ReactElement | null {
   const newest = header?.verdict === 'verified' ? header.value.header : undefined;
   // A chain whose id is no number runs no Fendermint, and has no state to read.
   const [warning] = newest && numericChainId(newest.chainId) ? versionWarnings(plan, versionSteps(newest)) : [];
+  if (declare.failure) return <Problem failure={declare.failure} />;
   if (!newest || !warning) return null;
-  const declare = (): Promise<void> =>
-    changePlan(session, { ...plan, knownVersions: [...plan.knownVersions, newest.appVersion] });
   return (
     <Notice
       tone="warn"
       title="An app version that Sextant does not know"
-      actions={<Button onClick={declare}>Its operators say that the state is unchanged</Button>}
+      actions={<Button onClick={() => declare.run(newest.appVersion)}>Mark as known</Button>}
     >
-      {warning.message}
+      {warning.message} If its operators say so too, mark the version as known.
     </Notice>
   );
 }

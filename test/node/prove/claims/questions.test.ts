@@ -11,7 +11,7 @@ import { readSlotPath } from '../../../../src/node/prove/explorer/accounts.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
 import { EthereumApi } from '../../../../src/node/services/provider/ethereum-api.ts';
 import { sextant } from '../../../support/cli.ts';
-import { ROUGH_NOW, roughInfo, roughManifest, roughNode, roughSource } from '../../../support/rough.ts';
+import { ROUGH_NOW, roughInfo, roughManifest, roughNode, roughRpc, roughSource } from '../../../support/rough.ts';
 import { serveRpc } from '../../../support/rpc-server.ts';
 import { tampered } from '../../../support/sources.ts';
 
@@ -81,6 +81,18 @@ describe('a copy that its block turned away', () => {
     await expect(receipts(false)).rejects.toMatchObject({ data: { verdict: 'unverified', reason: 'not-executed' } });
     expect((await receipts(true)).map(({ executed }) => executed)).toEqual([false, undefined]);
   });
+});
+
+test('with a parent, an amount is in the coin of the subnet', async ({ onTestFinished }) => {
+  const root = await roughRpc('root');
+  onTestFinished(root.close);
+  const parent = ['--parent-rpc', root.url, '--parent-trust', roughInfo('root').trust];
+  const { json } = await run('account', roughManifest.accounts.fay, ...parent, '--json');
+  expect(json).toMatchObject({ balance: '99000000', coin: { decimals: 6 } });
+  expect((await run('account', roughManifest.accounts.fay)).stdout).toContain('balance  99,000,000 units');
+  expect((await run('tx', hashOf('release of 75.25 dollars to ben'), ...parent)).stdout).toContain(
+    `75.25 ${json.coin.symbol}`,
+  );
 });
 
 describe('`tx`', () => {
