@@ -8,7 +8,23 @@ import { type Provider, providerOn } from './node/services/provider/provider.ts'
 export type { Provider, ProviderEvents, RequestArguments } from './node/services/provider/provider.ts';
 export { ProviderRpcError };
 
-export interface ChainOptions {
+export interface AccessOptions {
+  /** Sent to the RPC, such as `{ Authorization: 'Bearer …' }`. With RPCs on several hosts, put the address before the name. */
+  readonly headers?: Readonly<Record<string, string>>;
+  /** The most requests a minute to each RPC. */
+  readonly requestBudget?: number;
+}
+
+export interface ForeignParentOptions extends AccessOptions {
+  /** Nothing proves what an `ethereum-rpc` says, so `finalized` then needs `allowUnverified`. */
+  readonly kind: 'filecoin' | 'ethereum-rpc';
+  /** Lotus's or Forest's RPC, or the Ethereum RPC. */
+  readonly rpc?: string | readonly string[];
+  /** Filecoin's F3 trust root. Without it, Filecoin is proven on the word of the subnet's validators. */
+  readonly f3?: string;
+}
+
+export interface ChainOptions extends AccessOptions {
   /** `HEIGHT:HASH` of a recent block, from someone you trust. Nothing else is trusted. */
   readonly trust: string;
   /** CometBFT's RPC. Of several, the first is the primary and the others are witnesses. */
@@ -18,8 +34,8 @@ export interface ChainOptions {
 export interface ProviderOptions extends ChainOptions {
   /** Multiaddrs of bridges or other peers, in place of an RPC or beside it. */
   readonly peers?: readonly string[];
-  /** The parent, where it is a Fendermint chain. With it, the tag `finalized` means final on the parent. */
-  readonly parent?: ChainOptions;
+  /** The parent: a Fendermint chain, or one of another `kind`. With it, the tag `finalized` means final on the parent. */
+  readonly parent?: ChainOptions | ForeignParentOptions;
   /** How long a verified header can vouch for later ones, such as `14d`, which is the default. */
   readonly trustingPeriod?: string;
   /** Such as `1h`. An answer that depends on a tip older than this is refused, with the reason `tip-too-old`. */
@@ -34,11 +50,26 @@ export interface ProviderOptions extends ChainOptions {
   readonly allowUnverified?: boolean;
 }
 
-function chainSettings({ trust, rpc = [] }: ChainOptions, peers: readonly string[], what: string) {
+function chainSettings(
+  { trust, rpc = [], headers, requestBudget }: ChainOptions,
+  peers: readonly string[],
+  what: string,
+) {
   if (typeof trust !== 'string') throw new TypeError(`${what} needs trust: 'HEIGHT:HASH'.`);
   const urls = [rpc].flat();
   if (!urls.length && !peers.length) throw new TypeError(`${what} needs a source: give rpc or peers.`);
-  return { trust: parseTrust(trust), rpc: urls };
+  return { trust: parseTrust(trust), rpc: urls, headers, requestBudget };
+}
+
+function parentSettings(parent: ChainOptions | ForeignParentOptions, peers: readonly string[]) {
+  if (!('kind' in parent)) return chainSettings(parent, peers, 'The parent');
+  const { kind, f3, headers, requestBudget } = parent;
+  const rpc = [parent.rpc ?? []].flat();
+  if (kind !== 'filecoin' && kind !== 'ethereum-rpc')
+    throw new TypeError("The parent's kind is 'filecoin' or 'ethereum-rpc'.");
+  if (!rpc.length && !(kind === 'filecoin' && f3 && peers.length))
+    throw new TypeError('The parent needs a source: give rpc.');
+  return { kind, f3, rpc, headers, requestBudget };
 }
 
 function duration(given: string | undefined, what: string): number | undefined {
@@ -60,7 +91,7 @@ export function createProvider(options: ProviderOptions): Provider {
   const peers = [options.peers ?? []].flat();
   const settings = {
     ...chainSettings(options, peers, 'createProvider'),
-    parent: parent && chainSettings(parent, peers, 'The parent'),
+    parent: parent && parentSettings(parent, peers),
     peers,
     now,
     trustingPeriodMs: duration(trustingPeriod, 'trustingPeriod'),

@@ -1,3 +1,4 @@
+import { formatF3Trust, parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import { orFailure } from '../../../core/reading.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { loadClaim } from '../../../node/prove/claims/registry.ts';
@@ -5,21 +6,25 @@ import type { Role } from '../../../node/prove/network.ts';
 import { MAX_ARCHIVE_BYTES } from '../../../node/services/archive/archive.ts';
 import { checkEvidence, openEvidence, trustFlag } from '../../../node/services/archive/evidence.ts';
 import { readUserFile } from '../../files.ts';
-import type { NetworkFlags } from '../../flags.ts';
 import { trustSettings } from '../../network.ts';
 import { type OutputFlags, report } from '../../output.ts';
+import type { ForeignParentFlags } from '../../parent-flags.ts';
 import { loadUpgradePlan } from '../../upgrade-file.ts';
 
-export async function check(path: string, flags: NetworkFlags & OutputFlags): Promise<void> {
-  const settings = { ...(await trustSettings(flags)), upgrades: await loadUpgradePlan(flags) };
+function unconfirmed(stated: string): InputError {
+  const [flag, root] = stated.split(' ');
+  return new InputError(
+    `${flag} is required, since a file's own trust root is never believed: it names ${root}, which you must confirm with someone you trust.`,
+  );
+}
+
+export async function check(path: string, flags: ForeignParentFlags & OutputFlags): Promise<void> {
+  const f3 = flags.parentF3 === undefined ? undefined : parseF3Trust(flags.parentF3);
+  const settings = { f3, ...(await trustSettings(flags)), upgrades: await loadUpgradePlan(flags) };
   const evidence = await openEvidence(await readUserFile(path, MAX_ARCHIVE_BYTES), path);
   for (const [role, stated] of Object.entries(evidence.statedTrust)) {
-    if (stated && !settings.trust[role as Role]) {
-      const [flag, root] = trustFlag(role, stated).split(' ');
-      throw new InputError(
-        `${flag} is required, since a file's own trust root is never believed: it names ${root}, which you must confirm with someone you trust.`,
-      );
-    }
+    if (stated && !settings.trust[role as Role]) throw unconfirmed(trustFlag(role, stated));
   }
+  if (evidence.statedF3 && !f3) throw unconfirmed(`--parent-f3 ${formatF3Trust(evidence.statedF3)}`);
   report(await orFailure(checkEvidence(evidence, settings)), (await loadClaim(evidence.kind)).describe, flags);
 }

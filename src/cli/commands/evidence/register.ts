@@ -15,6 +15,7 @@ export function register(program: Command): void {
     '--parent-trust <HEIGHT:HASH>',
     "the parent's trust root, for evidence that involves the parent",
   );
+  check.option('--parent-f3 <root>', "Filecoin's F3 trust root, for evidence that was made under one");
   withExamples(
     withOutputFlags(check),
     'check checkpoint.car --trust HEIGHT:HASH',

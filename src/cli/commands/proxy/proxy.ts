@@ -1,31 +1,35 @@
 import { realTimer } from '../../../node/platform/clock.ts';
-import { needsRoot } from '../../../node/prove/fleet.ts';
 import { EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
-import type { NetworkFlags } from '../../flags.ts';
 import { openNetwork } from '../../network.ts';
 import { print, warn } from '../../output.ts';
+import type { ForeignParentFlags } from '../../parent-flags.ts';
 import { type ProxyOptions, startProxy } from './server.ts';
 
 /** Every request may give the same warning. */
 const WARNING_PAUSE_MS = 600_000;
 
-export interface ProxyFlags extends NetworkFlags, ProxyOptions {
+export interface ProxyFlags extends ForeignParentFlags, ProxyOptions {
   readonly allowUnverified?: boolean;
 }
 
 export async function proxy(flags: ProxyFlags): Promise<void> {
-  const network = await openNetwork(flags);
+  const network = await openNetwork(flags, undefined, true);
   try {
     const node = await network.fleet.chain();
     const parent = await network.fleet.parentNode();
-    if (flags.parentRpc && !parent) throw needsRoot('parent');
+    const foreignParent = network.foreignParent && (await network.fleet.parent());
     // A wrong or expired trust root should end the command, and not fail each request later.
     await Promise.all([node.tip(), parent?.tip()]);
     // Following keeps the trust fresh while no requests come.
     network.fleet.follow({ history: false });
     network.events.on('source.refuted', ({ message }) => warn(`warning: ${message}`));
 
-    const api = new EthereumApi(node, { parent, allowUnverified: flags.allowUnverified, maxAgeMs: network.maxAgeMs });
+    const api = new EthereumApi(node, {
+      parent,
+      foreignParent,
+      allowUnverified: flags.allowUnverified,
+      maxAgeMs: network.maxAgeMs,
+    });
     const warnedAt = new Map<string, number>();
     const server = await startProxy(api, {
       ...flags,

@@ -1,4 +1,5 @@
 import { type ReactElement, useState } from 'react';
+import { formatF3Trust, parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import { parseTrust } from '../../../node/client/trust.ts';
 import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
 import type { Remarks } from '../../../node/prove/claims/answer.ts';
@@ -11,6 +12,7 @@ import {
   Code,
   Form,
   formatTime,
+  Hash,
   Loading,
   Notice,
   Problem,
@@ -25,7 +27,9 @@ import { Warnings } from '../explorer/parts/warnings.tsx';
 import { RootChoice } from './root-choice.tsx';
 
 /** A root for each role that the file states one for, beside the rules. */
-type Given = { readonly period: string; readonly asOf: string } & { readonly [R in Role]?: string };
+type Given = { readonly period: string; readonly asOf: string; readonly f3?: string } & {
+  readonly [R in Role]?: string;
+};
 
 interface CheckerProps {
   readonly evidence: Evidence;
@@ -35,14 +39,15 @@ interface CheckerProps {
 
 export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement {
   const [given, setGiven] = useState<Given>({ period: '', asOf: '' });
-  const check = useAction(async (_, { period, asOf, ...roots }: Given) => {
+  const check = useAction(async (_, { period, asOf, f3: f3Root, ...roots }: Given) => {
     const trust = Object.fromEntries(
       Object.entries(roots).flatMap(([role, root]) => (root?.trim() ? [[role, parseTrust(root)]] : [])),
     );
     const time = asOf.trim() ? parseInstant(asOf, 'The time to check as of') : undefined;
     const now = time === undefined ? Date.now : () => time;
     const trustingPeriodMs = period.trim() ? parseDuration(period, 'The trusting period') : undefined;
-    const result = await checkEvidence(evidence, { trust, now, trustingPeriodMs, checker: sharedPool() });
+    const f3 = f3Root?.trim() ? parseF3Trust(f3Root) : undefined;
+    const result = await checkEvidence(evidence, { trust, f3, now, trustingPeriodMs, checker: sharedPool() });
     return { result, time, lines: (await loadClaim(evidence.kind)).describe(result.value) };
   });
   // A verdict belongs to the roots and the time that it was reached with.
@@ -72,6 +77,22 @@ export function Checker({ evidence, suggestedTime }: CheckerProps): ReactElement
               )
             );
           })}
+          {evidence.statedF3 && (
+            <TextField
+              label="Your F3 trust root for the parent"
+              mono
+              rows={2}
+              required
+              hint={
+                <>
+                  The file names <Hash value={formatF3Trust(evidence.statedF3)} full /> Use that only if you also have
+                  it from someone you trust.
+                </>
+              }
+              value={given.f3 ?? ''}
+              onChange={change('f3')}
+            />
+          )}
           <TextField
             label="Trusting period"
             placeholder="14d"
