@@ -33,6 +33,7 @@ describe('link parameters', () => {
     `name=Mine&rpc=127.0.0.1:1&trust=${A}&parent-rpc=127.0.0.1:2&parent-trust=${B}&trusting-period=2d&now=2026-01-01`,
     `peer=/ip4/127.0.0.1/tcp/1/ws&parent-f3=calibration&subnet=/r314159/t0123`,
     `rpc=https://a.example&peer=https://bridge.example/tree&trust=${A}&parent-rpc=127.0.0.1:2`,
+    `rpc=127.0.0.1:1&parent-rpc=127.0.0.1:2&subnet=/r1/t0100/t0101&relative-trust=/r1=${A}`,
     `rpc=http://[::1]:1&trust=${A}&parent-eth-rpc=127.0.0.1:2`,
   ])('survive the form: %s', async (query) => {
     const { params, errors } = await readDraft(draftOf(new URLSearchParams(query)));

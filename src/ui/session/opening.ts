@@ -17,7 +17,7 @@ import {
   type Shelf,
 } from './saved-networks.ts';
 import { publicParams, withSecrets } from './secrets.ts';
-import { anchorOf, PARENT_KINDS, parentRootOf, parseSettings, type Settings, withName } from './settings.ts';
+import { anchorOf, PARENT_KINDS, parentRootOf, parseSettings, type Settings, voucherOf, withName } from './settings.ts';
 
 /** A network that is to be saved once its root verifies. It lasts while its tab stays at its address. */
 export interface Intent {
@@ -80,7 +80,7 @@ function conflictOf(link: Settings, { saved }: Shelf, now: number): Conflict | u
   const same = findSaved(link, saved);
   if (!same) {
     // One bridge serves a whole tree, and a root that is already trusted vouches for all of it.
-    const vouched = !link.trust && saved.some(({ settings }) => rootsOf(settings).includes(`${parentRootOf(link)}`));
+    const vouched = !link.trust && saved.some(({ settings }) => rootsOf(settings).includes(`${voucherOf(link)}`));
     const rival = vouched ? undefined : saved.find((one) => one.chainId && sharesSource(link, one.settings));
     return rival && { saved: rival, about: 'root' };
   }
@@ -96,7 +96,7 @@ function meantBy(link: Settings, saved: readonly SavedNetwork[]): SavedNetwork |
   const { subnetId } = link;
   return saved.find(({ settings }) =>
     anchorOf(link)
-      ? settings.subnetId === subnetId && parentRootOf(settings) === parentRootOf(link)
+      ? settings.subnetId === subnetId && voucherOf(settings) === voucherOf(link)
       : sharesSource(link, settings) && (!subnetId || subnetId === (settings.subnetId ?? subnetId)),
   );
 }

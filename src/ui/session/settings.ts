@@ -84,11 +84,15 @@ export const namesNetwork = (params: URLSearchParams): boolean =>
 export const parentRootOf = ({ parentTrust, parentF3 }: Settings): string | undefined =>
   parentTrust ? formatTrust(parentTrust) : parentF3;
 
-/** What everything in the network is verified from: its own root, or its parent's root and its id. */
+/** The root of the nearest chain above that has one. */
+export const voucherOf = (settings: Settings): string | undefined =>
+  parentRootOf(settings) ?? settings.relativeRoots[0];
+
+/** What everything in the network is verified from: its own root, or its id and the root of a chain above it. */
 export function anchorOf(settings: Settings): string | undefined {
   if (settings.trust) return formatTrust(settings.trust);
-  const parentRoot = parentRootOf(settings);
-  return parentRoot && settings.subnetId && `${parentRoot} ${settings.subnetId}`;
+  const voucher = voucherOf(settings);
+  return voucher && settings.subnetId && `${voucher} ${settings.subnetId}`;
 }
 
 /** Colons and slashes may stand as they are in a query, and keep a link readable. */

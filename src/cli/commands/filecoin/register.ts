@@ -27,6 +27,14 @@ function registerF3(program: Command): void {
     'f3 verify --network filecoin --power-table table.json certificates.json',
     'f3 verify --network calibration --rpc http://127.0.0.1:1234 --data-dir ./sextant-data',
   ).action(async (file, flags, command) => (await import('./f3.ts')).verifyF3(file, flags, typedFlags(command)));
+  const root = f3
+    .command('root')
+    .description('offer a recent F3 trust root, on the word of nodes')
+    .option('--rpc <url>', 'a Lotus or Forest RPC; repeat it, and all must agree', repeatable)
+    .option('--network <name>', "mainnet, calibration or an F3 network name (default: by the node's chain id)");
+  withExamples(withOutputFlags(withAccessFlags(root)), 'f3 root --rpc http://127.0.0.1:1234').action(async (flags) =>
+    (await import('./f3-root.ts')).offerF3Root(flags),
+  );
 }
 
 function registerSnapshot(program: Command): void {

@@ -121,7 +121,7 @@ export async function readDraft(draft: Draft): Promise<{ params: URLSearchParams
 
   if (!addressesIn(draft.sources).length) errors.sources = 'Give at least one RPC or peer address.';
   const hasParentRoot = params.has('parent-trust') || params.has('parent-f3');
-  if (!params.has('trust') && !(hasParentRoot && params.has('subnet'))) {
+  if (!params.has('trust') && !((hasParentRoot || params.has('relative-trust')) && params.has('subnet'))) {
     errors.trust ??= "Give a trust root, or else the parent's root and the subnet's id.";
   }
   if (parentKind === 'cometbft' && !hasParentRoot && !params.has('relative-trust')) {

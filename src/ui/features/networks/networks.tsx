@@ -29,7 +29,7 @@ import {
   type Shelf,
 } from '../../session/saved-networks.ts';
 import { lockedRpcs, publicParams } from '../../session/secrets.ts';
-import { anchorOf, linkOf, parentRootOf } from '../../session/settings.ts';
+import { anchorOf, linkOf, voucherOf } from '../../session/settings.ts';
 import { useSessionStore } from '../../session/store.ts';
 import { editRoute, openAddress, openSaved } from './open.ts';
 import { describeOrigin } from './origin.tsx';
@@ -37,8 +37,8 @@ import { describeOrigin } from './origin.tsx';
 function Root({ settings, origin }: SavedNetwork): ReactElement {
   return (
     <>
-      {!settings.trust && "The parent's: "}
-      <Hash value={settings.trust ? formatTrust(settings.trust) : (parentRootOf(settings) ?? '')} />
+      {!settings.trust && 'From above: '}
+      <Hash value={settings.trust ? formatTrust(settings.trust) : (voucherOf(settings) ?? '')} />
       <p className="small muted">{describeOrigin(origin)}</p>
     </>
   );
