@@ -4,8 +4,8 @@ import { parseSubnetId } from '../../src/core/ipc/subnet-id.ts';
 import type { Parent } from '../../src/node/client/parent.ts';
 import type { Source } from '../../src/node/client/sources/source.ts';
 import { fendermintParent } from '../../src/node/prove/finality/fendermint-parent.ts';
+import type { Ladder } from '../../src/node/prove/finality/ladder.ts';
 import { trustFromParent } from '../../src/node/prove/finality/tree.ts';
-import { Tracker } from '../../src/node/prove/tracker/tracker.ts';
 import { type DemoName, demoInfo, demoNode, demoRecording, demoSource, testChecker } from './demo.ts';
 import { tampered } from './sources.ts';
 
@@ -30,6 +30,13 @@ export async function pairAt(name: DemoName, height: number) {
   return { chain, root, parent: fendermintParent(root), moveTo };
 }
 
+/** Each rung as its name, its verdict and its height. */
+export const briefly = ({ rungs }: Ladder) =>
+  rungs.map(
+    (rung) =>
+      `${rung.name} ${rung.state === 'waiting' ? 'waiting' : rung.evidence.verdict}${'height' in rung ? ` ${rung.height}` : ''}`,
+  );
+
 export const trustFromSources = (parent: Parent, id: SubnetId, [source]: readonly Source[]) =>
   trustFromParent(parent, id, async () => ({
     checker: testChecker,
@@ -50,15 +57,6 @@ export function alteredParent(parent: Parent, change: (word: bigint, slot: bigin
     newestState: () => altered(parent.newestState()),
     stateAfter: (height) => altered(parent.stateAfter(height)),
   };
-}
-
-export async function trackerWith(changes: { root?: Changes; alpha?: Changes } = {}, withSibling = true) {
-  const [chain, root, beta] = await Promise.all([
-    lyingNode('alpha', changes.alpha ?? {}),
-    lyingNode('root', changes.root ?? {}),
-    demoNode('beta'),
-  ]);
-  return new Tracker({ chain, parent: fendermintParent(root), sibling: async () => (withSibling ? beta : undefined) });
 }
 
 /** The same events, with `change` applied to the hex data of each EVM log whose first topic starts with `topic`. */

@@ -75,7 +75,7 @@ export function requireKnownAppHash(appHash: Uint8Array, height: number): void {
   if (form === 'cid') {
     throw unverified(
       'legacy-app-hash',
-      `The app hash after block ${height} is an older subnet's 38-byte CID, which commits to no checkpoint and to state parameters that no node serves: its blocks verify, and so does what its parent holds of it, but its own state cannot.`,
+      `This subnet runs an older IPC release, whose 38-byte app hash leads to no state that a node serves. Its blocks verify, and so does what its parent holds of it.`,
       facts,
     );
   }

@@ -13,7 +13,8 @@ export async function legacyFinality<T extends Traits>(context: ClaimContext, kn
   const id = context.subnetId === undefined ? undefined : parseSubnetId(context.subnetId);
   const link = id ? await orFailure(readLegacyLink(chain, parent, id)) : NOT_NAMED;
   if ('verdict' in link) {
-    return { ...link, value: { ...known, version: (await ifAvailable(readVersion(chain)))?.value } };
+    const committed = (await chain.tip()).value.header.height;
+    return { ...link, value: { ...known, committed, version: (await ifAvailable(readVersion(chain)))?.value } };
   }
   const figures = await orFailure(readLegacyFigures(link));
   const named = { ...known, subnet: formatSubnetId(link.onParent.value.id) };

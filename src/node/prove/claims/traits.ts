@@ -4,7 +4,7 @@ import { addressField, field } from '../../../core/fvm/solidity.ts';
 import { type Coin, describeCoin, formatAmount, UNKNOWN_COIN } from '../../../core/ipc/coin.ts';
 import { POWER_BY, type PowerRules } from '../../../core/ipc/subnet-actor.ts';
 import { formatSubnetId, parseSubnetId } from '../../../core/ipc/subnet-id.ts';
-import { CURRENT_RELEASES, type IpcVersion, TOP_DOWN_BY } from '../../../core/ipc/version.ts';
+import { type IpcVersion, TOP_DOWN_BY } from '../../../core/ipc/version.ts';
 import { type Answer, derive, hasValue, mapValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { formatUnits } from '../../../core/units.ts';
 import type { Failure } from '../../../core/verdict.ts';
@@ -15,7 +15,7 @@ import { linksAbove, rootFinalOf } from '../finality/levels.ts';
 import { figuresOf, type ParentLink } from '../finality/link.ts';
 import { readPowerHistory } from '../finality/power-history.ts';
 import { readCoin, readConfirmedPower, readStaking } from '../finality/supply.ts';
-import { readVersion } from '../finality/version.ts';
+import { contractsOf, readVersion } from '../finality/version.ts';
 import { provenCoin } from './coin.ts';
 
 const PERIODS_OF_POWER = 16;
@@ -43,7 +43,6 @@ type Part = () => Promise<Reading<Traits>>;
 
 function commonParts({ chain, parent, onParent }: ParentLink | LegacyLink, relatives: Relatives): Part[] {
   const side = onParent.value;
-  const contracts = derive('layout' in side ? side.layout.releases : CURRENT_RELEASES, [onParent]);
   const supplySource = {
     kind: Number(field(side.supplySource, 0, 1)),
     tokenAddress: addressField(side.supplySource >> 8n),
@@ -52,7 +51,7 @@ function commonParts({ chain, parent, onParent }: ParentLink | LegacyLink, relat
     async () => derive({ supplySource, circSupply: `${side.circulating}` }, [onParent]),
     async () =>
       mapValue(await readCoin(parent, side.id, relatives), (coin) => (coin.kind === 'unknown' ? {} : { coin })),
-    async () => mapValue(await readVersion(chain, contracts), (version) => ({ version })),
+    async () => mapValue(await readVersion(chain, contractsOf(onParent)), (version) => ({ version })),
   ];
 }
 

@@ -32,6 +32,8 @@ export type Rung = {
   /** The id of the chain on which it happens. */
   readonly chain: string;
   readonly text: string;
+  /** It is a rung of the parent's own ladder, or of one still higher. */
+  readonly higher?: true;
 } & (
   | {
       readonly state: 'reached';
@@ -49,6 +51,11 @@ export const NO_PARENT: Failure = {
   verdict: 'unavailable',
   reason: 'no-parent',
   message: 'No source for the parent chain is set, so nothing is known of this rung.',
+};
+
+export const NO_ANCESTOR: Failure = {
+  ...NO_PARENT,
+  message: 'No source or no trust root is set for the chain above the parent: give relative-rpc and relative-trust.',
 };
 
 export const parentNameOf = (id: SubnetId): string => formatSubnetId(parentSubnetId(id) ?? id);
@@ -256,11 +263,9 @@ async function rungsAbove(
   const above = parentSubnetId(id);
   if (!above || below.state !== 'reached') return blockedBy(below, id);
   const onward = async (): Promise<Ladder | Failure> => {
-    const chain = await relatives?.chain(id);
-    if (!chain) return NO_PARENT;
-    return climb(chain, await relatives?.parent(above), below.height ?? (await heightOf()), ['submitted'], {
-      relatives,
-    });
+    const [chain, parent] = [await relatives?.chain(id), await relatives?.parent(above)];
+    if (!chain || !parent) return NO_ANCESTOR;
+    return climb(chain, parent, below.height ?? (await heightOf()), ['submitted'], { relatives });
   };
   const ladder = await orFailure(onward());
   if ('verdict' in ladder) return blockedBy(ladder, id);
@@ -315,7 +320,11 @@ async function climb(
   const onParent = 'verdict' in rest ? unknown(rest, parentNameOf(id), above) : rest;
   const heightOf = () => parentHeightBy(link as ParentLink, milestones.at(-1) as Milestone, checkpoint);
   const higher = await rungsAbove(parentSubnetId(id) as SubnetId, onParent.at(-1) as Rung, heightOf, relatives);
-  return { height, checkpoint, rungs: [committed, made, ...onParent, ...higher] };
+  return {
+    height,
+    checkpoint,
+    rungs: [committed, made, ...onParent, ...higher.map((rung): Rung => ({ ...rung, higher: true }))],
+  };
 }
 
 export type LadderReader = (

@@ -1,8 +1,9 @@
 /** A subnet under a subnet is only as final as its parent is in the chain above that. */
 import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { derive, type Reading } from '../../../core/reading.ts';
+import { VerdictError } from '../../../core/verdict.ts';
 import type { Relatives } from '../../client/relatives.ts';
-import { finalAsOf, parentFinalOf } from './ladder.ts';
+import { finalAsOf, NO_ANCESTOR, parentFinalOf } from './ladder.ts';
 import { type ParentLink, readLink } from './link.ts';
 import { readOnParent } from './on-parent.ts';
 
@@ -25,4 +26,10 @@ export async function rootFinalOf([link, ...above]: readonly ParentLink[]): Prom
   if (!final) return undefined;
   if (final.value <= genesisEpoch) return derive(0, [link.onParent, final]);
   return finalAsOf(link, await readOnParent(link.parent, id, Math.min(height, final.value)), final);
+}
+
+export async function readRootFinal(link: ParentLink, relatives: Relatives): Promise<Reading<number>> {
+  const final = await rootFinalOf([link, ...(await linksAbove(link, relatives))]);
+  if (!final) throw new VerdictError(NO_ANCESTOR);
+  return final;
 }

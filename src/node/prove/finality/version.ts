@@ -1,10 +1,12 @@
 import { appHashFormOf } from '../../../core/ipc/app-hash.ts';
 import type { ChainMessage } from '../../../core/ipc/chain-message.ts';
-import { type IpcVersion, versionOf } from '../../../core/ipc/version.ts';
-import { derive, hasValue, ifAvailable, orFailure, type Reading } from '../../../core/reading.ts';
+import { CURRENT_RELEASES, type IpcVersion, versionOf } from '../../../core/ipc/version.ts';
+import { derive, hasValue, ifAvailable, mapValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { type Proven, proven, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { readTransactions } from '../explorer/transactions.ts';
+import type { LegacyOnParent } from './legacy.ts';
+import type { OnParent } from './on-parent.ts';
 import { readSubnet } from './subnet.ts';
 
 /** Two of Filecoin's epochs, at a block a second. */
@@ -38,7 +40,10 @@ async function gatewayCheck(chain: Chain): Promise<Reading<unknown> | undefined>
   throw new VerdictError(subnet);
 }
 
-/** `contracts` are the releases that the parent's record of the subnet is laid out like, where there is one. */
+/** The releases that the parent's record of a subnet is laid out like. */
+export const contractsOf = (side: Reading<OnParent | LegacyOnParent>): Reading<string> =>
+  mapValue(side, (held) => ('layout' in held ? held.layout.releases : CURRENT_RELEASES));
+
 export async function readVersion(chain: Chain, contracts?: Reading<string>): Promise<Reading<IpcVersion>> {
   const tip = await chain.tip();
   const appHash = appHashFormOf(tip.value.header.appHash);

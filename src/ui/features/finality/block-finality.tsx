@@ -51,11 +51,19 @@ function Brought({ step }: { step: TopDownStep }): ReactNode {
 
 function TopDownCard({ height }: { height: number }): ReactNode {
   const session = useSession();
-  const named = useAsync(() => topDownExecIn(session.chain, height), [session, height]).value?.value;
+  const exec = useAsync(() => topDownExecIn(session.chain, height), [session, height]);
+  const named = exec.value?.value;
   const { value, failure } = useAsync(async () => {
     const reading = await readTopDown(session.chain, requireParent(session), height);
     return { reading, time: await timeOf(fendermintParent(session.chain), height) };
   }, [session, height]);
+  if (exec.failure?.reason === 'top-down-unknown') {
+    return (
+      <Card title="Top-down finality">
+        <Problem failure={exec.failure} />
+      </Card>
+    );
+  }
   if (!named) return null;
   const step = value?.reading.value;
   return (
@@ -72,6 +80,12 @@ function TopDownCard({ height }: { height: number }): ReactNode {
         <Fact label="Parent block">
           {formatCount(named.height)} <Hash value={ethHex(named.blockHash)} />
         </Fact>
+        {named.certificate && (
+          <Fact label="F3 certificate">
+            Instance {formatCount(named.certificate.instance)}, with {plural(named.certificate.signers, 'signer')}
+            <span className="muted">, checked by the subnet's validators</span>
+          </Fact>
+        )}
         {step && (
           <>
             <Fact label="Parent heights covered">{span({ from: step.previous + 1, to: step.block.height + 1 })}</Fact>

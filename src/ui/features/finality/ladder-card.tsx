@@ -1,19 +1,18 @@
 import type { ReactElement } from 'react';
-import type { Chain } from '../../../node/client/chain.ts';
-import type { Parent } from '../../../node/client/parent.ts';
-import type { Ladder as Rungs } from '../../../node/prove/finality/ladder.ts';
+import type { LadderReader } from '../../../node/prove/finality/ladder.ts';
 import { Card, Loading, Problem, useAsync, useSession } from '../../kit/index.ts';
 import { Ladder } from './ladder.tsx';
-import { parentOf } from './watched.ts';
+import { parentOf, watchedOf } from './watched.ts';
 
 interface LadderCardProps {
   readonly height: number;
-  readonly read: (chain: Chain, parent: Parent | undefined, height: number) => Promise<Rungs>;
+  readonly read: LadderReader;
 }
 
 export function LadderCard({ height, read }: LadderCardProps): ReactElement {
   const session = useSession();
-  const { value, failure } = useAsync(() => read(session.chain, parentOf(session), height), [session, height], {
+  const around = { relatives: session.relatives, subnetId: watchedOf(session).subnetId };
+  const { value, failure } = useAsync(() => read(session.chain, parentOf(session), height, around), [session, height], {
     live: true,
   });
   return (

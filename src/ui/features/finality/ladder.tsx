@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
-import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
+import { formatSubnetId, parentSubnetId, parseSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import type { Rung, RungName } from '../../../node/prove/finality/ladder.ts';
 import { Age, BlockLink, formatCount, formatDuration, useNow, useSession, VerdictBadge } from '../../kit/index.ts';
 import { useReport } from './report-store.ts';
-import { chainName } from './watched.ts';
+import { chainName, watchedOf } from './watched.ts';
 import './ladder.css';
 
 const LABELS: Readonly<Record<RungName, string>> = {
@@ -19,6 +19,12 @@ const LABELS: Readonly<Record<RungName, string>> = {
   onward: 'Onward',
 };
 
+function labelOf({ name, chain, higher }: Rung): string {
+  if (!higher) return LABELS[name];
+  if (name !== 'parent-final') return `${LABELS[name]} above`;
+  return parseSubnetId(chain).route.length ? 'Final above' : 'Root-final';
+}
+
 function Estimate({ expectedAt }: { expectedAt: number }): ReactElement {
   const left = Math.round((expectedAt - useNow()) / 1000) * 1000;
   if (left > 0) return <>in about {formatDuration(left)}</>;
@@ -28,10 +34,14 @@ function Estimate({ expectedAt }: { expectedAt: number }): ReactElement {
 function Place({ chain, height }: { chain: string; height: number }): ReactElement {
   const session = useSession();
   const subnet = useReport()?.subnet;
-  const isHome = !chain || (subnet?.verdict === 'verified' && formatSubnetId(subnet.value.id) === chain);
+  const home = subnet?.verdict === 'verified' ? subnet.value.id : watchedOf(session).subnetId;
+  const is = (id: SubnetId | undefined): boolean => id !== undefined && formatSubnetId(id) === chain;
+  const isHome = !chain || is(home);
+  const named = chain && session.demo && chainName(session, chain);
+  const place = isHome ? 'block' : is(home && parentSubnetId(home)) ? 'parent block' : chainName(session, chain);
   return (
     <span title={chain}>
-      {chain ? chainName(session, chain) : 'block'} {isHome ? <BlockLink height={height} /> : formatCount(height)}
+      {named || place} {isHome ? <BlockLink height={height} /> : formatCount(height)}
     </span>
   );
 }
@@ -46,15 +56,16 @@ export function Ladder({ label, rungs }: { label: string; rungs: readonly Rung[]
           key={`${rung.name} ${rung.chain}`}
           data-rung={rung.name}
           data-state={rung.state}
+          data-proven={rung.state === 'reached' && rung.evidence.verdict === 'verified'}
           data-next={rung === next}
           aria-current={rung === next ? 'step' : undefined}
         >
           {rung.state === 'waiting' ? (
             <span className="rung-ring" />
           ) : (
-            <VerdictBadge of={rung.evidence} subject={LABELS[rung.name]} compact />
+            <VerdictBadge of={rung.evidence} subject={labelOf(rung)} compact />
           )}
-          <strong>{LABELS[rung.name]}</strong>
+          <strong>{labelOf(rung)}</strong>
           {rung.state === 'reached' && rung.height !== undefined && (
             <span className="small">
               <Place chain={rung.chain} height={rung.height} />

@@ -40,10 +40,19 @@ function addressOf(session: Session, id: SubnetId, isChild: boolean): string {
   const name = session.demo?.programme.chains.find(({ subnetId }) => subnetId === formatSubnetId(id))?.name;
   if (name) return `?demo=${encodeURIComponent(name)}#/`;
   const params = new URLSearchParams({ subnet: formatSubnetId(id) });
+  const grandparent = { ...id, route: id.route.slice(0, -2) };
   for (const [key, value] of session.params) {
-    if (['peer', 'now', 'trusting-period'].includes(key) || (!isChild && key.startsWith('parent-')))
+    if (
+      ['peer', 'now', 'trusting-period', 'relative-rpc', 'relative-trust'].includes(key) ||
+      (!isChild && key.startsWith('parent-'))
+    )
       params.append(key, value);
     else if (isChild && (key === 'rpc' || key === 'trust')) params.append(`parent-${key}`, value);
+    // This subnet's parent is the child's grandparent.
+    else if (isChild && key === 'parent-trust')
+      params.append('relative-trust', `${formatSubnetId(grandparent)}=${value}`);
+    else if (isChild && key === 'parent-rpc' && session.params.has('parent-trust'))
+      params.append('relative-rpc', value);
   }
   return `?${queryOf(params)}#/`;
 }

@@ -5,15 +5,19 @@ import { readCoin, readStaking } from '../../../node/prove/finality/supply.ts';
 import { setUnits } from '../../kit/amount.tsx';
 import type { Session } from '../../session/session.ts';
 import { onProgress } from '../../session/store.ts';
-import { parentOf } from '../finality/watched.ts';
+import { parentOf, watchedOf } from '../finality/watched.ts';
 
 /** Some tokens have no decimals to give, so an incomplete answer is asked for again only so often. */
 const MAX_INCOMPLETE = 5;
 
 const isComplete = (coin: Coin): boolean => coin.decimals !== undefined && !coin.unverified;
 
-async function readUnits(session: Session): Promise<'done' | 'incomplete'> {
-  const { id } = (await readSubnet(session.chain)).value;
+async function readUnits(session: Session): Promise<'done' | 'incomplete' | 'failed'> {
+  const subnet = await orFailure(readSubnet(session.chain));
+  // A subnet of a tagged release cannot prove its id.
+  const isLegacy = 'reason' in subnet && subnet.reason === 'legacy-app-hash';
+  const id = hasValue(subnet) ? subnet.value.id : isLegacy ? watchedOf(session).subnetId : undefined;
+  if (!id) return isLegacy ? 'done' : 'failed';
   if (!id.route.length) setUnits(session, { coin: FIL });
   const parent = id.route.length ? parentOf(session) : undefined;
   if (!parent) return 'done';
@@ -22,7 +26,7 @@ async function readUnits(session: Session): Promise<'done' | 'incomplete'> {
     orFailure(readStaking(parent, id, session.relatives)),
   ]);
   setUnits(session, { coin: coin.value, staking: hasValue(staking) ? staking.value : undefined });
-  return isComplete(coin.value) && staking.verdict === 'verified' ? 'done' : 'incomplete';
+  return isComplete(coin.value) && (isLegacy || staking.verdict === 'verified') ? 'done' : 'incomplete';
 }
 
 /** Learns what the session's amounts count, trying again at each new tip until it knows. */

@@ -6,12 +6,7 @@ import { unproven } from '../../../../src/core/reading.ts';
 import type { LightNode } from '../../../../src/node/client/light-node.ts';
 import type { Parent } from '../../../../src/node/client/parent.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
-import {
-  type Ladder,
-  readCheckpointLadder,
-  readLadder,
-  readParentFinalHeight,
-} from '../../../../src/node/prove/finality/ladder.ts';
+import { readCheckpointLadder, readLadder, readParentFinalHeight } from '../../../../src/node/prove/finality/ladder.ts';
 import { readLink } from '../../../../src/node/prove/finality/link.ts';
 import { subnetActorOf } from '../../../../src/node/prove/finality/on-parent.ts';
 import { readPendingChanges } from '../../../../src/node/prove/finality/pending-changes.ts';
@@ -22,7 +17,7 @@ import { readSubmission } from '../../../../src/node/prove/finality/submission.t
 import { readCovered, readTopDown } from '../../../../src/node/prove/finality/top-down.ts';
 import { listSubnets } from '../../../../src/node/prove/finality/tree.ts';
 import { demoNode, demoSource } from '../../../support/demo.ts';
-import { alteredParent, idOf, pairAt, trustFromSources } from '../../../support/finality.ts';
+import { alteredParent, briefly, idOf, pairAt, trustFromSources } from '../../../support/finality.ts';
 import { flipped, tampered } from '../../../support/sources.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
@@ -33,23 +28,17 @@ beforeAll(async () => {
   parent = fendermintParent(await demoNode('root'));
 });
 
-const brief = ({ rungs }: Ladder) =>
-  rungs.map(
-    (rung) =>
-      `${rung.name} ${rung.state === 'waiting' ? 'waiting' : rung.evidence.verdict}${'height' in rung ? ` ${rung.height}` : ''}`,
-  );
-
 const otherParent = (change: (word: bigint, slot: bigint) => bigint) => alteredParent(parent, change);
 
 describe('the ladder', () => {
   it('names the block of each rung', async () => {
-    expect(brief(await readLadder(chain, parent, 51))).toEqual([
+    expect(briefly(await readLadder(chain, parent, 51))).toEqual([
       'committed verified 51',
       'checkpointed verified 60',
       'submitted verified 211',
       'parent-final verified 211',
     ]);
-    expect(brief(await readCheckpointLadder(chain, parent, 60)).slice(2)).toEqual([
+    expect(briefly(await readCheckpointLadder(chain, parent, 60)).slice(2)).toEqual([
       'submitted verified 211',
       'recorded verified 213',
       'executed verified 215',
@@ -58,19 +47,19 @@ describe('the ladder', () => {
   });
 
   it('stops where the block has come', async () => {
-    expect(brief(await readLadder(chain, parent, 230)).at(-1)).toBe('parent-final verified 481');
-    expect(brief(await readLadder(chain, parent, 231)).slice(1)).toEqual([
+    expect(briefly(await readLadder(chain, parent, 230)).at(-1)).toBe('parent-final verified 481');
+    expect(briefly(await readLadder(chain, parent, 231)).slice(1)).toEqual([
       'checkpointed verified 240',
       'submitted waiting',
       'parent-final waiting',
     ]);
-    expect(brief(await readLadder(chain, parent, 261))[1]).toBe('checkpointed waiting');
+    expect(briefly(await readLadder(chain, parent, 261))[1]).toBe('checkpointed waiting');
     expect((await readParentFinalHeight(chain, parent)).value).toBe(230);
   });
 
   it('tells a recorded checkpoint from an executed one', async () => {
     const then = await pairAt('alpha', 67);
-    expect(brief(await readCheckpointLadder(then.chain, then.parent, 60)).slice(3)).toEqual([
+    expect(briefly(await readCheckpointLadder(then.chain, then.parent, 60)).slice(3)).toEqual([
       'recorded verified 213',
       'executed waiting',
       'parent-final waiting',
@@ -78,17 +67,17 @@ describe('the ladder', () => {
   });
 
   it('says what it cannot know without a parent, and has one rung on a root chain', async () => {
-    expect(brief(await readLadder(chain, undefined, 51)).slice(1)).toEqual([
+    expect(briefly(await readLadder(chain, undefined, 51)).slice(1)).toEqual([
       'checkpointed verified 60',
       'submitted unavailable',
       'parent-final unavailable',
     ]);
-    expect(brief(await readLadder(await demoNode('root'), undefined, 51))).toEqual(['committed verified 51']);
+    expect(briefly(await readLadder(await demoNode('root'), undefined, 51))).toEqual(['committed verified 51']);
   });
 
   it('is not parent-final above the height that is final on the parent', async () => {
     const lagging = { ...parent, finalHeight: async () => ({ ...(await parent.finalHeight()), value: 210 }) };
-    expect(brief(await readLadder(chain, lagging, 51)).slice(2)).toEqual([
+    expect(briefly(await readLadder(chain, lagging, 51)).slice(2)).toEqual([
       'submitted verified 211',
       'parent-final waiting',
     ]);
@@ -102,11 +91,11 @@ describe('the ladder', () => {
     };
     const finalHeight = async () => ({ ...(await parent.finalHeight()), value: 210 });
     const f3: Parent = { ...parent, kind: 'f3', stateAfter, finalHeight, newestState: () => stateAfter(210) };
-    expect(brief(await readLadder(chain, f3, 51)).slice(2)).toEqual([
+    expect(briefly(await readLadder(chain, f3, 51)).slice(2)).toEqual([
       'submitted unverified 211',
       'parent-final waiting',
     ]);
-    expect(brief(await readLadder(chain, f3, 50)).slice(2)).toEqual([
+    expect(briefly(await readLadder(chain, f3, 50)).slice(2)).toEqual([
       'submitted verified 199',
       'parent-final verified 199',
     ]);
@@ -120,7 +109,7 @@ describe('the ladder', () => {
       newestState: () => told(parent.newestState()),
       stateAfter: (height: number) => told(parent.stateAfter(height)),
     };
-    expect(brief(await readLadder(chain, hearsay, 51)).slice(1)).toEqual([
+    expect(briefly(await readLadder(chain, hearsay, 51)).slice(1)).toEqual([
       'checkpointed verified 60',
       'submitted unverified 211',
       'parent-final unverified 211',
@@ -155,7 +144,7 @@ describe('a parent of another network', () => {
     expect((await readReport({ chain, parent: other })).diagnoses.map(({ code }) => code)).toEqual([
       'app-hash-conflict',
     ]);
-    expect(brief(await readLadder(chain, other, 51)).slice(2)).toEqual(['submitted refuted', 'parent-final refuted']);
+    expect(briefly(await readLadder(chain, other, 51)).slice(2)).toEqual(['submitted refuted', 'parent-final refuted']);
     expect((await failureFrom(trustFromSources(other, idOf('alpha'), [await demoSource('alpha')]))).reason).toBe(
       'app-hash-conflict',
     );
@@ -164,7 +153,7 @@ describe('a parent of another network', () => {
   it('is caught at an old checkpoint too', async () => {
     const held = BigInt(ethHex((await chain.header(61)).value.header.appHash));
     expect(
-      brief(
+      briefly(
         await readLadder(
           chain,
           otherParent((word) => (word === held ? 1n : word)),
