@@ -133,7 +133,8 @@ export interface RelayerFacts {
   /** For how long, in words. */
   readonly waited: string;
   readonly checkpoints: number;
-  readonly messages: number;
+  /** Unknown where the subnet's state cannot be read. */
+  readonly messages?: number;
 }
 
 export function diagnoseRelayer(facts: RelayerFacts): Diagnosis {
@@ -142,7 +143,8 @@ export function diagnoseRelayer(facts: RelayerFacts): Diagnosis {
     recorded: 'for its breakdown',
     executed: 'for its messages to be executed',
   };
-  const held = `${count(facts.checkpoints, 'checkpoint')} and ${count(facts.messages, 'message')}`;
+  const messages = facts.messages === undefined ? 'any messages in them' : count(facts.messages, 'message');
+  const held = `${count(facts.checkpoints, 'checkpoint')} and ${messages}`;
   return {
     code: 'relayer-stopped',
     severity: 'alarm',

@@ -8,7 +8,8 @@ import { type Cause, count, type Diagnosis, roughly } from './diagnosis.ts';
 const EPOCHS_KEPT = 2000;
 
 export interface Standstill {
-  readonly finality: number;
+  /** Unknown where the subnet's state cannot be read. */
+  readonly finality?: number;
   readonly parentHeight: number;
   readonly parentMs: number;
   /** Unknown where the parent's state could not be read. */
@@ -81,7 +82,7 @@ export function causesOf(facts: Standstill): Cause[] {
       advice: 'Give the validators a parent RPC that can serve that block.',
     });
   }
-  if (filecoin && parentHeight - finality > EPOCHS_KEPT) {
+  if (filecoin && finality && parentHeight - finality > EPOCHS_KEPT) {
     causes.push({
       code: 'parent-history-gone',
       seen: true,
@@ -93,7 +94,7 @@ export function causesOf(facts: Standstill): Cause[] {
     code: 'parent-rpc',
     seen: false,
     text: "The validators' parent RPC is down, behind, or refuses their requests.",
-    advice: `Look for errors about the parent in their logs, and ask that RPC for block ${finality + 1}.`,
+    advice: `Look for errors about the parent in their logs${finality ? `, and ask that RPC for block ${finality + 1}` : ''}.`,
   });
   const mayUseF3 = mode === 'f3' || (!mode && filecoin);
   const unlessF3 = (cause: Cause): Cause => (mayUseF3 ? { ...cause, text: `Unless in F3 mode: ${cause.text}` } : cause);
@@ -105,12 +106,16 @@ export function causesOf(facts: Standstill): Cause[] {
 export function diagnoseStandstill(facts: Standstill): Diagnosis {
   const { finality, parentHeight, parentMs, messages } = facts;
   const waiting = messages ? `${count(messages, 'message')} and any` : 'Funds and';
+  const seen =
+    finality === undefined
+      ? `No recent block of the subnet takes a parent block as final, while the parent went on to ${parentHeight}.`
+      : `The subnet has stayed at parent block ${finality} while the parent went on to ${parentHeight}, about ${roughly((parentHeight - finality) * parentMs)} later.`;
   const causes = causesOf(facts);
   return {
     code: 'top-down-stuck',
     severity: 'alarm',
     title: 'Top-down finality is not moving',
-    detail: `The subnet has stayed at parent block ${finality} while the parent went on to ${parentHeight}, about ${roughly((parentHeight - finality) * parentMs)} later. ${waiting} validator changes from the parent are held up.`,
+    detail: `${seen} ${waiting} validator changes from the parent are held up.`,
     advice: `${causes.length} causes fit what can be seen from outside. The validators' logs tell which it is.`,
     causes,
   };

@@ -74,6 +74,7 @@ function figuresFrom({
   tip,
   subnet,
   link,
+  legacy,
   parentHead,
   parentFinal,
   signedShare,
@@ -84,13 +85,15 @@ function figuresFrom({
   const own = subnet.verdict === 'verified' ? subnet.value : undefined;
   const child = own?.id.route.length ? own : undefined;
   const held = 'subnet' in link && link.onParent.verdict === 'verified' ? figuresOf(link) : undefined;
+  const old = legacy?.figures.verdict === 'verified' ? legacy.figures.value : undefined;
+  const id = own?.id ?? legacy?.link.onParent.value.id;
   return {
-    subnetId: own && formatSubnetId(own.id),
+    subnetId: id && formatSubnetId(id),
     committed: hasValue(tip) ? tip.value.height : undefined,
-    checkpointed: child?.checkpointed,
-    parentFinality: child?.parentFinality,
-    submitted: held?.submitted,
-    recorded: held?.recorded,
+    checkpointed: (child ?? old)?.checkpointed,
+    parentFinality: (child ?? old)?.parentFinality,
+    submitted: (held ?? old)?.submitted,
+    recorded: (held ?? old)?.recorded,
     pendingMessages: held?.pendingMessages,
     pendingTopDown: held?.pendingTopDown,
     parentFinal: parentFinal.verdict === 'verified' ? parentFinal.value : undefined,

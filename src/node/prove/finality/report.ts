@@ -12,7 +12,9 @@ import { haltOf } from '../health/liveness.ts';
 import type { Settling, Side } from '../health/moment.ts';
 import { readRecentVotes, readWaitingBatch } from '../health/own.ts';
 import { fendermintParent } from './fendermint-parent.ts';
-import { NO_PARENT, parentFinalOf } from './ladder.ts';
+import { NO_PARENT, NOT_NAMED, parentFinalOf } from './ladder.ts';
+import { type LegacyLink, readLegacyLink } from './legacy.ts';
+import { type LegacyFigures, readLegacyFigures } from './legacy-figures.ts';
 import { type ParentLink, readLink } from './link.ts';
 import { readOnParent } from './on-parent.ts';
 import { readInterval } from './pace.ts';
@@ -34,6 +36,8 @@ export interface FinalityReport {
   readonly tip: Reading<ParentBlock> | Failure;
   readonly subnet: Checked<SubnetState>;
   readonly link: ParentLink | Failure;
+  /** For a subnet of a tagged release, what is known in place of `subnet` and `link`. */
+  readonly legacy?: { readonly link: LegacyLink; readonly figures: Reading<LegacyFigures> };
   readonly parentHead: Reading<ParentBlock> | Failure;
   /** The newest subnet block that is parent-final. */
   readonly parentFinal: Reading<number> | Failure;
@@ -74,23 +78,43 @@ async function readSide(chain: (Parent & Settling) | Failure, at?: number): Prom
   return { head, intervalMs, status: (await chain.settledStatus?.()) ?? chain.status?.() };
 }
 
+type Figures = Pick<FinalityReport, 'subnet' | 'link' | 'legacy' | 'parentFinal' | 'restsOn'>;
+
+/** A tagged release gives no state, so its figures are those that its parent holds. */
+async function readLegacy(chain: Chain, parent: Parent | Failure, subnet: Failure, id?: SubnetId): Promise<Figures> {
+  const link = 'reason' in parent ? parent : id ? await orFailure(readLegacyLink(chain, parent, id)) : NOT_NAMED;
+  if ('verdict' in link) return { subnet, link, parentFinal: link };
+  const figures = await orFailure(readLegacyFigures(link));
+  if (!hasValue(figures)) return { subnet, link: figures, parentFinal: figures };
+  const { parentFinal: final, restsOn } = figures.value;
+  const parentFinal = final === undefined ? subnet : mapValue(figures, () => final);
+  return { subnet, link: subnet, legacy: { link, figures }, parentFinal, restsOn };
+}
+
+async function readFigures(chain: Chain, parent: Parent | Failure, id: SubnetId | undefined): Promise<Figures> {
+  // The parent's side does not depend on the subnet's, so their round trips overlap. `readLink` reports a failure.
+  if (!('reason' in parent)) void (id ? readOnParent(parent, id) : parent.newestState()).catch(() => undefined);
+  const subnet = await readOwn(chain, id);
+  if (subnet.verdict !== 'verified' && subnet.reason === 'legacy-app-hash')
+    return readLegacy(chain, parent, subnet, id);
+  const above = subnet.verdict !== 'verified' ? subnet : subnet.value.id.route.length ? parent : ROOT_CHAIN;
+  const link = 'reason' in above ? above : await orFailure(readLink(chain, above));
+  if ('reason' in link) return { subnet, link, parentFinal: link };
+  const parentFinal = await orFailure(parentFinalOf(link));
+  const final = parentFinal.verdict === 'verified' ? await orFailure(link.parent.finalHeight()) : parentFinal;
+  return { subnet: link.subnet, link, parentFinal, restsOn: hasValue(final) ? basisOf(final) : undefined };
+}
+
 /** The one reading behind the page, `finality`, `watch` and the library. */
 export async function readReport({ chain, parent = NO_PARENT, subnetId, heardAt }: Watched): Promise<FinalityReport> {
-  const given = 'reason' in parent ? undefined : parent;
-  // The parent's side does not depend on the subnet's, so their round trips overlap. `readLink` reports a failure.
-  void (given && (subnetId ? readOnParent(given, subnetId) : given.newestState()))?.catch(() => undefined);
-  const first = await readOwn(chain, subnetId);
-  const above = first.verdict === 'verified' && !first.value.id.route.length ? ROOT_CHAIN : parent;
-  const link =
-    first.verdict !== 'verified' ? first : 'reason' in above ? above : await orFailure(readLink(chain, above));
-  const subnet = 'subnet' in link ? link.subnet : first;
-  const state = subnet.verdict === 'verified' ? subnet : undefined;
   // The figures come before the checks, whose headers would change the ways that an older evidence file holds.
-  const parentFinal = 'subnet' in link ? await orFailure(parentFinalOf(link)) : link;
-  const final = given && parentFinal.verdict === 'verified' ? await orFailure(given.finalHeight()) : parentFinal;
-
+  const figures = await readFigures(chain, parent, subnetId);
+  const { subnet, link, legacy } = figures;
+  const state = subnet.verdict === 'verified' ? subnet : undefined;
+  const above = link === ROOT_CHAIN ? ROOT_CHAIN : parent;
+  const given = 'reason' in above ? undefined : above;
   const [own, other, batch] = await Promise.all([
-    readSide(fendermintParent(chain), state && state.value.height + 1),
+    readSide(fendermintParent(chain), state ? state.value.height + 1 : legacy?.figures.value.committed),
     readSide(above),
     subnet.verdict !== 'verified'
       ? subnet
@@ -106,19 +130,25 @@ export async function readReport({ chain, parent = NO_PARENT, subnetId, heardAt 
     return { ...side, halt: haltOf(side, hasValue(tip) ? tip.value.time : undefined) };
   }
   const checks = await runChecks(
-    { chain, parent: given, now, subnet, link, own: sideOf('subnet', own), above: sideOf('parent', other) },
+    {
+      chain,
+      parent: given,
+      now,
+      subnet,
+      link,
+      legacy: legacy?.link,
+      own: sideOf('subnet', own),
+      above: sideOf('parent', other),
+    },
     { votes, batch },
   );
 
   const [subnetMs, parentMs] = [own, other].map(({ intervalMs }) => (typeof intervalMs === 'number' ? intervalMs : 0));
   const newest = Array.isArray(votes) ? votes.find(({ kept }) => kept) : undefined;
   return {
+    ...figures,
     tip,
-    subnet,
-    link,
     parentHead: other.head,
-    parentFinal,
-    restsOn: hasValue(final) ? basisOf(final) : undefined,
     pace: state && subnetMs ? { subnetMs, parentMs: parentMs || subnetMs, period: state.value.period } : undefined,
     signedShare: newest && Number((10_000n * newest.signedPower) / newest.totalPower) / 10_000,
     batch: 'reason' in batch ? undefined : batch,

@@ -4,10 +4,12 @@ import { DIAGNOSIS_CODES, type DiagnosisCode } from '../../../core/ipc/diagnosis
 import { type Check, checksAt, inapplicable, unknownCheck } from '../../../core/ipc/health.ts';
 import { type Failure, failureOf } from '../../../core/verdict.ts';
 import type { Signing } from '../finality/signing.ts';
-import { checkAppHash, checkChanges, checkParentHash, checkRelayer } from './link.ts';
+import { legacyRules } from './legacy.ts';
+import { checkAppHash, checkChanges, checkParentHash } from './link.ts';
 import { checkF3, checkParentHalt, checkSubnetHalt } from './liveness.ts';
 import { type Moment, need } from './moment.ts';
 import { checkBatch, checkSigning } from './own.ts';
+import { checkRelayer } from './relayer.ts';
 import { checkTopDown } from './top-down.ts';
 
 /** What the report shows as figures too. */
@@ -20,6 +22,7 @@ const ON_ROOT_CHAINS: readonly DiagnosisCode[] = ['chain-halted', 'signing-power
 
 /** One check for each code, in their order. */
 export async function runChecks(moment: Moment, { votes, batch }: OwnFacts): Promise<Check[]> {
+  const f3 = (): Promise<Check> => run('f3-stalled');
   const rules: Record<DiagnosisCode, () => Check | Promise<Check>> = {
     'app-hash-conflict': () => checkAppHash(moment),
     'parent-hash-conflict': () => checkParentHash(moment),
@@ -28,9 +31,10 @@ export async function runChecks(moment: Moment, { votes, batch }: OwnFacts): Pro
     'parent-halted': () => checkParentHalt(moment),
     'f3-stalled': () => checkF3(moment),
     'relayer-stopped': () => checkRelayer(moment),
-    'top-down-stuck': () => checkTopDown(moment, () => run('f3-stalled')),
+    'top-down-stuck': () => checkTopDown(moment, f3),
     'signing-power-low': () => checkSigning(moment, need(votes)),
     'validator-change-waiting': () => checkChanges(moment),
+    ...(moment.legacy && legacyRules(moment, moment.legacy, f3)),
   };
   const isRoot = 'reason' in moment.link && moment.link.reason === 'root-chain';
   async function run(code: DiagnosisCode): Promise<Check> {

@@ -6,6 +6,7 @@ import { type Checked, type Failure, VerdictError } from '../../../core/verdict.
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
 import type { NodeStatus, Phase } from '../../client/status.ts';
+import type { LegacyLink } from '../finality/legacy.ts';
 import type { ParentLink } from '../finality/link.ts';
 import type { SubnetState } from '../finality/subnet.ts';
 
@@ -33,6 +34,8 @@ export interface Moment {
   readonly now: number;
   readonly subnet: Checked<SubnetState>;
   readonly link: ParentLink | Failure;
+  /** For a subnet of a tagged release, which has no `subnet` and no `link`. */
+  readonly legacy?: LegacyLink;
   readonly own: Side;
   readonly above: Side;
 }
@@ -76,8 +79,8 @@ export function requireRunning({ own, above }: Moment): void {
   if (halt) throw new VerdictError(halt);
 }
 
-export const paceOf = ({ own, above, subnet }: Moment): Pace => ({
+export const paceOf = ({ own, above }: Moment, period: number): Pace => ({
   subnetMs: need(own.intervalMs),
   parentMs: need(above.intervalMs),
-  period: need(subnet).value.period,
+  period,
 });

@@ -73,7 +73,7 @@ function Headline({ report: { tip, subnet, link, parentFinal, restsOn } }: { rep
   const { height } = tip.value;
   const strong = (block: number): ReactElement => <strong>block {formatCount(block)}</strong>;
   if ('reason' in link && link.reason === 'root-chain') return <>Everything up to {strong(height)} is final.</>;
-  if (!hasValue(parentFinal) || !('subnet' in link)) {
+  if (!hasValue(parentFinal)) {
     const made = subnet.verdict === 'verified' && subnet.value.checkpointed;
     return (
       <>
@@ -81,7 +81,7 @@ function Headline({ report: { tip, subnet, link, parentFinal, restsOn } }: { rep
       </>
     );
   }
-  const { pendingMessages, pendingTopDown } = figuresOf(link);
+  const { pendingMessages = 0, pendingTopDown = 0 } = 'subnet' in link ? figuresOf(link) : {};
   const messages = pendingMessages + pendingTopDown;
   const rest = `${plural(height - parentFinal.value, 'newer block')}${messages ? ` and ${plural(messages, 'message')}` : ''}`;
   const final = FINAL[restsOn ?? 'source'];
@@ -104,7 +104,8 @@ export function Summary({ report }: { report: FinalityReport }): ReactElement {
   const session = useSession();
   const { tip, subnet, link, parentFinal } = report;
   const own = subnet.verdict === 'verified' ? subnet.value : undefined;
-  const held = 'subnet' in link ? link.onParent : link;
+  const legacy = report.legacy?.figures;
+  const held = 'subnet' in link ? link.onParent : (legacy ?? link);
   const claim = own && session.parent ? { kind: 'finality', args: { subnet: formatSubnetId(own.id) } } : undefined;
   return (
     <>
@@ -117,13 +118,22 @@ export function Summary({ report }: { report: FinalityReport }): ReactElement {
           <Figure label="Committed" rung="committed" height={hasValue(tip) ? tip.value.height : undefined} of={tip}>
             Signed by over 2/3 of the power
           </Figure>
-          <Figure label="Checkpointed" rung="checkpointed" height={own?.checkpointed} of={subnet}>
-            {own ? `Sealed every ${plural(own.period, 'block')}` : 'Sealed for the parent'}
+          <Figure
+            label="Checkpointed"
+            rung="checkpointed"
+            height={(own ?? legacy?.value)?.checkpointed}
+            of={legacy ?? subnet}
+          >
+            {own
+              ? `Sealed every ${plural(own.period, 'block')}`
+              : legacy
+                ? `The newest that is proven; ${formatCount(legacy.value.checkpointDue)} is due`
+                : 'Sealed for the parent'}
           </Figure>
           <Figure
             label="Submitted"
             rung="submitted"
-            height={hasValue(held) ? held.value.submitted : undefined}
+            height={'value' in held ? held.value.submitted : undefined}
             of={held}
             claim={claim}
           >

@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import { checksAt } from '../../../../src/core/ipc/health.ts';
 import { unproven } from '../../../../src/core/reading.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
-import type { Parent } from '../../../../src/node/client/parent.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
 import { readReport } from '../../../../src/node/prove/finality/report.ts';
 import { readSigning } from '../../../../src/node/prove/finality/signing.ts';
@@ -15,6 +14,12 @@ const rootOf = (name: 'alpha' | 'root') => Number.parseInt(demoInfo(name).trust,
 const troublesOf = async (watched: Parameters<typeof readReport>[0]) => troubles((await readReport(watched)).checks);
 const checkOf = async (watched: Parameters<typeof readReport>[0], code: string): Promise<any> =>
   (await readReport(watched)).checks.find((check) => check.code === code);
+
+/** Makes a node that has reached its tip say this of its chain from now on. */
+function pinPhase(node: any, said: object) {
+  const status = { ...node.status(), ...said };
+  Object.assign(node, { status: () => status, settledStatus: async () => status });
+}
 
 /** For each check, the runs of heights at which it is raised or unknown. */
 async function troublesOver(name: 'alpha' | 'beta', from: number, to: number, step: number) {
@@ -183,8 +188,8 @@ describe('as time passes', () => {
     const pair = await watchedAt('alpha', 264);
     await readReport(pair);
     const problem = unavailable('sources-silent', 'No source answers.').failure;
-    const parent: Parent = { ...pair.parent, status: () => ({ ...pair.root.status(), phase: 'silent', problem }) };
-    expect(await troublesOf({ ...pair, parent })).toMatchObject({
+    pinPhase(pair.root, { phase: 'silent', problem });
+    expect(await troublesOf(pair)).toMatchObject({
       'parent-halted': 'sources-silent',
       'relayer-stopped': 'sources-silent',
     });
@@ -198,8 +203,7 @@ describe('as time passes', () => {
     async (height, cause) => {
       const pair = await watchedAt('alpha', height);
       await pair.chain.tip();
-      const status = { ...pair.chain.status(), phase: 'idle' as const };
-      Object.assign(pair.chain, { status: () => status, settledStatus: async () => status });
+      pinPhase(pair.chain, { phase: 'idle' });
       const { checks, diagnoses } = await readReport(pair);
       expect(checks.find(({ code }) => code === 'chain-halted')).toMatchObject({
         outcome: 'clear',
@@ -214,10 +218,7 @@ describe('an idle parent', () => {
   async function restingAt(height: number, restMs: number) {
     const pair = await watchedAt('alpha', height);
     await Promise.all([pair.chain.tip(), pair.root.tip()]);
-    const idle = (node: any) => ({ ...node.status(), phase: 'idle' });
-    const [own, above] = [idle(pair.chain), idle(pair.root)];
-    Object.assign(pair.chain, { status: () => own, settledStatus: async () => own });
-    Object.assign(pair.root, { status: () => above, settledStatus: async () => above });
+    for (const node of [pair.chain, pair.root]) pinPhase(node, { phase: 'idle' });
     pair.clock.late = restMs;
     return pair;
   }
