@@ -233,6 +233,9 @@ test('the state is browsed by hashes and compared, and the base fee is recompute
   // The same block, reached by its CID alone, is tied to no header.
   await goTo(page, `/ipld/${await fact(page, 'CID').innerText()}`);
   await expect(pageVerdict(page)).toHaveAttribute('data-verdict', 'unverified');
+  await pageVerdict(page).click();
+  await expect(page.getByRole('dialog')).toContainText('cid-not-anchored');
+  await page.keyboard.press('Escape');
 
   await goTo(page, '/state?tab=actors');
   await expect(page.getByRole('table', { name: 'Actors' })).toContainText('Gateway');

@@ -12,11 +12,13 @@ import { decodeReply, encodeParams, encodeReply } from '../../../../src/node/cli
 import { parseTrust } from '../../../../src/node/client/trust.ts';
 import { answer } from '../../../../src/node/prove/claims/answer.ts';
 import { loadClaim } from '../../../../src/node/prove/claims/registry.ts';
+import { setExecutionRunner } from '../../../../src/node/prove/execution/runner.ts';
 import { type Fleet, withFleet } from '../../../../src/node/prove/fleet.ts';
 import { REVERTED } from '../../../../src/node/services/provider/errors.ts';
 import { EthereumApi, METHODS } from '../../../../src/node/services/provider/ethereum-api.ts';
 import { type Alteration, alterations } from '../../../support/alterations.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource, testChecker } from '../../../support/demo.ts';
+import { transcriptOf, transcriptRunner } from '../../../support/fvm/transcripts.ts';
 import { ADA, ROUTER, TOKEN, TX } from '../../../support/replay/sample.ts';
 import { ROUGH_NOW, roughInfo, roughManifest, roughSource } from '../../../support/rough.ts';
 
@@ -71,6 +73,19 @@ const method = (name: string, ...params: unknown[]): Question => ({
   },
 });
 
+/** Recorded system calls stand in for the actors' code, which the recording lacks. */
+function execution(height: number, quick: number): Question {
+  const question = claim('execute', { height: String(height), calls: 'true' }, quick);
+  return {
+    ...question,
+    ask(fleet) {
+      setExecutionRunner(transcriptRunner(TRANSCRIPT));
+      return question.ask(fleet).finally(() => setExecutionRunner());
+    },
+  };
+}
+
+const TRANSCRIPT = transcriptOf('alpha');
 const roughHash = (what: RegExp): string => roughManifest.transactions.find((one) => what.test(one.what)).hash;
 const BLOCK_56 = `0x${upperHex((await (await demoNode('alpha')).header(56)).value.hash)}`;
 const BALANCE_OF_ADA = `0x70a08231${ADA.slice(2).padStart(64, '0')}`;
@@ -89,6 +104,8 @@ const QUESTIONS: Question[] = [
   claim('transaction', { hash: roughHash(/the same bytes/) }, 6, 'rough'),
   claim('trace', { tx: TX.nestedCalls, tracer: 'callTracer', config: '{"withLog":true}' }, 6),
   claim('trace', { tx: TX.tokenTransfer, tracer: 'prestateTracer' }, 6),
+  execution(49, 3),
+  execution(46, 0),
   claim('info', {}, 3),
   claim('finality', {}, 3),
   claim('finality', {}, 0, 'rough'),

@@ -29,6 +29,7 @@ import {
   signedEth,
 } from '../../../../src/node/prove/explorer/transactions.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
+import { replayTransaction } from '../../../../src/node/prove/replay/replay.ts';
 import { sendWithWallet } from '../../../../src/node/services/wallet.ts';
 import { sextant } from '../../../support/cli.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource, testChecker } from '../../../support/demo.ts';
@@ -154,6 +155,37 @@ describe('a transaction', () => {
     expect(listed.value.transactions.map(({ ethHash }) => ethHash !== null)).toEqual([false, false, true]);
     const { value: rows } = await readTransactions(nodeOver([...copies, bytes]), 3);
     expect(rows.map(displayHash)).toEqual([...copies.map((copy) => upperHex(transactionHash(copy))), ethHex(eth.hash)]);
+  });
+
+  test('has no result where the chain committed to another number of them', async () => {
+    const chain = generateChain({ height: 4, transactions: (height) => (height === 3 ? [Uint8Array.of(1)] : []) });
+    const results = chain.results.bind(chain);
+    chain.results = (height) => ({ ...results(height), transactions: [] });
+    const node = new LightNode({
+      trust: chain.trust(2),
+      checker: testChecker,
+      now: chain.now,
+      sources: [chain.source()],
+    });
+    expect(await failureFrom(readExecuted(node, 3))).toMatchObject({
+      verdict: 'unverified',
+      reason: 'results-count-mismatch',
+    });
+  });
+
+  test('of block 1 has neither a proven fee nor a replay', async () => {
+    const { bytes, signed } = fromRawEthTransaction(await signRaw());
+    const chain = generateChain({ height: 2, chainId: '4101', transactions: () => [bytes] });
+    const node = new LightNode({
+      trust: chain.trust(2),
+      checker: testChecker,
+      now: chain.now,
+      sources: [chain.source()],
+    });
+    const found = await findTransaction(node, transactionHash(bytes), { height: 1 });
+    const fee = readFee(node, 1, signed.message, await readReceipt(node, found.value));
+    expect((await failureFrom(fee)).reason).toBe('genesis-base-fee');
+    expect((await failureFrom(replayTransaction(node, found, []))).reason).toBe('genesis-state');
   });
 
   test('paid the fee by which the proven balances moved', async () => {
@@ -336,6 +368,10 @@ describe('sending', () => {
     expect(await broadcast(node, outgoing)).toMatchObject({
       accepted: false,
       answer: { verdict: 'unverified', reason: 'broadcast-refused' },
+    });
+    expect(await broadcast(nodeOver([], { broadcastTransaction: { code: 0, log: '' } }), outgoing)).toMatchObject({
+      accepted: true,
+      answer: { verdict: 'unverified', reason: 'broadcast-accepted' },
     });
     expect((await findObstacles(alpha, outgoing.signed.message)).value.join(' ')).toMatch(
       /no account.*next nonce is 0.*above the base fee of 7/,

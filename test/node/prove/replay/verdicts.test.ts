@@ -189,6 +189,15 @@ describe('an earlier top-down message', () => {
     });
   });
 
+  test('is named too when it comes later, and the state differs', async () => {
+    const later = {
+      ...block(asm('SSTORE(0, 4)'), 1, { [A]: { slots: { 0: 5 } } }),
+      transactions: [sent(A), topDown()],
+      index: 0,
+    };
+    expect(await reasons(later)).toEqual(['later-ipc-message']);
+  });
+
   test('is named when it funded the sender', async () => {
     const funded = block(asm('STOP'), 1, { [ALICE]: { nonce: 1, balance: 500 } });
     expect(await reasons(funded)).toEqual(['ipc-message', 'earlier-ipc-message']);
@@ -245,4 +254,9 @@ test('the opcode logger gives what go-ethereum would', async () => {
   expect((brief.traces![0].value as any).structLogs.map(Object.keys)).toEqual(
     Array(2).fill(['pc', 'op', 'gas', 'gasCost', 'depth']),
   );
+});
+
+test('a party without an actor or an Ethereum form cannot be replayed', async () => {
+  const transactions = [sent(A, { to: Uint8Array.of(1, ...new Uint8Array(20)), method: 0n } as any)];
+  expect(await reasons({ before: {}, after: ALICE_SENT, transactions })).toEqual(['no-ethereum-address']);
 });

@@ -229,6 +229,25 @@ describe('what cannot be verified', () => {
     });
   });
 
+  test('a chain whose id is no number runs no EVM', async () => {
+    const chain = generateChain({ height: 3 });
+    const provider = await providerFor(
+      'alpha',
+      {},
+      { trust: chain.trust(2), now: chain.now, sources: [chain.source()] },
+    );
+    await expect(provider.ask('eth_chainId')).rejects.toMatchObject({ data: { reason: 'not-fendermint' } });
+  });
+
+  test('nothing is finalized before the first checkpoint reaches the parent', async () => {
+    const early = Number((await strict.node.header(5)).value.header.time / 1_000_000n) + 1;
+    const now = () => early;
+    const provider = await providerFor('alpha', { parent: await demoNode('root', { now }) }, { now });
+    await expect(provider.ask('eth_getBalance', ADA, 'finalized')).rejects.toMatchObject({
+      data: { verdict: 'unavailable', reason: 'not-parent-final' },
+    });
+  });
+
   test('a source that hides a log is refuted, opt-in or not', async () => {
     const results = (reply) => ({
       ...reply,
