@@ -1,10 +1,11 @@
 /** `eth_call` on a proven state. No result exists to compare with, so every doubt counts. */
 import { generateAddress } from '@ethereumjs/util';
 import { bigIntToBytes, ethHex, parseHex } from '../bytes.ts';
+import { BLOCK_GAS_LIMIT } from '../execution/job.ts';
 import { effectivePremium } from '../ipc/gas-market.ts';
 import type { Reading } from '../reading.ts';
 import { proven } from '../verdict.ts';
-import { BLOCK_GAS_LIMIT, Fevm } from './fevm.ts';
+import { Fevm } from './fevm.ts';
 import { GasCeiling } from './gas-ceiling.ts';
 import { gasDoubt } from './gas-watch.ts';
 import type { CallJob, CallOutput } from './job.ts';

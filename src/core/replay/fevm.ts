@@ -15,6 +15,7 @@ import {
 } from '@ethereumjs/evm';
 import { createAddressFromString, createZeroAddress } from '@ethereumjs/util';
 import { ethHex, type Hex, NO_BYTES } from '../bytes.ts';
+import { BLOCK_GAS_LIMIT } from '../execution/job.ts';
 import { type Address, addressId, toEthAddress } from '../fvm/address.ts';
 import type { Actor } from '../fvm/state.ts';
 import type { Reason } from '../verdict.ts';
@@ -45,7 +46,6 @@ import { operands, type RunState, type StepListener, topOf } from './steps.ts';
 import type { Invocation } from './transaction.ts';
 import type { World } from './world.ts';
 
-export const BLOCK_GAS_LIMIT = 10_000_000_000n;
 /** What the actor gives to Solidity's `transfer` and `send`, in place of Ethereum's stipend. */
 const TRANSFER_GAS = 10_000_000n;
 const MAX_CODE_BYTES = 24 * 1024;

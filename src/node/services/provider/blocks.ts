@@ -5,10 +5,10 @@ import type { EthTransaction } from '../../../core/ipc/eth-transaction.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import { VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
+import { quantityParam } from '../../platform/params.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
 import { type Executed, readExecuted, signedEth, type Transaction } from '../../prove/explorer/transactions.ts';
 import type { Method, RequestContext } from './context.ts';
-import { quantityParam } from './params.ts';
 
 export interface EthExecuted extends Executed {
   readonly decoded: SignedMessage;

@@ -4,9 +4,9 @@ import { type Failure, InputError, unavailable } from '../../../core/verdict.ts'
 import { judgeTipAge, type Tip, type Warning } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import type { Parent } from '../../client/parent.ts';
+import { bytesParam, isAbsent, objectParam, quantityParam } from '../../platform/params.ts';
 import { findBlock } from '../../prove/explorer/search.ts';
 import { verdictError } from './errors.ts';
-import { bytesParam, isAbsent, objectParam, quantityParam } from './params.ts';
 
 /** What all the requests to one provider share. */
 export interface ProviderNodes {

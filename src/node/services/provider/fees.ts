@@ -1,10 +1,10 @@
 import { premiumAt, suggestFees } from '../../../core/ipc/gas-market.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import { InputError } from '../../../core/verdict.ts';
+import { listParam, quantityParam } from '../../platform/params.ts';
 import { type BlockGas, gasMarketAfter, readBlockGas } from '../../prove/explorer/gas.ts';
 import { readExecuted } from '../../prove/explorer/transactions.ts';
 import type { Method, RequestContext } from './context.ts';
-import { listParam, quantityParam } from './params.ts';
 
 export const MAX_HISTORY_BLOCKS = 1024;
 const MAX_PERCENTILES = 100;

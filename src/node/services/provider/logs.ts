@@ -12,6 +12,7 @@ import type { Emitted } from '../../../core/replay/job.ts';
 import { filecoinAddress, maskedId } from '../../../core/replay/ledger.ts';
 import { type Checked, failureOf, InputError, unverified } from '../../../core/verdict.ts';
 import { perChain } from '../../platform/chain-cache.ts';
+import { bytesParam, isAbsent, listParam, objectParam } from '../../platform/params.ts';
 import { type Executed, readExecuted, rpcHash } from '../../prove/explorer/transactions.ts';
 import { readEvents } from '../../prove/reads/block.ts';
 import { checkpointAt } from '../../prove/reads/checkpoint.ts';
@@ -19,7 +20,6 @@ import { type StateReader, stateAfter } from '../../prove/reads/state.ts';
 import { hexLog, replayBlock } from '../../prove/replay/replay.ts';
 import { placeOf } from './blocks.ts';
 import type { RequestContext } from './context.ts';
-import { bytesParam, isAbsent, listParam, objectParam } from './params.ts';
 
 export const MAX_LOG_BLOCKS = 2000;
 export const MAX_LOGS = 10_000;

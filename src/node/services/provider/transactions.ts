@@ -6,6 +6,7 @@ import { quantity } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
 import { type Checked, InputError, unverified } from '../../../core/verdict.ts';
 import { perChain } from '../../platform/chain-cache.ts';
+import { bytesParam, textParam } from '../../platform/params.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
 import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
 import { type Executed, findTransaction, readExecuted } from '../../prove/explorer/transactions.ts';
@@ -22,7 +23,6 @@ import {
 import type { Method, RequestContext } from './context.ts';
 import { ProviderRpcError, REJECTED } from './errors.ts';
 import { claimedLogs, formatLogs, replayedLogs } from './logs.ts';
-import { bytesParam, textParam } from './params.ts';
 
 /** For a hash that no source's index knows, as with a legacy transaction that was sent some other way. */
 const RECENT_BLOCKS = 8;

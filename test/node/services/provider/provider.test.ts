@@ -269,7 +269,7 @@ describe('mistakes', () => {
     ['constructor', [], 4200, /does not exist/],
     ['eth_getBalance', ['0x12'], -32602, /40 hex digits/],
     ['eth_getBalance', [ADA, 'newest'], -32602, /block number/],
-    ['eth_call', [{ to: TOKEN }, 'latest', { [TOKEN]: {} }], -32602, /overrides/],
+    ['eth_call', [{ to: TOKEN }, 'latest', {}, { number: '0x1' }], -32602, /overrides/],
     ['eth_getLogs', [{ fromBlock: '0x5', toBlock: '0x4' }], -32602, /after its end/],
     ['eth_getLogs', [{ fromBlock: '0x1', toBlock: '0x1000' }], -32602, /at most 2000 blocks/],
     ['eth_feeHistory', ['0x401', 'latest'], -32602, /at most 1024/],
