@@ -7,6 +7,7 @@ import { realTimer } from '../../src/node/platform/clock.ts';
 import { sextant } from '../support/cli.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
 import { type Fault, gatewayTo, PASSING_FAULTS } from '../support/gateway.ts';
+import { bridgeOf } from '../support/p2p/support.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { quickTimer } from '../support/timer.ts';
 
@@ -110,4 +111,12 @@ describe('a token', () => {
     expect(await verify(`${own.url} Authorization: Bearer ${SECRET}`)).toMatchObject({ code: 0, stderr: '' });
     expect(new Set(other.seen.map(({ request }) => request.headers.authorization))).toEqual(new Set([undefined]));
   });
+});
+
+test('a bridge of the subnet alone has no parent, and is not called a liar for it', async () => {
+  const { address } = await bridgeOf(await demoSource('alpha'));
+  const alone = await sextant('finality', '--peer', address, ...PARENT, ...TRUST);
+  expect([alone.code, alone.json.reason]).toEqual([3, 'chain-not-served']);
+  const beside = await sextant('finality', '--peer', address, '--parent-rpc', root.url, ...PARENT, ...TRUST);
+  expect([beside.code, beside.stderr]).toEqual([0, expect.not.stringContaining('refuted')]);
 });
