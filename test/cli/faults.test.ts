@@ -3,12 +3,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { msFromNanos } from '../../src/core/cometbft/time.ts';
+import { unavailable } from '../../src/core/verdict.ts';
 import { realTimer } from '../../src/node/platform/clock.ts';
+import { fendermintParent } from '../../src/node/prove/finality/fendermint-parent.ts';
 import { sextant } from '../support/cli.ts';
-import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
+import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../support/demo.ts';
+import { serveGateway } from '../support/filecoin/gateway.ts';
+import { serveEthereum } from '../support/filecoin/lotus-server.ts';
+import { filecoinNetwork } from '../support/filecoin/network.ts';
 import { type Fault, gatewayTo, PASSING_FAULTS } from '../support/gateway.ts';
 import { bridgeOf } from '../support/p2p/support.ts';
 import { serveRpc } from '../support/rpc-server.ts';
+import { tampered } from '../support/sources.ts';
 import { quickTimer } from '../support/timer.ts';
 
 const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
@@ -43,6 +50,21 @@ describe('with 5% of requests failing at random', () => {
   const sometimes: Fault = (passing) =>
     (!passing.index || random() < 0.05) && faults[failed++ % faults.length](passing);
 
+  async function expectSameAnswer(args: string[], rpc: string, parent: false | [flag: string, url: string]) {
+    const run = async (own: string, above: string) => {
+      const { code, stdout, stderr } = await sextant(...args, '--rpc', own, ...(parent ? [parent[0], above] : []));
+      const nameless = (text: string) => text.replace(/http:\/\/127[\d.:]+\d(\/rpc\/v1)?/g, 'RPC');
+      // A recording holds its blocks in the order of their arrival, so it may compress to a few bytes more.
+      const { bytes: _, ...json } = JSON.parse(nameless(stdout));
+      return { code, json, warnings: nameless(stderr).match(/^warning.*/gm) };
+    };
+    skipWaits();
+    const above = parent ? parent[1] : rpc;
+    const clean = await run(rpc, above);
+    expect(await run((await gatewayTo(rpc, sometimes)).url, (await gatewayTo(above, sometimes)).url)).toEqual(clean);
+    return clean;
+  }
+
   test.each([
     ['verify'],
     ['verify', '--to', '100', '--sequential'],
@@ -57,20 +79,42 @@ describe('with 5% of requests failing at random', () => {
     ['message', RELEASE, ...PARENT],
     ['record', join(folder, 'part.recording'), '--from', '9', '--to', '10'],
   ])('%s gives the answer of a clean run', async (...args) => {
-    const run = async (rpc: string, parent: string) => {
-      const sources = ['--rpc', rpc, ...(args.includes('--subnet') ? ['--parent-rpc', parent] : [])];
-      const { code, stdout, stderr } = await sextant(...args, ...sources, ...TRUST);
-      const warnings = stderr.split('\n').filter((line) => line.startsWith('warning'));
-      // A recording holds its blocks in the order of their arrival, so it may compress to a few bytes more.
-      const { bytes: _, ...json } = JSON.parse(stdout.replaceAll(rpc, 'RPC').replaceAll(parent, 'PARENT'));
-      return { code, warnings, json };
-    };
-    const clean = await run(alpha.url, root.url);
-    expect(clean.json.verdict).toBe('verified');
-    skipWaits();
-    const [subnet, parent] = [await gatewayTo(alpha.url, sometimes), await gatewayTo(root.url, sometimes)];
-    expect(await run(subnet.url, parent.url)).toEqual(clean);
+    const { json } = await expectSameAnswer(
+      [...args, ...TRUST],
+      alpha.url,
+      args.includes('--subnet') && ['--parent-rpc', root.url],
+    );
+    expect(json.verdict).toBe('verified');
   });
+
+  test('finality under Filecoin does too', async () => {
+    const { simulation, subnet, text } = await filecoinNetwork('healthy');
+    const [node, lotus] = [await serveRpc(subnet), await serveGateway(simulation)];
+    onTestFinished(async () => void (await Promise.all([node.close(), lotus.close()])));
+    const args = ['finality', '--trust', text.trust, '--parent-f3', text.f3, '--now', text.now, '--json'];
+    expect((await expectSameAnswer(args, node.url, ['--parent-rpc', lotus.url])).json.verdict).toBe('verified');
+  });
+
+  test('finality under an Ethereum RPC does too', async () => {
+    const ethereum = await serveEthereum(fendermintParent(await demoNode('root')));
+    onTestFinished(async () => void (await ethereum.close()));
+    const { json } = await expectSameAnswer(['finality', ...TRUST], alpha.url, ['--parent-eth-rpc', ethereum.url]);
+    expect(json.submitted).toBe(230);
+  });
+});
+
+test('nodes at different heights behind one address give the newest state', async () => {
+  const full = await demoSource('alpha');
+  const [old] = await full.get('headers', { from: 100, count: 1 });
+  const lacking = tampered(await demoSource('alpha', () => msFromNanos(old.time)), {
+    ipld: () => Promise.reject(unavailable('ipld-block-missing', 'Not yet.')),
+  });
+  const behind = await serveRpc(lacking);
+  onTestFinished(behind.close);
+  skipWaits();
+  const { url } = await gatewayTo(alpha.url, ({ index }) => index % 3 > 0 && behind.url);
+  const account = (rpc: string) => sextant('account', TOKEN, '--slot', '2', '--height', '263', '--rpc', rpc, ...TRUST);
+  expect((await account(url)).json).toEqual({ ...(await account(alpha.url)).json, verdict: 'verified' });
 });
 
 describe('a token', () => {

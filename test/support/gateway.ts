@@ -40,6 +40,7 @@ export const PASSING_FAULTS = {
   '502': status(502, '<html>Bad Gateway</html>'),
   '503': status(503),
   '504 in JSON-RPC': status(504, JSON.stringify(errorFor(0, -32603, 'upstream timed out'))),
+  "a gateway's error in JSON-RPC": eachCall(-32603, 'no healthy upstream'),
   'a reset': ({ request }) => request.socket.resetAndDestroy(),
   'a closed idle connection': ({ request }) => request.socket.end(),
   'half a reply': ({ response }) =>

@@ -37,6 +37,8 @@ export interface Dialect {
 const INVALID_REQUEST = -32600;
 /** Lotus's gateway says "server busy" and "connection limited". Providers' codes differ, and also mean other things. */
 const LIMITED = /rate.?limit|too many requests|request (rate|count|limit)|server busy|connection limited|quota/i;
+/** What a gateway says in JSON-RPC when the node behind it has failed. */
+const PASSING = /try again|temporarily|bad gateway|service unavailable|upstream|connection (reset|refused)/i;
 const ABOUT_BATCH = /\bbatch(es|ed|ing)?\b/i;
 const ABOUT_SIZE = /large|big|limit|exceed|max|size|many|more than/i;
 
@@ -60,6 +62,12 @@ function limited(name: string, how: string, waitMs: number | undefined): Outcome
 const limitIn = ({ name }: Endpoint, { error }: RpcReply, { retryAfterMs }: Answer): Outcome | undefined =>
   error && (error.code === 429 || LIMITED.test(error.text)) ? limited(name, error.text, retryAfterMs) : undefined;
 
+function outcomeOfReply({ name }: Endpoint, reply: RpcReply): Outcome {
+  if (!reply.error || !PASSING.test(reply.error.text)) return { kind: 'reply', reply };
+  const error = unavailable('source-error', `${name} answered with an error: ${reply.error.text}.`);
+  return { kind: 'passing', error, present: true };
+}
+
 function statusFailure({ name, headers }: Endpoint, dialect: Dialect, status: number): VerdictError {
   if (status === 0 || (status >= 300 && status < 400))
     return unavailable('source-redirects', `${name} redirects to another address: give that one.`);
@@ -72,8 +80,14 @@ function statusFailure({ name, headers }: Endpoint, dialect: Dialect, status: nu
   return dialect.notJsonRpc(name, status);
 }
 
-/** One outcome for each of the `count` calls of a request, whose ids are their places. */
-export function outcomesOf(endpoint: Endpoint, dialect: Dialect, answer: Answer | NoAnswer, count: number): Outcome[] {
+/** One outcome for each of the `count` calls of a request, whose ids are their places. `wasUp` tells that it is known to be an RPC. */
+export function outcomesOf(
+  endpoint: Endpoint,
+  dialect: Dialect,
+  answer: Answer | NoAnswer,
+  count: number,
+  wasUp: boolean,
+): Outcome[] {
   const { name } = endpoint;
   const all = (outcome: Outcome): Outcome[] => Array(count).fill(outcome);
   if ('cause' in answer) {
@@ -90,12 +104,13 @@ export function outcomesOf(endpoint: Endpoint, dialect: Dialect, answer: Answer 
   }
   const json = parseJson(bytes);
   const whole = replyOf(endpoint, Array.isArray(json) && json.length === 1 ? json[0] : json);
-  if (PASSING_STATUSES.has(status) || (status === 500 && !whole && !Array.isArray(json)))
+  const garbled = !whole && !Array.isArray(json) && (status === 500 || (wasUp && status === 200 && json === undefined));
+  if (PASSING_STATUSES.has(status) || garbled)
     return all({ kind: 'passing', error: statusFailure(endpoint, dialect, status), present: true });
   const limit = whole && !ABOUT_BATCH.test(whole.error?.text ?? '') && limitIn(endpoint, whole, answer);
   if (limit) return all(limit);
   if (count === 1) {
-    if (whole && status !== 401) return [{ kind: 'reply', reply: whole }];
+    if (whole && status !== 401) return [outcomeOfReply(endpoint, whole)];
     return [{ kind: 'failed', error: statusFailure(endpoint, dialect, status) }];
   }
 
@@ -115,6 +130,6 @@ export function outcomesOf(endpoint: Endpoint, dialect: Dialect, answer: Answer 
     if (!reply || isRefusal(reply.error)) return { kind: 'unbatched', most };
     // go-ethereum says this of the calls that pass its limit on the size of a batch's reply.
     if (reply.error?.text === 'response too large') return { kind: 'unbatched' };
-    return limitIn(endpoint, reply, answer) ?? { kind: 'reply', reply };
+    return limitIn(endpoint, reply, answer) ?? outcomeOfReply(endpoint, reply);
   });
 }

@@ -1,12 +1,12 @@
 /** The one JSON-RPC client: a queue, batches, a deadline for each call, retries and the request budget. */
 import { unavailable, type VerdictError } from '../../core/verdict.ts';
 import { Allowance } from './allowance.ts';
+import { Carrier } from './carrier.ts';
 import { realTimer, type Timer } from './clock.ts';
 import { Deadline } from './deadline.ts';
-import { type Answer, type Endpoint, type NoAnswer, post } from './http.ts';
+import type { Endpoint } from './http.ts';
 import { type Dialect, type Outcome, outcomesOf, type RpcReply } from './json-rpc-reply.ts';
 import { MOST_LIMITED_MS, WAITS } from './retry.ts';
-import { SocketCarrier } from './socket.ts';
 
 /** As many connections as a browser opens to one host. */
 const MAX_IN_FLIGHT = 6;
@@ -43,8 +43,7 @@ export class RpcTransport {
   readonly #budget: Allowance | undefined;
   readonly #burst: number;
   readonly #waiting = new Set<Call>();
-  readonly #socket: SocketCarrier | undefined;
-  #way: 'http' | 'socket' | undefined;
+  readonly #carrier: Carrier;
   #inFlight = 0;
   #serialInFlight = 0;
   /** Set while the queue is about to be looked at. Aborting it cuts the wait short. */
@@ -56,11 +55,11 @@ export class RpcTransport {
   #pause: { readonly since: number; readonly until: number; readonly error: VerdictError } | undefined;
 
   constructor(endpoint: Endpoint, dialect: Dialect) {
-    const { timer = realTimer, requestBudget, socket } = endpoint;
+    const { timer = realTimer, requestBudget } = endpoint;
     this.#endpoint = endpoint;
     this.#dialect = dialect;
     this.#timer = timer;
-    this.#socket = socket && new SocketCarrier(socket, endpoint, dialect.maxReplyBytes);
+    this.#carrier = new Carrier(endpoint, dialect.maxReplyBytes);
     this.#burst = (requestBudget ?? 0) * BURST;
     this.#budget = requestBudget ? new Allowance((requestBudget - this.#burst) / 60, this.#burst, timer) : undefined;
   }
@@ -145,7 +144,7 @@ export class RpcTransport {
   #take(): Call[] {
     const calls: Call[] = [];
     let most = this.#small && this.#timer.elapsed() < this.#small.until ? this.#small.most : this.#dialect.maxBatch;
-    if (this.#socket && this.#way !== 'http') most = 1;
+    if (!this.#carrier.takesBatches) most = 1;
     for (const call of this.#waiting) {
       if (calls.length >= most) break;
       if (call.most <= calls.length) continue;
@@ -171,7 +170,7 @@ export class RpcTransport {
     this.#budget?.spend();
     this.#inFlight++;
     this.#serialInFlight += serial;
-    const answer = await this.#carry(requests, flight.signal);
+    const answer = await this.#carrier.send(requests.length > 1 ? requests : (requests[0] as object), flight.signal);
     flight.end();
     this.#inFlight--;
     this.#serialInFlight -= serial;
@@ -179,7 +178,7 @@ export class RpcTransport {
     if (flight.late) this.#timedOut(calls, limitMs, life === 'up', replies === this.#replies);
     else if (!flight.signal.aborted) {
       if ('bytes' in answer) this.bytesReceived += answer.bytes?.length ?? 0;
-      const outcomes = outcomesOf(this.#endpoint, this.#dialect, answer, calls.length);
+      const outcomes = outcomesOf(this.#endpoint, this.#dialect, answer, calls.length, this.#life === 'up');
       const waits = calls.map((call, id) => this.#settle(call, outcomes[id] as Outcome, calls.length) ?? 0);
       const again = calls.filter((_, id) => waits[id]);
       // They wait together, so that they go as one batch again.
@@ -187,24 +186,6 @@ export class RpcTransport {
       if (again.length) void this.#timer.sleep(Math.max(...waits), flight.signal).then(requeue);
     }
     if (!this.#due) void this.#sendSoon();
-  }
-
-  /** By HTTP. An address that was given as a WebSocket's goes by that, if HTTP leads to no RPC there. */
-  async #carry(requests: readonly object[], signal: AbortSignal): Promise<Answer | NoAnswer> {
-    const [first] = requests as [object];
-    if (this.#socket && this.#way === 'socket') return this.#socket.send(first, signal);
-    const body = JSON.stringify(requests.length > 1 ? requests : first);
-    const answer = await post(this.#endpoint, body, this.#dialect.maxReplyBytes, signal);
-    if (!this.#socket || this.#way === 'http') return answer;
-    if ('status' in answer && (answer.status === 429 || answer.status > 500)) return answer;
-    if ('status' in answer && answer.status === 200) {
-      this.#way = 'http';
-      return answer;
-    }
-    const other = await this.#socket.send(first, signal);
-    if ('cause' in other) return answer;
-    this.#way = 'socket';
-    return other;
   }
 
   /** One request may be lost on a connection that has died. A source that answers nothing fails its whole queue. */

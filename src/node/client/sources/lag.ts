@@ -27,8 +27,9 @@ export class Lag {
         return value;
       } catch (error) {
         if (!BEHIND.has(failureOf(error).reason)) throw error;
-        const doubts = this.#doubts.get(kind) ?? new Allowance(IN_VAIN_PER_MINUTE / 60, 2, this.#timer);
-        this.#doubts.set(kind, doubts);
+        const key = `${kind} ${claimed}`;
+        const doubts = this.#doubts.get(key) ?? new Allowance(IN_VAIN_PER_MINUTE / 60, 2, this.#timer);
+        this.#doubts.set(key, doubts);
         const waitMs = (claimed || this.#uneven ? WAITS.lagging : WAITS.doubted)[retry];
         if (waitMs === undefined || doubts.debtMs(1)) {
           if (retry) this.#uneven = false;

@@ -114,6 +114,12 @@ describe('a passing fault', () => {
     expect(sum(timer.waits)).toBeLessThanOrEqual(70_000);
   });
 
+  test('a reply that is no JSON is asked for again, from a source that has shown itself an RPC', async () => {
+    const { source } = await cometbft(({ index, response }) => index % 2 === 0 && response.end('{"jsonrpc":'));
+    expect((await failureFrom(source.get('status', {}))).reason).toBe('not-cometbft');
+    for (const _ of upTo(2)) expect(await source.get('status', {})).toMatchObject({ height: 40 });
+  });
+
   test('a transaction whose answer was lost counts as sent', async () => {
     const refuse = () => Promise.reject(new Error('tx already exists in cache'));
     const { url } = await nodeAt(sourceFrom('node', { broadcastTransaction: refuse }));
