@@ -28,7 +28,8 @@ export async function runCall(
   const from = await partyOf(sides, job.from);
   const world = new World(ledger);
   const { kind, nonce } = await world.account(from);
-  if (kind === 'account') await world.update(from, () => ({ nonce: nonce + 1n }));
+  // The interpreter takes a deployment's address from the nonce before this one, whoever sends it.
+  if (kind === 'account' || !job.to) await world.update(from, () => ({ nonce: nonce + 1n }));
   const to = job.to ? await partyOf(sides, job.to) : ethHex(generateAddress(parseHex(from), bigIntToBytes(nonce)));
   const { data, value } = job;
   const invocation = {

@@ -229,6 +229,11 @@ describe('what cannot be verified', () => {
     });
   });
 
+  test('a deployment can be called from an address that is no account', async () => {
+    for (const from of [undefined, TOKEN, `0x${'77'.repeat(20)}`])
+      expect(await strict.ask('eth_call', { from, data: '0x60016000f3' })).toBe('0x00');
+  });
+
   test('a chain whose id is no number runs no EVM', async () => {
     const chain = generateChain({ height: 3 });
     const provider = await providerFor(
