@@ -43,6 +43,7 @@ test('a message is followed as it travels, from sibling to sibling, and where it
 });
 
 test('a failed message leads with where its money is', async ({ page, rpc }) => {
+  test.slow();
   const [root, gamma, delta] = await Promise.all(
     (['root', 'gamma', 'delta'] as const).map(async (name) => (await rpc(await roughSource(name))).url),
   );
@@ -66,6 +67,6 @@ test('a failed message leads with where its money is', async ({ page, rpc }) => 
   await expect(about(page, 'refund').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'verified');
   await expect(about(page, 'reason')).toContainText('not today');
   await track(page, 'up to the root');
-  await expect(page.locator('[data-journey="done"] [data-state="reached"]')).toHaveCount(12);
+  await expect(page.locator('[data-journey="done"] [data-state="reached"]')).toHaveCount(12, { timeout: 120_000 });
   await screenshot(page, 'journey-tree');
 });

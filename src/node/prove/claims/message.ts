@@ -3,8 +3,8 @@ import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
 import { tracingId } from '../../../core/ipc/envelope.ts';
 import type { Refund } from '../../../core/ipc/fate.ts';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
-import { derive, hasValue, type Reading } from '../../../core/reading.ts';
-import { type Failure, unavailable, type Verdict, VerdictError } from '../../../core/verdict.ts';
+import { type Answer, derive, hasValue, type Reading } from '../../../core/reading.ts';
+import { type Failure, unavailable, type Verdict } from '../../../core/verdict.ts';
 import type { Rung } from '../finality/ladder.ts';
 import type { Journey } from '../tracker/journey.ts';
 import { parseQuery, type Tracked, Tracker } from '../tracker/tracker.ts';
@@ -84,7 +84,6 @@ const hopFindings = ({ hops, back, waiting }: Journey): (Finding | undefined)[] 
 
 /** A gap in an answer makes it unverified, and the rest is still shown. */
 function asReading(finding: Finding): Reading<unknown> {
-  if (finding.verdict === 'refuted') throw new VerdictError(finding);
   return hasValue(finding) ? finding : { ...finding, verdict: 'unverified', value: undefined };
 }
 
@@ -108,7 +107,7 @@ function provenOnly(journey: Journey): Journey {
 }
 
 /** The journeys as plain data. They are proven only if all that is said of them is, and nothing is missing. */
-export function summarise({ journeys, gaps, unsearched }: Tracked, abis = new AbiRegistry()): Reading<MessageResult> {
+export function summarise({ journeys, gaps, unsearched }: Tracked, abis = new AbiRegistry()): Answer<MessageResult> {
   const findings = journeys.flatMap((one) => [...hopFindings(one), one.outcome, one.refund, one.returned]);
   const result = {
     messages: journeys.map((journey) => plainMessage(journey, abis)),
@@ -116,7 +115,8 @@ export function summarise({ journeys, gaps, unsearched }: Tracked, abis = new Ab
     unsearched: unsearched || undefined,
   };
   const said = [...gaps, ...findings].filter((one): one is Finding => one !== undefined && one !== NOT_IN_FILE);
-  return derive(result, said.map(asReading));
+  const lie = said.find((one): one is Failure => one.verdict === 'refuted');
+  return lie ? { ...lie, value: result } : derive(result, said.map(asReading));
 }
 
 /** What to ask `messageClaim`. Evidence files without the edition were made before it asked for refunds. */

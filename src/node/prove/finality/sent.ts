@@ -10,8 +10,8 @@ import { batchHeightOf, OWN_GATEWAY, readQueued } from '../../../core/ipc/gatewa
 import { bottomUpHint, type Transfer, topDownHint, transferOf } from '../../../core/ipc/gateway-calls.ts';
 import type { Span } from '../../../core/ipc/results.ts';
 import { equalSubnetIds, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { derive, ifAvailable, type Reading, unproven } from '../../../core/reading.ts';
-import { failureOf, type Proven, proven, type Step } from '../../../core/verdict.ts';
+import { derive, hasValue, ifAvailable, orFailure, type Reading, unproven } from '../../../core/reading.ts';
+import { type Failure, failureOf, type Proven, proven, type Step, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentCall } from '../../client/parent.ts';
 import { stateAfter } from '../reads/state.ts';
@@ -170,6 +170,26 @@ export interface Sending {
   readonly untold?: number;
 }
 
+function fromEvent(place: Pick<Sent, 'subnet' | 'direction' | 'height'>, told: Reading<Told>): Sent {
+  const { envelope, transaction } = told.value;
+  const nonce = Number(envelope.localNonce);
+  const byEvent = (hash: Hex) =>
+    told.verdict === 'verified' ? derive(hash, [told]) : unproven(hash, 'sender-from-event', BY_EVENT);
+  return {
+    ...place,
+    envelope: derive({ ...envelope, localNonce: 0n }, [told]),
+    nonces: { from: nonce, to: nonce + 1 },
+    transaction: transaction && byEvent(transaction),
+  };
+}
+
+async function toldOnly(parent: Parent, side: OnParent, height: number, lack: Failure): Promise<Sending> {
+  const events = lack.verdict === 'unavailable' ? await eventsDown(parent, side, height) : undefined;
+  if (!events?.value.length) throw new VerdictError(lack);
+  const place = { subnet: side.id, direction: 'down', height } as const;
+  return { sent: events.value.map((one) => fromEvent(place, derive(one, [events]))) };
+}
+
 /**
  * What the parent's block `height` sent to the subnet `id`, as far as calls and events tell.
  * With the subnet's `newest` side it also answers where that block's state is gone.
@@ -183,7 +203,9 @@ export async function readSending(parent: Parent, id: SubnetId, height: number, 
   const count = tally && tally.value.to - tally.value.from;
   if (count === 0) return { sent: [], untold: 0 };
   const side = tally?.value.after ?? (newest as OnParent);
-  const calls = await parent.calls(height);
+  // A node that has dropped a state may have dropped the block's messages with it, and still have its events.
+  const calls = tally ? await parent.calls(height) : await orFailure(parent.calls(height));
+  if (!hasValue(calls)) return toldOnly(parent, side, height, calls);
   const basis = tally ? [tally, calls] : [calls];
   const parentId = parentSubnetId(id) as SubnetId;
   const place = { subnet: id, direction: 'down', height } as const;
@@ -228,18 +250,10 @@ export async function readSending(parent: Parent, id: SubnetId, height: number, 
   const hinted = told
     .filter(({ transaction }) => !direct.some((one) => one.transaction?.value === transaction))
     .slice(0, count && count - direct.length)
-    .map(({ envelope, transaction }): Sent => {
-      const content = derive({ ...envelope, localNonce: 0n }, [events as Reading<unknown>, ...basis]);
-      const byEvent =
-        content.verdict !== 'verified' && transaction && unproven(transaction, 'sender-from-event', BY_EVENT);
-      return {
-        ...place,
-        envelope: content,
-        nonces: { from: Number(envelope.localNonce), to: Number(envelope.localNonce) + 1 },
-        transaction: byEvent || (transaction && derive(transaction, [content])),
-        soleSender: sole?.verdict === 'verified' ? sole : undefined,
-      };
-    });
+    .map((one) => ({
+      ...fromEvent(place, derive(one, [events as Reading<unknown>, ...basis])),
+      soleSender: sole?.verdict === 'verified' ? sole : undefined,
+    }));
   return { sent: [...direct, ...hinted], untold: count && count - direct.length - hinted.length };
 }
 

@@ -11,6 +11,7 @@ import { messageClaim, summarise } from '../../../../src/node/prove/claims/messa
 import { Tracker } from '../../../../src/node/prove/tracker/tracker.ts';
 import { alteredParent, idOf, JOURNEYS, pairAt } from '../../../support/finality.ts';
 import { type RoughName, roughInfo } from '../../../support/rough.ts';
+import { flipped } from '../../../support/sources.ts';
 import { roughMessage, roughTree, tracked } from '../../../support/tracker.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
@@ -149,6 +150,18 @@ describe("with a block's events hidden", () => {
   });
 });
 
+it('a forged event is refuted, and the rest of the list stays', async () => {
+  const forging = (root: Parent) => ({
+    logs: async (height: number) =>
+      (await root.logs(height)).map((log) =>
+        height === 91 && log.data.length > 500 ? { ...log, data: flipped(log.data, 159) } : log,
+      ),
+  });
+  const answer = await byAddress(under(forging), roughMessage('call down with 3').to.address);
+  expect(answer).toMatchObject({ verdict: 'refuted', reason: 'message-event-forged' });
+  expect(answer.value.messages.map(({ state }) => state)).toEqual(['lost', 'done', 'done', 'done', 'done']);
+});
+
 describe('a token deposit that the supply does not bear out', () => {
   const short = changing('gamma', SUPPLY, 59, (word) => word - 1n);
 
@@ -188,6 +201,15 @@ describe('where old states are gone', () => {
     const message = await tracked(under(keepingStatesFrom(70)), 'twin deposit 1');
     expect(message).toMatchObject({ verdict: 'verified', state: 'done', outcome: 'ok', value: '10000000' });
     expect(message.hops[2]).toMatchObject({ hop: 'applied', height: 42 });
+  });
+
+  it('a deposit whose block is gone too is told by its event, and proven by its result', async () => {
+    const reach = under((root) => ({ ...keepingStatesFrom(70)(root), calls: pruned }));
+    expect(await tracked(reach, 'twin deposit 1')).toMatchObject({
+      doubt: 'sender-from-event',
+      state: 'done',
+      outcomeVerdict: 'verified',
+    });
   });
 
   it('a release that the parent executed has arrived', async () => {
