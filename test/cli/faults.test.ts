@@ -5,6 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { msFromNanos } from '../../src/core/cometbft/time.ts';
 import { unavailable } from '../../src/core/verdict.ts';
+import { createProvider } from '../../src/index.ts';
 import { realTimer } from '../../src/node/platform/clock.ts';
 import { fendermintParent } from '../../src/node/prove/finality/fendermint-parent.ts';
 import { sextant } from '../support/cli.ts';
@@ -144,6 +145,14 @@ describe('a token', () => {
       file[0] === 0x1f ? gunzipSync(file) : file,
     ];
     expect(written.join()).not.toContain(SECRET);
+  });
+
+  test("is one of the library's options", async () => {
+    const { url } = await guarded();
+    const options = { rpc: url, trust: demoInfo('alpha').trust, now: () => Date.parse(DEMO_NOW) };
+    const provider = createProvider({ ...options, headers: { Authorization: `Bearer ${SECRET}` } });
+    onTestFinished(() => provider.close());
+    expect(await provider.request({ method: 'eth_chainId' })).toBe('0x1005');
   });
 
   test('never goes to a witness that it was not given for', async () => {
