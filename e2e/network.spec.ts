@@ -172,7 +172,7 @@ test('a second browser finds the first, and is served by it once the bridge has 
   await goTo(second, paths[0]!);
   await expect(second.getByRole('table', { name: /transactions/i }).getByRole('row')).toHaveCount(5);
   await goTo(second, paths[1]!);
-  await expect(second.locator(`[title="${10n ** 20n} attoFIL"]`).first()).toBeVisible();
+  await expect(second.locator(`[title="${10n ** 20n} smallest units"]`).first()).toBeVisible();
 
   await goTo(page, '/peers');
   await expect(page.locator('[data-stat=Served]')).toContainText('KiB');

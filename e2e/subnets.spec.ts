@@ -16,7 +16,6 @@ test("a subnet under a subnet climbs to the root from the root's trust alone, an
     (['root', 'gamma', 'delta'] as const).map(async (name) => (await rpc(await roughSource(name))).url),
   );
   const above = {
-    'parent-trust': roughInfo('gamma').trust,
     'parent-rpc': gamma,
     'relative-rpc': root,
     'relative-trust': `/r4200=${roughInfo('root').trust}`,
@@ -48,7 +47,7 @@ test("a subnet of a tagged release shows its version, and a ladder from its pare
     await page.goto(linkTo({ ...own, 'parent-eth-rpc': parent.url, now: chain.now() }, '/'));
     await expect(fact(page, 'IPC version')).toContainText('a tagged release');
     await expect(fact(page, 'Its contracts')).toContainText('axon-r05 to axon-r09');
-    await expect(fact(page, 'Submitted')).toContainText('up to block 50; checkpoint 60 is due');
+    await expect(page.locator('[data-figure="Submitted"]')).toHaveAttribute('data-height', '50');
     await screenshot(page, 'subnets-legacy');
 
     await goTo(page, '/block/33');

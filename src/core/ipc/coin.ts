@@ -66,7 +66,7 @@ export const formatAmount = (value: bigint | string, coin: Coin = UNKNOWN_COIN):
 /** One line that says what the amounts count. */
 export function describeCoin(coin: Coin): string {
   const { kind, name, address, chain, decimals } = coin;
-  if (kind === 'unknown') return 'not known without the chains above, so amounts count its smallest units';
+  if (kind === 'unknown') return 'not proven, so amounts count its smallest units. Only the chains above can tell';
   const doubt = coin.unverified ? ' (unverified)' : '';
   if (kind === 'native') return `${coin.symbol ?? "the root's own coin"}${doubt}`;
   const called = name === undefined ? '' : ` that calls itself ${JSON.stringify(name)}`;

@@ -23,7 +23,8 @@ async function prove(context: ClaimContext): Promise<Answer<InfoResult>> {
   const record = link ? link.onParent : own;
   if (!record) return derive(known, [tip, version]);
   const { id: proven, period } = record.value;
-  const result = { ...known, subnet: formatSubnetId(proven), period, coin: proven.route.length ? undefined : FIL };
+  const kind = proven.route.length ? { period } : { coin: FIL };
+  const result = { ...known, subnet: formatSubnetId(proven), ...kind };
   const answer = derive<InfoResult>(result, [tip, version, record]);
   return link ? withTraits(answer, link, context.relatives) : answer;
 }

@@ -132,7 +132,7 @@ export function describeTraits(traits: Traits & { readonly subnet?: string }): s
         ['above', `${subnet} is parent-final up to block ${parentFinal} of ${committed}`] as const,
     ),
     ['final in root', describeRoot(traits)],
-    ['coin', coin ? describeCoin(coin) : (token ?? (supplySource && describeCoin(UNKNOWN_COIN)))],
+    ['coin', coin ? describeCoin(coin) : (token ?? (version && describeCoin(UNKNOWN_COIN)))],
     ['in circulation', circSupply && formatAmount(circSupply, coin)],
     ['power', describePower(traits)],
     ['voting power', votingPower?.map(({ from, power }) => `${power} from block ${from}`).join(', ')],

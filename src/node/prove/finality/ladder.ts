@@ -7,6 +7,7 @@ import type { Chain } from '../../client/chain.ts';
 import { basisOf, FINAL_BY, type Parent } from '../../client/parent.ts';
 import type { Relatives } from '../../client/relatives.ts';
 import { fendermintParent } from './fendermint-parent.ts';
+import { higherRungs } from './higher-rungs.ts';
 import { readLegacyLink } from './legacy.ts';
 import { legacyRungs } from './legacy-rungs.ts';
 import { compareAppHash, type ParentLink, readLink, unlessUnavailable } from './link.ts';
@@ -236,46 +237,6 @@ export const NOT_NAMED: Failure = {
 const unknown = (evidence: Failure, chain: string, names: readonly RungName[]): Rung[] =>
   names.map((name) => ({ name, chain, state: 'unknown', text: evidence.message, evidence }));
 
-/** For each subnet from `id` up, the rungs that it cannot climb before the rung `below` is reached. */
-function blockedBy(below: Rung | Failure, id: SubnetId): Rung[] {
-  const above = parentSubnetId(id);
-  if (!above) return [];
-  const failure = 'verdict' in below ? below : below.state === 'unknown' ? below.evidence : undefined;
-  const on = (chain: SubnetId, name: RungName): Rung[] =>
-    failure
-      ? unknown(failure, formatSubnetId(chain), [name])
-      : [{ name, chain: formatSubnetId(chain), state: 'waiting', text: 'Waits for the level below.' }];
-  return [
-    ...on(id, 'checkpointed'),
-    ...on(above, 'submitted'),
-    ...on(above, 'parent-final'),
-    ...blockedBy(below, above),
-  ];
-}
-
-/** Where the parent is a subnet too, the block of it that took the last step climbs a ladder of its own. */
-async function rungsAbove(
-  id: SubnetId,
-  below: Rung,
-  heightOf: () => Promise<number>,
-  relatives: Relatives | undefined,
-): Promise<readonly Rung[]> {
-  const above = parentSubnetId(id);
-  if (!above || below.state !== 'reached') return blockedBy(below, id);
-  const onward = async (): Promise<Ladder | Failure> => {
-    const [chain, parent] = [await relatives?.chain(id), await relatives?.parent(above)];
-    if (!chain || !parent) return NO_ANCESTOR;
-    return climb(chain, parent, below.height ?? (await heightOf()), ['submitted'], { relatives });
-  };
-  const ladder = await orFailure(onward());
-  if ('verdict' in ladder) return blockedBy(ladder, id);
-  return ladder.rungs
-    .slice(1)
-    .map((rung) =>
-      rung.state === 'reached' ? { ...rung, evidence: derive(undefined, [below.evidence, rung.evidence]) } : rung,
-    );
-}
-
 async function climbLegacy(chain: Chain, parent: Parent | undefined, height: number, id: SubnetId | undefined) {
   if (id && !id.route.length) return { rungs: [] };
   if (!id || !parent) return id ? NO_PARENT : NOT_NAMED;
@@ -318,13 +279,14 @@ async function climb(
   const steps = milestones.map((milestone) => ({ milestone, of: checkpoint })) as [ParentStep, ...ParentStep[]];
   const rest = 'subnet' in link ? await orFailure(parentRungs(link, checkpoint, steps, made, pace)) : link;
   const onParent = 'verdict' in rest ? unknown(rest, parentNameOf(id), above) : rest;
-  const heightOf = () => parentHeightBy(link as ParentLink, milestones.at(-1) as Milestone, checkpoint);
-  const higher = await rungsAbove(parentSubnetId(id) as SubnetId, onParent.at(-1) as Rung, heightOf, relatives);
-  return {
-    height,
-    checkpoint,
-    rungs: [committed, made, ...onParent, ...higher.map((rung): Rung => ({ ...rung, higher: true }))],
-  };
+  const parentId = parentSubnetId(id) as SubnetId;
+  const higher = await higherRungs(parentId, onParent.at(-1) as Rung, async (topId, taken) => {
+    const [middle, top] = [await relatives?.chain(parentId), await relatives?.parent(topId)];
+    if (!middle || !top) return NO_ANCESTOR;
+    const from = taken ?? (await parentHeightBy(link as ParentLink, milestones.at(-1) as Milestone, checkpoint));
+    return climb(middle, top, from, ['submitted'], { relatives });
+  });
+  return { height, checkpoint, rungs: [committed, made, ...onParent, ...higher] };
 }
 
 export type LadderReader = (

@@ -6,11 +6,12 @@ import { TOP_DOWN_BY } from '../../../core/ipc/version.ts';
 import { hasValue, type Reading } from '../../../core/reading.ts';
 import type { Failure } from '../../../core/verdict.ts';
 import { readLegacyLink } from '../../../node/prove/finality/legacy.ts';
+import { readRootFinal } from '../../../node/prove/finality/levels.ts';
 import { readSubnet } from '../../../node/prove/finality/subnet.ts';
 import { readCoin, readStaking } from '../../../node/prove/finality/supply.ts';
 import { contractsOf, readVersion } from '../../../node/prove/finality/version.ts';
-import { Card, Fact, Facts, useChecked, useSession, VerdictBadge } from '../../kit/index.ts';
-import { parentOf, requireParent, watchedOf } from '../finality/watched.ts';
+import { BlockLink, Card, Fact, Facts, useChecked, useSession, VerdictBadge } from '../../kit/index.ts';
+import { linkOf, parentOf, requireParent, watchedOf } from '../finality/watched.ts';
 
 interface TraitProps<T> {
   readonly label: string;
@@ -18,7 +19,7 @@ interface TraitProps<T> {
   readonly children: (value: T) => ReactNode;
 }
 
-export function Trait<T>({ label, of, children }: TraitProps<T>): ReactElement {
+function Trait<T>({ label, of, children }: TraitProps<T>): ReactElement {
   return (
     <Fact label={label}>
       <span className="marked">
@@ -66,7 +67,26 @@ function Contracts({ id }: { id: SubnetId }): ReactElement {
   );
 }
 
-export function KindCard({ children }: { children: ReactNode }): ReactElement {
+/** The parent is a subnet too, so its blocks climb a ladder of their own. */
+function RootFinal(): ReactElement {
+  const session = useSession();
+  const read = async () => readRootFinal(await linkOf(session), session.relatives);
+  return (
+    <Trait label="Final in the root" of={useChecked(read, [session], { live: true })}>
+      {(height) =>
+        height ? (
+          <>
+            up to block <BlockLink height={height} />
+          </>
+        ) : (
+          'no block yet'
+        )
+      }
+    </Trait>
+  );
+}
+
+export default function KindCard(): ReactElement {
   const session = useSession();
   const version = useChecked(() => readVersion(session.chain), [session]);
   const subnet = useChecked(() => readSubnet(session.chain), [session]);
@@ -77,7 +97,7 @@ export function KindCard({ children }: { children: ReactNode }): ReactElement {
   return (
     <Card title="This chain" lead="Its IPC version is told from the forms of its headers and messages.">
       <Facts>
-        {children}
+        {id && id.route.length > 1 && !legacy && parentOf(session) && <RootFinal />}
         <Trait label="IPC version" of={version}>
           {({ node }) => node}
         </Trait>
