@@ -6,6 +6,8 @@ import { formatF3Trust } from '../src/core/filecoin/f3/presets.ts';
 import { fendermintParent } from '../src/node/prove/finality/fendermint-parent.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../test/support/demo.ts';
 import { snapshotV2 } from '../test/support/filecoin/cars.ts';
+import { serveGateway } from '../test/support/filecoin/gateway.ts';
+import { filecoinNetwork } from '../test/support/filecoin/network.ts';
 import { serveEthereum, serveLotus } from '../test/support/filecoin/lotus-server.ts';
 import { simulateFilecoin } from '../test/support/filecoin/simulated.ts';
 import { lacksShared, sharedJson, sharedPath } from '../test/support/shared.ts';
@@ -82,6 +84,55 @@ test('a simulated Filecoin takes an alpha checkpoint to parent-final', async ({ 
   await page.keyboard.press('Escape');
   await goTo(page, '/');
   await look(page, 'f3-home');
+});
+
+for (const [scene, withRoot, diagnoses, top] of [
+  ['healthy', false, [], "by the word of the subnet's validators"],
+  ['f3-stalled', true, ['f3-stalled'], "by the word of the subnet's validators"],
+  ['stuck', false, ['top-down-stuck'], 'With an F3 trust root'],
+] as const) {
+  test(`from a cold start behind Lotus's gateway, the page shows a ladder: ${scene}`, async ({ page, rpc, serve, closing }) => {
+    const { simulation, subnet, text } = await filecoinNetwork(scene);
+    const gateway = await closing(serveGateway(simulation, { delayMs: Number(process.env.SEXTANT_GATEWAY_MS ?? 10) }));
+    const link = { rpc: (await rpc(subnet)).url, trust: text.trust, now: text.now, 'parent-rpc': gateway.url };
+    const served = scene === 'healthy' && (await serve(...Object.entries(link).flatMap(([name, value]) => [`--${name}`, value])));
+    const start = performance.now();
+    await page.goto(served ? served.url : linkTo({ ...link, 'parent-f3': withRoot ? text.f3 : undefined }, '/'));
+    await expect(page.locator('[data-figure="Submitted"]')).toHaveAttribute('data-height', scene === 'stuck' ? '100' : '120');
+    await expect(page.locator('[data-diagnosis]')).toHaveCount(diagnoses.length);
+    for (const code of diagnoses) await expect(page.locator(`[data-diagnosis="${code}"]`)).toBeVisible();
+    console.log(`${scene}: ${Math.round(performance.now() - start)} ms, ${gateway.rounds()} round trips`);
+    await look(page, `gateway-${scene}`);
+    const t1 = performance.now();
+    await goTo(page, '/checkpoint/90');
+    await expect(rung(page, 'submitted')).toHaveAttribute('data-state', 'reached');
+    await expect(rung(page, 'parent-final')).toContainText(top);
+    console.log(`${scene}: ${Math.round(performance.now() - t1)} ms, ${gateway.rounds()} round trips`);
+    await look(page, `gateway-${scene}-ladder`);
+    await goTo(page, '/f3');
+    await expect(page.locator('[data-stat="Newest certificate"]')).toContainText(withRoot ? /For epoch 132, 1 h/ : 'For epoch');
+    await look(page, `gateway-${scene}-f3`);
+  });
+}
+
+test('a link with only an F3 root shows its progress, and offers a recent root', async ({ page, demoRpc, closing }) => {
+  const { source, trust } = await simulateFilecoin({ from: 160, to: 300 });
+  // The second certificate never comes, so only a later root can lead on.
+  const lotus = await closing(
+    serveLotus({
+      ...source,
+      certificates: (first, limit) => (first === 1 ? Promise.reject(new Error('busy')) : source.certificates(first, limit)),
+    }),
+  );
+  const { rpc, now } = (await demoRpc('alpha')).link;
+  const link = { rpc, now, subnet: demoInfo('alpha').subnetId, 'parent-f3': formatF3Trust(trust), 'parent-rpc': lotus.url };
+  await page.goto(linkTo(link, '/checkpoint/70'));
+  await expect(page.getByText('1 of 7 certificates verified')).toBeVisible();
+  await page.getByRole('button', { name: 'Fetch a recent F3 root' }).click();
+  await expect(page.getByText('Certificate 6, for epoch 299')).toBeVisible();
+  await screenshot(page, 'f3-catching-up');
+  await page.getByRole('button', { name: 'Trust this root' }).click();
+  await expect(rung(page, 'parent-final')).toContainText('final by an F3 certificate');
 });
 
 test('through a bridge alone, the tracker follows a release to Filecoin', async ({ page, closing }) => {

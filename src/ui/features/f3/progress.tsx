@@ -8,14 +8,14 @@ export function CatchUpProgress({ f3 }: { f3: F3Client }): ReactElement | null {
   const { problem } = useSyncExternalStore(f3.watch, f3.status);
   const since = useRef<{ verified: number; at: number }>(undefined);
   const progress = f3.catchUp();
-  if (problem) return <Problem failure={problem} />;
-  if (!progress) return null;
+  if (!progress) return problem ? <Problem failure={problem} /> : null;
   const { verified, claimed } = progress;
   if (claimed) since.current ??= { verified, at: realTimer.elapsed() };
   const { verified: before = verified, at = 0 } = since.current ?? {};
   const leftMs = verified > before && ((claimed - verified) * (realTimer.elapsed() - at)) / (verified - before);
   return (
-    <div>
+    <div className="stack">
+      {problem && <Problem failure={problem} />}
       <Progress label="Certificates verified" value={claimed ? verified : undefined} max={claimed || 1} />
       <p className="small muted">
         {claimed
