@@ -3,16 +3,24 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Bridge, startBridge } from '../../../bridge/bridge.ts';
 import { InputError } from '../../../core/verdict.ts';
+import type { JsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
 import type { Source } from '../../../node/client/sources/source.ts';
 import { openDemo } from '../../../node/services/demo/programme.ts';
 import type { Broadcast, HostConfig } from '../../../node/services/files/host-config.ts';
 import type { ListenFlags } from '../../flags.ts';
+import { relayTo } from './parent-relay.ts';
 import { type JsonRoute, PAGE_FOLDER } from './site.ts';
 
 interface Host {
   readonly routes: ReadonlyMap<string, JsonRoute>;
   addresses(): readonly string[];
   close(): Promise<void>;
+}
+
+export interface Relays {
+  /** The link parameter that names each to the page. */
+  readonly parameter: string;
+  readonly rpcs: readonly JsonRpc[];
 }
 
 /** The bridge's WebSocket, under the name by which the page reached this machine. */
@@ -33,6 +41,7 @@ export async function hostLive(
   chains: readonly (readonly Source[])[],
   link: URLSearchParams,
   place: ListenFlags,
+  relays?: Relays,
 ): Promise<Host> {
   const bridges: Bridge[] = [];
   const close = async (): Promise<void> => void (await Promise.all(bridges.map((bridge) => bridge.close())));
@@ -46,13 +55,15 @@ export async function hostLive(
     await close();
     throw error;
   }
-  const config: JsonRoute = ({ hostname }): HostConfig => {
+  const relayed = (relays?.rpcs ?? []).map((rpc, at) => [`/parent/${at}`, relayTo(rpc)] as const);
+  const config: JsonRoute = ({ hostname, origin }): HostConfig => {
     const params = new URLSearchParams(link);
     for (const peer of bridges.flatMap((bridge) => peersFor(bridge, hostname))) params.append('peer', peer);
+    if (relays) for (const [path] of relayed) params.append(relays.parameter, `${origin}${path}`);
     return { version: 1, network: params.toString() };
   };
   return {
-    routes: new Map([['/sextant.json', config]]),
+    routes: new Map([['/sextant.json', config], ...relayed]),
     addresses: () => bridges.flatMap(({ addresses }) => addresses),
     close,
   };
