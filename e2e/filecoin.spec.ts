@@ -7,8 +7,8 @@ import { fendermintParent } from '../src/node/prove/finality/fendermint-parent.t
 import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../test/support/demo.ts';
 import { snapshotV2 } from '../test/support/filecoin/cars.ts';
 import { serveGateway } from '../test/support/filecoin/gateway.ts';
-import { filecoinNetwork } from '../test/support/filecoin/network.ts';
 import { serveEthereum, serveLotus } from '../test/support/filecoin/lotus-server.ts';
+import { filecoinNetwork } from '../test/support/filecoin/network.ts';
 import { simulateFilecoin } from '../test/support/filecoin/simulated.ts';
 import { lacksShared, sharedJson, sharedPath } from '../test/support/shared.ts';
 import {
@@ -52,7 +52,7 @@ async function look(page: Page, name: string) {
 
 test('a simulated Filecoin takes an alpha checkpoint to parent-final', async ({ page, demoRpc, closing }) => {
   const simulation = await simulateFilecoin({ from: 100, to: 320 });
-  const lotus = await closing(serveLotus(simulation.source));
+  const lotus = await closing(serveGateway(simulation));
   const link = {
     ...(await demoRpc('alpha')).link,
     'parent-f3': formatF3Trust(simulation.trust),
@@ -91,14 +91,23 @@ for (const [scene, withRoot, diagnoses, top] of [
   ['f3-stalled', true, ['f3-stalled'], "by the word of the subnet's validators"],
   ['stuck', false, ['top-down-stuck'], 'With an F3 trust root'],
 ] as const) {
-  test(`from a cold start behind Lotus's gateway, the page shows a ladder: ${scene}`, async ({ page, rpc, serve, closing }) => {
+  test(`from a cold start behind Lotus's gateway, the page shows a ladder: ${scene}`, async ({
+    page,
+    rpc,
+    serve,
+    closing,
+  }) => {
     const { simulation, subnet, text } = await filecoinNetwork(scene);
     const gateway = await closing(serveGateway(simulation, { delayMs: Number(process.env.SEXTANT_GATEWAY_MS ?? 10) }));
     const link = { rpc: (await rpc(subnet)).url, trust: text.trust, now: text.now, 'parent-rpc': gateway.url };
-    const served = scene === 'healthy' && (await serve(...Object.entries(link).flatMap(([name, value]) => [`--${name}`, value])));
+    const served =
+      scene === 'healthy' && (await serve(...Object.entries(link).flatMap(([name, value]) => [`--${name}`, value])));
     const start = performance.now();
     await page.goto(served ? served.url : linkTo({ ...link, 'parent-f3': withRoot ? text.f3 : undefined }, '/'));
-    await expect(page.locator('[data-figure="Submitted"]')).toHaveAttribute('data-height', scene === 'stuck' ? '100' : '120');
+    await expect(page.locator('[data-figure="Submitted"]')).toHaveAttribute(
+      'data-height',
+      scene === 'stuck' ? '100' : '120',
+    );
     await expect(page.locator('[data-diagnosis]')).toHaveCount(diagnoses.length);
     for (const code of diagnoses) await expect(page.locator(`[data-diagnosis="${code}"]`)).toBeVisible();
     console.log(`${scene}: ${Math.round(performance.now() - start)} ms, ${gateway.rounds()} round trips`);
@@ -110,22 +119,28 @@ for (const [scene, withRoot, diagnoses, top] of [
     console.log(`${scene}: ${Math.round(performance.now() - t1)} ms, ${gateway.rounds()} round trips`);
     await look(page, `gateway-${scene}-ladder`);
     await goTo(page, '/f3');
-    await expect(page.locator('[data-stat="Newest certificate"]')).toContainText(withRoot ? /For epoch 132, 1 h/ : 'For epoch');
+    await expect(page.locator('[data-stat="Newest certificate"]')).toContainText(
+      withRoot ? /For epoch 132, 1 h/ : 'For epoch',
+    );
     await look(page, `gateway-${scene}-f3`);
   });
 }
 
 test('a link with only an F3 root shows its progress, and offers a recent root', async ({ page, demoRpc, closing }) => {
-  const { source, trust } = await simulateFilecoin({ from: 160, to: 300 });
+  const simulation = await simulateFilecoin({ from: 160, to: 300 });
+  const { source, trust } = simulation;
   // The second certificate never comes, so only a later root can lead on.
-  const lotus = await closing(
-    serveLotus({
-      ...source,
-      certificates: (first, limit) => (first === 1 ? Promise.reject(new Error('busy')) : source.certificates(first, limit)),
-    }),
-  );
+  const certificates: typeof source.certificates = (first, limit) =>
+    first === 1 ? Promise.reject(new Error('busy')) : source.certificates(first, limit);
+  const lotus = await closing(serveGateway({ ...simulation, source: { ...source, certificates } }));
   const { rpc, now } = (await demoRpc('alpha')).link;
-  const link = { rpc, now, subnet: demoInfo('alpha').subnetId, 'parent-f3': formatF3Trust(trust), 'parent-rpc': lotus.url };
+  const link = {
+    rpc,
+    now,
+    subnet: demoInfo('alpha').subnetId,
+    'parent-f3': formatF3Trust(trust),
+    'parent-rpc': lotus.url,
+  };
   await page.goto(linkTo(link, '/checkpoint/70'));
   await expect(page.getByText('1 of 7 certificates verified')).toBeVisible();
   await page.getByRole('button', { name: 'Fetch a recent F3 root' }).click();
@@ -136,9 +151,10 @@ test('a link with only an F3 root shows its progress, and offers a recent root',
 });
 
 test('through a bridge alone, the tracker follows a release to Filecoin', async ({ page, closing }) => {
-  const { source, trust } = await simulateFilecoin({ from: 100, to: 300 });
+  const simulation = await simulateFilecoin({ from: 100, to: 300 });
+  const { trust } = simulation;
   const bridge = await closing(startBridge({ chains: [await demoSource('alpha')] }));
-  const filecoinRpc = [(await closing(serveLotus(source))).url];
+  const filecoinRpc = [(await closing(serveGateway(simulation))).url];
   await closing(mountFilecoin(bridge.network.host.libp2p, { f3Network: trust.network, filecoinRpc }));
   const link = {
     peer: bridge.addresses[0],

@@ -112,6 +112,15 @@ export async function openNetwork(
   const trustOf = (role: Role): TrustRoot | undefined => given[role] ?? stored.find(({ label }) => label === role);
   const dialled = libp2pPeers(flags.peer);
   const opened: { close(): Promise<void> }[] = [];
+  if (flags.blocks?.length || database) {
+    const shelves = (await import('./shelves.ts')).openShelves(flags.blocks, database);
+    opened.push(
+      await shelves.catch(async (error) => {
+        await database?.close();
+        throw error;
+      }),
+    );
+  }
   const foreign =
     hasForeignParent(flags) || (isRootless(flags) && !trustOf('parent'))
       ? (await import('./parent.ts')).foreignParentOf(flags, (part) => opened.push(part))

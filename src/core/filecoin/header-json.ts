@@ -2,7 +2,7 @@
 import { concatBytes } from '../bytes.ts';
 import { bigIntField, type Cbor, encodeCbor } from '../cbor.ts';
 import { parseAddress } from '../fvm/address.ts';
-import { base64At, cidAt, countAt, type Fields, fieldsAt, integerAt, listAt } from './json-fields.ts';
+import { base64At, cidAt, countAt, type Fields, fieldsAt, integerAt, listAt } from '../json.ts';
 
 /** After null rounds, a header brings a beacon entry for each. */
 const MAX_LIST = 4096;

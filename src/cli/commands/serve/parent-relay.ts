@@ -1,5 +1,5 @@
 /** Passes the page's questions on to the RPC of a Filecoin or Ethereum parent, whose address and credentials stay here. */
-import { isObject } from '../../../core/filecoin/json-fields.ts';
+import { isObject } from '../../../core/json.ts';
 import { failureOf, InputError } from '../../../core/verdict.ts';
 import type { JsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
 import type { JsonRoute } from './site.ts';

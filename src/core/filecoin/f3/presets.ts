@@ -1,6 +1,7 @@
 /** The trust roots of Filecoin's public networks, from the F3 manifests that Lotus ships. */
+
+import { cidAt, countAt } from '../../json.ts';
 import { InputError } from '../../verdict.ts';
-import { cidAt, countAt } from '../json-fields.ts';
 import type { F3Trust } from './types.ts';
 
 export interface F3Preset extends F3Trust {

@@ -1,6 +1,5 @@
 /** What the Ethereum API says, which nothing proves. */
 import { ethHex, type Hex, NO_BYTES, parseHex } from '../../../core/bytes.ts';
-import { countAt, fieldsAt, integerAt, listAt, wrongField } from '../../../core/filecoin/json-fields.ts';
 import {
   type Address,
   displayAddress,
@@ -9,6 +8,7 @@ import {
   idAddress,
   toEthAddress,
 } from '../../../core/fvm/address.ts';
+import { countAt, fieldsAt, integerAt, listAt, wrongField } from '../../../core/json.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import { failureOf, InputError, unavailable } from '../../../core/verdict.ts';
 import type { ParentBlock, ParentCall, ParentLog } from '../parent.ts';

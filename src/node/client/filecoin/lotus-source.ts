@@ -3,7 +3,7 @@ import { certificateFromJson, entriesFromJson } from '../../../core/filecoin/f3/
 import type { Certificate } from '../../../core/filecoin/f3/types.ts';
 import { blocksOfKey, tipsetKey } from '../../../core/filecoin/header.ts';
 import { headerFromJson } from '../../../core/filecoin/header-json.ts';
-import { base64At, cidAt, fieldsAt, listAt } from '../../../core/filecoin/json-fields.ts';
+import { base64At, cidAt, fieldsAt, listAt } from '../../../core/json.ts';
 import { leadingSuccesses } from '../../platform/timing.ts';
 import { endpointOf, type RpcAddress } from '../sources/rpc/endpoint.ts';
 import { ethChainId, ethHints, ethLogs } from './ethereum-api.ts';

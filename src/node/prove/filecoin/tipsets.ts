@@ -12,9 +12,7 @@ export interface LoadedTipset extends FilecoinHeader {
   readonly key: Uint8Array;
 }
 
-/** A walk that is no longer goes header by header. */
-const SHORT_WALK = 2;
-/** A longer one asks for whole spans, which start at a multiple of this. */
+/** A walk asks for spans that start at a multiple of this, and for at least so many epochs: the next one may go on. */
 const SPAN_STEP = 16;
 /** Four spans of mainnet are about 3 MiB of JSON. */
 const SPANS_AT_ONCE = 4;
@@ -36,6 +34,7 @@ const rememberHeader = perChain<FilecoinHeader>({
 export class Tipsets {
   readonly sources: Fallback<FilecoinSource>;
   readonly #inTurn = limiter(SPANS_AT_ONCE);
+  #spansOffered = true;
 
   constructor(sources: Fallback<FilecoinSource>) {
     this.sources = sources;
@@ -72,7 +71,7 @@ export class Tipsets {
     for (let child = top; child.epoch > epoch; ) {
       const { epoch: above, parentKey } = child;
       child = await this.load(parentKey, async () => {
-        if (asked || above - epoch <= SHORT_WALK) return [];
+        if (asked || !this.#spansOffered) return [];
         asked = true;
         return this.#offersBetween(epoch, above);
       });
@@ -83,7 +82,8 @@ export class Tipsets {
 
   /** Spans only save round trips. But where the sources look back no further, a long walk would be in vain. */
   async #offersBetween(epoch: number, top: number): Promise<OfferedTipset[]> {
-    const first = Math.max(0, epoch - (epoch % SPAN_STEP));
+    const lowest = Math.max(0, Math.min(epoch, top - SPAN_STEP));
+    const first = lowest - (lowest % SPAN_STEP);
     const span = (from: number): Promise<readonly OfferedTipset[]> =>
       this.#inTurn(() => this.sources.ask((source) => source.tipsets(from, Math.min(top, from + MAX_SPAN - 1))));
     const starts = Array.from({ length: Math.ceil((top - first) / MAX_SPAN) }, (_, i) => first + i * MAX_SPAN);
@@ -91,7 +91,9 @@ export class Tipsets {
       const deepest = await span(first);
       return [deepest, ...(await Promise.all(starts.slice(1).map(span)))].flat();
     } catch (error) {
-      if (failureOf(error).reason === 'height-pruned' && starts.length > 1) throw error;
+      const { reason } = failureOf(error);
+      if (reason === 'height-pruned' && starts.length > 1) throw error;
+      if (reason === 'request-unsupported') this.#spansOffered = false;
       return [];
     }
   }

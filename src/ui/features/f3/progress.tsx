@@ -12,7 +12,8 @@ export function CatchUpProgress({ f3 }: { f3: F3Client }): ReactElement | null {
   const { verified, claimed } = progress;
   if (claimed) since.current ??= { verified, at: realTimer.elapsed() };
   const { verified: before = verified, at = 0 } = since.current ?? {};
-  const leftMs = verified > before && ((claimed - verified) * (realTimer.elapsed() - at)) / (verified - before);
+  const leftMs =
+    !problem && verified > before && ((claimed - verified) * (realTimer.elapsed() - at)) / (verified - before);
   return (
     <div className="stack">
       {problem && <Problem failure={problem} />}

@@ -51,7 +51,7 @@ export function RootOffer({ network, sources, onUse }: RootOfferProps): ReactEle
       {offer && (
         <Notice
           tone="warn"
-          title={`Certificate ${formatCount(offer.trust.instance)}, for epoch ${formatCount(offer.epoch)}${offer.time === undefined ? '' : ` of ${formatAge(offer.time, wallClock())}`}`}
+          title={`Certificate ${formatCount(offer.trust.instance)}, for epoch ${formatCount(offer.epoch)}${offer.time === undefined ? '' : `, ${formatAge(offer.time, wallClock())}`}`}
           actions={<Button onClick={() => use(offer)}>Trust this root</Button>}
         >
           <Hash value={formatF3Trust(offer.trust)} full />
