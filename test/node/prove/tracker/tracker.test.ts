@@ -182,7 +182,10 @@ describe('events', () => {
 
   it("leave a contract's call unverified until its result proves it, and its sender for good", async () => {
     const [early] = await new Tracker(await pairAt('alpha', 126)).transaction(hashOf('call from root to alpha'));
-    expect([early.sent.envelope.verdict, verdicts(early)[0]]).toEqual(['unverified', 'sent unverified']);
+    expect([early.sent.envelope, verdicts(early)[0]]).toMatchObject([
+      { reason: 'message-from-event' },
+      'sent unverified',
+    ]);
     const [late] = await (await trackerWith()).transaction(hashOf('call from root to alpha'));
     expect([late.sent.envelope.verdict, late.sent.transaction?.verdict]).toEqual(['verified', 'unverified']);
   });
