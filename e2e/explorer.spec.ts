@@ -298,7 +298,7 @@ test('a signed transaction is sent, and followed into a block of thousands', asy
   await page.getByLabel('Signed transaction').fill(ethHex(await signRaw({ chainId: 1 })));
   await expect(page.getByRole('alert')).toContainText('signed for chain 1, but this is chain 4101');
   await page.getByLabel('Signed transaction').fill(` ${ethHex(raw)}\n`);
-  await expect(fact(page, 'Value')).toHaveText('1.5 FIL');
+  await expect(fact(page, 'Value')).toHaveText('1.5 × 10¹⁸ units');
   await shoot(page, 'send');
   await page.getByRole('button', { name: 'Send', exact: true }).click();
   await expect(page.getByText('Waiting for a block')).toBeVisible();

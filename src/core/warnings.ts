@@ -47,7 +47,7 @@ export function judgeTipAge({ of, height, time }: Tip, now: number, maxAgeMs: nu
   if (ms <= (maxAgeMs ?? OLD_TIP_MS)) return { seconds };
   const reason = 'tip-too-old';
   const limit = maxAgeMs === undefined ? '' : `, and the limit is ${inWords(maxAgeMs / 1000)}`;
-  const message = `The newest block of ${of} that the sources show, ${height}, is ${inWords(seconds)} old${limit}. They are behind, or the chain has halted.`;
+  const message = `The newest block of ${of} that the sources show, ${height}, is ${inWords(seconds)} old${limit}. They are behind, or the chain has made no block since.`;
   if (maxAgeMs === undefined) return { seconds, warning: { reason, message } };
   const facts = { height, tipAge: seconds, maxAge: maxAgeMs / 1000 };
   return { seconds, refusal: { verdict: 'unverified', reason, message, facts } };
