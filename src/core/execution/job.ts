@@ -12,7 +12,7 @@ import type { SimulatedCall, Simulation } from './simulate.ts';
 export const BLOCK_GAS_LIMIT = 10n ** 10n;
 
 /** A contract that calls itself until a block's gas is gone holds about 350 MiB. No opcodes are counted. */
-export const EXECUTION_LIMITS: Limits = { milliseconds: 120_000, steps: 0, bytes: 768 * 2 ** 20 };
+export const EXECUTION_LIMITS: Limits = { milliseconds: 120_000, steps: 0, bytes: 512 * 2 ** 20 };
 
 interface Common {
   readonly limits: Limits;

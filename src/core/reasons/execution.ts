@@ -9,4 +9,5 @@ export const EXECUTION_REASONS = {
   'delivery-from-events':
     "A block's effect is proven, but its logs and calls may depend on bytes that only the parent's events tell.",
   'override-impossible': "A simulation's sender or override names an actor that cannot be made so.",
+  'audit-starting': 'Audit mode is on, and has not run its first block yet.',
 } as const;

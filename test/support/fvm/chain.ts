@@ -19,6 +19,7 @@ import { fromRawEthTransaction } from '../../../src/core/ipc/raw-transaction.ts'
 import { RAW } from '../../../src/core/ipld.ts';
 import { unavailable } from '../../../src/core/verdict.ts';
 import type { Source } from '../../../src/node/client/sources/source.ts';
+import { carHeader, carSection } from '../filecoin/cars.ts';
 import { generateChain } from '../generator.ts';
 import { Script } from './assemble.ts';
 import { World } from './world.ts';
@@ -135,5 +136,6 @@ export async function actorChain({ world = genesis(), extra = [], lie }: ActorCh
   const code = [...world.blocks]
     .map(([cid, bytes]) => ({ cid: CID.parse(cid), bytes }))
     .filter(({ cid }) => cid.code === RAW);
-  return { chain, world, outcomes, source, code };
+  const bundle = Buffer.concat([carHeader([code[0]!.cid]), ...code.map(({ bytes }) => carSection(bytes))]);
+  return { chain, outcomes, source, bundle };
 }

@@ -14,6 +14,8 @@ type CallClaim = {
   output: string;
   error?: string;
   revertReason?: string;
+  /** Where the chain's own actors ran it. */
+  gasUsed?: string;
   warnings?: readonly Warning[];
 };
 
@@ -29,7 +31,7 @@ export const callClaim: Claim<CallClaim> = {
       height: args.height === undefined ? undefined : parseHeight(args.height),
     };
     const call = requireProven(await callContract(await context.chain(), request, { signal: context.signal }));
-    return mapValue(call, ({ height, output, error, revertReason, warnings }) => ({
+    return mapValue(call, ({ height, output, error, revertReason, gasUsed, warnings }) => ({
       to: displayAddress(request.to),
       from: displayAddress(request.from),
       data: ethHex(request.data),
@@ -37,10 +39,11 @@ export const callClaim: Claim<CallClaim> = {
       output: ethHex(output),
       error,
       revertReason,
+      gasUsed: gasUsed?.toString(),
       warnings: warnings.length ? warnings : undefined,
     }));
   },
-  describe({ to, from, data, height, output, error, revertReason, warnings = [] }) {
+  describe({ to, from, data, height, output, error, revertReason, gasUsed, warnings = [] }) {
     const outcome = error
       ? 'fails'
       : warnings.some(({ reason }) => reason === 'no-contract')
@@ -53,6 +56,7 @@ export const callClaim: Claim<CallClaim> = {
       `data    ${data}`,
       ...(error ? [`error   ${error}${revertReason ? `: ${revertReason}` : ''}`] : []),
       `output  ${output}`,
+      ...(gasUsed ? [`gas     ${gasUsed}`] : []),
     ];
   },
 };

@@ -13,6 +13,7 @@ const CLAIMS: Readonly<Record<string, () => Promise<Claim>>> = {
   call: async () => (await import('./call.ts')).callClaim,
   trace: async () => (await import('./trace.ts')).traceClaim,
   info: async () => (await import('./info.ts')).infoClaim,
+  simulate: async () => (await import('../execution/simulate-claim.ts')).simulateClaim,
   execute: async () => (await import('../execution/claim.ts')).executeClaim,
 };
 

@@ -11,7 +11,7 @@ import { readResults } from '../reads/block.ts';
 import { stateAfter } from '../reads/state.ts';
 
 export interface Difference {
-  /** Such as "the gas used by transaction 2". */
+  /** Such as "the gas use of transaction 2". */
   readonly differs: string;
   /** The chain's, and ours. */
   readonly expected: string;
@@ -27,7 +27,7 @@ const RESULT_FIELDS: Fields<Pick<TransactionResult, 'code' | 'data' | 'gasWanted
   ['the exit code', ({ code }) => `${code}`],
   ['the return data', ({ data }) => ethHex(data)],
   ['the gas limit', ({ gasWanted }) => `${gasWanted}`],
-  ['the gas used', ({ gasUsed }) => `${gasUsed}`],
+  ['the gas use', ({ gasUsed }) => `${gasUsed}`],
 ];
 
 const ACTOR_FIELDS: Fields<Actor | undefined> = [

@@ -6,6 +6,7 @@ import type { Reading } from '../../../core/reading.ts';
 import { type Failure, InputError, type Proven, proven, unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
+import { realTimer } from '../../platform/clock.ts';
 import { appHashAfter } from '../reads/app-state.ts';
 import { nextHeader, readBlock } from '../reads/block.ts';
 import { stateAfter } from '../reads/state.ts';
@@ -59,9 +60,9 @@ export class Executor {
    */
   async execute(height: number): Promise<Reading<Execution>> {
     if (height < 1) throw new InputError('The first block is block 1.');
-    const start = performance.now();
+    const start = realTimer.elapsed();
     const reading = await this.#execute(height);
-    const [ms, { verdict }] = [Math.round(performance.now() - start), reading];
+    const [ms, { verdict }] = [Math.round(realTimer.elapsed() - start), reading];
     const message = reading.verdict === 'verified' ? `Re-executed block ${height} in ${ms} ms.` : reading.message;
     this.#chain.events.emit('execution.finished', verdict === 'verified' ? 'debug' : 'warn', message, {
       height,

@@ -16,7 +16,7 @@ export interface ExecutionOptions {
 }
 
 /** With the limit on each job's memory, this bounds the memory of all. */
-const inTurn = limiter(2);
+const inTurn = limiter(4);
 
 export const limitsOf = ({ limits }: ExecutionOptions): Limits => ({ ...EXECUTION_LIMITS, ...limits });
 

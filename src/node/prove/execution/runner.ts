@@ -1,9 +1,12 @@
 import type { ExecutionRunner } from '../../../core/execution/job.ts';
+import { realTimer } from '../../platform/clock.ts';
 
 let local: Promise<ExecutionRunner> | undefined;
 
 const onThisThread: ExecutionRunner = async (job, host) => {
-  local ??= import('../../../core/execution/run.ts').then((run) => run.createExecutionRunner(() => performance.now()));
+  local ??= import('../../../core/execution/run.ts').then((run) =>
+    run.createExecutionRunner(() => realTimer.elapsed()),
+  );
   return (await local)(job, host);
 };
 

@@ -1,10 +1,14 @@
 import { NO_BYTES } from '../../../core/bytes.ts';
+import { BLOCK_GAS_LIMIT } from '../../../core/execution/job.ts';
+import type { StateOverride } from '../../../core/execution/overrides.ts';
+import type { SimulatedCall, Simulation } from '../../../core/execution/simulate.ts';
 import { type Address, displayAddress, idAddress } from '../../../core/fvm/address.ts';
 import { derive, ifAvailable, type Reading } from '../../../core/reading.ts';
 import type { CallOutput } from '../../../core/replay/job.ts';
-import { InputError } from '../../../core/verdict.ts';
+import { failureOf, InputError, type Proven } from '../../../core/verdict.ts';
 import type { Warning } from '../../../core/warnings.ts';
 import type { Chain } from '../../client/chain.ts';
+import { lacksActors, simulateCall } from '../execution/simulate.ts';
 import { actorIdWarnings } from '../explorer/actor-ids.ts';
 import { newestState, type StateReader, stateAfter } from '../reads/state.ts';
 import { blockFieldsOf, limitsOf, type ReplayOptions, runJob, timed } from './jobs.ts';
@@ -20,9 +24,15 @@ export interface CallRequest {
   readonly gasPremium?: bigint;
   /** The call sees the state after this block, by default the newest that is provable. */
   readonly height?: number;
+  /** In Filecoin gas, at most a block's. */
+  readonly gasLimit?: bigint;
+  /** These two need the actors. */
+  readonly overrides?: readonly StateOverride[];
+  readonly estimates?: boolean;
 }
 
-export interface CallResult extends CallOutput {
+/** Only the chain's own actors give gas and a trace. */
+export interface CallResult extends CallOutput, Partial<Pick<Simulation, 'gasUsed' | 'gasLimit' | 'trace'>> {
   readonly height: number;
   /** Ways in which the question may not be the one that was meant. */
   readonly warnings: readonly Warning[];
@@ -34,6 +44,8 @@ export const MAX_CALL_BYTES = 2 ** 20;
 /** Who calls when nobody is named, as in Fendermint. */
 export const SYSTEM_ACTOR: Address = idAddress(0);
 
+const withinBlock = (gas: bigint): bigint => (gas < BLOCK_GAS_LIMIT ? gas : BLOCK_GAS_LIMIT);
+
 /** As on Ethereum, a call to an address without code succeeds and returns nothing. */
 async function recipientWarnings(state: StateReader, to: Address): Promise<Warning[]> {
   const contract = await state.contract(to);
@@ -43,7 +55,23 @@ async function recipientWarnings(state: StateReader, to: Address): Promise<Warni
   return [{ reason: 'no-contract', message }];
 }
 
-/** Runs a call on proven state. A call that reverts is a result like any other, with `error` set. */
+/** The call on another EVM, which knows no Filecoin gas. It ignores the gas limit. */
+async function imitateCall(
+  chain: Chain,
+  state: Proven<StateReader>,
+  call: SimulatedCall,
+  options: ReplayOptions,
+): Promise<Reading<CallOutput>> {
+  const header = await chain.header(state.value.height);
+  const place = { block: blockFieldsOf(header.value), state: state.value.root.bytes };
+  const result = await runJob(chain, { kind: 'call', limits: limitsOf(options), ...place, ...call }, options);
+  return derive(result.value, [header, state, result]);
+}
+
+/**
+ * Runs a call on proven state: with the chain's own actors, or where their code cannot be had, on an imitation.
+ * A call that reverts is a result like any other, with `error` set.
+ */
 export async function callContract(
   chain: Chain,
   request: CallRequest,
@@ -52,28 +80,32 @@ export async function callContract(
   const { to, data = NO_BYTES, from = SYSTEM_ACTOR, value = 0n, gasFeeCap = 0n, gasPremium = 0n } = request;
   if (data.length > MAX_CALL_BYTES) throw new InputError('The call data is larger than the limit of 1 MiB.');
   const state = await (request.height === undefined ? newestState(chain) : stateAfter(chain, request.height));
-  const { height, root } = state.value;
+  const { height } = state.value;
+  const { gasLimit = BLOCK_GAS_LIMIT, overrides = [], estimates = false } = request;
+  const call = {
+    from,
+    to,
+    data,
+    value,
+    gasFeeCap,
+    gasPremium,
+    gasLimit: withinBlock(gasLimit),
+  };
   const run = async (): Promise<Reading<CallResult>> => {
-    const header = await chain.header(height);
-    const block = blockFieldsOf(header.value);
-    const job = {
-      kind: 'call',
-      limits: limitsOf(options),
-      block,
-      state: root.bytes,
-      from,
-      to,
-      data,
-      value,
-      gasFeeCap,
-      gasPremium,
-    } as const;
-    const result = await runJob(chain, job, options);
+    if (to) await state.value.prefetch(to);
+    const result = await simulateCall(chain, state, { call, overrides, estimates }, options).catch((error) => {
+      if (overrides.length || estimates || !lacksActors(failureOf(error))) throw error;
+      return imitateCall(chain, state, call, options);
+    });
     const warnings = [
-      ...((to && result.verdict === 'verified' && (await ifAvailable(recipientWarnings(state.value, to)))) || []),
+      ...((to &&
+        !overrides.length &&
+        result.verdict === 'verified' &&
+        (await ifAvailable(recipientWarnings(state.value, to)))) ||
+        []),
       ...(await actorIdWarnings(state.value, data.subarray(4))),
     ];
-    return derive({ ...result.value, height, warnings }, [header, state, result]);
+    return derive({ ...result.value, height, warnings }, [result]);
   };
   return timed(chain, 'call', height, run, ({ verdict }) => verdict);
 }

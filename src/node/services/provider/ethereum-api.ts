@@ -11,6 +11,7 @@ import { realTimer } from '../../platform/clock.ts';
 import type { Remarks } from '../../prove/claims/answer.ts';
 import { blockFieldsOf } from '../../prove/replay/jobs.ts';
 import { BLOCK_METHODS } from './blocks.ts';
+import { CALL_METHODS } from './calls.ts';
 import { type Method, type ProviderNodes, RequestContext } from './context.ts';
 import {
   DISCONNECTED,
@@ -43,15 +44,12 @@ export const METHODS: Readonly<Record<string, Method>> = {
   ...BLOCK_METHODS,
   ...TRANSACTION_METHODS,
   ...STATE_METHODS,
+  ...CALL_METHODS,
   ...FEE_METHODS,
   eth_getLogs: getLogs,
 };
 
 const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [
-    /^eth_estimateGas$/,
-    'Filecoin gas cannot be counted or proven here. Give the transaction a gas limit, or ask a wallet.',
-  ],
   [
     /^eth_(sendTransaction|sign|requestAccounts)|^(personal|wallet)_/,
     'Sextant holds no keys. Sign elsewhere, and use eth_sendRawTransaction.',

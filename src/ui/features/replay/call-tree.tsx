@@ -1,6 +1,7 @@
 import { type ReactElement, useMemo, useState } from 'react';
 import { type AbiRegistry, type Decoded, formatDecoded } from '../../../core/abi/registry.ts';
 import { parseHex } from '../../../core/bytes.ts';
+import type { ActorCall } from '../../../core/execution/calls.ts';
 import { isPrecompile } from '../../../core/replay/precompiles.ts';
 import type { CallFrame, CallLog } from '../../../core/replay/tracers/call.ts';
 import { Amount, formatCount, Notice, shorten, Tag } from '../../kit/index.ts';
@@ -33,10 +34,12 @@ const FILECOIN_PRECOMPILES = [
   'randomness',
 ];
 
-const runsFunction = ({ type, to }: CallFrame): boolean => type.endsWith('CALL') && !!to && !isPrecompile(to);
+const runsFunction = ({ type, to, method }: ActorCall): boolean =>
+  !method && type.endsWith('CALL') && !!to && !isPrecompile(to);
 
-function nameOf(frame: CallFrame, call: Decoded | undefined): string {
+function nameOf(frame: ActorCall, call: Decoded | undefined): string {
   const { type, to = '0x', input } = frame;
+  if (frame.method) return `${frame.actor ?? 'actor'} method ${frame.method}`;
   if (type === 'SELFDESTRUCT') return 'gets the balance';
   if (!type.endsWith('CALL')) return 'constructor';
   if (isPrecompile(to)) {
@@ -122,9 +125,10 @@ interface FrameProps {
   readonly frame: CallFrame;
   readonly depth: number;
   readonly path: readonly CallFrame[];
+  readonly byActors: boolean;
 }
 
-function FrameRow({ frame, depth, path }: FrameProps): ReactElement {
+function FrameRow({ frame, depth, path, byActors }: FrameProps): ReactElement {
   const abis = useAbis();
   const call = useMemo(() => decodeCall(abis, frame), [abis, frame]);
   const steps = useMemo(() => stepsOf(frame), [frame]);
@@ -147,7 +151,7 @@ function FrameRow({ frame, depth, path }: FrameProps): ReactElement {
           <Tag tone={onPath ? 'bad' : 'warn'}>{isOrigin ? 'fails here' : onPath ? 'fails' : 'fails, caught'}</Tag>
         )}
         <span className="call-gas muted small nowrap">
-          {formatCount(Number(frame.gasUsed))} {depth ? 'EVM gas' : 'Filecoin gas'}
+          {formatCount(Number(frame.gasUsed))} {byActors ? 'gas' : depth ? 'EVM gas' : 'Filecoin gas'}
         </span>
       </div>
       {frame.error && (isOrigin || !onPath) && (
@@ -168,7 +172,7 @@ function FrameRow({ frame, depth, path }: FrameProps): ReactElement {
               'topics' in step ? (
                 <LogRow key={at} log={step} />
               ) : (
-                <FrameRow key={at} frame={step} depth={depth + 1} path={path} />
+                <FrameRow key={at} frame={step} depth={depth + 1} path={path} byActors={byActors} />
               )
             }
           </Some>
@@ -178,7 +182,8 @@ function FrameRow({ frame, depth, path }: FrameProps): ReactElement {
   );
 }
 
-export function CallTree({ root }: { root: CallFrame }): ReactElement {
+/** With `byActors`, the chain's own actors made the trace, and all its gas is Filecoin's. */
+export function CallTree({ root, byActors = false }: { root: CallFrame; byActors?: boolean }): ReactElement {
   const abis = useAbis();
   const path = useMemo(() => revertPath(root), [root]);
   const origin = path.at(-1);
@@ -198,9 +203,9 @@ export function CallTree({ root }: { root: CallFrame }): ReactElement {
         </Notice>
       )}
       <ul className="calls" aria-label="Calls">
-        <FrameRow frame={root} depth={0} path={path} />
+        <FrameRow frame={root} depth={0} path={path} byActors={byActors} />
       </ul>
-      <p className="small muted">
+      <p className="small muted" hidden={byActors}>
         The transaction's own gas is Filecoin's, and proven. Gas of inner calls is counted by Ethereum's prices: use it
         only to compare them.
       </p>

@@ -59,7 +59,7 @@ test('consecutive blocks ask for the state root once, and start from the genesis
 
 describe('under a header that the validators signed', () => {
   test.for([
-    ['the gas used', { gasUsed: 1_199_999n }, '1199999', '1200000'],
+    ['the gas use', { gasUsed: 1_199_999n }, '1199999', '1200000'],
     ['the exit code', { code: 0 }, '0', '7'],
     ['the return data', { data: Uint8Array.of(1) }, '0x01', '0x'],
     ['the gas limit', { gasWanted: 5n }, '5', '1200000'],
