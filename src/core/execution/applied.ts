@@ -6,12 +6,25 @@ import { MAX_I64 } from '../fvm/kernel/gas.ts';
 import type { Machine, Receipt } from '../fvm/kernel/machine.ts';
 import { finish } from '../fvm/kernel/task.ts';
 import type { ActorEvent, CallTrace } from '../fvm/kernel/trace.ts';
+import type { ChainMessage } from '../ipc/chain-message.ts';
 
 export interface AppliedMessage extends TransactionResult {
   /** Those that actors emitted and no failure took back. Fendermint adds some of its own, for its index. */
   readonly events: readonly AbciEvent[];
   /** Absent if the message was turned away before it ran. */
   readonly trace?: CallTrace | undefined;
+}
+
+/** From this code up, Fendermint refused a transaction itself, before the FVM saw it. */
+const FIRST_APPLICATION_ERROR = 51;
+
+/** How many events Fendermint adds to a transaction's: the block hash, the parties, and the Ethereum hash. */
+export function indexEvents(
+  message: ChainMessage,
+  { code, gasUsed }: Pick<TransactionResult, 'code' | 'gasUsed'>,
+): number {
+  if (!gasUsed && code >= FIRST_APPLICATION_ERROR) return 0;
+  return message.kind === 'signed' && message.origin !== 'Fvm' ? 3 : 2;
 }
 
 export function abciEventOf({ emitter, entries }: ActorEvent, delegated: Address | undefined): AbciEvent {

@@ -6,6 +6,7 @@ import type { ExecutedBlock } from '../../../core/execution/block.ts';
 import { outcomeOf, tracingId } from '../../../core/ipc/envelope.ts';
 import { logsOf } from '../../../core/ipc/logs.ts';
 import { derive, ifAvailable, type Reading, unproven } from '../../../core/reading.ts';
+import type { EmittedLog } from '../../../core/replay/execution.ts';
 import { type Proven, refuted } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { queuedIn } from '../finality/sent.ts';
@@ -45,22 +46,25 @@ export async function proveDetails(
   );
 }
 
-const logsIn = (events: readonly AbciEvent[]) => logsOf(events).map(hexLog);
+export const logsIn = (events: readonly AbciEvent[]): EmittedLog[] => logsOf(events).map(hexLog);
+
+/** Of all that a node calls itself, Fendermint reports only the checkpoint's events. */
+export const endOfBlockLogs = ({ closing }: Details): EmittedLog[] =>
+  logsIn(closing.find(({ name }) => name === 'commitCheckpoint')?.events ?? []);
 
 /** Refutes a source whose events claim other logs than the proven ones. One that gives none claims nothing. */
 export async function checkClaimedEvents(chain: Chain, height: number, details: Details): Promise<void> {
   const logs = details.transactions.map(({ events }, index) => [index, logsIn(events)] as const);
   if (logs.length) await ifAvailable(checkClaimedLogs(chain, height, new Map(logs)));
-  const checkpoint = details.closing.find(({ name }) => name === 'commitCheckpoint');
-  if (!checkpoint) return;
+  const ours = endOfBlockLogs(details);
+  if (!ours.length) return;
   const { header } = (await nextHeader(chain, height)).value;
-  const ours = JSON.stringify(logsIn(checkpoint.events));
   await ifAvailable(
     chain.ask(async (get) => {
       const { transactions, events } = await get('results', { height });
       checkResults(header, transactions);
       const claimed = logsIn(events);
-      if (!claimed.length || JSON.stringify(claimed) === ours) return;
+      if (!claimed.length || JSON.stringify(claimed) === JSON.stringify(ours)) return;
       throw refuted('log-mismatch', `The logs given for the end of block ${height} are not those that it emits.`, {
         height,
       });

@@ -2,11 +2,13 @@
 import { CID } from 'multiformats/cid';
 import { EXECUTION_LIMITS, type ExecutionHost, type Job, type Reports } from '../../../core/execution/job.ts';
 import { NO_PARENT_EVENTS } from '../../../core/execution/parent-events.ts';
+import { readManifest } from '../../../core/fvm/state.ts';
 import { type BlockGetter, RAW } from '../../../core/ipld.ts';
 import type { Limits } from '../../../core/replay/meter.ts';
-import { failureOf, unavailable, VerdictError } from '../../../core/verdict.ts';
+import { failureOf, unavailable, unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { limiter } from '../../platform/timing.ts';
+import type { StateReader } from '../reads/state.ts';
 import { hostOf } from '../replay/jobs.ts';
 import { runner } from './runner.ts';
 
@@ -21,7 +23,7 @@ const inTurn = limiter(4);
 export const limitsOf = ({ limits }: ExecutionOptions): Limits => ({ ...EXECUTION_LIMITS, ...limits });
 
 /** The code of actors and contracts is all that a state holds raw, and its lack gets a reason of its own. */
-export async function getBlock(get: BlockGetter, cid: CID): Promise<Uint8Array> {
+async function getBlock(get: BlockGetter, cid: CID): Promise<Uint8Array> {
   try {
     return await get(cid);
   } catch (error) {
@@ -32,6 +34,13 @@ export async function getBlock(get: BlockGetter, cid: CID): Promise<Uint8Array> 
       { cid: cid.toString() },
     );
   }
+}
+
+/** Finds out, before a worker is started, that the code cannot be had. */
+export async function requireEvm(chain: Chain, state: StateReader): Promise<void> {
+  const evm = (await readManifest(await state.tree())).find(({ name }) => name === 'evm');
+  if (!evm) throw unverified('not-fendermint', 'The chain has no EVM actor.');
+  await getBlock(chain.ipld, evm.code);
 }
 
 export async function runJob<J extends Job>(

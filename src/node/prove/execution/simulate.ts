@@ -1,25 +1,17 @@
 /** Runs a call with the chain's own actors, and so with Filecoin's gas. */
 import type { CallJob } from '../../../core/execution/job.ts';
 import type { Simulation } from '../../../core/execution/simulate.ts';
-import { readManifest } from '../../../core/fvm/state.ts';
-import { type Failure, type Proven, proven, unverified } from '../../../core/verdict.ts';
+import { type Failure, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { StateReader } from '../reads/state.ts';
 import { blockFieldsOf } from '../replay/jobs.ts';
-import { type ExecutionOptions, getBlock, limitsOf, runJob } from './jobs.ts';
+import { type ExecutionOptions, limitsOf, requireEvm, runJob } from './jobs.ts';
 
 export type SimulationRequest = Pick<CallJob, 'call' | 'overrides' | 'estimates'>;
 
 /** Whether a failure says only that the actors cannot be run here. An imitation of the EVM may still answer. */
 export const lacksActors = ({ verdict, reason }: Failure): boolean =>
   verdict === 'unavailable' || ['actor-unsupported', 'execution-limit', 'unknown-format'].includes(reason);
-
-/** Finds out, before a worker is started, that the code cannot be had. */
-async function requireEvm(chain: Chain, state: StateReader): Promise<void> {
-  const evm = (await readManifest(await state.tree())).find(({ name }) => name === 'evm');
-  if (!evm) throw unverified('not-fendermint', 'The chain has no EVM actor.');
-  await getBlock(chain.ipld, evm.code);
-}
 
 export async function simulateCall(
   chain: Chain,

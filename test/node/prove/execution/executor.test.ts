@@ -9,6 +9,7 @@ import { CodeCache } from '../../../../src/core/fvm/wasm/engine.ts';
 import { decodeChainMessage, encodeChainMessage, type SignedMessage } from '../../../../src/core/ipc/chain-message.ts';
 import { Executor } from '../../../../src/node/prove/execution/executor.ts';
 import type { ExecutionOptions } from '../../../../src/node/prove/execution/jobs.ts';
+import { executedLogs } from '../../../../src/node/prove/execution/logs.ts';
 import { setExecutionRunner } from '../../../../src/node/prove/execution/runner.ts';
 import { type ActorChainSpec, actorChain, BUSY, INNER, OUTER, SENDER, TOPIC } from '../../../support/fvm/chain.ts';
 import { nodeOn } from '../../../support/node.ts';
@@ -47,6 +48,18 @@ test.for([true, false])('a block gives its hashes, calls and logs (suspending: %
     'Send',
     'UpdateUtilization',
   ]);
+});
+
+test("a block's logs are numbered as Fendermint does, and absent where nothing proves them", async () => {
+  const logsOn = (source = honest.source()) => executedLogs(nodeOn(honest.chain, { sources: [source] }), BUSY);
+  expect((await logsOn())?.value).toMatchObject({
+    transactions: [
+      { firstLogIndex: 0, logs: [{ address: OUTER }, { address: INNER }] },
+      { firstLogIndex: 5, logs: [] },
+    ],
+    endOfBlock: [],
+  });
+  expect(await logsOn(honest.source({ code: false }))).toBeUndefined();
 });
 
 test('consecutive blocks ask for the state root once, and start from the genesis state', async () => {
