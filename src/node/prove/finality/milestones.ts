@@ -2,6 +2,7 @@
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import { unavailable } from '../../../core/verdict.ts';
+import { basisOf } from '../../client/parent.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import type { ParentLink } from './link.ts';
 import { type OnParent, readOnParent } from './on-parent.ts';
@@ -47,7 +48,7 @@ const reachedAt =
 export async function parentHeightOf(link: ParentLink, milestone: Milestone, of: number): Promise<number | undefined> {
   if (!hasReached(link, milestone, of)) return undefined;
   const { id, genesisEpoch, height } = link.onParent.value;
-  const key = `${formatSubnetId(id)} ${milestone} ${of} ${link.onParent.verdict}`;
+  const key = `${formatSubnetId(id)} ${milestone} ${of} ${basisOf(link.onParent)}`;
   return search(link.parent, key, genesisEpoch, height, reachedAt(link, milestone, of));
 }
 

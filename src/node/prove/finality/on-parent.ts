@@ -14,7 +14,7 @@ import { equalSubnetIds, formatSubnetId, parentSubnetId, type SubnetId } from '.
 import { type ChangeLog, readChangeLog } from '../../../core/ipc/validator-storage.ts';
 import { derive, type Reading } from '../../../core/reading.ts';
 import { InputError, unverified, type VerdictError } from '../../../core/verdict.ts';
-import type { Parent, ParentState } from '../../client/parent.ts';
+import { basisOf, type Parent, type ParentState } from '../../client/parent.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 
 export interface OnParent extends ChildRecord, SubnetSettings, CheckpointProgress {
@@ -72,9 +72,10 @@ const remember = perChain<OnParent>({ name: 'parent readings', maxBytes: 2 ** 19
 export async function readOnParent(parent: Parent, id: SubnetId, height?: number): Promise<Reading<OnParent>> {
   const state = await (height === undefined ? parent.newestState() : parent.stateAfter(height));
   const name = formatSubnetId(id);
-  // An unproven state may be replaced by another at the same height, so it is not kept.
+  // An unproven state may be replaced by another at the same height, so it is not kept. One that rests on the
+  // subnet's validators may be too, so it is kept apart from what F3 proves.
   const value = await (state.verdict === 'verified'
-    ? remember(parent, `${name}@${state.value.height}`, () => read(state.value, id))
+    ? remember(parent, `${name}@${state.value.height} ${basisOf(state)}`, () => read(state.value, id))
     : read(state.value, id));
   return derive(value, [state], {
     check: 'parent-storage',

@@ -3,12 +3,13 @@ import { ethHex } from '../../../../src/core/bytes.ts';
 import { checkCertificate, decodeSubmission, type Submission } from '../../../../src/core/ipc/certificate.ts';
 import { type ConfirmedSet, readConfirmedSet } from '../../../../src/core/ipc/validator-storage.ts';
 import { unproven } from '../../../../src/core/reading.ts';
+import { proven } from '../../../../src/core/verdict.ts';
 import type { LightNode } from '../../../../src/node/client/light-node.ts';
-import type { Parent } from '../../../../src/node/client/parent.ts';
+import { ANCHOR_CHECK, type Parent } from '../../../../src/node/client/parent.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
 import { readCheckpointLadder, readLadder, readParentFinalHeight } from '../../../../src/node/prove/finality/ladder.ts';
 import { readLink } from '../../../../src/node/prove/finality/link.ts';
-import { subnetActorOf } from '../../../../src/node/prove/finality/on-parent.ts';
+import { readOnParent, subnetActorOf } from '../../../../src/node/prove/finality/on-parent.ts';
 import { readPendingChanges } from '../../../../src/node/prove/finality/pending-changes.ts';
 import { readPowerHistory } from '../../../../src/node/prove/finality/power-history.ts';
 import { readReport } from '../../../../src/node/prove/finality/report.ts';
@@ -148,6 +149,13 @@ describe('a parent of another network', () => {
     expect((await failureFrom(trustFromSources(other, idOf('alpha'), [await demoSource('alpha')]))).reason).toBe(
       'app-hash-conflict',
     );
+  });
+
+  it("is not remembered from the subnet's word once the parent has a proof of its own", async () => {
+    const state = await otherParent((word, slot) => (slot === 2n ? 11n : word)).stateAfter(300);
+    const answers = [proven(state.value, { check: ANCHOR_CHECK, message: 'Its word.' }), await parent.stateAfter(300)];
+    const changing = { ...parent, stateAfter: async () => answers.shift()! };
+    for (const period of [11, 10]) expect((await readOnParent(changing, idOf('alpha'), 300)).value.period).toBe(period);
   });
 
   it('is caught at an old checkpoint too', async () => {

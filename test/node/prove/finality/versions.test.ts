@@ -181,7 +181,7 @@ describe('a subnet of a tagged release', () => {
       ...{ committed: 65, checkpointed: 50, checkpointDue: 60, submitted: 50, parentFinal: 50, parentFinality: 190 },
       coin: FIL,
       version: { generation: 'legacy', contracts: expect.stringContaining('axon-r09'), topDown: 'votes' },
-      checks: { 'relayer-stopped': 'unknown' },
+      checks: { 'batch-too-large': 'unknown' },
     });
     expect(answer.value).not.toHaveProperty('pendingMessages');
     const info = await infoClaim.prove(contextOf(nodeOn(generated), parent), {});
