@@ -84,12 +84,12 @@ export class F3Client {
     return this.#state;
   }
 
-  /** Set until every certificate that a source has claimed is verified. */
+  /** Set until the first sync has ended, and again when more than a batch is left, as after a sleep. */
   catchUp(): CatchUp | undefined {
     const { caughtUp, final, claimedInstance = -1 } = this.#status;
     const verified = final ? final.value.instance + 1 - this.trust.instance : 0;
     const claimed = Math.max(verified, claimedInstance + 1 - this.trust.instance);
-    return caughtUp && verified === claimed ? undefined : { verified, claimed };
+    return caughtUp && claimed - verified <= BATCH ? undefined : { verified, claimed };
   }
 
   /**

@@ -8,7 +8,7 @@ import type { LoadedTipset, Tipsets } from './tipsets.ts';
 
 const EPOCH_MS = 30_000;
 
-/** Only while the client has all that its sources have. */
+/** Only while the client keeps up with its sources. */
 export async function readVerified(tipsets: Tipsets, f3: F3Client): Promise<Proven<Certified> | undefined> {
   const { final, problem } = f3.status();
   const { newest } = f3.tipsets;

@@ -11,7 +11,7 @@ import { failureOf } from '../../../core/verdict.ts';
 const SYSTEM_ACTOR = 0n;
 const MAX_REMEMBERED = 256;
 
-/** Keep one for proven states and another for the rest: what a state calls a contract's code is believed. */
+/** Keep one for each basis of proof: what a state calls a contract's code is believed. */
 export class Contracts {
   readonly #ids = new Map<string, bigint>();
   #evmCode: Actor['code'] | undefined;

@@ -9,7 +9,7 @@ import { openState, readActorById } from '../../../core/fvm/state.ts';
 import { METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { derive, type Reading } from '../../../core/reading.ts';
-import type { ParentCall, ParentLog, ParentState } from '../../client/parent.ts';
+import { basisOf, type ParentCall, type ParentLog, type ParentState } from '../../client/parent.ts';
 import type { FilecoinChain, TipsetPair } from './filecoin-chain.ts';
 
 type ChainId = () => Promise<number>;
@@ -21,7 +21,7 @@ export async function stateAfter(chain: FilecoinChain, epoch: number): Promise<R
   const { below, above } = pair.value;
   await chain.tipsets.requireState(above);
   const tree = await openState(chain.tipsets.ipld, above.parentState);
-  const contracts = chain.contracts[pair.verdict];
+  const contracts = chain.contracts(basisOf(pair));
   const state: ParentState = {
     height: below.epoch,
     async storage(contract, slots) {

@@ -15,6 +15,7 @@ import {
 } from '../../../core/verdict.ts';
 import { type FinalTipset, MAX_FINAL_TIPSETS } from '../../client/filecoin/final-tipsets.ts';
 import { MAX_SPAN } from '../../client/filecoin/source.ts';
+import type { Basis } from '../../client/parent.ts';
 import { limiter } from '../../platform/timing.ts';
 import { Contracts } from './contracts.ts';
 import { type Footing, type Run, topOf } from './footing.ts';
@@ -33,7 +34,7 @@ export interface TipsetPair {
 
 export class FilecoinChain {
   readonly tipsets: Tipsets;
-  readonly contracts = { verified: new Contracts(), unverified: new Contracts() };
+  readonly #contracts = new Map<Basis, Contracts>();
   readonly #footing: Footing;
   readonly #claimedHead: () => Promise<LoadedTipset>;
   readonly #oneWalkAtATime = limiter(1);
@@ -42,6 +43,10 @@ export class FilecoinChain {
     this.tipsets = tipsets;
     this.#footing = footing;
     this.#claimedHead = claimedHead;
+  }
+
+  contracts(basis: Basis): Contracts {
+    return this.#contracts.get(basis) ?? (this.#contracts.set(basis, new Contracts()).get(basis) as Contracts);
   }
 
   async newestFinal(): Promise<Proven<FinalTipset>> {

@@ -1,10 +1,11 @@
 /** Opens a parent that is no CometBFT chain, for the page, the commands, the library and evidence alike. */
-import { checkCertificates } from '../../../core/filecoin/f3/verify.ts';
+import { checkCertificates, type F3Checker, type F3Progress } from '../../../core/filecoin/f3/verify.ts';
 import { orFailure } from '../../../core/reading.ts';
 import { failureOf, InputError, unavailable } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { type FilecoinSource, isOtherKind } from '../../client/filecoin/source.ts';
 import type { Parent } from '../../client/parent.ts';
+import { pause } from '../../platform/timing.ts';
 import type { Fleet } from '../fleet.ts';
 import type { Filecoin, ForeignParent } from '../network.ts';
 import { anchorsOf } from './anchor.ts';
@@ -23,6 +24,18 @@ const presumed = (source: FilecoinSource): FilecoinSource => ({
       );
     }),
 });
+
+/** Lets other work run between certificates: a server must not stand still while it catches up. */
+const inTurns: F3Checker = async (state, certificates) => {
+  let progress: F3Progress = { state, decisions: [] };
+  for (const certificate of certificates) {
+    const next = await checkCertificates(progress.state, [certificate]);
+    progress = { ...next, decisions: [...progress.decisions, ...next.decisions] };
+    if (next.failure) break;
+    await pause(0);
+  }
+  return progress;
+};
 
 /** A subnet that its parent vouches for has no anchor until that is done. */
 function anchorIn(fleet: Fleet): FilecoinParentOptions['anchor'] {
@@ -56,7 +69,7 @@ export async function openFilecoinAbove(
 /** It asks no source anything, and ends when the fleet closes. */
 export async function openForeignParent(fleet: Fleet, foreign: ForeignParent): Promise<Parent> {
   if (foreign.kind === 'ethereum-rpc') return ethereumParent(foreign.rpcs, fleet.network.timer);
-  const { f3: trust, checker = checkCertificates, store, pace } = foreign;
+  const { f3: trust, checker = inTurns, store, pace } = foreign;
   if (!trust && !fleet.network.trust.subnet) {
     throw new InputError(
       'A trust root is needed: --trust HEIGHT:HASH for the subnet, or --parent-trust or --parent-f3 for its parent.',

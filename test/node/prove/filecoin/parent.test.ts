@@ -2,7 +2,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { connectFilecoinPeers, mountFilecoin } from '../../../../src/bridge/filecoin.ts';
 import { parseHex } from '../../../../src/core/bytes.ts';
 import { checkCertificates } from '../../../../src/core/filecoin/f3/verify.ts';
-import { tipsetHash } from '../../../../src/core/filecoin/header.ts';
+import { encodeCbor } from '../../../../src/core/cbor.ts';
+import { readOnParent } from '../../../../src/node/prove/finality/on-parent.ts';
+import { tipsetCid, tipsetHash } from '../../../../src/core/filecoin/header.ts';
 import { encodeChainMessage } from '../../../../src/core/ipc/chain-message.ts';
 import { parseSubnetId } from '../../../../src/core/ipc/subnet-id.ts';
 import { proven, unavailable } from '../../../../src/core/verdict.ts';
@@ -251,6 +253,28 @@ describe("the subnet's anchor", () => {
     held.resolve();
     await live.f3!.sync();
     expect([(await live.finalHeight()).value, live.catchUp()]).toEqual([FINAL, undefined]);
+  });
+
+  test("what was read under it is not passed off as F3's later", async () => {
+    // Another Filecoin, which the subnet names: it runs the same blocks 30 epochs later.
+    const forged = await simulateFilecoin({ from: 190, to: 260, firstCertified: 260, gap: { after: 190, epochs: 30 } });
+    const both = liar({
+      block: (cid) => forged.source.block(cid).catch(() => source.block(cid)),
+      tipsets: unsupported,
+      powerTable: (instance) => held.promise.then(() => source.powerTable(instance)),
+    });
+    const { key, epoch } = forged.tipsets.find((one) => one.epoch >= 250)!;
+    const keyed = { ...both, block: async (cid: any) => (cid.equals(tipsetCid(key)) ? encodeCbor(key) : both.block(cid)) };
+    const held = Promise.withResolvers<void>();
+    const parent = parentOf([keyed], { anchor: named(epoch, key), pace: 'on-demand', timer: quickTimer() });
+    const id = parseSubnetId(demoInfo('alpha').subnetId);
+    const early = await readOnParent(parent, id, 240);
+    held.resolve();
+    await parent.f3!.sync();
+    const [late, honest] = [await readOnParent(parent, id, 240), await readOnParent(parentOf([source]), id, 240)];
+    expect([basisOf(early), basisOf(late)]).toEqual(['subnet', 'f3']);
+    expect(early.value.submitted).not.toBe(honest.value.submitted);
+    expect(late.value).toEqual(honest.value);
   });
 
   test("is read from a subnet's blocks where its state cannot be proven", async () => {
