@@ -85,7 +85,7 @@ async function ethLoggedHeight(rpc: JsonRpc, hash: Uint8Array, emitter: Uint8Arr
   const searched = Math.min(newest, LOG_RANGE * (stop ? failed : ranges.length));
   throw unavailable(
     'not-found',
-    `${rpc.name} does not find that transaction, and the gateway logged nothing for it in the last ${searched} blocks. If it is older, or failed, give its height.`,
+    `${rpc.name} does not find that transaction, and the gateway logged nothing for it in the last ${searched} blocks. It may be older, or have failed.`,
   );
 }
 

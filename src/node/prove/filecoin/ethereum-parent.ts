@@ -112,8 +112,8 @@ export function ethereumParent(addresses: readonly RpcAddress[], timer: Timer = 
       told(async ({ rpc, latest }) =>
         ethHints(rpc).call(contractAddress(contract), data, height ?? (await latest()).height),
       ),
-    findTransaction: async (hash, height, emitter) => ({
-      height: height ?? (await nodes.ask(({ rpc }) => findTransactionBy(ethHints(rpc), hash, emitter))),
+    findTransaction: async (hash, _, emitter) => ({
+      height: await nodes.ask(({ rpc }) => findTransactionBy(ethHints(rpc), hash, emitter)),
       hash: ethHex(hash),
     }),
   };

@@ -137,8 +137,8 @@ export function filecoinParent(options: FilecoinParentOptions): FilecoinParent {
         "The parent's source ran this call, and nothing proves its output.",
       );
     },
-    findTransaction: async (hash, height, emitter) => ({
-      height: height ?? (await sources.ask((source) => findTransactionBy(source, hash, emitter))),
+    findTransaction: async (hash, _, emitter) => ({
+      height: await sources.ask((source) => findTransactionBy(source, hash, emitter)),
       hash: ethHex(hash),
     }),
     certified,

@@ -111,7 +111,7 @@ describe('a deposit of an hour ago', () => {
     expect(await parent.provenLogs!(180)).toMatchObject({ verdict: 'verified', value: simulation.logs.get(180) });
     expect(simulation.logs.get(180)).toHaveLength(3);
     const { message } = await failureFrom(parent.findTransaction(new Uint8Array(32), undefined, GATEWAY));
-    expect(message).toContain('give its height');
+    expect(message).toContain('may be older');
   });
 
   test('is found through the Ethereum API alone, which has forgotten its receipt', async () => {

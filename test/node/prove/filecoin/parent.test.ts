@@ -268,10 +268,10 @@ describe("the subnet's anchor", () => {
     const held = Promise.withResolvers<void>();
     const parent = parentOf([keyed], { anchor: named(epoch, key), pace: 'on-demand', timer: quickTimer() });
     const id = parseSubnetId(demoInfo('alpha').subnetId);
-    const early = await readOnParent(parent, id, 240);
+    const early = await readOnParent(parent, id, 242);
     held.resolve();
     await parent.f3!.sync();
-    const [late, honest] = [await readOnParent(parent, id, 240), await readOnParent(parentOf([source]), id, 240)];
+    const [late, honest] = [await readOnParent(parent, id, 242), await readOnParent(parentOf([source]), id, 242)];
     expect([basisOf(early), basisOf(late)]).toEqual(['subnet', 'f3']);
     expect(early.value.submitted).not.toBe(honest.value.submitted);
     expect(late.value).toEqual(honest.value);
