@@ -110,13 +110,12 @@ for (const [scene, withRoot, diagnoses, top] of [
     );
     await expect(page.locator('[data-diagnosis]')).toHaveCount(diagnoses.length);
     for (const code of diagnoses) await expect(page.locator(`[data-diagnosis="${code}"]`)).toBeVisible();
-    console.log(`${scene}: ${Math.round(performance.now() - start)} ms, ${gateway.rounds()} round trips`);
+    const seconds = ((performance.now() - start) / 1000).toFixed(1);
+    test.info().annotations.push({ type: 'cold start', description: `${seconds} s, ${gateway.rounds()} round trips` });
     await look(page, `gateway-${scene}`);
-    const t1 = performance.now();
     await goTo(page, '/checkpoint/90');
     await expect(rung(page, 'submitted')).toHaveAttribute('data-state', 'reached');
     await expect(rung(page, 'parent-final')).toContainText(top);
-    console.log(`${scene}: ${Math.round(performance.now() - t1)} ms, ${gateway.rounds()} round trips`);
     await look(page, `gateway-${scene}-ladder`);
     await goTo(page, '/f3');
     await expect(page.locator('[data-stat="Newest certificate"]')).toContainText(

@@ -1,5 +1,6 @@
 /** The dialect of JSON-RPC that Lotus, Forest and Ethereum nodes speak: its limits, and its errors told apart. */
 import { unavailable, VerdictError } from '../../../core/verdict.ts';
+import { realTimer } from '../../platform/clock.ts';
 import type { Endpoint } from '../../platform/http.ts';
 import { RpcTransport } from '../../platform/json-rpc.ts';
 import type { Dialect, RpcError } from '../../platform/json-rpc-reply.ts';
@@ -22,6 +23,8 @@ const LOTUS: Dialect = {
 
 export interface JsonRpc {
   readonly name: string;
+  /** For work that can wait: resolves once the request budget has room for other calls, or after 10 s. */
+  leaveRoom(): Promise<void>;
   /** Rejects with an `unavailable` verdict, also where `read` refuses the result. `read` may say that the source lacks it. */
   call<T>(method: string, params: readonly unknown[], read: (result: unknown) => T, signal?: AbortSignal): Promise<T>;
 }
@@ -49,6 +52,9 @@ export function jsonRpc(endpoint: Endpoint): JsonRpc {
   const lag = new Lag(endpoint.timer);
   return {
     name,
+    async leaveRoom() {
+      for (let waits = 0; transport.strained && waits < 20; waits++) await (endpoint.timer ?? realTimer).sleep(500);
+    },
     call(method, params, read, signal) {
       const attempt = async () => {
         const reply = await transport.call(method, params, signal);

@@ -46,6 +46,7 @@ export function lotusSource(address: RpcAddress): FilecoinSource {
           result ? certificate(result) : undefined,
         );
       }
+      if (limit > 1 && latest && first + limit <= latest.instance) await rpc.leaveRoom();
       const pending = latest ? latest.instance + 1 : 0;
       const certificates = await leadingSuccesses(
         Array.from({ length: Math.min(limit, CERTIFICATES_AT_ONCE, pending - first) }, (_, i) =>

@@ -12,6 +12,9 @@ const F3_MAY_TRAIL = 60;
 /** An anchor this far below the first certificate is the shorter way to what lies at and under it. */
 const LONG_WALK = 256;
 
+/** An anchor that fails so is not tried again before the next head. */
+const LASTING: ReadonlySet<string> = new Set(['anchor-disputed', 'not-found']);
+
 /** Final tipsets, each of which `root` and its own proof vouch for. */
 export interface Run {
   readonly root: readonly Step[];
@@ -89,8 +92,9 @@ export class Footing {
       return { root: why, tipsets: final };
     });
     this.#anchored = { name, run };
-    run.catch(() => {
-      if (this.#anchored?.run === run) this.#anchored = undefined;
+    run.catch((error) => {
+      const settled = error instanceof VerdictError && LASTING.has(error.failure.reason);
+      if (!settled && this.#anchored?.run === run) this.#anchored = undefined;
     });
     return run;
   }

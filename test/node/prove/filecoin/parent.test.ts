@@ -307,6 +307,16 @@ test('certificates are fetched ahead while earlier ones are checked', async () =
   expect((await failureFrom(f3!.sync())).message).toBe('Asked for 0,32,64,96.');
 });
 
+test('catching up leaves room in the request budget for readings', async () => {
+  const timer = quickTimer();
+  const { url } = await served(serveLotus());
+  const via = lotusSource(parseEndpoint(url, { timer, requestBudget: 30 }));
+  for (let spent = 0; spent < 6; spent++) await via.chainId();
+  expect(timer.waits).toEqual([]);
+  await via.certificates(0, 2);
+  expect(timer.waits).toContain(500);
+});
+
 test('a recent F3 root is offered only where sources agree, and the network is the one that signed', async () => {
   const behind = liar({
     name: 'behind',
