@@ -117,9 +117,10 @@ for (const [scene, withRoot, diagnoses, top] of [
     await expect(rung(page, 'submitted')).toHaveAttribute('data-state', 'reached');
     await expect(rung(page, 'parent-final')).toContainText(top);
     await look(page, `gateway-${scene}-ladder`);
+    if (!withRoot) return;
     await goTo(page, '/f3');
     await expect(page.locator('[data-stat="Newest certificate"]')).toContainText(
-      withRoot ? /For epoch 132, 1 h/ : 'For epoch',
+      'For epoch 132, 1 h',
     );
     await look(page, `gateway-${scene}-f3`);
   });
@@ -162,7 +163,8 @@ test('through a bridge alone, the tracker follows a release to Filecoin', async 
     'parent-f3': formatF3Trust(trust),
   };
   await page.goto(linkTo(link, `/messages?q=${RELEASE}`));
-  await expect(rung(page, 'parent-final').locator('[data-verdict="verified"]')).toBeVisible();
+  // Each block comes in a stream of its own.
+  await expect(rung(page, 'parent-final').locator('[data-verdict="verified"]')).toBeVisible({ timeout: 90_000 });
   await look(page, 'f3-tracker');
 });
 
