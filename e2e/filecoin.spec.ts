@@ -119,9 +119,7 @@ for (const [scene, withRoot, diagnoses, top] of [
     await look(page, `gateway-${scene}-ladder`);
     if (!withRoot) return;
     await goTo(page, '/f3');
-    await expect(page.locator('[data-stat="Newest certificate"]')).toContainText(
-      'For epoch 132, 1 h',
-    );
+    await expect(page.locator('[data-stat="Newest certificate"]')).toContainText('For epoch 132, 1 h');
     await look(page, `gateway-${scene}-f3`);
   });
 }
@@ -203,7 +201,7 @@ test('F3 is followed from a node, and checked from files', async ({ page, closin
   await give(page, 'Certificates', upload('gap.json', JSON.stringify(certificates.slice(1))));
   await expect(fact(page, 'Final epoch')).toBeHidden();
   await page.getByRole('button', { name: 'Verify' }).click();
-  await expect(page.getByRole('alert')).toContainText('f3-instance-gap');
+  await expect(page.getByRole('tabpanel')).toContainText('f3-instance-gap');
 });
 
 test('a Filecoin snapshot is hashed, tied to a trust root and browsed, and damage is placed', async ({ page }) => {

@@ -1,9 +1,8 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { connectFilecoinPeers, mountFilecoin } from '../../../../src/bridge/filecoin.ts';
 import { parseHex } from '../../../../src/core/bytes.ts';
-import { checkCertificates } from '../../../../src/core/filecoin/f3/verify.ts';
 import { encodeCbor } from '../../../../src/core/cbor.ts';
-import { readOnParent } from '../../../../src/node/prove/finality/on-parent.ts';
+import { checkCertificates } from '../../../../src/core/filecoin/f3/verify.ts';
 import { tipsetCid, tipsetHash } from '../../../../src/core/filecoin/header.ts';
 import { encodeChainMessage } from '../../../../src/core/ipc/chain-message.ts';
 import { parseSubnetId } from '../../../../src/core/ipc/subnet-id.ts';
@@ -21,6 +20,7 @@ import { anchorsOf } from '../../../../src/node/prove/filecoin/anchor.ts';
 import { ethereumParent } from '../../../../src/node/prove/filecoin/ethereum-parent.ts';
 import { type FilecoinParentOptions, filecoinParent } from '../../../../src/node/prove/filecoin/filecoin-parent.ts';
 import { compareParentHash } from '../../../../src/node/prove/finality/link.ts';
+import { readOnParent } from '../../../../src/node/prove/finality/on-parent.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
 import { demoInfo, demoNode, testChecker } from '../../../support/demo.ts';
 import { serveGateway } from '../../../support/filecoin/gateway.ts';
@@ -264,7 +264,10 @@ describe("the subnet's anchor", () => {
       powerTable: (instance) => held.promise.then(() => source.powerTable(instance)),
     });
     const { key, epoch } = forged.tipsets.find((one) => one.epoch >= 250)!;
-    const keyed = { ...both, block: async (cid: any) => (cid.equals(tipsetCid(key)) ? encodeCbor(key) : both.block(cid)) };
+    const keyed = {
+      ...both,
+      block: async (cid: any) => (cid.equals(tipsetCid(key)) ? encodeCbor(key) : both.block(cid)),
+    };
     const held = Promise.withResolvers<void>();
     const parent = parentOf([keyed], { anchor: named(epoch, key), pace: 'on-demand', timer: quickTimer() });
     const id = parseSubnetId(demoInfo('alpha').subnetId);
