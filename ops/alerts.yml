@@ -88,6 +88,13 @@ groups:
         annotations:
           summary: A validator change awaits confirmation
           description: It needs top-down finality, then a checkpoint, then the relayer.
+      - alert: SextantExecutionMismatch
+        expr: sextant_diagnosis{kind="execution-mismatch"} == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: A block ends otherwise when it is re-executed
+          description: Ask whether an upgrade ran there. The journal names the block, and sextant execute --export saves the evidence.
       - alert: SextantChecksUnknown
         # The reasons that are left out follow from how Sextant was started or from the subnet's release, and never pass.
         expr: sum without(reason) (sextant_checks_unknown{reason!~"no-parent|parent-anchored|parent-unverifiable|f3-unchecked|legacy-app-hash"}) > 0

@@ -123,7 +123,9 @@ describe('the commands', () => {
 
   it('give each check as one word, with its details apart', async () => {
     const { code, json } = await withParent('finality', ...trust('alpha'), '--json');
-    const clear = Object.fromEntries(DIAGNOSIS_CODES.map((one) => [one, 'clear']));
+    const clear = Object.fromEntries(
+      DIAGNOSIS_CODES.filter((one) => one !== 'execution-mismatch').map((one) => [one, 'clear']),
+    );
     expect([code, json.checks]).toEqual([0, { ...clear, 'relayer-stopped': 'raised' }]);
     expect(json.checkDetails['relayer-stopped']).toMatchObject({
       severity: 'alarm',

@@ -15,6 +15,7 @@ export const DIAGNOSIS_CODES = [
   'top-down-stuck',
   'signing-power-low',
   'validator-change-waiting',
+  'execution-mismatch',
 ] as const;
 
 export type DiagnosisCode = (typeof DIAGNOSIS_CODES)[number];

@@ -11,6 +11,7 @@ export function register(program: Command): void {
   const watch = program.command('watch').description('follow a subnet with no page, and serve Prometheus metrics');
   withForeignParentFlags(withParentFlags(withNetworkFlags(watch)))
     .option('--subnet <id>', "the subnet's id; with it, the parent's trust root is enough")
+    .option('--execute', "re-execute every new block with the chain's own actors")
     .option('--compare <url>', "a Fendermint node's metrics, to show beside the proven figures at /compare");
   withExamples(
     withJournalFlags(withListenFlags(watch, DEFAULT_PORT)),

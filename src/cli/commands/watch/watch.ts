@@ -15,6 +15,7 @@ import { serveMetrics } from './server.ts';
 
 export interface WatchFlags extends ForeignParentFlags, ListenFlags, JournalFlags {
   readonly compare?: string;
+  readonly execute?: boolean;
 }
 
 export interface Watcher {
@@ -63,6 +64,10 @@ export async function startWatching(flags: WatchFlags, events: EventBus = new Ev
     const comparison = compared && keepComparing(compared, metrics, events, stop.signal);
     const { url } = own(await serveMetrics(metrics, flags, comparison && { '/compare': comparison }));
     fleet.follow({ history: database !== undefined });
+    if (flags.execute) {
+      const { audit } = await import('../../../node/prove/execution/audit.ts');
+      void audit({ chain, parent, signal: stop.signal });
+    }
     void followFinality({ chain, parent, subnetId, signal: stop.signal });
     return { url, close };
   } catch (error) {

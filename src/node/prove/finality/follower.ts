@@ -7,6 +7,7 @@ import { type Failure, messageOf } from '../../../core/verdict.ts';
 import { realTimer, type Timer } from '../../platform/clock.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { Alarm, pause } from '../../platform/timing.ts';
+import { audits } from '../execution/audit-status.ts';
 import { readCheckpoint } from '../reads/checkpoint.ts';
 import { figuresOf } from './link.ts';
 import { type FinalityReport, readReport, type Watched } from './report.ts';
@@ -29,6 +30,8 @@ export interface FinalityFigures {
   signedPowerShare?: number;
   /** The size of the event that the next checkpoint will emit for its messages. */
   batchBytes?: number;
+  /** The newest block that audit mode has re-executed. */
+  executed?: number;
   /** Those that hold now. */
   diagnoses: DiagnosisCode[];
   /** Each check's outcome, why it is unknown, and when on the node's clock it goes stale. */
@@ -59,6 +62,8 @@ export interface FollowFinalityOptions extends Watched {
 
 /** A halt, and a parent that is no light node, announce nothing. */
 const POLL_MS = 5000;
+/** The RPCs of Filecoin and Ethereum parents ration requests, and what they lack is asked for again in each report. */
+const RATIONED_REST_MS = 3000;
 const START_MS = 10_000;
 /** The first report shows the subnet's own side once its parent has taken this long. */
 const PARENT_WAIT_MS = 3000;
@@ -113,6 +118,7 @@ function figuresFrom({
 /** Runs until `signal` aborts, and never rejects. The chains must be following their tips. It needs no parent. */
 export async function followFinality(options: FollowFinalityOptions): Promise<void> {
   const { chain, parent, signal, onReport, events = chain.events, restMs = 250, timer = realTimer } = options;
+  const rationed = parent !== undefined && 'kind' in parent && parent.kind !== 'cometbft';
   const alarm = new Alarm();
   const unsubscribe = events.subscribe(({ name }) => {
     if (name === 'sync.tip' || name === 'sync.phase') alarm.ring();
@@ -202,7 +208,8 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
       if (signal.aborted) break;
       onReport?.(report);
       for (const check of report.checks) tellCheck(check);
-      events.emit('finality.updated', 'debug', 'The finality figures were read.', figuresFrom(report));
+      const figures = { ...figuresFrom(report), executed: audits.get(chain)?.last };
+      events.emit('finality.updated', 'debug', 'The finality figures were read.', figures);
       if (report.subnet.verdict === 'verified') await tellCheckpoints(report.subnet.value);
     } catch (error) {
       if (!signal.aborted)
@@ -210,7 +217,7 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
           error: messageOf(error),
         });
     }
-    await pause(restMs, signal);
+    await pause(rationed ? Math.max(restMs, RATIONED_REST_MS) : restMs, signal);
     if (!signal.aborted) await alarm.sleep(POLL_MS);
   }
   unsubscribe();

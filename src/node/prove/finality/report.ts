@@ -9,7 +9,7 @@ import type { Chain } from '../../client/chain.ts';
 import { type Basis, basisOf, type Parent, type ParentBlock } from '../../client/parent.ts';
 import { runChecks } from '../health/checks.ts';
 import { haltOf } from '../health/liveness.ts';
-import type { Settling, Side } from '../health/moment.ts';
+import { blockOf, type Settling, type Side } from '../health/moment.ts';
 import { readRecentVotes, readWaitingBatch } from '../health/own.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 import { NO_PARENT, NOT_NAMED, parentFinalOf } from './ladder.ts';
@@ -71,9 +71,7 @@ async function readOwn(chain: Chain, expected: SubnetId | undefined): Promise<Ch
 /** A chain at its head, or at block `at`. */
 async function readSide(chain: (Parent & Settling) | Failure, at?: number): Promise<Omit<Side, 'name' | 'heardAt'>> {
   if ('reason' in chain) return { head: chain, intervalMs: chain };
-  const head = await orFailure(
-    at === undefined ? chain.head() : chain.block(at).then((block) => mapValue(block, (one) => one as ParentBlock)),
-  );
+  const head = await orFailure(at === undefined ? chain.head() : blockOf(chain, at));
   const intervalMs = hasValue(head) ? await orFailure(readInterval(chain, head.value.height)) : head;
   return { head, intervalMs, status: (await chain.settledStatus?.()) ?? chain.status?.() };
 }

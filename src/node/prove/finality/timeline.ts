@@ -1,8 +1,8 @@
 /** The recent past of a subnet and its parent, side by side in time. */
 import type { Pace } from '../../../core/ipc/diagnosis.ts';
-import { ifAvailable } from '../../../core/reading.ts';
+import { ifAvailable, type Reading } from '../../../core/reading.ts';
 import type { Chain } from '../../client/chain.ts';
-import type { Parent } from '../../client/parent.ts';
+import type { Parent, ParentBlock } from '../../client/parent.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import { limiter } from '../../platform/timing.ts';
 import { readCheckpoint } from '../reads/checkpoint.ts';
@@ -76,6 +76,14 @@ async function blockAt(
   return { height, time, final: final ? { height: final, time: parent && (await timeOf(parent, final)) } : undefined };
 }
 
+/** A parent keeps only what is proven. An unproven round this far down is asked for again after as many more. */
+const SETTLED_ROUNDS = 16;
+const older = perChain<{ readonly block: Reading<ParentBlock | null> | undefined }>({
+  name: 'timeline rounds',
+  maxBytes: 2 ** 18,
+  sizeOf: () => 800,
+});
+
 async function roundsSince(parent: Parent, head: Moment, since: number, pace: Pace): Promise<ParentRound[]> {
   const span = Math.max(8, Math.ceil((head.time - since) / pace.parentMs) + 4);
   const step = 2 ** Math.max(0, Math.ceil(Math.log2(span / PARENT_SAMPLES)));
@@ -84,7 +92,11 @@ async function roundsSince(parent: Parent, head: Moment, since: number, pace: Pa
   const heights = sample(Math.max(2, head.height - span), head.height, step).reverse();
   const rounds = heights.map((height) =>
     few(async (): Promise<ParentRound[]> => {
-      const block = await ifAvailable(parent.block(height));
+      const read = async () => ({ block: await ifAvailable(parent.block(height)) });
+      const era = Math.floor(head.height / SETTLED_ROUNDS);
+      const { block } = await (height > head.height - SETTLED_ROUNDS
+        ? read()
+        : older(parent, `${height}@${era}`, read));
       const time = block?.value?.time ?? head.time - (head.height - height) * pace.parentMs;
       return block ? [{ height, time, isNull: !block.value, proven: block.verdict === 'verified' }] : [];
     }),

@@ -2,9 +2,8 @@
 import type { AsOf } from '../../../core/ipc/health.ts';
 import type { SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { derive, type Reading } from '../../../core/reading.ts';
-import { unavailable } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
-import { asOf, isIdle, type Moment, need, TRAILING } from './moment.ts';
+import { asOf, blockOf, isIdle, type Moment, need, TRAILING } from './moment.ts';
 import { movedWithin } from './moved.ts';
 
 export interface Held {
@@ -20,8 +19,7 @@ interface Holding<Side extends Held = Held> {
 }
 
 export async function heldAsOf({ above }: Moment, { parent, onParent }: Holding): Promise<AsOf> {
-  const block = await parent.block(onParent.value.height);
-  if (!block.value) throw unavailable('not-found', `The parent has no block ${onParent.value.height}.`);
+  const block = await blockOf(parent, onParent.value.height);
   return asOf(above, derive(block.value, [onParent]), parent.kind === 'f3' ? TRAILING : 1);
 }
 

@@ -49,7 +49,7 @@ async function newestStep(chain: Chain, tip: number, span: number): Promise<TopD
 export function legacyRules(
   moment: Moment,
   link: LegacyLink,
-  f3: () => Promise<Check>,
+  f3: () => Promise<Check['outcome']>,
 ): Partial<Record<DiagnosisCode, () => Promise<Check>>> {
   const { chain, own } = moment;
   const tip = link.tip.value.header.height;

@@ -8,10 +8,10 @@ import {
   roughly,
 } from '../../../core/ipc/diagnosis.ts';
 import { type AsOf, type Check, inapplicable, judged } from '../../../core/ipc/health.ts';
-import { hasValue, mapValue, orFailure } from '../../../core/reading.ts';
+import { hasValue, orFailure } from '../../../core/reading.ts';
 import { type Failure, unavailable, VerdictError } from '../../../core/verdict.ts';
-import type { Parent, ParentBlock } from '../../client/parent.ts';
-import { asOf, isAtTip, isIdle, type Moment, need, type Side, TRAILING } from './moment.ts';
+import type { Parent } from '../../client/parent.ts';
+import { asOf, blockOf, isAtTip, isIdle, type Moment, need, type Side, TRAILING } from './moment.ts';
 
 /**
  * Why a chain counts as halted, if it does. A light node can tell that from silent sources.
@@ -45,17 +45,13 @@ function findHalt(side: Side, now: number): Diagnosis | string {
 
 export const checkSubnetHalt = ({ own, now }: Moment): Check => judged('chain-halted', findHalt(own, now), asOf(own));
 
-const finalBlockOf = async (parent: Parent) => parent.block((await parent.finalHeight()).value);
+const finalBlockOf = async (parent: Parent) => blockOf(parent, (await parent.finalHeight()).value);
 
 /** Filecoin's head is never proven, but a recent final block shows just as well that it advances. */
 export async function recentlyFinal({ above, parent, now }: Moment): Promise<AsOf | undefined> {
   const final = parent?.kind === 'f3' && !above.halt ? await orFailure(finalBlockOf(parent)) : undefined;
-  if (final?.verdict !== 'verified' || !final.value) return undefined;
-  const proven = asOf(
-    above,
-    mapValue(final, (block) => block as ParentBlock),
-    TRAILING,
-  );
+  if (final?.verdict !== 'verified') return undefined;
+  const proven = asOf(above, final, TRAILING);
   return now <= proven.staleAt ? proven : undefined;
 }
 

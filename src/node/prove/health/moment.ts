@@ -1,8 +1,8 @@
 /** What the checks start from: both chains at one moment, and how far each can be seen. */
 import { freshFor, type Pace } from '../../../core/ipc/diagnosis.ts';
 import type { AsOf } from '../../../core/ipc/health.ts';
-import { hasValue, type Reading } from '../../../core/reading.ts';
-import { type Checked, type Failure, VerdictError } from '../../../core/verdict.ts';
+import { derive, hasValue, type Reading } from '../../../core/reading.ts';
+import { type Checked, type Failure, unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
 import type { NodeStatus, Phase } from '../../client/status.ts';
@@ -55,6 +55,13 @@ export const isAtTip = ({ head, status }: Side): boolean => hasValue(head) && he
 /** Whether it makes no block for lack of transactions. */
 export const isIdle = (side: Side): boolean => side.status?.phase === 'idle' && isAtTip(side);
 
+/** The block at a height that is known to be no null round. */
+export async function blockOf(chain: Parent, height: number): Promise<Reading<ParentBlock>> {
+  const block = await chain.block(height);
+  if (!block.value) throw unavailable('not-found', `There is no block at height ${height}.`);
+  return derive(block.value, [block]);
+}
+
 /** In these phases a node knows nothing of its chain's present. */
 const BLIND: ReadonlySet<Phase> = new Set(['silent', 'failed', 'expired', 'forked']);
 
@@ -67,7 +74,7 @@ export function asOf(side: Side, block: Reading<ParentBlock> = need(side.head), 
   if (status?.problem && BLIND.has(status.phase)) throw new VerdictError(status.problem);
   const { height, time } = block.value;
   // Where a chain is known to stand still, its newest state is the present one.
-  const current = halt || isIdle(side);
+  const current = (halt || isIdle(side)) && block.value.height + 1 >= (status?.tip?.height ?? 0);
   const fresh = freshFor(typeof intervalMs === 'number' && !current ? intervalMs : 0);
   const doubt = block.verdict === 'verified' ? halt : block;
   return { chain: name, height, time, staleAt: (current ? side.heardAt : time) + spans * fresh, doubt };

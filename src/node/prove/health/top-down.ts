@@ -43,7 +43,7 @@ async function gapAbove(parent: Parent, finality: number, head: number): Promise
 export async function judgeStandstill(
   moment: Moment,
   known: Pick<Standstill, 'finality' | 'messages' | 'idle' | 'mode'>,
-  f3: () => Promise<Check>,
+  f3: () => Promise<Check['outcome']>,
 ): Promise<Check> {
   const [subnet, head] = [asOf(moment.own), asOf(moment.above)];
   const parent = moment.parent as Parent;
@@ -62,13 +62,13 @@ export async function judgeStandstill(
     filecoin,
     nativeAt,
     gap,
-    f3: parent.certified && F3_STATES[certificates.outcome],
+    f3: parent.certified && F3_STATES[certificates],
   });
   // A final block above the subnet's proves that the parent went on. An anchor is the subnet's own, and does not.
   return judged('top-down-stuck', finding, subnet, final && final.height > (finality ?? Infinity) ? final : head);
 }
 
-export async function checkTopDown(moment: Moment, f3: () => Promise<Check>): Promise<Check> {
+export async function checkTopDown(moment: Moment, f3: () => Promise<Check['outcome']>): Promise<Check> {
   const { chain, own, above, link } = moment;
   const state = need(moment.subnet).value;
   const head = asOf(above);

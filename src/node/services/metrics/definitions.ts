@@ -49,6 +49,7 @@ const DEFINITIONS = {
   ],
   sextant_diagnosis: ['gauge', 'One while a check is raised, zero while it is clear, and absent while it is unknown.'],
   sextant_checks_unknown: ['gauge', 'Checks that cannot be judged, by reason.'],
+  sextant_executed_height: ['gauge', 'The newest block that audit mode has re-executed.'],
   sextant_replay_seconds: ['histogram', 'How long replays took.'],
   sextant_peers: ['gauge', 'Connected libp2p peers.'],
   sextant_peers_banned_total: ['counter', 'Peers that were banned.'],

@@ -36,6 +36,7 @@ function setFinality(metrics: MetricSet, figures: Partial<FinalityFigures>): voi
   for (const [figure, rung] of Object.entries(RUNGS)) {
     metrics.sextant_finality_height.set(figures[figure as keyof typeof RUNGS], { rung });
   }
+  metrics.sextant_executed_height.set(figures.executed);
   metrics.sextant_waiting_batch_bytes.set(figures.batchBytes);
   metrics.ipc_bottomup_checkpoint_finalized_height.set(figures.submitted);
   metrics.ipc_topdown_parent_finality_committed_height.set(figures.parentFinality);

@@ -24,17 +24,26 @@ function Flow({ report, own }: { report: FinalityReport; own: SubnetState }): Re
   const { chain } = useSession();
   const link = 'subnet' in report.link ? report.link : undefined;
   // A timeline is drawn with the report that it was read for, and never with a later one.
-  const { value: drawn, failure } = useLatest(async () => {
+  const { value: last, failure } = useLatest(async () => {
     const head = hasValue(report.parentHead) ? report.parentHead.value : undefined;
-    return { report, height: own.height, timeline: await readTimeline(chain, own, link, head) };
+    return { report, link, height: own.height, timeline: await readTimeline(chain, own, link, head) };
   }, [report]);
+  // One that was read before the parent answered would say that nothing has crossed.
+  const awaited = link !== undefined || ('reason' in report.link && report.link.reason === 'parent-pending');
+  const drawn = awaited && !last?.link ? undefined : last;
   const trails = drawn && own.height - drawn.height > BLOCKS_UNNOTICED;
   return (
     <>
       <Card
         title="Checkpoints go up, parent finality comes down"
         lead={trails && `As it was at block ${formatCount(drawn.height + 1)}.`}
-        badge={<VerdictBadge of={failure ?? link?.onParent ?? report.subnet} subject="The two chains" compact />}
+        badge={
+          <VerdictBadge
+            of={failure ?? (drawn && (drawn.link?.onParent ?? drawn.report.subnet))}
+            subject="The two chains"
+            compact
+          />
+        }
       >
         {failure ? (
           <Problem failure={failure} />
@@ -45,7 +54,7 @@ function Flow({ report, own }: { report: FinalityReport; own: SubnetState }): Re
         )}
       </Card>
       {link && <TrackForm />}
-      {link && drawn && <LagCharts timeline={drawn.timeline} verdict={link.onParent} />}
+      {drawn?.link && <LagCharts timeline={drawn.timeline} verdict={drawn.link.onParent} />}
     </>
   );
 }

@@ -15,6 +15,7 @@ const SUBJECTS: Readonly<Record<DiagnosisCode, string>> = {
   'top-down-stuck': 'Top-down finality',
   'signing-power-low': 'Signing power',
   'validator-change-waiting': 'Validator changes',
+  'execution-mismatch': 'Re-execution',
 };
 
 const TONES = { raised: 'bad', unknown: 'neutral', clear: 'good' } as const;

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { checksAt } from '../../../../src/core/ipc/health.ts';
 import { unproven } from '../../../../src/core/reading.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
+import { audits } from '../../../../src/node/prove/execution/audit-status.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
 import { readReport } from '../../../../src/node/prove/finality/report.ts';
 import { readSigning } from '../../../../src/node/prove/finality/signing.ts';
@@ -298,5 +299,23 @@ describe('votes that the chain did not keep', () => {
   it('still prove that a validator signs', async () => {
     const chain = await without((height) => height > 255 && height !== 261);
     expect(await checkOf({ chain }, 'signing-power-low')).toMatchObject({ outcome: 'clear' });
+  });
+});
+
+describe('in audit mode', () => {
+  const failure = unavailable('ipld-block-missing', 'A block is missing.').failure;
+
+  it.each([
+    [{}, 'audit-starting'],
+    [{ first: 200, last: 229 }, undefined],
+    [{ first: 100, last: 150 }, 'evidence-stale'],
+    [{ first: 200, last: 229, obstacle: failure }, 'ipld-block-missing'],
+    [{ first: 200, last: 229, skipped: 1, skip: { height: 210, failure } }, 'ipld-block-missing'],
+    [{ first: 100, last: 150, obstacle: failure, mismatch: { height: 120, failure } }, 'raised'],
+  ])('re-execution that has come to %j is %s', async (status, expected) => {
+    const { chain } = await watchedAt('alpha', 230);
+    audits.set(chain, { matched: 0, mismatched: 0, skipped: 0, ...status });
+    const check = await checkOf({ chain }, 'execution-mismatch');
+    expect(troubles([check])['execution-mismatch']).toBe(expected);
   });
 });
