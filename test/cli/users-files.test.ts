@@ -6,7 +6,9 @@ import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { applyConfig } from '../../src/cli/config.ts';
 import { openNetwork } from '../../src/cli/network.ts';
+import { buildProgram } from '../../src/cli/program.ts';
 import { formatF3Trust } from '../../src/core/filecoin/f3/presets.ts';
 import { cidOf, RAW } from '../../src/core/ipld.ts';
 import { formatTrust } from '../../src/node/client/trust.ts';
@@ -64,6 +66,7 @@ describe("F3's files", () => {
   test.each([
     ['`f3 powertable get` and `f3 certs list`, the newest first', wrapped(0, table), listing.join('')],
     ['RPC answers, one a line', answer(table), certificates.map((one) => JSON.stringify(answer(one))).join('\r\n')],
+    ['pasted from a chat', `// Instance 0\n${JSON.stringify(table)}`, `\`\`\`json\n${listing.join('')}\`\`\`\n`],
     ['a batch of RPC answers', table, certificates.map(answer)],
     ["go-f3's `certs list`", exchange, exchange],
     ['two listings that overlap, from two nodes', table, JSON.stringify(certificates) + JSON.stringify(otherSigners)],
@@ -169,6 +172,14 @@ describe('a config file', () => {
     const car = saved(snapshot.car);
     expect(await configured(config, 'snapshot', 'verify', car)).toMatchObject({ contents: { verdict: 'verified' } });
     expect(await configured(config, 'f3', 'verify', car)).toMatchObject({ code: 0 });
+  });
+
+  test('yields its parent to one of another kind that is typed', async () => {
+    const program = buildProgram();
+    const finality = program.commands.find((command) => command.name() === 'finality');
+    finality.setOptionValueWithSource('parentF3', 'mainnet', 'cli');
+    await applyConfig(saved({ trust: subnet.trust, 'parent-trust': subnet.trust }), program, finality);
+    expect(finality.opts()).toEqual({ parentF3: 'mainnet', trust: subnet.trust });
   });
 
   test('excuses no mistake on the command line', async () => {

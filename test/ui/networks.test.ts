@@ -52,6 +52,11 @@ describe("a host's sextant.json", () => {
     expect(parseHostConfig(Buffer.from(`\uFEFF${text}`, encoding)).network).toBe('name=Mine');
   });
 
+  it('is not passed over for a comment, or for other text before it', () => {
+    expect(parseHostConfig(Buffer.from(`// Ours\n${text}`)).network).toBe('name=Mine');
+    expect(() => parseHostConfig(Buffer.from(`# Ours\n${text}`))).toThrow('is not valid JSON');
+  });
+
   it('is absent where a host answers with its index page, and says why if it is broken', () => {
     expect(parseHostConfig(Buffer.from('<!doctype html>'))).toEqual({});
     expect(() => parseHostConfig(Buffer.from('{"version": 1,}'))).toThrow('is not valid JSON');

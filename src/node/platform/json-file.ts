@@ -1,7 +1,7 @@
 import { isInteger, isSafeNumber, parse } from 'lossless-json';
 import { InputError, messageOf } from '../../core/verdict.ts';
 import { wrongFile } from './file-kinds.ts';
-import { decodeText } from './text.ts';
+import { decodeText, withoutAsides } from './text.ts';
 
 export const MAX_FILE_BYTES = 32 * 2 ** 20;
 
@@ -14,8 +14,9 @@ function withPlace(message: string, text: string, start: number): string {
 
 function textOf(content: Uint8Array | string, what: string, wanted: string | undefined): string {
   if (content.length > MAX_FILE_BYTES) throw new InputError(`${what} is larger than the limit of 32 MiB.`);
-  const text =
-    typeof content === 'string' ? content.replace(/^\uFEFF/, '') : decodeText(content, what, wanted ?? 'JSON');
+  const text = withoutAsides(
+    typeof content === 'string' ? content.replace(/^\uFEFF/, '') : decodeText(content, what, wanted ?? 'JSON'),
+  );
   if (!text.trim()) throw new InputError(`${what} is empty.`);
   if (wanted && !/^\s*[[{]/.test(text)) throw wrongFile(what, 'is not JSON', wanted);
   return text;

@@ -29,3 +29,6 @@ export function decodeText(bytes: Uint8Array, what: string, wanted = 'a text fil
     throw new InputError(`${what} is not valid ${encoding.toUpperCase()} text: save it as UTF-8.`);
   }
 }
+
+/** Empties the lines that people put around JSON: `//` comments, and the fences of a chat message. Line numbers stay. */
+export const withoutAsides = (text: string): string => text.replace(/^[ \t]*(\/\/|```).*$/gm, '');

@@ -4,7 +4,7 @@ import { parseAbiEntries, parseSignatures } from '../../../core/abi/parse.ts';
 import type { Hex } from '../../../core/bytes.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { parseJsonFile } from '../../platform/json-file.ts';
-import { decodeText } from '../../platform/text.ts';
+import { decodeText, withoutAsides } from '../../platform/text.ts';
 
 const MAX_FILE_BYTES = 32 * 2 ** 20;
 const MAX_CONTRACTS = 500;
@@ -84,10 +84,11 @@ export function parseAbiFile(
   onSkipped?: (problem: string) => void,
 ): ContractAbi[] {
   if (content.length > MAX_FILE_BYTES) throw new InputError(`${fileName} is larger than the limit of 32 MiB.`);
-  const text =
+  const text = withoutAsides(
     typeof content === 'string'
       ? content.replace(/^\uFEFF/, '')
-      : decodeText(content, fileName, 'an ABI, or an artifact that holds one');
+      : decodeText(content, fileName, 'an ABI, or an artifact that holds one'),
+  );
   if (!text.trim()) throw new InputError(`${fileName} is empty.`);
   const name = fileName.replace(/^.*[\\/]/, '').replace(/(\.abi)?\.(json|abi|txt)$/i, '');
   const value = /^\s*[[{]/.test(text) ? parseJsonFile(text, fileName) : (fromSolcListing(text) ?? text.split('\n'));

@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../../../core/verdict.ts';
-import { decodeText } from '../../platform/text.ts';
+import { decodeText, withoutAsides } from '../../platform/text.ts';
 import type { Playhead } from '../demo/player.ts';
 import type { Programme } from '../demo/programme.ts';
 
@@ -23,8 +23,8 @@ export interface Broadcast {
 
 /** A host that lacks the file may answer with some HTML page, which says nothing. */
 export function parseHostConfig(bytes: Uint8Array): Partial<HostConfig> {
-  const text = decodeText(bytes, 'sextant.json').trim();
-  if (!text.startsWith('{')) return {};
+  const text = withoutAsides(decodeText(bytes, 'sextant.json')).trim();
+  if (!/^\{|^[^<].*"network"/s.test(text)) return {};
   let config: { version?: unknown; network?: unknown };
   try {
     config = JSON.parse(text);

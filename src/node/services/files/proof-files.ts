@@ -23,6 +23,7 @@ function textOf(file: Uint8Array): string | undefined {
 
 /** The bytes of a verifying key: a `.vk` file, the same in hex, or JSON with a field `verifyingKey`. */
 export function readKeyFile(file: Uint8Array, name: string): Uint8Array {
+  if (!file.length) throw wrongFile(name, 'is empty', KEY);
   const kind = kindOfFile(file);
   if (kind) throw wrongFile(name, `is ${kind}`, KEY);
   const text = textOf(file);

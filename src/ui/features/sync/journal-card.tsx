@@ -111,7 +111,11 @@ export function JournalCard(): ReactElement {
           ...(scope ? [{ header: 'Network', cell: ({ network }: JournalEntry) => network ?? 'Not recorded' }] : []),
           { header: 'Chain', wideOnly: true, cell: ({ chain }) => chain },
           { header: 'What happened', cell: ({ message }) => <span className="journal-message">{message}</span> },
-          { header: 'Event', wideOnly: true, cell: (entry) => <span className="mono small muted">{entry.event}</span> },
+          {
+            header: 'Event',
+            wideOnly: true,
+            cell: (entry) => <span className="mono small muted nowrap">{entry.event}</span>,
+          },
         ]}
       />
       {rows.length > shown && (
