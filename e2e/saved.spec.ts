@@ -98,6 +98,7 @@ test("a parent's root is named as one, and a sibling without a source asks for o
   await screenshot(page, 'saved-block-1');
 
   await goTo(page, '/f3');
+  await page.getByRole('tab', { name: 'Check files' }).click();
   await page.getByLabel('Certificates', { exact: true }).setInputFiles('public/icon-512.png');
   await press(page, 'Verify');
   await expect(page.getByText('icon-512.png is a PNG image. Wanted here: F3 certificates')).toBeVisible();

@@ -3,8 +3,8 @@ import { readShelf, writeShelf } from './network-storage.ts';
 import { sharedDatabase } from './run.ts';
 import { MAX_NETWORKS, type Shelf, staleRoots } from './saved-networks.ts';
 
-/** Changes the saved networks at once, then deletes the headers that this leaves stale. */
-export async function changeShelf(change: (shelf: Shelf) => Shelf): Promise<void> {
+/** Changes the saved networks, or throws, before it returns. It resolves once the headers that this leaves stale are gone. */
+export function changeShelf(change: (shelf: Shelf) => Shelf): Promise<unknown> {
   const before = readShelf();
   const after = change(before);
   if (!writeShelf(after)) {
@@ -14,5 +14,5 @@ export async function changeShelf(change: (shelf: Shelf) => Shelf): Promise<void
         : "This browser's storage is full or denied, so the saved networks are unchanged.",
     );
   }
-  for (const trust of staleRoots(before, after)) await (await sharedDatabase()).forget(trust);
+  return Promise.all(staleRoots(before, after).map(async (trust) => (await sharedDatabase()).forget(trust)));
 }

@@ -75,13 +75,16 @@ function bendsRules(link: Settings, saved: Settings, now: number): boolean {
   return earlier || link.trustingPeriodMs !== saved.trustingPeriodMs;
 }
 
-/** The saved network that a link would override. A root that never verified is no rival: it may be the wrong one. */
+/** A root that never verified, or that is the parent's, may be a slip, and must not make a right link look suspect. */
+const isSound = ({ chainId, settings }: SavedNetwork): boolean => chainId !== undefined && !hasParentsRoot(settings);
+
+/** The saved network that a link would override. */
 function conflictOf(link: Settings, { saved }: Shelf, now: number): Conflict | undefined {
   const same = findSaved(link, saved);
   if (!same) {
     // One bridge serves a whole tree, and a root that is already trusted vouches for all of it.
     const vouched = !link.trust && saved.some(({ settings }) => rootsOf(settings).includes(`${voucherOf(link)}`));
-    const rival = vouched ? undefined : saved.find((one) => one.chainId && sharesSource(link, one.settings));
+    const rival = vouched ? undefined : saved.filter(isSound).find((one) => sharesSource(link, one.settings));
     return rival && { saved: rival, about: 'root' };
   }
   const [given, kept] = [link, same.settings].map(parentRootOf);
@@ -210,7 +213,7 @@ export function admit(run: Run, chains: Chains, shelf: Shelf, now: number): Shel
     const isTried = parentChainId !== undefined && parentRootOf(settings) === parentRootOf(saved.settings);
     return put(shelf, { ...saved, chainId, parentUntried: isTried ? undefined : saved.parentUntried });
   }
-  const rival = shelf.saved.find((one) => one.chainId === chainId);
+  const rival = shelf.saved.filter(isSound).find((one) => one.chainId === chainId);
   if (rival) return { kind: 'conflict', network, conflict: { saved: rival, about: 'root' } };
   return intent ? put(shelf, network) : shelf;
 }

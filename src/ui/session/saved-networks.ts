@@ -1,5 +1,6 @@
 /** The networks that a browser remembers, as plain data. One is saved for each anchor. */
 import type { TrustRoot } from '../../node/client/chain.ts';
+import { DEFAULT_TRUSTING_PERIOD_MS } from '../../node/client/light-node.ts';
 import { formatTrust } from '../../node/client/trust.ts';
 import { anchorOf, parentRootOf, type Settings } from './settings.ts';
 
@@ -90,17 +91,20 @@ export const sweep = (shelf: Shelf, now: number): Shelf => ({
   removed: shelf.removed.filter(({ removedAt }) => Math.abs(now - removedAt) < UNDO_MS),
 });
 
+function isStricter(next: Settings, last: Settings): boolean {
+  const periodOf = ({ trustingPeriodMs }: Settings): number => trustingPeriodMs ?? DEFAULT_TRUSTING_PERIOD_MS;
+  return periodOf(next) < periodOf(last) || (last.pinnedTime !== undefined && next.pinnedTime === undefined);
+}
+
 /**
  * The roots whose headers must go after a change: those that no network goes on from any more, and those
- * whose headers were verified under another trusting period than the one that now holds.
+ * whose headers were verified under laxer rules than those that now hold.
  */
 export function staleRoots(before: Shelf, after: Shelf): TrustRoot[] {
   const all = ({ saved, removed }: Shelf): SavedNetwork[] => [...saved, ...removed];
   return all(before).flatMap(({ settings }) => {
     const [last, next] = [before, after].map((shelf) => findSaved(settings, all(shelf)));
-    const isStale = next
-      ? next.settings.trustingPeriodMs !== last?.settings.trustingPeriodMs
-      : !childOf(settings, all(after));
+    const isStale = next ? last && isStricter(next.settings, last.settings) : !childOf(settings, all(after));
     return settings.trust && isStale && last?.settings === settings ? [settings.trust] : [];
   });
 }

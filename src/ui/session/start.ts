@@ -1,6 +1,8 @@
 /** Chooses the network that the page opens: the link's, the host's, the last one used, or the demo. */
+
 import { InputError } from '../../core/verdict.ts';
 import { formatTrust, parseHeight } from '../../node/client/trust.ts';
+import { wallClock } from '../../node/platform/clock.ts';
 import { startOf, timeOfBlock } from '../../node/services/demo/timeline.ts';
 import { type HostConfig, parseHostConfig } from '../../node/services/files/host-config.ts';
 import { toFailure } from '../browser/failure.ts';
@@ -11,7 +13,7 @@ import { readIntent, readShelf, useShelf, writeIntent } from './network-storage.
 import { keepForOffline } from './offline.ts';
 import { admit, type Hindrance, openHosted, openLink, type Run, usesDatabase } from './opening.ts';
 import { runSession, sharedDatabase } from './run.ts';
-import { findSaved, sweep } from './saved-networks.ts';
+import { findSaved, type Shelf, sweep } from './saved-networks.ts';
 import { lockedRpcs, publicParams, withSecrets } from './secrets.ts';
 import { namesNetwork, parseSettings, queryOf, type Settings } from './settings.ts';
 import { NOT_STARTED, type Obstacle, useSessionStore } from './store.ts';
@@ -88,20 +90,25 @@ export function noteSaved(run: Run): void {
     showAddress(settings);
 }
 
+function tryChange(change: (shelf: Shelf) => Shelf): Promise<unknown> | undefined {
+  try {
+    return changeShelf(change).catch(console.error);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 function admitted(chainId: string, parentChainId?: string): boolean {
   const run = useSessionStore.getState().run as Run;
   const shelf = readShelf();
-  const outcome = admit(run, { chainId, parentChainId }, shelf, Date.now());
+  const outcome = admit(run, { chainId, parentChainId }, shelf, wallClock());
   if ('kind' in outcome) {
     obstruct(outcome);
     return false;
   }
   // Where nothing can be kept the intent stays, and a banner says that the network is not saved.
-  if (outcome !== shelf)
-    changeShelf(() => outcome).then(
-      () => noteSaved(run),
-      () => undefined,
-    );
+  if (outcome !== shelf && tryChange(() => outcome)) noteSaved(run);
   return true;
 }
 
@@ -119,14 +126,13 @@ export async function start(opening: Run | Hindrance): Promise<void> {
 function startLink(link: Settings): Promise<void> {
   const [arrival] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
   const fresh = !['reload', 'back_forward'].includes(`${arrival?.type}`);
-  return start(openLink(link, { shelf: readShelf(), intent: readIntent(), fresh, now: Date.now() }));
+  return start(openLink(link, { shelf: readShelf(), intent: readIntent(), fresh, now: wallClock() }));
 }
 
 async function choose(): Promise<void> {
   const shelf = readShelf();
-  if (sweep(shelf, Date.now()).removed.length < shelf.removed.length) {
-    await changeShelf((stored) => sweep(stored, Date.now())).catch(() => undefined);
-  }
+  const swept = sweep(shelf, wallClock());
+  if (swept.removed.length < shelf.removed.length) await tryChange(() => swept);
   const params = new URLSearchParams(location.search);
   if (namesNetwork(params)) return startLink(parseSettings(params));
   const host = await readHostConfig();

@@ -200,10 +200,15 @@ describe('forgetting', () => {
     expect(tab.headers).toContain(root('parent'));
   });
 
-  it('and a new trusting period drop the headers that were verified under the old', () => {
+  it.each([
+    ['', '&trusting-period=2d', false],
+    ['', '&trusting-period=30d', true],
+    ['&now=2020-01-01', '', false],
+  ])('and a change from the rules %j to %j keep the headers: %s', (before, after, kept) => {
+    tab.connect(ALPHA + before, root('alpha'));
     tab.online = false;
-    tab.connect(`${ALPHA}&trusting-period=2d`, root('alpha'));
-    expect(tab.headers).not.toContain(root('alpha'));
+    tab.connect(ALPHA + after, root('alpha'));
+    expect(tab.headers.has(root('alpha'))).toBe(kept);
   });
 });
 
@@ -213,6 +218,15 @@ describe('the stored list', () => {
     tab.local.set('sextant.networks.v1', JSON.stringify([null, 7, { query: 'trust=x' }, good]));
     tab.connect(ALPHA);
     expect([tab.saved.length, JSON.parse(tab.local.get('sextant.networks.v1')).length]).toEqual([2, 5]);
+  });
+
+  it.each([
+    ['never verified', { query: beta(root('wrong')) }],
+    ["is the parent's", { query: `${beta(root('parent'))}&${PARENT}`, chainId: 'parent' }],
+  ])('may hold a root that %s, which makes no link suspect', (_, slip) => {
+    tab.local.set('sextant.networks.v1', JSON.stringify([{ ...slip, origin: { kind: 'pasted' } }]));
+    tab.link(beta());
+    expect([tab.shown?.chainId, tab.saved.length]).toEqual(['beta', 2]);
   });
 
   it('refuses a 51st network, and loses none for it', () => {

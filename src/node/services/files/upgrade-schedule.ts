@@ -26,13 +26,17 @@ function readUpgrade(entry: unknown, place: string): Upgrade {
     if (!isScalar(value)) throw new InputError(`${place} has no usable "${name}".`);
     return String(value).trim();
   };
-  const required = field('required').toLowerCase();
-  if (required !== 'true' && required !== 'false') throw new InputError(`${place}: "required" must be true or false.`);
+  // Fendermint's first form of the file has `block_height`, and `backwards_compatible` as the opposite of `required`.
+  const named = (name: string, older: string): string =>
+    fields.has(older.replaceAll('_', '')) && !fields.has(name) ? older : name;
+  const [height, flag] = [named('height', 'block_height'), named('required', 'backwards_compatible')];
+  const truth = field(flag).toLowerCase();
+  if (truth !== 'true' && truth !== 'false') throw new InputError(`${place}: "${flag}" must be true or false.`);
   return {
-    height: parseHeight(field('height'), `${place}: "height"`),
+    height: parseHeight(field(height), `${place}: "${height}"`),
     appVersion: parseAppVersion(field('new_app_version'), `${place}: "new_app_version"`),
     cometbftVersion: field('cometbft_version').slice(0, 64),
-    required: required === 'true',
+    required: (truth === 'true') === (flag === 'required'),
   };
 }
 

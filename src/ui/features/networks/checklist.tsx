@@ -5,6 +5,7 @@ import { CHECKS, type Diagnosis, diagnoseConnection } from '../../../node/client
 import { diagnoseRoot, type RootFault } from '../../../node/client/diagnose-root.ts';
 import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/client/light-node.ts';
 import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
+import { wallClock } from '../../../node/platform/clock.ts';
 import { Code, Icon, Loading, Problem, useAction } from '../../kit/index.ts';
 import { pageEndpoint, pageEndpoints } from '../../session/access.ts';
 import type { Settings } from '../../session/settings.ts';
@@ -62,7 +63,7 @@ async function diagnose({ rpc, trust, chainId, network }: Target, signal: AbortS
   const others = role === 'parent' ? rpcs : parentTrust ? parentRpcs : [];
   const rootFault = await diagnoseRoot(rpcSource(pageEndpoint(rpc)), trust, {
     other: { role: role === 'parent' ? 'subnet' : 'parent', sources: pageEndpoints(others).map(rpcSource) },
-    now: pinnedTime ?? Date.now(),
+    now: pinnedTime ?? wallClock(),
     trustingPeriodMs,
     signal,
   });

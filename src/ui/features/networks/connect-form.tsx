@@ -1,4 +1,5 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
+import { wallClock } from '../../../node/platform/clock.ts';
 import { durationWarning } from '../../../node/platform/durations.ts';
 import { Button, Card, Form, Notice, Problem, SelectField, TextField, useAction } from '../../kit/index.ts';
 import { readShelf } from '../../session/network-storage.ts';
@@ -73,7 +74,7 @@ export function ConnectForm({ initial, from, edited }: ConnectFormProps): ReactE
     if (Object.keys(read.errors).length) return undefined;
     const settings = parseSettings(read.params);
     // A field that was left as it was still holds what a link, or the saved network, put there.
-    const untouched: Origin = from && from.origin.kind !== 'host' ? from.origin : { kind: 'link', at: Date.now() };
+    const untouched: Origin = from && from.origin.kind !== 'host' ? from.origin : { kind: 'link', at: wallClock() };
     const parentOrigin = origins.parentTrust ?? from?.parentOrigin ?? untouched;
     const origin = settings.trust ? (origins.trust ?? untouched) : parentOrigin;
     const outcome = submit(readShelf(), { settings, origin, parentOrigin }, edited);
@@ -91,7 +92,7 @@ export function ConnectForm({ initial, from, edited }: ConnectFormProps): ReactE
     value: draft[name],
     error: errors[name],
     onChange(value: string, sources?: readonly string[]): void {
-      const origin: Origin = { kind: sources ? 'fetched' : 'pasted', at: Date.now(), sources };
+      const origin: Origin = { kind: sources ? 'fetched' : 'pasted', at: wallClock(), sources };
       setTyped({ draft: { ...draft, [name]: value }, origins: { ...origins, [name]: origin } });
       setErrors({ ...errors, [name]: undefined });
       // Neither a question nor a checklist may stay beside fields that it is not about.

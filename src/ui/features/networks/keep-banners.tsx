@@ -1,5 +1,7 @@
 /** Says when the network that is shown is not the one that is saved, and offers to make it so. */
+
 import type { ReactElement } from 'react';
+import { wallClock } from '../../../node/platform/clock.ts';
 import { Dismissible } from '../../kit/dismissible.tsx';
 import { Button, CopyButton, Problem, shorten, useAction, useSession, useStatus } from '../../kit/index.ts';
 import { changeShelf } from '../../session/keeping.ts';
@@ -50,7 +52,7 @@ function Offer({ run, saved }: { run: Run; saved: SavedNetwork }): ReactElement 
 function Unsaved({ run }: { run: Run }): ReactElement | undefined {
   const { chainId, problem } = useStatus();
   const network = { ...run.network, chainId, parentUntried: run.network.settings.parentTrust && true };
-  const save = useKeeping(run, (shelf) => fulfil(shelf, { ...run.intent, network }, Date.now()));
+  const save = useKeeping(run, (shelf) => fulfil(shelf, { ...run.intent, network }, wallClock()));
   if (chainId === undefined && !problem) return undefined;
   return (
     <Dismissible

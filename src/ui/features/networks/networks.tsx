@@ -1,5 +1,6 @@
 import type { ReactElement } from 'react';
 import { formatTrust } from '../../../node/client/trust.ts';
+import { wallClock } from '../../../node/platform/clock.ts';
 import {
   Button,
   Card,
@@ -71,7 +72,7 @@ function Removed(): ReactElement {
           tone="neutral"
           actions={
             <>
-              <Button onClick={() => change.run((shelf) => restore(shelf, network, Date.now()))}>Undo</Button>
+              <Button onClick={() => change.run((shelf) => restore(shelf, network, wallClock()))}>Undo</Button>
               <Button onClick={() => change.run((shelf) => discard(shelf, network))}>Delete now</Button>
             </>
           }
@@ -91,7 +92,7 @@ function Saved(): ReactElement {
   const open = run && !run.intent && run.network.origin.kind !== 'host' && findSaved(run.network.settings, saved);
   const forget = useAction(async (_, network: SavedNetwork) => {
     if (!confirm(`Forget ${nameOf(network)}, with its trust root and the headers verified from it?`)) return;
-    await changeShelf((shelf) => remove(shelf, anchorOf(network.settings), Date.now()));
+    await changeShelf((shelf) => remove(shelf, anchorOf(network.settings), wallClock()));
     if (network === open) openAddress(new URLSearchParams(), '/networks');
   });
   const columns: Column<SavedNetwork>[] = [

@@ -1,3 +1,4 @@
+import { wallClock } from '../../../node/platform/clock.ts';
 import { changeShelf } from '../../session/keeping.ts';
 import { readShelf, writeIntent } from '../../session/network-storage.ts';
 import type { Intent } from '../../session/opening.ts';
@@ -29,7 +30,7 @@ export async function applyAndOpen(change: Change, path?: string): Promise<void>
 export function openNetwork(params: URLSearchParams, path: string, sources?: readonly string[]): Promise<void> {
   const { run } = useSessionStore.getState();
   const settings = parseSettings(params);
-  const parentOrigin: Origin = { kind: sources ? 'fetched' : 'pasted', at: Date.now(), sources };
+  const parentOrigin: Origin = { kind: sources ? 'fetched' : 'pasted', at: wallClock(), sources };
   const network = { settings, parentOrigin, origin: (settings.trust && run?.network.origin) || parentOrigin };
   const edited = run && (run.intent ? run.intent.replaces : anchorOf(run.network.settings));
   const outcome = submit(readShelf(), network, edited);

@@ -4,6 +4,7 @@ import { InputError } from '../../../core/verdict.ts';
 import { fetchLatestRoot, type LatestRoot, type Offer } from '../../../node/client/latest-root.ts';
 import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
 import { parseTrust } from '../../../node/client/trust.ts';
+import { wallClock } from '../../../node/platform/clock.ts';
 import {
   Button,
   formatAge,
@@ -47,7 +48,7 @@ function Offered({ latest, onUse }: { latest: LatestRoot; onUse: (offer: Offer) 
   return (
     <Notice
       tone="warn"
-      title={`Block ${formatCount(agreed.height)} of chain ${agreed.chainId}, made ${formatAge(agreed.time, Date.now())}`}
+      title={`Block ${formatCount(agreed.height)} of chain ${agreed.chainId}, made ${formatAge(agreed.time, wallClock())}`}
       actions={<Button onClick={() => onUse(agreed)}>Trust this block</Button>}
     >
       <Hash value={agreed.hash} full />
