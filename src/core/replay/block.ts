@@ -9,6 +9,7 @@
  * all that it touched must end as the proven state after the block has it.
  */
 import type { Hex } from '../bytes.ts';
+import { indexEvents } from '../execution/applied.ts';
 import { SolidityStorage } from '../fvm/solidity.ts';
 import { type ChainMessage, decodeChainMessage, type SignedMessage } from '../ipc/chain-message.ts';
 import { splitFee } from '../ipc/gas-market.ts';
@@ -31,8 +32,6 @@ import { World } from './world.ts';
 const REWARD_ACTOR = maskedId(2n);
 const BURNT_FUNDS_ACTOR = maskedId(99n);
 const SLOTS_PER_REQUEST = 64;
-/** From this code up, Fendermint refused a transaction itself, before the FVM saw it. */
-const FIRST_APPLICATION_ERROR = 51;
 
 /** One transaction once it is applied. */
 interface Outcome {
@@ -67,12 +66,6 @@ const stepsOf = (height: number, index: number, logs: number, touched: Outcome['
     facts: { accounts: touched.size, slots: [...touched.values()].reduce((sum, { size }) => sum + size, 0) },
   },
 ];
-
-/** The events that Fendermint adds to a transaction's logs: the block hash, the parties, and the Ethereum hash. */
-function extraEvents(message: ChainMessage, { code, gasUsed }: Applied): number {
-  if (!gasUsed && code >= FIRST_APPLICATION_ERROR) return 0;
-  return message.kind === 'signed' && message.origin !== 'Fvm' ? 3 : 2;
-}
 
 export class BlockReplay {
   readonly #job: BlockJob;
@@ -135,7 +128,7 @@ export class BlockReplay {
           ? await this.#applySigned(index, message, result)
           : await this.#passOver(message, result);
       this.#outcomes.push({ ...outcome, firstLogIndex: this.#events });
-      this.#events += outcome.logs.length + extraEvents(message, result);
+      this.#events += outcome.logs.length + indexEvents(message, result);
       await this.#meter.check(true);
     }
   }

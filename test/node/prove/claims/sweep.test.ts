@@ -289,6 +289,7 @@ test('the sweep sees a reading that repeats what it was told', async () => {
 
 test("the sweep has every one of the provider's methods that reads the chain", () => {
   const swept = new Set(QUESTIONS.map(({ name }) => name.split(' ')[0]));
-  const rest = Object.keys(METHODS).filter((name) => !swept.has(name) && name !== 'eth_estimateGas');
-  expect(rest).toEqual(['web3_clientVersion', 'eth_accounts', 'eth_sendRawTransaction']);
+  const rest = Object.keys(METHODS).filter((name) => !swept.has(name));
+  // An estimate needs the actors' code, which no recording has.
+  expect(rest.sort()).toEqual(['eth_accounts', 'eth_estimateGas', 'eth_sendRawTransaction', 'web3_clientVersion']);
 });

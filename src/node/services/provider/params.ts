@@ -1,1 +1,0 @@
-export { addressParam, bytesParam, isAbsent, objectParam, quantityParam } from '../../platform/params.ts';
