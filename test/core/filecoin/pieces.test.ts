@@ -83,6 +83,8 @@ describe.skipIf(lacksShared(DIR))('inclusion', () => {
   test('the PoDSI vector verifies, and so does its Merkle path alone', async () => {
     expect((await checkProof(vector())).value.kind).toBe('podsi');
     expect((await checkProof({ ...vector(), indexProof: undefined })).value.kind).toBe('merkle');
+    const { subtreeProof: ProofSubtree, indexProof: ProofIndex, ...rest } = vector();
+    expect((await checkProof({ ...rest, ProofSubtree, ProofIndex })).value.kind).toBe('podsi');
   });
 
   const flip = (hex: string) => ethHex(parseHex(hex).with(5, 0xee));

@@ -180,8 +180,8 @@ function inclusionStatement(field: Fields, kind: 'merkle' | 'podsi'): Statement 
     kind,
     piece: need(field, sizedRootAt, 'piece'),
     aggregate: need(field, sizedRootAt, 'aggregate', 'expectedAggregate'),
-    subtreeProof: need(field, pathAt, 'subtreeProof'),
-    ...(kind === 'podsi' && { indexProof: need(field, pathAt, 'indexProof') }),
+    subtreeProof: need(field, pathAt, 'subtreeProof', 'proofSubtree'),
+    ...(kind === 'podsi' && { indexProof: need(field, pathAt, 'indexProof', 'proofIndex') }),
   };
 }
 
@@ -193,7 +193,7 @@ function kindOf(field: Fields): string {
   }
   if (has('aggregateProof', 'aggregateProofType')) return 'aggregate';
   if (has('updateProofType', 'newSealedSectorCid')) return 'sector-update';
-  if (has('subtreeProof')) return has('indexProof') ? 'podsi' : 'merkle';
+  if (has('subtreeProof', 'proofSubtree')) return has('indexProof', 'proofIndex') ? 'podsi' : 'merkle';
   if (has('ticket', 'seed')) return 'porep';
   if (has('inputs')) return 'groth16';
   const type = proofTypeOf(field, 'postProofType');

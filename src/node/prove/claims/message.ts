@@ -1,9 +1,11 @@
 import { AbiRegistry } from '../../../core/abi/registry.ts';
+import { ethHex } from '../../../core/bytes.ts';
+import { displayAddress } from '../../../core/fvm/address.ts';
 import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
 import { tracingId } from '../../../core/ipc/envelope.ts';
 import type { Refund } from '../../../core/ipc/fate.ts';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
-import { type Answer, derive, hasValue, type Reading } from '../../../core/reading.ts';
+import { type Answer, derive, hasValue, mapValue, type Reading } from '../../../core/reading.ts';
 import { type Failure, unavailable, type Verdict } from '../../../core/verdict.ts';
 import type { Rung } from '../finality/ladder.ts';
 import type { Journey } from '../tracker/journey.ts';
@@ -37,7 +39,13 @@ export type TrackedMessage = MessageFields & {
   hops: Hop[];
 };
 
-export type MessageResult = { messages: TrackedMessage[]; missing?: string[]; unsearched?: number };
+export type MessageResult = {
+  /** The transaction or address that was asked about. */
+  query?: string;
+  messages: TrackedMessage[];
+  missing?: string[];
+  unsearched?: number;
+};
 
 export function plainMessage(journey: Journey, abis: AbiRegistry): TrackedMessage {
   const { sent, coin, state, outcome, returned, refund, waiting, heldBy, hops, back } = journey;
@@ -131,13 +139,16 @@ export const messageClaimWith = (abis?: AbiRegistry): Claim<MessageResult> => ({
     if (!tracked.journeys.length && !tracked.gaps.length)
       throw unavailable('no-message', 'No source shows a recent cross-subnet message from or to that address.');
     const isFirstEdition = context.heardAt !== undefined && args.edition === undefined && 'hash' in query;
-    return summarise(
+    const summary = summarise(
       isFirstEdition ? { journeys: tracked.journeys.map(provenOnly), gaps: [], unsearched: 0 } : tracked,
       abis,
     );
+    const value = { query: 'hash' in query ? ethHex(query.hash) : displayAddress(query.address), ...summary.value };
+    return summary.verdict === 'verified' ? mapValue(summary, () => value) : { ...summary, value };
   },
-  describe: ({ messages, missing = [], unsearched }) => [
+  describe: ({ query, messages, missing = [], unsearched }) => [
     `${messages.length} cross-subnet message${messages.length === 1 ? '' : 's'}${messages.length === 1 ? `: ${messages[0]?.status}` : ''}`,
+    `for ${query}`,
     ...messages.flatMap((message) => [
       `${message.kind} of ${formatAmount(message.value, message.coin)} from ${message.from} to ${message.to} on ${message.toSubnet}${messages.length === 1 ? '' : `: ${message.status}`}`,
       ...[...message.summary, ...(message.stuck ?? []).map(({ detail }) => detail)].map((line) => `  ${line}`),
