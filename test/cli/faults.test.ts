@@ -36,8 +36,10 @@ afterAll(() => {
 /** A command takes no timer, so the real one is made to skip its waits. */
 function skipWaits() {
   const real = { ...realTimer };
-  Object.assign(realTimer, quickTimer(real));
+  const quick = quickTimer(real);
+  Object.assign(realTimer, quick);
   onTestFinished(() => void Object.assign(realTimer, real));
+  return quick;
 }
 
 describe('with 5% of requests failing at random', () => {
@@ -116,6 +118,14 @@ test('nodes at different heights behind one address give the newest state', asyn
   const { url } = await gatewayTo(alpha.url, ({ index }) => index % 3 > 0 && behind.url);
   const account = (rpc: string) => sextant('account', TOKEN, '--slot', '2', '--height', '263', '--rpc', rpc, ...TRUST);
   expect((await account(url)).json).toEqual({ ...(await account(alpha.url)).json, verdict: 'verified' });
+});
+
+test('--request-budget spaces the requests of a command', async () => {
+  const timer = skipWaits();
+  const verify = (budget: string) => sextant('verify', '--rpc', alpha.url, '--request-budget', budget, ...TRUST);
+  expect((await verify('3')).code).toBe(0);
+  expect(Math.max(...timer.waits)).toBeGreaterThan(20_000);
+  expect(await verify('many')).toMatchObject({ code: 2, stdout: expect.stringContaining('requests a minute') });
 });
 
 describe('a token', () => {
