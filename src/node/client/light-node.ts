@@ -144,6 +144,11 @@ export class LightNode implements Chain {
     this.#changed();
   }
 
+  /** Makes the next `tip` ask the sources again, for a node that lives long and does not follow. */
+  forgetTip(): void {
+    this.#caughtUp = undefined;
+  }
+
   /** A node that has gone to the tip, or follows it, has asked its witnesses on the way. */
   async #crossCheck(): Promise<void> {
     if (this.#follower || this.#caughtUp) return;
