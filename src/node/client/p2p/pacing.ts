@@ -1,5 +1,3 @@
-export { Flights } from '../../platform/flights.ts';
-
 /** Runs `load` at the first call, and again only if that failed. */
 export function once<T>(load: () => Promise<T>): () => Promise<T> {
   let loading: Promise<T> | undefined;
