@@ -11,7 +11,8 @@ export type Query =
   | { readonly kind: 'height'; readonly height: number }
   /** Of a block or of a transaction. */
   | { readonly kind: 'hash'; readonly hash: Uint8Array }
-  | { readonly kind: 'address'; readonly address: Address }
+  /** `chainId` is the chain that a wallet's link names. */
+  | { readonly kind: 'address'; readonly address: Address; readonly chainId?: string }
   | { readonly kind: 'cid'; readonly cid: CID }
   | { readonly kind: 'subnet'; readonly id: SubnetId };
 
@@ -19,6 +20,11 @@ const MAX_QUERY = 2048;
 const LINK = /^(?:[a-z][a-z0-9+.-]*:\/\/|(?:[\w-]+\.)+[a-z]{2,}(?::\d+)?\/|#?\/[a-z]{2,}\/)/i;
 /** The words after which explorers put a height. Any other number in a link is a page or a port. */
 const HEIGHT_WORDS = /^(blocks?|height|tipset|epoch|number|q|search|query)$/i;
+/** What is copied along with a value from a wallet, a terminal or another explorer, such as `Transaction Hash:`. */
+const CAPTION =
+  /^(?:(?:transaction|txn?|block|contract|account|wallet|hash|address|height|number|cid|from|to)[ _-]?){1,3}(?:["']?\s*[:=]|\s|(?<=[ ]))\s*["']?/i;
+/** A payment request (EIP-681), or an account of a named chain (CAIP-10). */
+const WALLET_LINK = /^(?:ethereum:(?:pay-)?|eip155:(\d{1,20}):)(0x\w*)(?:@(\d{1,20}))?(?:[/?].*)?$/i;
 
 function parseTerm(term: string): Query {
   if (/^\/?r\d+(\/|$)/i.test(term)) return { kind: 'subnet', id: parseSubnetId(term) };
@@ -75,5 +81,7 @@ export function parseQuery(text: string): Query {
     .replace(/^[\s"'`<(“‘]+/, '')
     .replace(/[\s"'`>),.;”’]+$/, '');
   if (!term) throw new InputError('Type a height, hash, address, CID or subnet id, or paste a link.');
-  return LINK.test(term) ? parseLink(term) : parseTerm(term);
+  const [, named, account, chainId = named] = WALLET_LINK.exec(term) ?? [];
+  if (account) return { kind: 'address', address: parseAddress(account), ...(chainId && { chainId }) };
+  return LINK.test(term) ? parseLink(term) : parseTerm(term.replace(CAPTION, ''));
 }

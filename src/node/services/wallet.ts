@@ -1,6 +1,8 @@
 /** Asks the user's own wallet (EIP-1193) to sign and send. What it answers is only a hint where to look. */
+
 import { ethHex, parseHex } from '../../core/bytes.ts';
 import { parseAddress, toEthAddress } from '../../core/fvm/address.ts';
+import { requireChecksums } from '../../core/fvm/checksum.ts';
 import { type Coin, FIL, symbolOf } from '../../core/ipc/coin.ts';
 import { numericChainId } from '../../core/ipc/eth-transaction.ts';
 import { InputError } from '../../core/verdict.ts';
@@ -20,6 +22,7 @@ export interface Draft {
 }
 
 const USER_REJECTED = 4001;
+const ETHEREUM_TRANSFER_GAS = 21_000;
 
 /** Whole coins, exactly. A comma could be either mark, so it is refused. Without decimals of its own a coin has 18. */
 export function parseTokens(text: string, coin: Coin = FIL): bigint {
@@ -42,6 +45,7 @@ function fieldsOf(draft: Draft): Record<string, string> {
     throw new InputError('Give a recipient, or the init code of a contract as data.');
   const fields = { value, data: ethHex(data) };
   if (!draft.to.trim()) return fields;
+  requireChecksums(draft.to);
   const to = toEthAddress(parseAddress(draft.to, 'The recipient'));
   if (!to) throw new InputError('A wallet can send only to a 0x, f410 or f0 address. Look the account up for its f0.');
   return { ...fields, to: ethHex(to) };
@@ -73,6 +77,9 @@ export async function sendWithWallet(wallet: WalletProvider, chainId: string, dr
     if (!(await onChain()))
       throw new InputError(`The wallet is on another network. Add chain ${id} to it, and choose that.`);
   }
-  const hash = await ask(wallet, 'eth_sendTransaction', { ...fields, from, chainId: wanted });
+  // Left to itself, a wallet may give a plain transfer Ethereum's gas, with which no block would take it.
+  const gas = await ask(wallet, 'eth_estimateGas', { ...fields, from }).catch(() => undefined);
+  const limit = typeof gas === 'string' && Number(gas) > ETHEREUM_TRANSFER_GAS && { gas };
+  const hash = await ask(wallet, 'eth_sendTransaction', { ...fields, ...limit, from, chainId: wanted });
   return parseHex(String(hash), "The wallet's transaction hash", 32);
 }

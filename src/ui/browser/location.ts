@@ -14,8 +14,17 @@ function current(): { path: string; search: string } {
   return { path, search: search.join('?') };
 }
 
+const leaving = new Set<() => void>();
+
+/** Calls `listener` just before a link adds an entry to the history, while the old entry can still be written. */
+export function onLeave(listener: () => void): () => void {
+  leaving.add(listener);
+  return () => void leaving.delete(listener);
+}
+
 export function navigate(to: string, { replace = false }: { replace?: boolean } = {}): void {
-  history[replace ? 'replaceState' : 'pushState'](null, '', `#${to.replace(/\?$/, '')}`);
+  if (!replace) for (const listener of leaving) listener();
+  history[replace ? 'replaceState' : 'pushState'](replace ? history.state : null, '', `#${to.replace(/\?$/, '')}`);
   window.dispatchEvent(new HashChangeEvent('hashchange'));
 }
 

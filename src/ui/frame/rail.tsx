@@ -7,12 +7,33 @@ import { ThemeButton } from './theme-button.tsx';
 
 const ENTRIES = FEATURES.flatMap((feature) => feature.nav ?? []).sort((a, b) => a.order - b.order);
 
+/** What people come for. Every other entry is folded away under its group. */
+const LEADING = ['/', '/messages', '/blocks', '/validators', '/overview', '/sync', '/memory'].flatMap((path) =>
+  ENTRIES.filter((entry) => entry.path === path),
+);
+const FOLDED = ENTRIES.filter((entry) => !LEADING.includes(entry));
+
 const isCurrent = ({ path, also = [] }: NavEntry, location: string): boolean =>
   [path, ...also].some((prefix) => location === prefix || location.startsWith(`${prefix.replace(/(.)\/$/, '$1')}/`));
 
 export function Rail(): ReactElement {
   const [location] = useLocation();
   const [open, setOpen] = useState(false);
+  const list = (label: string, entries: readonly NavEntry[]): ReactElement => (
+    <ul aria-label={label}>
+      {entries.map((entry) => (
+        <li key={entry.path}>
+          <Link
+            href={entry.path}
+            aria-current={isCurrent(entry, location) ? 'page' : undefined}
+            onClick={() => setOpen(false)}
+          >
+            {entry.label}
+          </Link>
+        </li>
+      ))}
+    </ul>
+  );
   return (
     <nav className="rail" aria-label="Main">
       <div className="rail-head">
@@ -38,24 +59,19 @@ export function Rail(): ReactElement {
         </div>
       </div>
       <div className="nav" id="destinations" data-open={open}>
-        {NAV_GROUPS.map((group) => (
-          <div key={group}>
-            <p className="caps">{group}</p>
-            <ul aria-label={group}>
-              {ENTRIES.filter((entry) => entry.group === group).map((entry) => (
-                <li key={entry.path}>
-                  <Link
-                    href={entry.path}
-                    aria-current={isCurrent(entry, location) ? 'page' : undefined}
-                    onClick={() => setOpen(false)}
-                  >
-                    {entry.label}
-                  </Link>
-                </li>
-              ))}
-            </ul>
-          </div>
-        ))}
+        {list('Main views', LEADING)}
+        <details open={FOLDED.some((entry) => isCurrent(entry, location))}>
+          <summary>More</summary>
+          {NAV_GROUPS.map((group) => (
+            <div key={group}>
+              <p className="caps">{group}</p>
+              {list(
+                group,
+                FOLDED.filter((entry) => entry.group === group),
+              )}
+            </div>
+          ))}
+        </details>
       </div>
     </nav>
   );

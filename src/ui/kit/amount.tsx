@@ -39,7 +39,10 @@ export function Amount({ atto, unit, coin: other }: AmountProps): ReactElement {
   const coin = other ?? own;
   const [number, name] = amountParts(BigInt(atto), coin, unit && PREFIXES[unit]);
   return (
-    <span title={`${atto} ${smallestUnitOf(coin)}${coin.unverified ? '. The unit is unverified.' : ''}`}>
+    <span
+      className="amount"
+      title={`${atto} ${smallestUnitOf(coin)}${coin.unverified ? '. The unit is unverified.' : ''}`}
+    >
       {number}&nbsp;<span className="unit">{name}</span>
     </span>
   );

@@ -1,5 +1,6 @@
-import type { ReactElement } from 'react';
+import { type ReactElement, useEffect } from 'react';
 import { useSearchParams } from 'wouter';
+import { onLeave, useQueryParam } from '../browser/location.ts';
 import { Button } from './button.tsx';
 
 export interface HeightPage {
@@ -10,12 +11,14 @@ export interface HeightPage {
 
 /**
  * One page of the multiples of `step` up to `newest`. The first page follows the chain. Any other
- * stands still, with its top in the view's address.
+ * stands still, with its top in the view's address. So does the first, once a link leads away from it.
  */
 export function useHeightPage(newest: number, size: number, step = 1): HeightPage {
   const [params, setParams] = useSearchParams();
   const asked = Number(params.get('from'));
   const top = Math.floor((asked >= 1 ? Math.min(asked, newest) : newest) / step) * step;
+  const [, setFrom] = useQueryParam('from');
+  useEffect(() => onLeave(() => top > 0 && setFrom(String(top))), [top]);
   const heights = Array.from({ length: Math.min(size, top / step) }, (_, row) => top - row * step);
   const span = size * step;
   const isNewest = top + step > newest;

@@ -1,5 +1,6 @@
 import type { ReactElement, ReactNode } from 'react';
 import type { Checked, Failure, Proven } from '../../core/verdict.ts';
+import { shortenPeers } from '../../node/platform/peer-names.ts';
 import { BAD_INPUT } from '../browser/failure.ts';
 import { Icon, type IconName } from './icon.tsx';
 import type { Tone } from './layout.tsx';
@@ -68,10 +69,10 @@ export function Problem({ failure, actions }: { failure: Failure; actions?: Reac
   }
   return (
     <Notice tone={VERDICTS[verdict].tone} icon={verdict} title={VERDICTS[verdict].label} actions={actions}>
-      <p>{message}</p>
+      <p>{shortenPeers(message)}</p>
       <p className="small muted">
         <code>{reason}</code>
-        {source && <> from {source}</>}
+        {source && <> from {shortenPeers(source)}</>}
       </p>
     </Notice>
   );

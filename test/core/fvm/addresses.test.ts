@@ -173,6 +173,24 @@ describe('the search box', () => {
     ['https://scan.example/blocks?page=2', 'names no block'],
     ['x'.repeat(3000), 'limited to 2048'],
   ])('explains %j', (text, cause) => expect(() => parseQuery(text)).toThrow(cause));
+
+  test.each([
+    [`Transaction Hash: ${TX.legacy}`, hash],
+    [`Txn Hash:\n${TX.legacy}`, hash],
+    [`"transactionHash": "${TX.legacy}",`, hash],
+    [`tx ${TX.legacy}`, hash],
+    ['Block #1,200', 'height 1200'],
+    ['Block height: 12', 'height 12'],
+    [`To: ${ADA}`, `address ${ADA}`],
+    [`ethereum:${ADA}`, `address ${ADA}`],
+    [`ethereum:pay-${ADA}@4101/transfer?address=${'0x'.padEnd(42, '1')}&uint256=1`, `address ${ADA}`],
+    [`eip155:4101:${ADA}`, `address ${ADA}`],
+  ])('reads the pasted %j', (text, meant) => expect(show(text)).toBe(meant));
+
+  test("keeps the chain that a wallet's link names", () => {
+    expect(parseQuery(`ethereum:${ADA}@1?value=1`)).toMatchObject({ chainId: '1' });
+    expect(parseQuery(`eip155:314:${ADA}`)).toMatchObject({ chainId: '314' });
+  });
 });
 
 test('amounts are exact', () => {

@@ -1,10 +1,11 @@
 import { AbiRegistry } from '../../../core/abi/registry.ts';
+import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { IDENTITY_LABELS, type Identity, identify } from '../../../core/ipc/keys.ts';
 import { describeTransaction, transactionClaim } from '../../../node/prove/claims/transaction.ts';
 import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
 import { readUserFile } from '../../files.ts';
 import type { ReadingFlags } from '../../flags.ts';
-import { print } from '../../output.ts';
+import { print, warn } from '../../output.ts';
 import { runClaim } from '../../reading.ts';
 
 interface TransactionFlags extends ReadingFlags {
@@ -25,8 +26,10 @@ export async function showTransaction(hash: string, flags: TransactionFlags): Pr
 /** A conversion needs no source. Its JSON has a verdict like any other, so that scripts can treat all alike. */
 export function showAddress(text: string, flags: { readonly testnet?: boolean; readonly json?: boolean }): void {
   const identity = identify(text, flags.testnet ? 't' : 'f');
+  const warnings = checksumWarnings(text);
+  for (const { message } of warnings) warn(`warning: ${message}`);
   if (flags.json) {
-    print(JSON.stringify({ verdict: 'verified', ...identity }));
+    print(JSON.stringify({ verdict: 'verified', ...identity, ...(warnings.length > 0 && { warnings }) }));
     return;
   }
   for (const [key, label] of Object.entries(IDENTITY_LABELS)) {

@@ -3,6 +3,7 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import { LRUCache } from 'lru-cache';
 import { unavailable } from '../../../core/verdict.ts';
 import type { EventBus } from '../../platform/events.ts';
+import { shortenPeers } from '../../platform/peer-names.ts';
 import { explainDialError, nameOf, peerOf, transportOf } from './addresses.ts';
 import './events.ts';
 import { wallClock } from '../../platform/clock.ts';
@@ -111,7 +112,7 @@ export class Peers {
       return this.#links.get(link.peer) ?? link;
     } catch (error) {
       const cause = printable(explainDialError(address, error));
-      const message = `Could not connect to ${name}: ${cause}.`;
+      const message = `Could not connect to ${shortenPeers(name)}: ${cause}.`;
       if (!signal.aborted) {
         this.#failures.set(name, { address: name, cause, at: wallClock() });
         events.emit('peer.dial-failed', 'warn', message, { address: name, cause });

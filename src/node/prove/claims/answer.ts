@@ -1,4 +1,5 @@
 /** The rules that hold for every claim: how old the tip is that it read, and which app version its state had. */
+import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { NO_UPGRADES, versionWarnings } from '../../../core/ipc/upgrades.ts';
 import { type Answer, ifAvailable } from '../../../core/reading.ts';
 import { proven } from '../../../core/verdict.ts';
@@ -39,6 +40,7 @@ export async function answer<T extends JsonObject>(
     (['subnet', 'parent'] as const).map((role) => (tips.includes(role) ? ageOf(fleet, role) : undefined)),
   );
   const warnings = [
+    ...checksumWarnings(...Object.values({ ...args, data: undefined })),
     ...((given.value as Remarks).warnings ?? []),
     ...[own, above].flatMap((age) => age?.warning ?? []),
     ...versionWarnings(fleet.network.upgrades ?? NO_UPGRADES, given.verdict === 'verified' ? given.why : []),

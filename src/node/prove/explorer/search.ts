@@ -2,7 +2,7 @@ import { equalBytes, ethHex, upperHex } from '../../../core/bytes.ts';
 import { failureOf, type Proven, refuted, unavailable } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
 import { followHint } from './hints.ts';
-import { findTransaction, type Transaction } from './transactions.ts';
+import { findTransaction, type Transaction, WHY_UNKNOWN } from './transactions.ts';
 
 /** How many of the newest blocks are read for a transaction that no source has indexed. */
 export const RECENT_BLOCKS = 64;
@@ -34,12 +34,13 @@ export async function findHash(chain: Chain, hash: Uint8Array): Promise<Found> {
     try {
       return await attempt();
     } catch (error) {
-      if (failureOf(error).reason !== 'not-found') errors.push(error);
+      const { reason, facts } = failureOf(error);
+      if (reason !== 'not-found' || facts?.indexed === false) errors.push(error);
     }
   }
   throw (
     errors.find((error) => failureOf(error).verdict === 'refuted') ??
     errors.at(-1) ??
-    unavailable('not-found', `No source knows a block or a transaction ${ethHex(hash)}. It may be pending, or pruned.`)
+    unavailable('not-found', `No source knows a block or a transaction ${ethHex(hash)}. ${WHY_UNKNOWN}`)
   );
 }

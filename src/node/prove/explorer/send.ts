@@ -1,7 +1,14 @@
 /** Sends a transaction that was signed elsewhere. Sextant never holds a private key. */
 
 import { transactionHash } from '../../../core/cometbft/hashes.ts';
-import { decodeChainMessage, type Message, type SignedMessage } from '../../../core/ipc/chain-message.ts';
+import { toGas } from '../../../core/fvm/kernel/gas.ts';
+import { PRICES } from '../../../core/fvm/kernel/prices.ts';
+import {
+  decodeChainMessage,
+  encodeMessage,
+  type Message,
+  type SignedMessage,
+} from '../../../core/ipc/chain-message.ts';
 import { type EthTransaction, ethTransactionOf } from '../../../core/ipc/eth-transaction.ts';
 import { parseHexOrBase64 } from '../../../core/ipc/keys.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
@@ -70,6 +77,7 @@ export async function findObstacles(chain: Chain, message: Message): Promise<Pro
   const market = await gasMarketAfter(chain, height);
   const { baseFee, blockGasLimit } = market.value;
   const nonce = actor?.nonce ?? 0n;
+  const leastGas = toGas(PRICES.inclusion(encodeMessage(message).length));
   const obstacles = [
     !actor && 'The sender has no account on this chain.',
     message.nonce < nonce && `The sender has used nonce ${message.nonce} already: the next is ${nonce}.`,
@@ -78,6 +86,8 @@ export async function findObstacles(chain: Chain, message: Message): Promise<Pro
       actor.balance < message.value + message.gasLimit * message.gasFeeCap &&
       "The sender's balance does not cover the value and the highest fee.",
     message.gasFeeCap <= baseFee && `The fee cap must be above the base fee of ${baseFee} atto.`,
+    message.gasLimit < leastGas &&
+      `The gas limit of ${message.gasLimit} is too low: this chain counts Filecoin's gas, of which it takes ${leastGas} just to be included. Ask eth_estimateGas.`,
     message.gasLimit > blockGasLimit && `The gas limit is above a whole block's, ${blockGasLimit}.`,
   ];
   return proven(

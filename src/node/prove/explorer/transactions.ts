@@ -36,6 +36,8 @@ export interface FindOptions {
   readonly recent?: number;
 }
 
+export const WHY_UNKNOWN = 'It may be of another chain, such as the parent, or pending, or pruned.';
+
 const EMPTY_DATA_HASH = dataHash([]);
 
 const remember = perChain<Proven<readonly Transaction[]>>({
@@ -188,10 +190,15 @@ export async function findTransaction(
   try {
     return await findByIndex(chain, hash);
   } catch (error) {
-    const { verdict, reason } = failureOf(error);
+    const { verdict, reason, message, source } = failureOf(error);
     const found = recent && verdict === 'unavailable' && (await findInRecent(chain, hash, recent));
     if (found) return found;
     if (reason !== 'not-found') throw error;
-    throw unavailable('not-found', `No source knows a transaction ${ethHex(hash)}. It may be pending, or pruned.`);
+    if (/indexing is disabled/i.test(message)) {
+      const read = recent ? `, and the newest ${recent} blocks do not hold ${ethHex(hash)}` : '';
+      const advice = 'Give the height of its block, or add a source that has an index.';
+      throw unavailable('not-found', `${source} keeps no index of transactions${read}. ${advice}`, { indexed: false });
+    }
+    throw unavailable('not-found', `No source knows a transaction ${ethHex(hash)}. ${WHY_UNKNOWN}`);
   }
 }

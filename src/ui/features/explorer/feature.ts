@@ -32,4 +32,5 @@ export default {
     { group: 'Tools', label: 'Genesis', path: '/genesis', order: 40 },
   ],
   slots: { header: { view: () => import('./search/box.tsx') } },
+  onSession: () => import('../../browser/place.ts').then(({ keepPlaces }) => keepPlaces()),
 } satisfies Feature;

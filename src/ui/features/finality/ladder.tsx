@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
-import { formatSubnetId, parentSubnetId, parseSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
+import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import type { Rung, RungName } from '../../../node/prove/finality/ladder.ts';
 import { Age, BlockLink, formatCount, formatDuration, useNow, useSession, VerdictBadge } from '../../kit/index.ts';
-import { useReport } from './report-store.ts';
-import { chainName, watchedOf } from './watched.ts';
+import { useKinship } from './places.ts';
+import { chainName } from './watched.ts';
 import './ladder.css';
 
 const LABELS: Readonly<Record<RungName, string>> = {
@@ -33,12 +33,10 @@ function Estimate({ expectedAt }: { expectedAt: number }): ReactElement {
 
 function Place({ chain, height }: { chain: string; height: number }): ReactElement {
   const session = useSession();
-  const subnet = useReport()?.subnet;
-  const home = subnet?.verdict === 'verified' ? subnet.value.id : watchedOf(session).subnetId;
-  const is = (id: SubnetId | undefined): boolean => id !== undefined && formatSubnetId(id) === chain;
-  const isHome = !chain || is(home);
+  const kinship = useKinship()(chain);
+  const isHome = !chain || kinship === 'own';
   const named = chain && session.demo && chainName(session, chain);
-  const place = isHome ? 'block' : is(home && parentSubnetId(home)) ? 'parent block' : chainName(session, chain);
+  const place = isHome ? 'block' : kinship === 'parent' ? 'parent block' : chainName(session, chain);
   return (
     <span title={chain}>
       {named || place} {isHome ? <BlockLink height={height} /> : formatCount(height)}

@@ -82,8 +82,13 @@ function Headline({ report: { tip, subnet, link, parentFinal, restsOn } }: { rep
     );
   }
   const { pendingMessages = 0, pendingTopDown = 0 } = 'subnet' in link ? figuresOf(link) : {};
-  const messages = pendingMessages + pendingTopDown;
-  const rest = `${plural(height - parentFinal.value, 'newer block')}${messages ? ` and ${plural(messages, 'message')}` : ''}`;
+  const rest = new Intl.ListFormat('en-GB').format(
+    [
+      plural(height - parentFinal.value, 'newer block'),
+      pendingMessages ? `${plural(pendingMessages, 'message')} to the parent` : '',
+      pendingTopDown ? `${plural(pendingTopDown, 'message')} from the parent` : '',
+    ].filter(Boolean),
+  );
   const final = FINAL[restsOn ?? 'source'];
   return (
     <>

@@ -1,3 +1,4 @@
+import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import './in-worker.ts';
 import { type ReactElement, useMemo, useState } from 'react';
 import { type AbiEntry, isReadFunction, selectorOf, signatureOf } from '../../../core/abi/entries.ts';
@@ -177,6 +178,7 @@ function CallForm({
         />
         <TextField label="Caller" placeholder="optional" value={from} onChange={edit(setFrom)} mono />
       </div>
+      <Warnings of={entry && checksumWarnings(from, ...Object.values(texts))} />
       <div className="row">
         <Button kind="primary" type="submit">
           Call

@@ -2,11 +2,11 @@ import type { ReactElement } from 'react';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
 import type { Journey } from '../../../node/prove/tracker/journey.ts';
 import { type Statement, statementsOf, statusOf } from '../../../node/prove/tracker/words.ts';
-import { Amount, Card, Hash, Tag, useSession, VerdictBadge } from '../../kit/index.ts';
+import { Amount, Card, Hash, Tag, VerdictBadge } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { Ladder } from '../finality/ladder.tsx';
-import { chainName } from '../finality/watched.ts';
+import { usePlaceName } from '../finality/places.ts';
 import { MessageLine } from './message-line.tsx';
 import './tracker.css';
 
@@ -19,8 +19,7 @@ const SUBJECTS: Readonly<Record<Statement['about'], string>> = {
 
 /** Where the money is: what a reader came for, before any hop. */
 function Whereabouts({ journey }: { journey: Journey }): ReactElement {
-  const session = useSession();
-  const statements = statementsOf(journey, { abis: useAbis(), name: (id) => chainName(session, id) });
+  const statements = statementsOf(journey, { abis: useAbis(), name: usePlaceName() });
   return (
     <div className="whereabouts" data-tone={statusOf(journey).tone}>
       {statements.map(({ about, text, evidence }) => (
@@ -34,10 +33,10 @@ function Whereabouts({ journey }: { journey: Journey }): ReactElement {
 }
 
 export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
-  const session = useSession();
+  const nameOf = usePlaceName();
   const { sent, coin, hops, back, state, heldBy } = journey;
   const envelope = sent.envelope.value;
-  const [from, to] = [envelope.from, envelope.to].map((party) => chainName(session, describeParty(party).subnet));
+  const [from, to] = [envelope.from, envelope.to].map((party) => nameOf(describeParty(party).subnet));
   const kind = kindName(envelope);
   const status = statusOf(journey);
   return (

@@ -3,8 +3,8 @@ import { Link } from 'wouter';
 import type { Coin } from '../../../core/ipc/coin.ts';
 import { describeParty, type IpcAddress, kindName, RESULT } from '../../../core/ipc/envelope.ts';
 import type { Sent } from '../../../node/prove/finality/sent.ts';
-import { Amount, Hash, useSession, VerdictBadge } from '../../kit/index.ts';
-import { chainName } from '../finality/watched.ts';
+import { Amount, Hash, VerdictBadge } from '../../kit/index.ts';
+import { usePlaceName } from '../finality/places.ts';
 import './tracker.css';
 
 export function Party({ of }: { of: IpcAddress }): ReactElement {
@@ -13,7 +13,7 @@ export function Party({ of }: { of: IpcAddress }): ReactElement {
     <span>
       <Hash value={address} copy={false} />{' '}
       <span className="muted" title={subnet}>
-        on {chainName(useSession(), subnet)}
+        on {usePlaceName()(subnet)}
       </span>
     </span>
   );

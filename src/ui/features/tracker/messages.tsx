@@ -1,5 +1,6 @@
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
+import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
 import { hasValue } from '../../../core/reading.ts';
 import { messageFields } from '../../../node/prove/claims/checkpoint.ts';
@@ -24,12 +25,12 @@ import {
   useSession,
   VerdictBadge,
 } from '../../kit/index.ts';
-import type { Session } from '../../session/session.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
+import { Warnings } from '../explorer/parts/warnings.tsx';
 import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { MissingParent } from '../finality/missing-parent.tsx';
+import { usePlaceName } from '../finality/places.ts';
 import { useReport } from '../finality/report-store.ts';
-import { chainName } from '../finality/watched.ts';
 import { JourneyCard } from './journey-card.tsx';
 import { TrackForm } from './track-form.tsx';
 import { trackerOf } from './tracker-of.ts';
@@ -44,13 +45,11 @@ function State({ journey }: { journey: Journey }): ReactElement {
   );
 }
 
-const columnsFor = (session: Session): Column<Journey>[] => [
+const columnsFor = (nameOf: (id: string) => string): Column<Journey>[] => [
   {
     header: 'Message',
     cell: ({ sent: { envelope, transaction } }) => {
-      const [from, to] = [envelope.value.from, envelope.value.to].map((party) =>
-        chainName(session, describeParty(party).subnet),
-      );
+      const [from, to] = [envelope.value.from, envelope.value.to].map((party) => nameOf(describeParty(party).subnet));
       const route = `${from} → ${to}`;
       return (
         <>
@@ -106,6 +105,7 @@ function Gaps({ gaps }: Pick<Tracked, 'gaps'>): ReactNode {
 function Found({ text }: { text: string | undefined }): ReactElement {
   const session = useSession();
   const report = useReport();
+  const nameOf = usePlaceName();
   const [partial, setPartial] = useState<{ soFar: Tracked; signal: AbortSignal }>();
   const { value, failure } = useAsync(
     async (signal) => {
@@ -139,7 +139,7 @@ function Found({ text }: { text: string | undefined }): ReactElement {
         >
           <Table
             label="Recent messages"
-            columns={columnsFor(session)}
+            columns={columnsFor(nameOf)}
             rows={journeys}
             empty="No source shows a recent message"
           />
@@ -166,6 +166,7 @@ export default function Messages(): ReactElement {
   return (
     <Page title="Messages" lead="Follow a fund, a release or a cross-subnet call, and see where its value is.">
       <TrackForm key={text} initial={text} />
+      <Warnings of={checksumWarnings(text)} />
       <Found key={`found ${text}`} text={text} />
     </Page>
   );

@@ -30,6 +30,10 @@ export function ContractCode({ profile, address }: { profile: Proven<Profile>; a
         <CheckedFact label="Size" of={code}>
           {({ length }) => plural(length, 'byte')}
         </CheckedFact>
+        <Fact label="Source">
+          Not checked{' '}
+          <span className="muted small">“Verified” means that this code is on the chain, not that it is safe.</span>
+        </Fact>
         <Fact label="Looks like">
           {matches.join(', ') || 'No known ABI'}{' '}
           <span className="muted small">

@@ -1,7 +1,8 @@
-import { type ReactElement, useState } from 'react';
+import type { ReactElement } from 'react';
 import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
 import type { Proven } from '../../../../core/verdict.ts';
 import { listStorage, type Profile, readSlotPath } from '../../../../node/prove/explorer/accounts.ts';
+import { useRemembered } from '../../../browser/place.ts';
 import {
   Button,
   Fact,
@@ -69,7 +70,7 @@ function OneSlot({ profile, address, path }: StorageProps & { path: string }): R
 export function Storage({ profile, address }: StorageProps): ReactElement {
   const { chain } = useSession();
   const [path] = useQueryParam('slot');
-  const [limit, setLimit] = useState(FIRST_SLOTS);
+  const [limit, setLimit] = useRemembered<number>('slots', FIRST_SLOTS);
   const slots = useChecked(() => listStorage(chain, profile, limit), [chain, storageKey(profile.value), limit]);
   return (
     <>

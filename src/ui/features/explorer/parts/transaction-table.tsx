@@ -12,6 +12,7 @@ import { type Receipt, readReceipt } from '../../../../node/prove/explorer/recei
 import { displayHash, signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
 import type { ExportRow } from '../../../../node/services/files/export.ts';
 import {
+  Age,
   Amount,
   BlockLink,
   type Column,
@@ -101,6 +102,19 @@ export function TransactionTable({ transactions, own, empty }: TransactionTableP
           <div className="wrap muted small">
             {own && `${directionOf(row, own)} · `}
             {actionOf(row, abis)}
+          </div>
+          <div className="narrow-only muted small">
+            {messageIn(row) && (
+              <>
+                <div>from {party('from', row)}</div>
+                <div>to {party('to', row)}</div>
+              </>
+            )}
+            {own && (
+              <div>
+                block <BlockLink height={row.height} />, <Age time={row.header.time} />
+              </div>
+            )}
           </div>
         </>
       ),

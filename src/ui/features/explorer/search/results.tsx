@@ -2,16 +2,30 @@ import type { ReactElement } from 'react';
 import { Redirect } from 'wouter';
 import { equalBytes } from '../../../../core/bytes.ts';
 import { type Address, delegatedEthAddress, displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
+import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
 import type { SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { ethAddressOfValidator } from '../../../../core/ipc/validator-keys.ts';
 import { failureOf } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/client/chain.ts';
 import { findHash } from '../../../../node/prove/explorer/search.ts';
 import { parseQuery, type Query } from '../../../../node/services/query.ts';
-import { Card, Fact, Facts, Loading, Page, Problem, useAsync, useQueryParam, useSession } from '../../../kit/index.ts';
+import {
+  Card,
+  Fact,
+  Facts,
+  LinkButton,
+  Loading,
+  Notice,
+  Page,
+  Problem,
+  useAsync,
+  useQueryParam,
+  useSession,
+} from '../../../kit/index.ts';
 import { type Note, useNotes } from '../parts/notes.ts';
 import { ParamForm } from '../parts/param-form.tsx';
 import { transactionRoute } from '../parts/transaction-table.tsx';
+import { Elsewhere } from './elsewhere.tsx';
 import { SubnetResult } from './subnet.tsx';
 
 /** A CometBFT validator address looks like an Ethereum one, and stands for the account of the same key. */
@@ -29,7 +43,21 @@ async function accountFor(chain: Chain, address: Address, text: string): Promise
   }
 }
 
-async function resolve(chain: Chain, text: string, notes: readonly Note[]): Promise<string | SubnetId> {
+/** An account that may not be the one that was meant. */
+interface Doubtful {
+  readonly route: string;
+  readonly doubts: readonly string[];
+}
+
+async function toAccount(chain: Chain, query: Query & { kind: 'address' }, text: string): Promise<string | Doubtful> {
+  const route = `/address/${displayAddress(await accountFor(chain, query.address, text))}`;
+  const own = query.chainId && (await chain.tip()).value.header.chainId;
+  const doubts = checksumWarnings(text).map(({ message }) => message);
+  if (own !== query.chainId) doubts.push(`That link is for chain ${query.chainId}, and this is chain ${own}.`);
+  return doubts.length ? { route, doubts } : route;
+}
+
+async function resolve(chain: Chain, text: string, notes: readonly Note[]): Promise<string | Doubtful | SubnetId> {
   const labelled = notes.find(({ label }) => label && label.toLowerCase() === text.toLowerCase());
   let query: Query;
   try {
@@ -40,7 +68,7 @@ async function resolve(chain: Chain, text: string, notes: readonly Note[]): Prom
   }
   if (query.kind === 'height') return `/block/${query.height}`;
   if (query.kind === 'cid') return `/ipld/${query.cid}`;
-  if (query.kind === 'address') return `/address/${displayAddress(await accountFor(chain, query.address, text))}`;
+  if (query.kind === 'address') return toAccount(chain, query, text);
   if (query.kind === 'subnet') return query.id;
   const found = await findHash(chain, query.hash);
   return 'block' in found ? `/block/${found.block.value.header.height}` : transactionRoute(found.transaction.value);
@@ -52,11 +80,22 @@ export default function SearchResults(): ReactElement {
   const notes = useNotes();
   const { value, failure } = useAsync(async () => (text ? resolve(chain, text, notes) : ''), [chain, text]);
   if (value && typeof value === 'string') return <Redirect to={value} replace />;
-  if (typeof value === 'object') return <SubnetResult id={value} />;
+  if (typeof value === 'object' && 'root' in value) return <SubnetResult id={value} />;
   return (
     <Page title="Search" lead="A source's answer is only a hint: what it points at is verified before it is shown.">
       <ParamForm fields={[{ name: 'q', label: 'Look for', mono: true }]} action="Search" />
-      {failure ? <Problem failure={failure} /> : value === undefined && <Loading>Searching…</Loading>}
+      {failure?.reason === 'not-found' ? (
+        <Elsewhere text={text} failure={failure} />
+      ) : failure ? (
+        <Problem failure={failure} />
+      ) : (
+        value === undefined && <Loading>Searching…</Loading>
+      )}
+      {typeof value === 'object' && (
+        <Notice tone="warn" actions={<LinkButton to={value.route}>Show the account all the same</LinkButton>}>
+          <span className="wrap">{value.doubts.join(' ')}</span>
+        </Notice>
+      )}
       <Card title="What can be found">
         <Facts>
           <Fact label="Block">Its height or its hash</Fact>

@@ -64,7 +64,10 @@ export function WalletForm(): ReactElement {
         <Button type="submit" kind="primary" disabled={send.running}>
           {send.running ? 'Confirm it in the wallet…' : `Send with ${name}`}
         </Button>
-        <span className="muted small">The wallet sets the gas, signs, and sends it through its own endpoint.</span>
+        <span className="muted small">
+          The wallet signs, and sends it through its own endpoint. If it offers a gas limit of 21,000, raise it: a
+          transfer here takes over a million.
+        </span>
       </div>
     </Form>
   );

@@ -1,6 +1,7 @@
-import { type ReactElement, useState } from 'react';
+import type { ReactElement } from 'react';
 import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
 import { listActors } from '../../../../node/prove/explorer/state-browser.ts';
+import { useRemembered } from '../../../browser/place.ts';
 import {
   Amount,
   Button,
@@ -24,7 +25,7 @@ const MAX_ACTORS = 20_000;
 export function Actors(): ReactElement {
   const { chain } = useSession();
   const [at] = useQueryParam('height');
-  const [limit, setLimit] = useState(FIRST_ACTORS);
+  const [limit, setLimit] = useRemembered<number>('actors', FIRST_ACTORS);
   const list = useChecked(async () => listActors(chain, await stateHeight(chain, at), limit), [chain, at, limit]);
   return (
     <>

@@ -1,9 +1,10 @@
-import { type ReactElement, useState } from 'react';
+import type { ReactElement } from 'react';
 import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
 import type { Actor } from '../../../../core/fvm/state.ts';
 import { mapValue } from '../../../../core/reading.ts';
 import { diffStates, type StateChange } from '../../../../node/prove/explorer/state-browser.ts';
 import type { ExportRow } from '../../../../node/services/files/export.ts';
+import { useRemembered } from '../../../browser/place.ts';
 import {
   Amount,
   Button,
@@ -113,7 +114,7 @@ export function Diff(): ReactElement {
   const { chain } = useSession();
   const [first] = useQueryParam('from');
   const [second] = useQueryParam('to');
-  const [limit, setLimit] = useState(FIRST_CHANGES);
+  const [limit, setLimit] = useRemembered<number>('changes', FIRST_CHANGES);
   const diff = useChecked(
     async (signal) => {
       const to = await stateHeight(chain, second);

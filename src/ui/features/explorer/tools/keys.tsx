@@ -1,7 +1,9 @@
 import { type ReactElement, useState } from 'react';
+import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
 import { IDENTITY_LABELS, type Identity, identify } from '../../../../core/ipc/keys.ts';
 import { messageOf } from '../../../../core/verdict.ts';
 import { Card, Checkbox, Empty, Fact, Facts, Hash, Page, TextField, useQueryParam } from '../../../kit/index.ts';
+import { Warnings } from '../parts/warnings.tsx';
 
 const ACCOUNTS: readonly string[] = ['f0', 'f1', 'f2', 'f3', 'f4', 'f410', 'eth'];
 
@@ -50,6 +52,7 @@ export default function KeysView(): ReactElement {
           onChange={(on) => setPrefix(on ? 't' : undefined)}
         />
       </Card>
+      <Warnings of={checksumWarnings(text)} />
       <Card title="Forms" lead={identity && REMARKS[identity.kind]}>
         {identity ? (
           <Facts>
