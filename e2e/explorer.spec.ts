@@ -268,6 +268,13 @@ test('keys and genesis files are read on the device', async ({ page }) => {
   await shoot(page, 'genesis');
   await expectAccessible(page);
   await page
+    .getByRole('main')
+    .getByRole('button', { name: /Unverified/ })
+    .first()
+    .click();
+  await expect(page.getByRole('dialog')).toContainText('genesis-file');
+  await page.keyboard.press('Escape');
+  await page
     .getByLabel('Genesis file')
     .setInputFiles(file('bad.json', JSON.stringify({ ...GENESIS, base_fee: '1.5' })));
   await expect(page.getByRole('alert')).toContainText('bad.json: base_fee must be a whole number of atto.');

@@ -1,4 +1,5 @@
 /** Input past a limit is refused by the real process, under a cap on its heap and its time. */
+
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
@@ -9,7 +10,7 @@ import { gzipSync } from 'node:zlib';
 import * as CarBufferWriter from '@ipld/car/buffer-writer';
 import { afterAll, expect, test } from 'vitest';
 import { cidOf } from '../../src/core/ipld.ts';
-import { CLI_PATH } from '../support/cli.ts';
+import { CLI_PATH, sextant } from '../support/cli.ts';
 
 const MIB = 2 ** 20;
 const TRUST = ['--trust', `2:${'AB'.repeat(32)}`];
@@ -84,4 +85,11 @@ test.each<[string, RequestListener]>([
   server.close().closeAllConnections();
   expect({ code, message }).toEqual({ code: 3, message: expect.stringContaining('reply-too-large') });
   expect(peakMiB).toBeLessThan(512);
+});
+
+test('a wrong flag is told in JSON too', async () => {
+  expect(await sextant('verify', '--no-such-flag', '--json')).toMatchObject({
+    code: 2,
+    json: { reason: 'wrong-usage' },
+  });
 });

@@ -9,3 +9,5 @@ export async function failureFrom(work: Promise<unknown> | (() => unknown)): Pro
   }
   throw new Error('Expected a failed check, but it passed.');
 }
+
+export const reasonOf = async (work: Promise<unknown> | (() => unknown)) => (await failureFrom(work)).reason;

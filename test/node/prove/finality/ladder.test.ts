@@ -208,10 +208,10 @@ describe('a certificate', () => {
     [
       'another app hash',
       () => ({ header: { ...good.header, appHash: flipped(good.header.appHash) } }),
-      'header-mismatch',
+      'certificate-header-mismatch',
     ],
-    ['votes for another height', () => ({ vote: { ...good.vote, height: 62 } }), 'height-mismatch'],
-    ['votes of another round', () => ({ vote: { ...good.vote, round: 1 } }), 'signature-invalid'],
+    ['votes for another height', () => ({ vote: { ...good.vote, height: 62 } }), 'certificate-height-mismatch'],
+    ['votes of another round', () => ({ vote: { ...good.vote, round: 1 } }), 'certificate-signature-invalid'],
     [
       'a changed signature',
       () => ({
@@ -220,15 +220,21 @@ describe('a certificate', () => {
           signature: flipped(good.signatures[1].signature),
         }),
       }),
-      'signature-invalid',
+      'certificate-signature-invalid',
     ],
-    ['signatures in another order', () => ({ signatures: good.signatures.toReversed() }), 'signature-invalid'],
-    ['fewer signatures than bits', () => ({ signatures: good.signatures.slice(0, -1) }), 'signature-invalid'],
-    ['two of four signers', () => ({ bitmap: 0b11n }), 'no-quorum'],
+    [
+      'signatures in another order',
+      () => ({ signatures: good.signatures.toReversed() }),
+      'certificate-signature-invalid',
+    ],
+    [
+      'fewer signatures than bits',
+      () => ({ signatures: good.signatures.slice(0, -1) }),
+      'certificate-signature-invalid',
+    ],
+    ['two of four signers', () => ({ bitmap: 0b11n }), 'certificate-no-quorum'],
   ])('is refuted with %s', async (_, change, reason) => {
-    expect((await failureFrom(() => checkCertificate({ ...good, ...change() }, '4101', set))).reason).toBe(
-      `certificate-${reason}`,
-    );
+    expect((await failureFrom(() => checkCertificate({ ...good, ...change() }, '4101', set))).reason).toBe(reason);
   });
 
   it("is judged by the parent's chain id and total power, and needs more than 2/3", async () => {
