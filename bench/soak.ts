@@ -1,5 +1,6 @@
 /**
- * The built page verifies every block of a long generated chain, over libp2p, with its sync view open.
+ * The built page verifies every block of a long generated subnet and its parent, over libp2p, with its sync
+ * view open. Their states change in every block, and at each stride the home view reads finality.
  * Chromium's own tools measure it at a tenth of the way and at the end. `SEXTANT_SOAK_BLOCKS` shortens it.
  */
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
@@ -13,13 +14,16 @@ import { ensureBrowser } from '../scripts/ensure-browser.mjs';
 import { startBridge } from '../src/bridge/bridge.ts';
 import { DEFAULT_STORAGE_BUDGET } from '../src/node/client/store/database.ts';
 import { formatTrust } from '../src/node/client/trust.ts';
-import { generateChain } from '../test/support/generator.ts';
+import { changingPair } from '../test/support/changing.ts';
+import type { GeneratedChain } from '../test/support/generator.ts';
 import { figure, type Row } from './frame/rows.ts';
 
 const BLOCKS = Number(process.env.SEXTANT_SOAK_BLOCKS ?? 100_000);
 const VALIDATORS = 100;
 /** The tip moves by fewer blocks than the store holds, so that the page fills in each one. */
-const STRIDE = 1000;
+const STRIDE = Math.min(1000, BLOCKS / 4);
+/** So many blocks of each stride come one at a time. */
+const FOLLOWED = STRIDE / 20;
 const PATIENCE_MS = 900_000;
 const MIB = 2 ** 20;
 
@@ -46,6 +50,20 @@ async function verifiedThrough(page: Page, height: number) {
   );
 }
 
+/** The home view shows each of the next blocks, which takes new states of both chains. */
+async function followFinality(page: Page, chains: readonly GeneratedChain[]) {
+  await show(page, '/');
+  for (let block = 0; block < FOLLOWED; block++) {
+    for (const chain of chains) chain.tip++;
+    const shown = count(chains[0].tip);
+    await page.waitForFunction((tip) => document.querySelector('main')?.textContent?.includes(tip), shown, {
+      polling: 100,
+    });
+  }
+  await page.getByText('Lag going up', { exact: true }).waitFor();
+  await show(page, '/sync');
+}
+
 async function measure(page: Page) {
   await show(page, '/memory');
   await page.getByRole('button', { name: 'Measure now' }).click();
@@ -59,12 +77,14 @@ async function measure(page: Page) {
   return { total: measured.total, shown, warnings };
 }
 
-async function soak(page: Page, profile: string, chain: ReturnType<typeof generateChain>): Promise<Row[]> {
+async function soak(page: Page, profile: string, chains: readonly GeneratedChain[]): Promise<Row[]> {
+  const [chain] = chains;
   const early = Math.min(BLOCKS / 2, 10_000);
   const peak = { stored: 0, disk: 0 };
   async function runTo(height: number) {
     while (chain.tip < height) {
-      chain.tip = Math.min(height, chain.tip + STRIDE);
+      for (const one of chains) one.tip = Math.min(height, one.tip + STRIDE) - FOLLOWED;
+      await followFinality(page, chains);
       await verifiedThrough(page, chain.tip);
       peak.stored = Math.max(peak.stored, await stat(page, 'Storage'));
       peak.disk = Math.max(peak.disk, bytesOnDisk(join(profile, 'Default', 'IndexedDB')));
@@ -103,8 +123,13 @@ async function soak(page: Page, profile: string, chain: ReturnType<typeof genera
 
 export default async function run(): Promise<Row[]> {
   await buildPage();
-  const chain = generateChain({ height: STRIDE, validators: VALIDATORS, commitHashes: false });
-  const bridge = await startBridge({ chains: [chain.source()], pollMs: 100 });
+  const { subnet, parent } = await changingPair(BLOCKS, {
+    height: STRIDE,
+    validators: VALIDATORS,
+    commitHashes: false,
+  });
+  const { chain } = subnet;
+  const bridge = await startBridge({ chains: [subnet.source, parent.source], pollMs: 100 });
   const host = await staticHost('/', ISOLATED);
   // A profile on disk, since a temporary context keeps IndexedDB in memory.
   const profile = mkdtempSync(join(tmpdir(), 'sextant-soak-'));
@@ -116,10 +141,11 @@ export default async function run(): Promise<Row[]> {
   try {
     const now = new Date(chain.timeOf(BLOCKS) + 500).toISOString();
     const link = new URLSearchParams({ peer: bridge.addresses[0], trust: formatTrust(chain.trust()), now });
+    link.set('parent-trust', formatTrust(parent.chain.trust()));
     const page = await context.newPage();
     page.setDefaultTimeout(PATIENCE_MS);
     await page.goto(`${host.url}?${link}#/sync`);
-    return await soak(page, profile, chain);
+    return await soak(page, profile, [chain, parent.chain]);
   } finally {
     await context.close();
     await bridge.close();

@@ -1,6 +1,7 @@
 import type { CID } from 'multiformats/cid';
 import { type Cbor, decodeCbor, unknownFormat } from '../cbor.ts';
 import { type BlockGetter, checkBlock, DAG_CBOR, IDENTITY } from '../ipld.ts';
+import { decodedBlocks } from './decoded.ts';
 
 /** The codec that actors use for blocks that hold no links. */
 export const PLAIN_CBOR = 0x51;
@@ -10,18 +11,15 @@ export async function loadBytes(get: BlockGetter, cid: CID): Promise<Uint8Array>
   return cid.multihash.code === IDENTITY ? cid.multihash.digest : checkBlock(cid, await get(cid));
 }
 
-// Every read passes the same few nodes near the root. An entry lives only as long as the getter's
-// own cache keeps the bytes, and the getter is still asked each time, so that it can record the path.
-const decoded = new WeakMap<Uint8Array, { readonly cid: CID; readonly value: Cbor }>();
-
 /** The value of a CBOR block, hashed against its CID. Callers share it, and must not change it. */
 export async function loadCbor(get: BlockGetter, cid: CID): Promise<Cbor> {
   if (cid.code !== DAG_CBOR && cid.code !== PLAIN_CBOR) throw unknownFormat(`Block ${cid}`, 'a CBOR block');
   const bytes = cid.multihash.code === IDENTITY ? cid.multihash.digest : await get(cid);
-  const known = decoded.get(bytes);
-  if (known?.cid.equals(cid)) return known.value;
+  // The getter is asked each time, so that it can record the path.
+  const known = decodedBlocks.get(bytes, cid);
+  if (known !== undefined) return known;
   const value = decodeCbor(checkBlock(cid, bytes), `Block ${cid}`);
-  decoded.set(bytes, { cid, value });
+  decodedBlocks.set(bytes, cid, value);
   return value;
 }
 

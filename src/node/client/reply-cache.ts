@@ -15,6 +15,9 @@ export interface Exchange<K extends RequestKind = RequestKind> {
 
 const BODY_KINDS: ReadonlySet<RequestKind> = new Set(['transactions', 'results', 'stateRoot']);
 
+/** An array of bytes, its key and its place in the cache. */
+const ENTRY_BYTES = 450;
+
 const bodyKey = (kind: RequestKind, params: object): string => `${kind} ${(params as Params<'results'>).height}`;
 
 /** Block bodies that passed the checks of whoever asked for them, and IPLD blocks that match their CID. */
@@ -22,12 +25,12 @@ export class ReplyCache {
   readonly #bodies: Cache<{ readonly bytes: Uint8Array; readonly source: string }> = createCache({
     name: 'block bodies',
     maxBytes: 4 * 2 ** 20,
-    sizeOf: ({ bytes }) => 300 + bytes.length,
+    sizeOf: ({ bytes }) => ENTRY_BYTES + bytes.length,
   });
   readonly #blocks: Cache<Uint8Array> = createCache({
     name: 'IPLD blocks',
     maxBytes: 12 * 2 ** 20,
-    sizeOf: (bytes) => 300 + bytes.length,
+    sizeOf: (bytes) => ENTRY_BYTES + bytes.length,
   });
 
   keepBody({ kind, params, reply }: Exchange, source: string): void {

@@ -101,6 +101,12 @@ export function trackMemory(holder: Holder): () => void {
   return register({ deref: () => holder });
 }
 
+/** Like `trackMemory`, for an owner that is never closed. The owner must keep what this returns. */
+export function trackWhileHeld(holder: Holder): Holder {
+  register(new WeakRef(holder));
+  return holder;
+}
+
 export function createCache<V extends object>({ name, maxBytes, sizeOf }: CacheOptions<V>): Cache<V> {
   // The library's own limit is fixed at construction, and this one moves with the budget.
   const lru = new LRUCache<string | number, V>({ maxSize: Number.MAX_SAFE_INTEGER });

@@ -1,6 +1,7 @@
 import type { BlockReport } from '../../../core/execution/job.ts';
 import { keyOf } from '../../../core/fvm/kernel/links.ts';
 import type { BlockGetter } from '../../../core/ipld.ts';
+import { trackWhileHeld } from '../../platform/caches.ts';
 
 /** Fixed, so that a checker of evidence forgets exactly what the exporter forgot. */
 const MAX_BYTES = 8 * 2 ** 20;
@@ -11,6 +12,11 @@ export class MadeBlocks {
   readonly #chain: BlockGetter;
   readonly #blocks = new Map<string, Uint8Array>();
   #bytes = 0;
+  readonly holder = trackWhileHeld({
+    name: 'blocks made by re-execution',
+    kind: 'cache',
+    read: () => ({ bytes: this.#bytes, entries: this.#blocks.size }),
+  });
 
   constructor(chain: BlockGetter) {
     this.#chain = chain;

@@ -1,14 +1,23 @@
 import type { CID } from 'multiformats/cid';
 import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
 import { type Address, displayAddress } from '../../../core/fvm/address.ts';
+import { DECODED_BYTES, decodedBlocks } from '../../../core/fvm/decoded.ts';
 import { type EvmState, readEvm, readSlot } from '../../../core/fvm/evm.ts';
 import { type Actor, openState, readActor, type StateTree } from '../../../core/fvm/state.ts';
 import { versionSteps } from '../../../core/ipc/upgrades.ts';
 import { type Proven, proven, type Step, unavailable } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { MAX_PATH_SLOTS } from '../../client/sources/wire.ts';
+import { trackMemory } from '../../platform/caches.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import { appHashAfter, readAppState } from './app-state.ts';
+
+trackMemory({
+  name: 'decoded IPLD blocks',
+  kind: 'cache',
+  read: () => ({ bytes: decodedBlocks.bytes }),
+  share: { maxBytes: DECODED_BYTES, resize: (limit) => decodedBlocks.resize(limit) },
+});
 
 const contracts = perChain<{ readonly evm: EvmState | undefined }>({
   name: 'contracts',
