@@ -8,8 +8,10 @@ import { register as execute } from './commands/execute/register.ts';
 import { register as explorer } from './commands/explorer/register.ts';
 import { register as filecoin } from './commands/filecoin/register.ts';
 import { register as finality } from './commands/finality/register.ts';
+import { register as host } from './commands/host/register.ts';
 import { register as info } from './commands/info/register.ts';
 import { register as message } from './commands/message/register.ts';
+import { register as money } from './commands/money/register.ts';
 import { register as proxy } from './commands/proxy/register.ts';
 import { register as replay } from './commands/replay/register.ts';
 import { register as serve } from './commands/serve/register.ts';
@@ -36,9 +38,11 @@ export function buildProgram(): Command {
     });
   for (const register of [
     serve,
+    host,
     chain,
     info,
     state,
+    money,
     finality,
     message,
     explorer,

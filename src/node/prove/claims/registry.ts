@@ -7,6 +7,8 @@ const CLAIMS: Readonly<Record<string, () => Promise<Claim>>> = {
   block: async () => (await import('./block.ts')).blockClaim,
   checkpoint: async () => (await import('./checkpoint.ts')).checkpointClaim,
   account: async () => (await import('./account.ts')).accountClaim,
+  tokens: async () => (await import('./tokens.ts')).tokensClaim,
+  history: async () => (await import('./history.ts')).historyClaim,
   finality: async () => (await import('./finality.ts')).finalityClaim,
   message: async () => (await import('./message.ts')).messageClaim,
   transaction: async () => (await import('./transaction.ts')).transactionClaim,

@@ -7,13 +7,15 @@ import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { formatCbor } from '../../../core/ipc/serde.ts';
-import { ifAvailable, unproven } from '../../../core/reading.ts';
+import { type Crossing, type Moved, phrasesOfMove, sentenceOf, spell } from '../../../core/money/sentence.ts';
+import { derive, ifAvailable, unproven } from '../../../core/reading.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
-import { judgeSender, readReceipt } from '../explorer/receipts.ts';
+import { judgeSender, readFee, readReceipt } from '../explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../explorer/search.ts';
 import { readTokenStandard } from '../explorer/token-standard.ts';
 import { findTransaction, signedEth } from '../explorer/transactions.ts';
+import { readCrossing, readMoves } from '../money/summary.ts';
 import type { Claim } from './claim.ts';
 import { claimCoin } from './coin.ts';
 
@@ -56,11 +58,17 @@ export type TransactionResult = Content & {
   gasUsed: string;
   output: string | null;
   contractAddress?: string;
+  /** These four are absent where they are not proven. */
+  fee?: string;
+  crossing?: Crossing;
+  transfers?: readonly Moved[];
+  /** No transfer is missing from `transfers`. */
+  allTransfers?: true;
   /** What `value` counts, where a parent was given to tell. */
   coin?: Coin;
 };
 
-function contentOf(decoded: ChainMessage): Content {
+export function contentOf(decoded: ChainMessage): Content {
   const { kind } = decoded;
   if (kind === 'top-down') {
     const f3Instance = decoded.certificate && String(decoded.certificate.instance);
@@ -128,12 +136,19 @@ export function describeTransaction(result: TransactionResult, abis: AbiRegistry
     reason: revert?.text,
     output: !revert && output.length > 0 && result.output,
     'gas used': result.gasUsed,
+    fee: result.fee && formatAmount(result.fee, result.coin),
+    moved:
+      result.kind === 'signed' &&
+      !result.allTransfers &&
+      'not all is proven: tokens and payments by contracts may be missing',
     note: !result.executed && TURNED_AWAY,
   };
   const cut = (text: string): string => (text.length > MAX_LINE ? `${text.slice(0, MAX_LINE)}…` : text);
   return [
     `Transaction ${result.index} of block ${result.height}: ${result.executed ? '' : 'not run: '}${describeExitCode(result.code)}`,
+    cut(spell(sentenceOf(result, abis), result.coin)),
     ...Object.entries(fields).flatMap(([label, text]) => (text ? `${label.padEnd(9)} ${cut(text)}` : [])),
+    ...(result.transfers ?? []).map((moved) => `moved     ${spell(phrasesOfMove(moved), result.coin)}`),
   ];
 }
 
@@ -151,6 +166,19 @@ export const transactionClaim: Claim<TransactionResult> = {
     const sender = judgeSender(found);
     const eth = signedEth(transaction);
     const { code, gasUsed, output, created } = receipt.value;
+    const message = transaction.decoded.kind === 'signed' ? transaction.decoded.message : undefined;
+    const fee = message && (await ifAvailable(readFee(chain, transaction.height, message, receipt)));
+    const moved = message && (await ifAvailable(readMoves(chain, found)));
+    // An empty list says something only if it is whole.
+    const grounds =
+      moved && (moved.moves.length && moved.whole.verdict !== 'verified' ? moved.moves : [...moved.moves, moved.whole]);
+    const listed =
+      grounds &&
+      derive(
+        moved.moves.map(({ value }) => value),
+        grounds,
+      );
+    const transfers = listed?.verdict === 'verified' ? listed : undefined;
     const result: TransactionResult = {
       height: transaction.height,
       index: transaction.index,
@@ -166,13 +194,18 @@ export const transactionClaim: Claim<TransactionResult> = {
       gasUsed: String(gasUsed),
       output: output ? ethHex(output) : null,
       contractAddress: created && ethHex(created.address),
+      fee: fee && String(fee.value.total),
+      crossing: message && !code ? await ifAvailable(readCrossing(chain, transaction.height, message)) : undefined,
+      transfers: transfers?.value,
+      allTransfers: (transfers && moved?.whole.verdict === 'verified') || undefined,
       coin: (await ifAvailable(context.parentIfAny())) && (await claimCoin(context)),
     };
     // Which of several copies a source points at is its own choice. One with a false signature can never run.
     if (!result.executed && height === undefined && sender?.verdict !== 'refuted') {
       return unproven(result, 'not-executed', `A source places it in block ${result.height}. ${TURNED_AWAY}`);
     }
-    return proven(result, found.why, sender?.verdict === 'verified' ? sender.why : [], receipt.why);
+    const signed = sender?.verdict === 'verified' ? sender.why : [];
+    return proven(result, found.why, signed, receipt.why, fee?.why ?? [], transfers?.why ?? []);
   },
   describe: (result) => describeTransaction(result),
 };

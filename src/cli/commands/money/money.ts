@@ -1,0 +1,16 @@
+import { historyClaim } from '../../../node/prove/claims/history.ts';
+import { tokensClaim } from '../../../node/prove/claims/tokens.ts';
+import type { ReadingFlags } from '../../flags.ts';
+import { runClaim } from '../../reading.ts';
+
+interface AccountFlags extends ReadingFlags {
+  readonly height?: string;
+  readonly scan?: string;
+  readonly token?: readonly string[];
+}
+
+export const tokens = (address: string, flags: AccountFlags): Promise<void> =>
+  runClaim(tokensClaim, { address, height: flags.height, scan: flags.scan, token: flags.token?.join() }, flags);
+
+export const history = (address: string, flags: AccountFlags): Promise<void> =>
+  runClaim(historyClaim, { address, height: flags.height, scan: flags.scan }, flags);
