@@ -6,7 +6,6 @@ import type { Chain } from '../../../../src/node/client/chain.ts';
 import { historyClaim } from '../../../../src/node/prove/claims/history.ts';
 import { tokensClaim } from '../../../../src/node/prove/claims/tokens.ts';
 import { transactionClaim } from '../../../../src/node/prove/claims/transaction.ts';
-import { readProfile } from '../../../../src/node/prove/explorer/accounts.ts';
 import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
 import { readMoves } from '../../../../src/node/prove/money/summary.ts';
