@@ -5,9 +5,10 @@ import { MAX_CHAINS } from '../node/client/p2p/frames.ts';
 import { type PeerNetwork, startNetwork } from '../node/client/p2p/network.ts';
 import type { Source } from '../node/client/sources/source.ts';
 import { EventBus } from '../node/platform/events.ts';
+import { waitAtMost } from '../node/platform/timing.ts';
 import { Heads, loadChecker, type Verification, verifyingNodes } from './head-announcer.ts';
 import { HttpApi } from './http-api.ts';
-import { type Handler, httpServer, urlOf } from './http-server.ts';
+import { type Handler, httpServer, type Readiness, urlOf } from './http-server.ts';
 import { loadKey } from './identity.ts';
 import { listen, startRelay } from './listen.ts';
 import { BridgeProver } from './prover.ts';
@@ -17,10 +18,11 @@ import { webSocketsOn } from './websockets.ts';
 
 export const DEFAULT_MAX_CLIENTS = 2000;
 const PENDING_CONNECTIONS = 256;
+const PROBE_MS = 3000;
 
 export interface BridgeOptions {
-  /** Sources that serve the same chain stand in for each other. */
-  readonly chains: readonly Source[];
+  /** Sources that serve the same chain stand in for each other. Given by chain id, they need not answer yet. */
+  readonly chains: readonly Source[] | Map<string, Source[]>;
   readonly host?: string;
   readonly port?: number;
   /** Also listens on webrtc-direct. */
@@ -41,6 +43,8 @@ export interface BridgeOptions {
   readonly events?: EventBus;
   /** Answers the HTTP requests on its port that are not the bridge's own. */
   readonly otherRequests?: Handler;
+  /** By default, it is ready while each chain has a source that answers. */
+  readonly unready?: Readiness;
 }
 
 export interface Bridge {
@@ -51,26 +55,35 @@ export interface Bridge {
   /** The ids of the chains that it serves. */
   readonly chains: readonly string[];
   readonly network: PeerNetwork;
+  readonly unready: Readiness;
   close(): Promise<void>;
 }
 
 const notFound: Handler = (_, response) =>
   response.writeHead(404).end('This is a Sextant bridge: give its address as a peer.\n');
 
+async function silentAmong(chains: readonly ServedChain[]): Promise<string[]> {
+  const silent = new Set(chains);
+  const asks = chains.map((chain) => chain.upstream.get('status', {}).then(() => silent.delete(chain)));
+  await waitAtMost(PROBE_MS, Promise.allSettled(asks));
+  return [...silent].map(({ id }) => `No source of chain ${id} answers.`);
+}
+
 /** Serves chains to browsers and commands over libp2p and HTTP. They trust it no more than any other peer. */
 export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   const { host = '127.0.0.1', port = 0, webrtc = false, dataDir, peers = [], resolvers = [] } = options;
   const { maxClients = DEFAULT_MAX_CLIENTS, pollMs = 500, events = new EventBus() } = options;
   const announce = options.announce?.map((text) => parseMultiaddr(text, '/dns/bridge.example/tcp/443/tls/ws'));
-  const groups = await groupByChain(options.chains);
+  const groups = options.chains instanceof Map ? options.chains : await groupByChain(options.chains);
   if (groups.size > MAX_CHAINS) throw new InputError(`A bridge serves at most ${MAX_CHAINS} chains.`);
   const { maxPerAddress, otherRequests = notFound } = options;
   let chains: ServedChain[] = [];
+  const { unready = () => silentAmong(chains) } = options;
   const prover = new BridgeProver(() => chains, loadChecker);
   const api = new HttpApi(() => chains, prover, maxPerAddress);
   const server = httpServer(
     (request, response) => (HttpApi.serves(request) ? api.handle(request, response) : otherRequests(request, response)),
-    { maxConnections: maxClients + PENDING_CONNECTIONS, maxPerAddress },
+    { maxConnections: maxClients + PENDING_CONNECTIONS, maxPerAddress, unready },
   );
   const network = await startNetwork({
     peers,
@@ -122,5 +135,5 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   const listening = network.host.components.transportManager.getAddrs();
   const own = listening.map((address) => `${address}/p2p/${network.id}`);
   const addresses = [...new Set([...(announce?.length ? network.addresses() : []), ...own])];
-  return { addresses, url: urlOf(server, host), chains: [...groups.keys()], network, close };
+  return { addresses, url: urlOf(server, host), chains: [...groups.keys()], network, unready, close };
 }

@@ -12,6 +12,13 @@ export interface ConnectionLimits {
   readonly maxPerAddress?: number;
 }
 
+/** What keeps a server from doing its work, one line each. Anyone may read it, so it names no source. */
+export type Readiness = () => Promise<readonly string[]> | readonly string[];
+
+export interface ServerOptions extends ConnectionLimits {
+  readonly unready?: Readiness;
+}
+
 export type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
 const PRIVATE = /^(127\.|10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|::1$|f[cd][\da-f]{2}:|fe80:)/i;
@@ -27,12 +34,23 @@ export function clientOf(address: string): string {
 export const limitFor = (client: string, maxPerAddress: number | undefined): number =>
   maxPerAddress ?? (PRIVATE.test(client) ? Number.POSITIVE_INFINITY : DEFAULT_MAX_PER_ADDRESS);
 
-/** A handler that throws or rejects costs that one request its connection. */
-export function httpServer(handle: Handler, { maxConnections, maxPerAddress }: ConnectionLimits): Server {
+function answerProbe(response: ServerResponse, problems: readonly string[] = []): void {
+  response.writeHead(problems.length ? 503 : 200, {
+    'content-type': 'text/plain; charset=utf-8',
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+  });
+  response.end(`${problems.join('\n') || 'ok'}\n`);
+}
+
+/** It answers `/healthz` and `/readyz` itself. A handler that throws or rejects costs that one request its connection. */
+export function httpServer(handle: Handler, { maxConnections, maxPerAddress, unready }: ServerOptions): Server {
   const timeouts = { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS };
   const server = createServer(timeouts, async (request, response) => {
     try {
-      await handle(request, response);
+      const probe = request.method !== 'POST' && /^\/(health|ready)z\/?(\?|$)/.exec(request.url ?? '')?.[1];
+      if (probe) answerProbe(response, probe === 'ready' ? await unready?.() : []);
+      else await handle(request, response);
     } catch {
       response.destroy();
     }

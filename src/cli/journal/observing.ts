@@ -35,6 +35,8 @@ function names(flag: string, given: readonly string[] = [], form: RegExp, exampl
 
 export interface Observing {
   readonly metrics: Metrics;
+  /** For one of several networks: it gets metrics of its own, and its name in the journal. */
+  add(name: string, events: EventBus): Metrics;
   close(): void;
 }
 
@@ -66,13 +68,21 @@ export function startObserving(flags: JournalFlags, events: EventBus): Observing
   // Without a listener, a closed pipe would end the process.
   const ignore = (): void => undefined;
   process.stderr.on('error', ignore);
-  const stops = [events.subscribe(metrics.record)];
-  if (level !== 'off') {
-    const sink = files ?? streamSink(process.stderr);
-    stops.push(events.subscribe(journalTo(sink, { level, domains, events: wanted }, onError)));
-  }
+  const journal =
+    level === 'off'
+      ? ignore
+      : journalTo(files ?? streamSink(process.stderr), { level, domains, events: wanted }, onError);
+  const stops = [events.subscribe(metrics.record), events.subscribe(journal)];
   return {
     metrics,
+    add(name, own) {
+      const added = new Metrics();
+      const named = own.subscribe((event) =>
+        journal({ ...event, chain: event.chain ? `${name}/${event.chain}` : name }),
+      );
+      stops.push(named, own.subscribe(added.record), added.close);
+      return added;
+    },
     close() {
       for (const stop of stops) stop();
       process.stderr.off('error', ignore);

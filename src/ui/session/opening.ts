@@ -51,6 +51,8 @@ export interface Run {
   readonly intent?: Intent;
   /** The person was asked, and chose to look at it without saving. */
   readonly once?: boolean;
+  /** The chains of roots that have verified before. By these a bridge finds them, once its node has pruned the root. */
+  readonly chainIds?: ReadonlyMap<string, string>;
 }
 
 export interface Visit {

@@ -29,7 +29,7 @@ function obstruct(obstacle: Obstacle): void {
 const fail = (error: unknown): void => obstruct({ kind: 'failure', failure: toFailure(error) });
 
 /** Offline, or where the file was left out, the host has nothing to say. */
-async function readHostConfig(): Promise<Partial<HostConfig>> {
+export async function readHostConfig(): Promise<Partial<HostConfig>> {
   const content = await fetch('sextant.json', { cache: 'no-cache', signal: AbortSignal.timeout(HOST_DEADLINE_MS) })
     .then((response) => (response.ok ? response.arrayBuffer() : undefined))
     .catch(() => undefined);
@@ -138,6 +138,8 @@ async function choose(): Promise<void> {
   const host = await readHostConfig();
   const [last] = shelf.saved;
   if (params.has('demo') || params.has('at')) return startDemo(params, host);
+  if (host.networks?.length)
+    return (await import('./hosted.ts')).startHosted(host.networks, params.get('network'), start);
   if (host.network) return start(openHosted(parseSettings(host.network)));
   if (!last) return startDemo(params, host);
   showAddress(last.settings);

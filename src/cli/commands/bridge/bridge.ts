@@ -13,6 +13,7 @@ import { readUserFile } from '../../files.ts';
 import { type ListenFlags, wholeNumber } from '../../flags.ts';
 import type { JournalFlags } from '../../journal/flags.ts';
 import { startObserving } from '../../journal/observing.ts';
+import { closeOnSignal, startWithin } from '../../lifetime.ts';
 import { print, warn } from '../../output.ts';
 import { serveMetrics } from '../watch/server.ts';
 
@@ -62,13 +63,8 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
   if (!chains.length && !servesFilecoin) throw new InputError('Give what to serve: --rpc URL or --recording FILE.');
 
   const events = new EventBus();
-  const opened: { close(): unknown }[] = [];
-  const close = async (): Promise<void> => {
-    for (const part of opened.splice(0).reverse()) await part.close();
-  };
-  try {
-    const observing = startObserving(flags, events);
-    opened.push(observing);
+  const { close } = await startWithin(async (life) => {
+    const observing = life.own(startObserving(flags, events));
     const settings = {
       host,
       port,
@@ -80,19 +76,22 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
       peers: flags.peer,
       resolvers: flags.resolver,
     };
-    const running = await startBridge({ ...settings, chains, verify, events });
-    opened.push(running);
+    const running = life.own(await startBridge({ ...settings, chains, verify, events }));
     if (servesFilecoin) {
       const { mountFilecoin } = await import('../../../bridge/filecoin.ts');
-      opened.push(
+      life.own(
         await mountFilecoin(running.network.host.libp2p, {
           ...flags,
           filecoinRpc: endpointsOf(flags, flags.filecoinRpc),
         }),
       );
     }
-    const metrics = await serveMetrics(observing.metrics, { host: flags.metricsHost, port: metricsPort });
-    opened.push(metrics);
+    const metrics = await serveMetrics(observing.metrics, {
+      host: flags.metricsHost,
+      port: metricsPort,
+      unready: running.unready,
+    });
+    life.own(metrics);
     const served = [
       ...running.chains.map((id) => `chain ${id}`),
       ...(servesFilecoin ? [`Filecoin ${flags.f3Network}`] : []),
@@ -102,10 +101,7 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
     print(`HTTP: ${running.url}`);
     print(`Metrics: ${metrics.url}`);
     if (dataDir === undefined) warn('note: These addresses change at each start. --data-dir keeps them.');
-  } catch (error) {
-    await close();
-    throw error;
-  }
-  // The handlers run once, so a second signal ends a shutdown that hangs.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void close().finally(() => process.exit()));
+    return {};
+  });
+  closeOnSignal(close);
 }

@@ -2,25 +2,20 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Bridge, startBridge } from '../../../bridge/bridge.ts';
+import type { Readiness } from '../../../bridge/http-server.ts';
 import { InputError } from '../../../core/verdict.ts';
-import type { JsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
 import type { Source } from '../../../node/client/sources/source.ts';
 import { openDemo } from '../../../node/services/demo/programme.ts';
 import type { Broadcast, HostConfig } from '../../../node/services/files/host-config.ts';
 import type { ListenFlags } from '../../flags.ts';
-import { relayTo } from './parent-relay.ts';
+import { type Relays, relayTo } from './parent-relay.ts';
 import { type JsonRoute, PAGE_FOLDER } from './site.ts';
 
 interface Host {
   readonly routes: ReadonlyMap<string, JsonRoute>;
+  readonly unready: Readiness;
   addresses(): readonly string[];
   close(): Promise<void>;
-}
-
-export interface Relays {
-  /** The link parameter that names each to the page. */
-  readonly parameter: string;
-  readonly rpcs: readonly JsonRpc[];
 }
 
 /** The bridge's WebSocket, under the name by which the page reached this machine. */
@@ -64,6 +59,10 @@ export async function hostLive(
   };
   return {
     routes: new Map([['/sextant.json', config], ...relayed]),
+    async unready() {
+      const all = await Promise.all(bridges.map((bridge) => bridge.unready()));
+      return (all[0] ?? []).filter((problem) => all.every((problems) => problems.includes(problem)));
+    },
     addresses: () => bridges.flatMap(({ addresses }) => addresses),
     close,
   };
@@ -104,6 +103,7 @@ export async function hostDemo(place: ListenFlags, onNewBridge: (addresses: read
       ['/sextant.json', (): HostConfig => ({ version: 1, programme })],
       ['/player', inTurn],
     ]),
+    unready: () => bridge.unready(),
     addresses: () => bridge.addresses,
     close: () => turn.then(() => bridge.close()),
   };

@@ -1,7 +1,12 @@
 /** Passes the page's questions on to the RPC of a Filecoin or Ethereum parent, whose address and credentials stay here. */
 import { isObject } from '../../../core/json.ts';
 import { failureOf, InputError } from '../../../core/verdict.ts';
-import type { JsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
+import { type JsonRpc, jsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
+import { lotusRpc } from '../../../node/client/filecoin/lotus-source.ts';
+import { endpointOf } from '../../../node/client/sources/rpc/endpoint.ts';
+import { endpointsOf } from '../../access.ts';
+import { foreignParentOf } from '../../parent.ts';
+import { type ForeignParentFlags, hasForeignParent, isRootless } from '../../parent-flags.ts';
 import type { JsonRoute } from './site.ts';
 
 /** All that the page asks. A node's token may allow far more, such as signing. */
@@ -11,6 +16,23 @@ const MAX_BATCH = 16;
 const MAX_OPEN_CALLS = 256;
 const METHOD_NOT_FOUND = -32601;
 const SERVER_ERROR = -32000;
+
+export interface Relays {
+  /** The link parameter that names each to the page. */
+  readonly parameter: string;
+  readonly rpcs: readonly JsonRpc[];
+}
+
+/** The RPCs of a parent that is no CometBFT chain. A bridge serves any other. */
+export async function relaysOf(flags: ForeignParentFlags): Promise<Relays | undefined> {
+  if (!hasForeignParent(flags) && !isRootless(flags)) return undefined;
+  const parent = foreignParentOf(flags, () => {});
+  if (parent.kind === 'ethereum-rpc')
+    return { parameter: 'parent-eth-rpc', rpcs: parent.rpcs.map(endpointOf).map(jsonRpc) };
+  // This refuses a CometBFT parent whose root was forgotten.
+  if (!parent.f3) await parent.sources();
+  return { parameter: 'parent-rpc', rpcs: endpointsOf(flags, flags.parentRpc).map(lotusRpc) };
+}
 
 export function relayTo(rpc: JsonRpc): JsonRoute {
   let open = 0;

@@ -1,21 +1,17 @@
 import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { failureOf, InputError, VerdictError } from '../../../core/verdict.ts';
-import { jsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
-import { lotusRpc } from '../../../node/client/filecoin/lotus-source.ts';
-import { isHttpPeer } from '../../../node/client/http-peers.ts';
-import { parsePeerAddress } from '../../../node/client/p2p/addresses.ts';
-import { endpointOf } from '../../../node/client/sources/rpc/endpoint.ts';
 import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
 import type { Source } from '../../../node/client/sources/source.ts';
-import { formatTrust } from '../../../node/client/trust.ts';
 import type { Endpoint } from '../../../node/platform/http.ts';
 import { endpointsOf } from '../../access.ts';
 import type { ListenFlags } from '../../flags.ts';
+import { closeOnSignal } from '../../lifetime.ts';
 import { openNetwork, trustSettings } from '../../network.ts';
 import { print, printFailure, warn } from '../../output.ts';
-import { foreignParentOf } from '../../parent.ts';
-import { type ForeignParentFlags, hasForeignParent, isRootless } from '../../parent-flags.ts';
-import { hostDemo, hostLive, type Relays } from './hosts.ts';
+import { type ForeignParentFlags, hasForeignParent } from '../../parent-flags.ts';
+import { hostDemo, hostLive } from './hosts.ts';
+import { paramsOf } from './link.ts';
+import { relaysOf } from './parent-relay.ts';
 import { requirePage, startSite } from './site.ts';
 
 interface ServeFlags extends ForeignParentFlags, ListenFlags {
@@ -33,16 +29,7 @@ async function linkOf(flags: ServeFlags): Promise<URLSearchParams> {
       'A trust root is needed: give --trust HEIGHT:HASH, a recent block whose hash you got from someone you trust.',
     );
   }
-  const pairs = [
-    ['trust', subnet && formatTrust(subnet)],
-    ['parent-trust', parent && formatTrust(parent)],
-    ['parent-f3', flags.parentF3],
-    ['subnet', flags.subnet],
-    ['now', flags.now],
-    ['trusting-period', flags.trustingPeriod],
-    ...(flags.peer ?? []).map((peer) => ['peer', isHttpPeer(peer) ? peer.trim() : parsePeerAddress(peer).toString()]),
-  ];
-  return new URLSearchParams(pairs.filter((pair): pair is [string, string] => pair[1] !== undefined));
+  return paramsOf(flags, subnet, parent);
 }
 
 /** It only warns: a browser may hold newer trusted headers than the root, and a node may come back. */
@@ -68,17 +55,6 @@ async function answering(endpoints: readonly Endpoint[]): Promise<Source[]> {
   return sources.filter((_, at) => !failures[at]);
 }
 
-/** The RPCs of a parent that is no CometBFT chain. A bridge serves any other. */
-async function relaysOf(flags: ServeFlags): Promise<Relays | undefined> {
-  if (!hasForeignParent(flags) && !isRootless(flags)) return undefined;
-  const parent = foreignParentOf(flags, () => {});
-  if (parent.kind === 'ethereum-rpc')
-    return { parameter: 'parent-eth-rpc', rpcs: parent.rpcs.map(endpointOf).map(jsonRpc) };
-  // This refuses a CometBFT parent whose root was forgotten.
-  if (!parent.f3) await parent.sources();
-  return { parameter: 'parent-rpc', rpcs: endpointsOf(flags, flags.parentRpc).map(lotusRpc) };
-}
-
 function printBridge(addresses: readonly string[]): void {
   for (const address of addresses) print(`Bridge: ${address}`);
 }
@@ -99,15 +75,13 @@ export async function serve(flags: ServeFlags): Promise<void> {
         relays,
       )
     : hostDemo(place, printBridge));
-  const site = await startSite(flags, host.routes)
-    .catch((error) => (flags.portIsDefault ? startSite(place, host.routes) : Promise.reject(error)))
+  const site = await startSite(flags, host.routes, host.unready)
+    .catch((error) => (flags.portIsDefault ? startSite(place, host.routes, host.unready) : Promise.reject(error)))
     .catch(async (error) => {
       await host.close();
       throw error;
     });
-  for (const signal of ['SIGINT', 'SIGTERM']) {
-    process.once(signal, () => void Promise.allSettled([site.close(), host.close()]).then(() => process.exit()));
-  }
+  closeOnSignal(() => Promise.allSettled([site.close(), host.close()]));
   print(`Sextant is ${link ? 'following your subnet' : 'playing its demo recording'} at ${site.url}`);
   printBridge(host.addresses());
   if (link) await warnOfBadRoot(flags);

@@ -6,7 +6,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import sirv from 'sirv';
-import { type Handler, httpServer } from '../../../bridge/http-server.ts';
+import { type Handler, httpServer, type Readiness } from '../../../bridge/http-server.ts';
 import { InputError, messageOf } from '../../../core/verdict.ts';
 import type { ListenFlags } from '../../flags.ts';
 import { listen } from '../../listen.ts';
@@ -60,7 +60,8 @@ async function answer(route: JsonRoute, request: IncomingMessage, response: Serv
   try {
     const body = request.method === 'POST' ? await readJson(request) : undefined;
     const hostname = (request.headers.host ?? '').replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
-    const json = JSON.stringify(await route({ body, hostname, origin: `http://${request.headers.host}` }));
+    const scheme = request.headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
+    const json = JSON.stringify(await route({ body, hostname, origin: `${scheme}://${request.headers.host}` }));
     response.writeHead(200, { 'content-type': 'application/json' }).end(json);
   } catch (error) {
     const headers = { 'content-type': 'text/plain; charset=utf-8', connection: 'close' };
@@ -68,7 +69,7 @@ async function answer(route: JsonRoute, request: IncomingMessage, response: Serv
   }
 }
 
-export async function startSite(place: ListenFlags, routes: ReadonlyMap<string, JsonRoute>): Promise<Site> {
+export function siteHandler(routes: ReadonlyMap<string, JsonRoute>): Handler {
   const files = sirv(PAGE_FOLDER, {
     // Looks at the disk for each request, so that a rebuild under a running server does no harm.
     dev: true,
@@ -77,7 +78,7 @@ export async function startSite(place: ListenFlags, routes: ReadonlyMap<string, 
       response.setHeader('cache-control', path.startsWith('/assets/') ? 'max-age=31536000, immutable' : 'no-cache');
     },
   });
-  const handle: Handler = (request, response) => {
+  return (request, response) => {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
     const route = routes.get(request.url?.split('?')[0] ?? '');
     if (route) return answer(route, request, response);
@@ -85,7 +86,14 @@ export async function startSite(place: ListenFlags, routes: ReadonlyMap<string, 
     request.headers.range = undefined;
     return files(request, response);
   };
-  const server = httpServer(handle, { ...place, maxConnections: MAX_CONNECTIONS });
+}
+
+export async function startSite(
+  place: ListenFlags,
+  routes: ReadonlyMap<string, JsonRoute>,
+  unready?: Readiness,
+): Promise<Site> {
+  const server = httpServer(siteHandler(routes), { ...place, unready, maxConnections: MAX_CONNECTIONS });
   return {
     url: `${await listen(server, place)}/`,
     async close() {

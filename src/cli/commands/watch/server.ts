@@ -1,9 +1,10 @@
-import { type Handler, httpServer } from '../../../bridge/http-server.ts';
+import { type Handler, httpServer, type Readiness } from '../../../bridge/http-server.ts';
 import { InputError, messageOf } from '../../../core/verdict.ts';
 import type { Metrics } from '../../../node/services/metrics/metrics.ts';
 import { CONTENT_TYPE } from '../../../node/services/metrics/registry.ts';
 import type { ListenFlags } from '../../flags.ts';
 import { listen } from '../../listen.ts';
+import { warn } from '../../output.ts';
 
 const MAX_CONNECTIONS = 64;
 
@@ -13,12 +14,16 @@ export interface MetricsServer {
   close(): void;
 }
 
-/** Serves `/metrics`, and any other pages of plain text by their paths. */
-export async function serveMetrics(
-  metrics: Metrics,
-  address: ListenFlags,
-  pages: Readonly<Record<string, () => string>> = {},
-): Promise<MetricsServer> {
+export interface MetricsPlace extends ListenFlags {
+  /** Nobody asked for this port, so another will do if it is taken. */
+  readonly portIsDefault?: boolean;
+  readonly unready?: Readiness;
+}
+
+type Pages = Readonly<Record<string, () => string>>;
+
+/** Answers `/metrics`, and any other pages of plain text by their paths. */
+export function metricsHandler(metrics: Metrics, pages: Pages = {}): Handler {
   const routes = new Map(Object.entries({ '/metrics': () => metrics.render(), ...pages }));
 
   function answer(method = '', path = ''): [status: number, body: string] {
@@ -33,14 +38,24 @@ export async function serveMetrics(
     }
   }
 
-  const handle: Handler = (request, response) => {
+  return (request, response) => {
     const [status, body] = answer(request.method, request.url);
     response.writeHead(status, { 'content-type': CONTENT_TYPE, 'x-content-type-options': 'nosniff' }).end(body);
   };
-  const server = httpServer(handle, { ...address, maxConnections: MAX_CONNECTIONS });
-  const origin = await listen(server, address).catch((error) => {
-    throw new InputError(`Metrics cannot be served. ${messageOf(error).replace(' with --port', '')}`);
-  });
+}
+
+export async function serveMetrics(metrics: Metrics, place: MetricsPlace, pages?: Pages): Promise<MetricsServer> {
+  const server = httpServer(metricsHandler(metrics, pages), { ...place, maxConnections: MAX_CONNECTIONS });
+  const origin = await listen(server, place)
+    .catch(async (error) => {
+      if (!place.portIsDefault) throw error;
+      const other = await listen(server, { ...place, port: 0 });
+      warn(`note: Port ${place.port} is taken, so the metrics are at ${other}/metrics.`);
+      return other;
+    })
+    .catch((error) => {
+      throw new InputError(`Metrics cannot be served. ${messageOf(error).replace(' with --port', '')}`);
+    });
   return {
     url: `${origin}/metrics`,
     close: () => server.close().closeAllConnections(),

@@ -3,11 +3,37 @@ import { decodeText, withoutAsides } from '../../platform/text.ts';
 import type { Playhead } from '../demo/player.ts';
 import type { Programme } from '../demo/programme.ts';
 
+/** One of the networks of `sextant host`. */
+export interface HostedNetwork {
+  /** What `?network=` takes. */
+  readonly id: string;
+  /** Its link parameters. An address that begins with `./` is relative to the page. */
+  readonly link: string;
+  /** The chains of the link's roots, by which a browser finds the roots that it has from earlier visits. */
+  readonly chainId?: string;
+  readonly parentChainId?: string;
+  /** Where its ABIs are. */
+  readonly abis?: string;
+}
+
+/** What `status.json` says of each network. It is the host's word, and proves nothing. */
+export interface HostedStatus {
+  readonly id: string;
+  readonly phase: string;
+  readonly committed?: number;
+  readonly checkpointed?: number;
+  readonly submitted?: number;
+  readonly parentFinal?: number;
+  readonly checks: Readonly<Record<string, 'raised' | 'clear' | 'unknown'>>;
+}
+
 /** What `sextant.json`, beside the page, tells it. A static host's copy holds the version alone. */
 export interface HostConfig {
   readonly version: 1;
   /** Link parameters for the network that the page opens when its address names none. */
   readonly network?: string;
+  /** They take the place of `network`, which then describes the first of them. */
+  readonly networks?: readonly HostedNetwork[];
   /** The host plays this demo through a bridge, and takes commands at `player`. */
   readonly programme?: Programme;
 }
@@ -25,7 +51,7 @@ export interface Broadcast {
 export function parseHostConfig(bytes: Uint8Array): Partial<HostConfig> {
   const text = withoutAsides(decodeText(bytes, 'sextant.json')).trim();
   if (!/^\{|^[^<].*"network"/s.test(text)) return {};
-  let config: { version?: unknown; network?: unknown };
+  let config: { version?: unknown; network?: unknown; networks?: unknown };
   try {
     config = JSON.parse(text);
   } catch (error) {
@@ -33,6 +59,10 @@ export function parseHostConfig(bytes: Uint8Array): Partial<HostConfig> {
   }
   if (Number(config.version) !== 1 || typeof (config.network ?? '') !== 'string') {
     throw new InputError('The host\'s sextant.json must have "version": 1, and its "network" must be text.');
+  }
+  const { networks = [] } = config;
+  if (!Array.isArray(networks) || networks.some((one) => typeof one?.id !== 'string' || typeof one.link !== 'string')) {
+    throw new InputError('Each of the "networks" in the host\'s sextant.json needs an "id" and a "link".');
   }
   return config as HostConfig;
 }

@@ -6,7 +6,7 @@ import type { NodeEvent } from '../../platform/events.ts';
 import type { FinalityFigures } from '../../prove/finality/follower.ts';
 import { defineMetrics, type MetricSet } from './definitions.ts';
 import { checksAfter, PARENT, type Recorders, recordersFor, SUBNET, setChecks } from './from-events.ts';
-import { MAX_SERIES } from './registry.ts';
+import { type Labels, MAX_SERIES } from './registry.ts';
 
 const SERIES_BYTES = 300;
 const SOURCE_STATES = ['untried', 'ok', 'failing', 'refuted'] as const;
@@ -65,7 +65,7 @@ export class Metrics {
   readonly tracingError = (event: string): void => this.all.ipc_tracing_errors.add(1, { event });
 
   /** Brings the figures that are read, not counted, up to date. */
-  collect(): MetricSet {
+  collect(withMemory = true): MetricSet {
     const { subnet, parent, database, countPeers } = this.observed;
     const { all } = this;
     for (const metric of [all.sextant_phase, all.sextant_source_received_bytes_total]) metric.clear();
@@ -76,19 +76,31 @@ export class Metrics {
     if (parent) this.#collectNode(PARENT, parent);
     setChecks(all, this.#checks, subnet?.now());
     if (countPeers) all.sextant_peers.set(countPeers());
-    this.#collectMemory();
+    if (withMemory) this.#collectMemory();
     const usage = database?.usage();
     all.sextant_storage_bytes.set(usage?.bytes);
     all.sextant_storage_budget_bytes.set(usage?.budgetBytes);
     return all;
   }
 
-  /** The body of `/metrics`. */
-  render(): string {
-    const common: Record<string, string> = this.subnetId ? { subnet_id: this.subnetId } : {};
-    return Object.values(this.collect())
-      .map((metric) => metric.render(common))
+  /** The body of `/metrics`, with the series of the process's other `networks`, by name. Memory is told once. */
+  render(networks: ReadonlyMap<string, Metrics> = new Map()): string {
+    const others = [...networks].map(([network, one]) => ({
+      all: one.collect(false),
+      common: { ...one.#labels(), network },
+    }));
+    return Object.entries(this.collect())
+      .map(([key, metric]) =>
+        metric.render(
+          this.#labels(),
+          others.map(({ all, common }) => all[key as keyof MetricSet].series(common)).join(''),
+        ),
+      )
       .join('');
+  }
+
+  #labels(): Labels {
+    return this.subnetId ? { subnet_id: this.subnetId } : {};
   }
 
   /** Returns the verified height. */

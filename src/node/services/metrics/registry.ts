@@ -69,13 +69,18 @@ export class Metric {
     this.#series.clear();
   }
 
-  render(common: Labels): string {
-    if (!this.#series.size) return '';
-    const lines = [`# HELP ${this.name} ${this.help}`, `# TYPE ${this.name} ${this.type}`];
+  /** `more` holds the `series` of other metrics of this name. */
+  render(common: Labels, more = ''): string {
+    const series = this.series(common) + more;
+    return series && `# HELP ${this.name} ${this.help}\n# TYPE ${this.name} ${this.type}\n${series}`;
+  }
+
+  series(common: Labels): string {
+    const lines: string[] = [];
     for (const [labels, { value, counts }] of this.#series) {
       const line = (suffix: string, figure: number, extra = ''): void => {
         const all = [labels, spellLabels(common), extra].filter(Boolean).join(',');
-        lines.push(`${this.name}${suffix}${all && `{${all}}`} ${spellNumber(figure)}`);
+        lines.push(`${this.name}${suffix}${all && `{${all}}`} ${spellNumber(figure)}\n`);
       };
       if (counts) {
         for (const [index, bound] of BUCKETS.entries())
@@ -84,7 +89,7 @@ export class Metric {
         line('_count', counts.at(-1) ?? 0);
       } else line('', value);
     }
-    return `${lines.join('\n')}\n`;
+    return lines.join('');
   }
 
   #find(labels: Labels): Series {

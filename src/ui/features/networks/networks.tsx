@@ -32,6 +32,7 @@ import {
 import { lockedRpcs, publicParams } from '../../session/secrets.ts';
 import { anchorOf, linkOf, voucherOf } from '../../session/settings.ts';
 import { useSessionStore } from '../../session/store.ts';
+import { HostedCard } from './hosted-card.tsx';
 import { editRoute, openAddress, openSaved } from './open.ts';
 import { describeOrigin } from './origin.tsx';
 
@@ -142,6 +143,7 @@ export default function Networks(): ReactElement {
         </LinkButton>
       }
     >
+      <HostedCard />
       <Card title="Saved in this browser">
         <Saved />
         <Removed />

@@ -5,6 +5,7 @@ import { formatDuration, formatTime, Hash, Notice, useParentStatus, useSession, 
 import { useSessionStore } from '../../session/store.ts';
 import { KeepBanners } from '../networks/keep-banners.tsx';
 import { Trouble } from './trouble.tsx';
+import { TrustBanners } from './trust-banners.tsx';
 
 const MAX_LIARS_SHOWN = 3;
 
@@ -62,6 +63,7 @@ export default function Banners(): ReactElement {
             <strong>{name} gave false data.</strong> {problem?.message}
           </Dismissible>
         ))}
+      <TrustBanners />
       <LinkRoots />
       <KeepBanners />
       {oddPeriod && <Dismissible tone="warn">{oddPeriod}</Dismissible>}
