@@ -15,7 +15,7 @@ export interface HeightPage {
  */
 export function useHeightPage(newest: number, size: number, step = 1): HeightPage {
   const [params, setParams] = useSearchParams();
-  const asked = Number(params.get('from'));
+  const asked = Number(params.get('from')?.replace(/[#,_'\s]/g, ''));
   const top = Math.floor((asked >= 1 ? Math.min(asked, newest) : newest) / step) * step;
   const [, setFrom] = useQueryParam('from');
   useEffect(() => onLeave(() => top > 0 && setFrom(String(top))), [top]);

@@ -2,6 +2,7 @@ import { AbiRegistry } from '../../../core/abi/registry.ts';
 import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { IDENTITY_LABELS, type Identity, identify } from '../../../core/ipc/keys.ts';
 import { describeTransaction, transactionClaim } from '../../../node/prove/claims/transaction.ts';
+import { validatorsClaim } from '../../../node/prove/claims/validators.ts';
 import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
 import { readUserFile } from '../../files.ts';
 import type { ReadingFlags } from '../../flags.ts';
@@ -19,6 +20,17 @@ export async function showTransaction(hash: string, flags: TransactionFlags): Pr
   await runClaim(
     { ...transactionClaim, describe: (result) => describeTransaction(result, abis) },
     { hash, ...(flags.height !== undefined && { height: flags.height }) },
+    flags,
+  );
+}
+
+export function showValidators(
+  flags: ReadingFlags & { readonly height?: string; readonly last?: string },
+): Promise<void> {
+  const { height, last } = flags;
+  return runClaim(
+    validatorsClaim,
+    { ...(height !== undefined && { height }), ...(last !== undefined && { last }) },
     flags,
   );
 }

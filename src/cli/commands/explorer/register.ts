@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { repeatable, withExamples } from '../../flags.ts';
+import { EXAMPLE, repeatable, withExamples, withReadingFlags } from '../../flags.ts';
 import { withPairFlags } from '../../parent-flags.ts';
 
 export function register(program: Command): void {
@@ -14,6 +14,17 @@ export function register(program: Command): void {
     'tx 0xHASH --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
     'tx HASH --abi out/Token.sol/Token.json --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH',
   ).action(async (hash: string, flags) => (await import('./explorer.ts')).showTransaction(hash, flags));
+
+  const validators = program
+    .command('validators')
+    .description('list the validators with their uptime, and the changes of the set')
+    .option('--height <height>', 'the last block to read (default: the newest whose votes are proven)')
+    .option('--last <count>', 'how many blocks to read, up to 2000 (default: 100)');
+  withExamples(
+    withReadingFlags(validators),
+    `validators ${EXAMPLE.trusted}`,
+    `validators --last 1000 ${EXAMPLE.trusted} --json`,
+  ).action(async (flags) => (await import('./explorer.ts')).showValidators(flags));
 
   const address = program
     .command('address')

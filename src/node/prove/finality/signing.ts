@@ -42,6 +42,16 @@ const addresses = perChain<{ readonly eth: Hex | undefined }>({
 export const ethAddressOf = async (chain: Chain, { address, key }: Validator): Promise<Hex | undefined> =>
   (await addresses(chain, upperHex(address), async () => ({ eth: ethAddressOfValidator(key) }))).eth;
 
+/** The account of a validator that CometBFT's address names, in block `height` or else in the newest. */
+export async function accountOfValidator(chain: Chain, address: Uint8Array, height?: number): Promise<Hex | undefined> {
+  // Most are still in the newest set, which spares a list one request a row.
+  for (const at of [(await chain.tip()).value.header.height, ...(height ? [height] : [])]) {
+    const found = (await chain.lightBlock(at)).value.validators.find((one) => equalBytes(one.address, address));
+    if (found) return ethAddressOf(chain, found);
+  }
+  return undefined;
+}
+
 const remember = perChain<Proven<Signing>>({
   name: 'signing records',
   maxBytes: 2 * 2 ** 20,

@@ -17,6 +17,7 @@ import {
   useSession,
   VerdictBadge,
 } from '../../kit/index.ts';
+import { ValidatorByAddress } from '../validators/validator-link.tsx';
 
 interface Lead {
   readonly height: number;
@@ -58,7 +59,11 @@ const VALUES: Column<VerifiedHeader>[] = [
     cell: ({ header }) => <span className="muted nowrap">{formatTime(header.time)}</span>,
   },
   { header: 'Hash', wideOnly: true, cell: ({ hash }) => <Hash value={upperHex(hash)} /> },
-  { header: 'Proposer', wideOnly: true, cell: ({ header }) => <Hash value={upperHex(header.proposerAddress)} /> },
+  {
+    header: 'Proposer',
+    wideOnly: true,
+    cell: ({ header }) => <ValidatorByAddress address={upperHex(header.proposerAddress)} height={header.height} />,
+  },
   { header: 'Transactions', align: 'right', cell: ({ header }) => <TransactionCount height={header.height} /> },
 ];
 

@@ -29,6 +29,7 @@ import {
   VerdictBadge,
 } from '../../kit/index.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
+import { Rung } from './rung.tsx';
 
 const PAGE_SIZE = 30;
 
@@ -56,7 +57,8 @@ const LEAD: Column<{ height: number; checked?: Checked<Checkpoint> }>[] = [
 ];
 
 const VALUES: Column<Checkpoint>[] = [
-  { header: 'Age', cell: ({ height }) => <BlockAge height={height} /> },
+  { header: 'Rung', cell: ({ height }) => <Rung height={height} /> },
+  { header: 'Age', wideOnly: true, cell: ({ height }) => <BlockAge height={height} /> },
   { header: 'App hash', wideOnly: true, cell: ({ appHash }) => <Hash value={upperHex(appHash)} /> },
   { header: 'Proposers', align: 'right', wideOnly: true, cell: ({ activity }) => formatCount(activity.length) },
   {

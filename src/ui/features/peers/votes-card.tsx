@@ -1,3 +1,4 @@
+import { ValidatorByAddress } from '../validators/validator-link.tsx';
 import type { ReactElement } from 'react';
 import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
 import type { Candidate, Tally, VoterReport } from '../../../node/client/p2p/records/tally.ts';
@@ -9,7 +10,6 @@ import {
   Hash,
   Notice,
   plural,
-  shorten,
   Table,
   Tag,
   useAsync,
@@ -77,7 +77,7 @@ function voterColumns(tally: Tally): Column<VoterReport>[] {
   return [
     {
       header: 'Validator',
-      cell: ({ address }) => <Hash value={address} label={shorten(address, 4, 4)} copy={false} />,
+      cell: ({ address }) => <ValidatorByAddress address={address} />,
     },
     { header: 'Share', align: 'right', cell: ({ power }) => `${percent(power, tally)}%`, wideOnly: true },
     { header: 'Voted for', align: 'right', cell: ({ latest }) => (latest ? formatCount(latest.height) : '–') },
@@ -110,7 +110,7 @@ function Votes({ watch, why }: SessionVotes): ReactElement | null {
         {voters.flatMap(({ address, doubleVotes }) =>
           doubleVotes.slice(0, 1).map(({ height, hashes }) => (
             <Notice key={address} tone="bad" title={`A validator voted twice for parent height ${formatCount(height)}`}>
-              <Hash value={address} /> signed both <Hash value={hashes[0]} /> and <Hash value={hashes[1]} />
+              <ValidatorByAddress address={address} /> signed both <Hash value={hashes[0]} /> and <Hash value={hashes[1]} />
             </Notice>
           )),
         )}

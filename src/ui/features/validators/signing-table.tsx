@@ -1,48 +1,29 @@
 import type { ReactElement } from 'react';
-import type { Seat, Signing } from '../../../node/prove/finality/signing.ts';
-import { type Column, formatCount, Hash, Table, Tag, VirtualTable } from '../../kit/index.ts';
-import { AddressLink } from '../explorer/parts/address.tsx';
+import type { Signing } from '../../../node/prove/finality/signing.ts';
+import { recordsOf, tallyOf, uptimeOf, type ValidatorRecord } from '../../../node/prove/finality/validator-record.ts';
+import { type Column, formatCount, Table, Tag, VirtualTable } from '../../kit/index.ts';
 import { percent } from '../explorer/parts/percent.ts';
+import { ValidatorLink } from './validator-link.tsx';
 import './validators.css';
 
 const MAX_PLAIN_ROWS = 30;
 
-interface Record {
-  /** As of the newest block in which it had a seat. */
-  readonly seat: Seat;
-  /** One entry for each block, oldest first. */
-  readonly seats: readonly (Seat | undefined)[];
-}
-
-function recordsOf(blocks: readonly Signing[]): Record[] {
-  const records = new Map<string, { seat: Seat; seats: (Seat | undefined)[] }>();
-  for (const [at, { seats }] of [...blocks.entries()].reverse()) {
-    for (const seat of seats) {
-      const record = records.get(seat.address) ?? { seat, seats: blocks.map(() => undefined) };
-      record.seats[at] = seat;
-      records.set(seat.address, record);
-    }
-  }
-  return [...records.values()];
-}
-
 const WORDS = { signed: 'signed', nil: 'voted nil', absent: 'missed', unseen: 'not seen' } as const;
-const count = ({ seats }: Record, test: (seat: Seat) => boolean): number =>
-  seats.filter((seat) => seat && test(seat)).length;
 
 /** `blocks` are oldest first. */
 export function SigningTable({ blocks }: { blocks: readonly Signing[] }): ReactElement {
   const total = blocks.at(-1)?.totalPower ?? 0n;
-  const columns: Column<Record>[] = [
+  const columns: Column<ValidatorRecord>[] = [
     {
       header: 'Validator',
       cell: (record) => (
         <div className="signer">
-          {record.seat.ethAddress ? <AddressLink eth={record.seat.ethAddress} /> : <Hash value={record.seat.address} />}
+          <ValidatorLink of={record.seat} />
+          <span className="narrow-only muted small">Uptime {uptimeOf(tallyOf(record))}</span>
           <div
             className="votes"
             role="img"
-            aria-label={`Signed ${count(record, ({ vote }) => vote === 'signed')} of ${count(record, () => true)} blocks`}
+            aria-label={`Signed ${tallyOf(record).signed} of ${tallyOf(record).blocks} blocks`}
           >
             {blocks.map(({ height }, at) => {
               const seat = record.seats[at];
@@ -59,11 +40,12 @@ export function SigningTable({ blocks }: { blocks: readonly Signing[] }): ReactE
       align: 'right',
       cell: ({ seat, seats }) => (seats.at(-1) ? percent(seat.power, total) : <Tag>left</Tag>),
     },
+    { header: 'Uptime', align: 'right', wideOnly: true, cell: (record) => uptimeOf(tallyOf(record)) },
     {
       header: 'Missed',
       align: 'right',
       cell: (record) => {
-        const missed = count(record, ({ vote }) => vote === 'absent');
+        const missed = tallyOf(record).absent;
         return (
           <span data-missed={missed}>
             {missed && record.seats.at(-1)?.vote === 'absent' ? <Tag tone="bad">{missed}</Tag> : missed}
@@ -71,7 +53,7 @@ export function SigningTable({ blocks }: { blocks: readonly Signing[] }): ReactE
         );
       },
     },
-    { header: 'Proposed', align: 'right', wideOnly: true, cell: (record) => count(record, ({ proposed }) => proposed) },
+    { header: 'Proposed', align: 'right', wideOnly: true, cell: (record) => tallyOf(record).proposed },
   ];
   const rows = recordsOf(blocks);
   const List = rows.length > MAX_PLAIN_ROWS ? VirtualTable : Table;

@@ -1,5 +1,6 @@
 import type { ReactElement } from 'react';
 import { raisedAmong } from '../../../core/ipc/health.ts';
+import { parseHeight } from '../../../node/client/trust.ts';
 import { readSignings, type Signing } from '../../../node/prove/finality/signing.ts';
 import {
   Card,
@@ -15,10 +16,13 @@ import {
   WhenVerified,
 } from '../../kit/index.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
+import { ParamForm } from '../explorer/parts/param-form.tsx';
 import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { useChecks, useReport } from '../finality/report-store.ts';
 import { PendingChanges } from './pending-changes.tsx';
 import { PowerChart } from './power-chart.tsx';
+import { SetChanges } from './set-changes.tsx';
+import { readSetHistory } from './set-history.ts';
 import { SigningTable } from './signing-table.tsx';
 
 const PAGE = 40;
@@ -43,10 +47,7 @@ export default function Validators(): ReactElement {
   const blocks = useChecked(
     async () => {
       // The page's heights follow the tip, and reading them here keeps the table up meanwhile.
-      const top = Math.min(
-        Number(from) >= 1 ? Math.floor(Number(from)) : Infinity,
-        (await chain.tip()).value.header.height - 1,
-      );
+      const top = Math.min(from ? parseHeight(from) : Infinity, (await chain.tip()).value.header.height - 1);
       return readSignings(
         chain,
         Array.from({ length: Math.min(PAGE, top) }, (_, i) => top - i),
@@ -55,12 +56,14 @@ export default function Validators(): ReactElement {
     [chain, from],
     { live: true },
   );
+  const history = useChecked(() => readSetHistory(chain), [chain], { live: true });
   const diagnoses = raisedAmong(useChecks()).filter(
     ({ code }) => code === 'signing-power-low' || code === 'validator-change-waiting',
   );
   return (
     <Page title="Validators">
       <DiagnosisList diagnoses={diagnoses} />
+      <ParamForm fields={[{ name: 'from', label: 'Up to block', placeholder: 'Newest' }]} action="Go" />
       <Card
         title="Who signed"
         lead={
@@ -100,8 +103,9 @@ export default function Validators(): ReactElement {
             )}
           </WhenVerified>
         </Card>
-        <PowerChart />
+        <PowerChart history={history} />
       </div>
+      <SetChanges history={history} />
       {report?.subnet.verdict === 'verified' && report.subnet.value.id.route.length > 0 && <PendingChanges />}
     </Page>
   );

@@ -1,13 +1,12 @@
 import type { ReactElement } from 'react';
 import { Redirect } from 'wouter';
-import { equalBytes } from '../../../../core/bytes.ts';
 import { type Address, delegatedEthAddress, displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
 import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
 import type { SubnetId } from '../../../../core/ipc/subnet-id.ts';
-import { ethAddressOfValidator } from '../../../../core/ipc/validator-keys.ts';
 import { failureOf } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/client/chain.ts';
 import { findHash } from '../../../../node/prove/explorer/search.ts';
+import { accountOfValidator } from '../../../../node/prove/finality/signing.ts';
 import { parseQuery, type Query } from '../../../../node/services/query.ts';
 import {
   Card,
@@ -33,9 +32,7 @@ async function accountFor(chain: Chain, address: Address, text: string): Promise
   const bytes = delegatedEthAddress(address);
   if (!bytes || !/^[0-9a-f]{40}$/i.test(text)) return address;
   try {
-    const { validators } = (await chain.lightBlock((await chain.tip()).value.header.height)).value;
-    const key = validators.find((validator) => equalBytes(validator.address, bytes))?.key;
-    const account = key && ethAddressOfValidator(key);
+    const account = await accountOfValidator(chain, bytes);
     return account ? parseAddress(account) : address;
   } catch (error) {
     failureOf(error);
