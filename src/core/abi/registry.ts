@@ -157,10 +157,10 @@ export class AbiRegistry {
     return [...tied, ...this.abis.filter((abi) => !tied.includes(abi) && fits(abi))];
   }
 
-  /** The functions that a contract seems to have: all of the ABIs tied to it, and any known one that its code selects. */
-  functionsOf(address: Uint8Array, code?: Uint8Array): AbiEntry[] {
+  /** The functions that a contract seems to have: all of the ABIs tied to it, and any known one that its code selects or that it routes. */
+  functionsOf(address: Uint8Array, code?: Uint8Array, routed: readonly Hex[] = []): AbiEntry[] {
     const described = this.abisOf(address, code).flatMap(({ entries }) => entries);
-    const selected = [...pushedSelectors(code ?? new Uint8Array())].flatMap(
+    const selected = [...pushedSelectors(code ?? new Uint8Array()), ...routed].flatMap(
       (selector) => this.#candidates(`function ${selector}`)[0]?.entry ?? [],
     );
     const unique = new Map<string, AbiEntry>();

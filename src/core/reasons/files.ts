@@ -1,5 +1,6 @@
 export const FILE_REASONS = {
   'address-checksum-wrong': 'An address in mixed case fails its EIP-55 checksum, so it is probably mistyped.',
+  'crossing-untried': 'A deposit or a release could not be tried on the chain that it goes to.',
   'f3-table-of-another-instance': "The power table's file is for another instance than the first certificate.",
   'genesis-file': 'The values are read from a genesis file, to which no header commits.',
   'inclusion-entry-misplaced': "The piece's entry lies in the aggregate's data, not in its index.",

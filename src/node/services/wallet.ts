@@ -1,7 +1,7 @@
 /** Asks the user's own wallet (EIP-1193) to sign and send. What it answers is only a hint where to look. */
 
 import { ethHex, parseHex } from '../../core/bytes.ts';
-import { parseAddress, toEthAddress } from '../../core/fvm/address.ts';
+import { type Address, parseAddress, toEthAddress } from '../../core/fvm/address.ts';
 import { requireChecksums } from '../../core/fvm/checksum.ts';
 import { type Coin, FIL, symbolOf } from '../../core/ipc/coin.ts';
 import { numericChainId } from '../../core/ipc/eth-transaction.ts';
@@ -19,6 +19,8 @@ export interface Draft {
   readonly value: string;
   readonly coin?: Coin;
   readonly data: string;
+  /** The account with which it was simulated. No other may send it. */
+  readonly from?: string;
 }
 
 const USER_REJECTED = 4001;
@@ -38,17 +40,23 @@ export function parseTokens(text: string, coin: Coin = FIL): bigint {
   return BigInt(whole + fraction.slice(0, decimals).padEnd(decimals, '0'));
 }
 
-function fieldsOf(draft: Draft): Record<string, string> {
+/** `to` is absent for a deployment. */
+export function readDraft(draft: Draft): { to: Address | undefined; value: bigint; data: Uint8Array } {
   const data = parseHex(draft.data, 'The data');
-  const value = `0x${parseTokens(draft.value, draft.coin).toString(16)}`;
+  const value = parseTokens(draft.value, draft.coin);
   if (!draft.to.trim() && !data.length)
     throw new InputError('Give a recipient, or the init code of a contract as data.');
-  const fields = { value, data: ethHex(data) };
-  if (!draft.to.trim()) return fields;
   requireChecksums(draft.to);
-  const to = toEthAddress(parseAddress(draft.to, 'The recipient'));
-  if (!to) throw new InputError('A wallet can send only to a 0x, f410 or f0 address. Look the account up for its f0.');
-  return { ...fields, to: ethHex(to) };
+  return { to: draft.to.trim() ? parseAddress(draft.to, 'The recipient') : undefined, value, data };
+}
+
+function fieldsOf(draft: Draft): Record<string, string> {
+  const { to, value, data } = readDraft(draft);
+  const fields = { value: `0x${value.toString(16)}`, data: ethHex(data) };
+  if (!to) return fields;
+  const eth = toEthAddress(to);
+  if (!eth) throw new InputError('A wallet can send only to a 0x, f410 or f0 address. Look the account up for its f0.');
+  return { ...fields, to: ethHex(eth) };
 }
 
 async function ask(wallet: WalletProvider, method: string, ...params: readonly unknown[]): Promise<unknown> {
@@ -61,15 +69,21 @@ async function ask(wallet: WalletProvider, method: string, ...params: readonly u
   }
 }
 
+export async function accountOf(wallet: WalletProvider): Promise<string> {
+  const accounts = await ask(wallet, 'eth_requestAccounts');
+  const from: unknown = Array.isArray(accounts) && accounts[0];
+  if (typeof from !== 'string') throw new InputError('The wallet shared no account.');
+  return from;
+}
+
 /** Resolves with the hash that the wallet gives. `chainId` is that of a verified header. */
 export async function sendWithWallet(wallet: WalletProvider, chainId: string, draft: Draft): Promise<Uint8Array> {
   const fields = fieldsOf(draft);
   const id = numericChainId(chainId);
   if (id === undefined) throw new InputError('This chain has no numeric id, so no Ethereum wallet can sign for it.');
   const wanted = `0x${id.toString(16)}`;
-  const accounts = await ask(wallet, 'eth_requestAccounts');
-  const from: unknown = Array.isArray(accounts) && accounts[0];
-  if (typeof from !== 'string') throw new InputError('The wallet shared no account.');
+  const from = await accountOf(wallet);
+  if (draft.from && draft.from !== from) throw new InputError('The wallet has changed its account. Simulate it again.');
 
   const onChain = async (): Promise<boolean> => Number(await ask(wallet, 'eth_chainId')) === Number(id);
   if (!(await onChain())) {

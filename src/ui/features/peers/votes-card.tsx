@@ -1,4 +1,3 @@
-import { ValidatorByAddress } from '../validators/validator-link.tsx';
 import type { ReactElement } from 'react';
 import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
 import type { Candidate, Tally, VoterReport } from '../../../node/client/p2p/records/tally.ts';
@@ -18,6 +17,7 @@ import {
   useTipHeight,
   VerdictBadge,
 } from '../../kit/index.ts';
+import { ValidatorByAddress } from '../validators/validator-link.tsx';
 import { usePolled } from './use-polled.ts';
 import type { SessionVotes } from './votes.ts';
 import './peers.css';
@@ -110,7 +110,8 @@ function Votes({ watch, why }: SessionVotes): ReactElement | null {
         {voters.flatMap(({ address, doubleVotes }) =>
           doubleVotes.slice(0, 1).map(({ height, hashes }) => (
             <Notice key={address} tone="bad" title={`A validator voted twice for parent height ${formatCount(height)}`}>
-              <ValidatorByAddress address={address} /> signed both <Hash value={hashes[0]} /> and <Hash value={hashes[1]} />
+              <ValidatorByAddress address={address} /> signed both <Hash value={hashes[0]} /> and{' '}
+              <Hash value={hashes[1]} />
             </Notice>
           )),
         )}

@@ -1,4 +1,5 @@
 import { type ReactElement, useMemo, useState } from 'react';
+import { libraryFunction } from '../../../core/abi/ipc-parts.ts';
 import { type AbiRegistry, type Decoded, formatDecoded } from '../../../core/abi/registry.ts';
 import { parseHex } from '../../../core/bytes.ts';
 import type { ActorCall } from '../../../core/execution/calls.ts';
@@ -8,6 +9,7 @@ import { Amount, formatCount, Notice, shorten, Tag } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 import { ChainText, Decoding, RawBytes, Some, Values } from '../explorer/parts/decoded.tsx';
+import { DelegateLink } from '../explorer/parts/proxy.tsx';
 import { revertPath, stepsOf } from './flows.ts';
 import { binaryLog } from './logs.ts';
 
@@ -42,6 +44,8 @@ function nameOf(frame: ActorCall, call: Decoded | undefined): string {
   if (frame.method) return `${frame.actor ?? 'actor'} method ${frame.method}`;
   if (type === 'SELFDESTRUCT') return 'gets the balance';
   if (!type.endsWith('CALL')) return 'constructor';
+  const inLibrary = type === 'DELEGATECALL' && libraryFunction(input);
+  if (inLibrary) return inLibrary.name;
   if (isPrecompile(to)) {
     return (
       (to.startsWith('0xfe') ? FILECOIN_PRECOMPILES : ETHEREUM_PRECOMPILES)[Number.parseInt(to.slice(-2), 16) - 1] ??
@@ -141,7 +145,12 @@ function FrameRow({ frame, depth, path, byActors }: FrameProps): ReactElement {
     <li data-failing={onPath}>
       <div className="call-row">
         <Tag>{frame.type.toLowerCase()}</Tag>
-        {frame.to && <AddressLink eth={frame.to} copy={false} />}
+        {frame.to &&
+          (frame.type === 'DELEGATECALL' ? (
+            <DelegateLink from={frame.from} to={frame.to} input={frame.input} />
+          ) : (
+            <AddressLink eth={frame.to} copy={false} />
+          ))}
         <button type="button" className="call-name mono" aria-expanded={open} onClick={() => setOpen(!open)}>
           {nameOf(frame, call)}
         </button>

@@ -1,14 +1,15 @@
 import { checksumWarnings } from '../../../core/fvm/checksum.ts';
+import { useFunctions } from '../explorer/parts/functions.ts';
+import { ProxyNote } from '../explorer/parts/proxy.tsx';
+import { useCallFields } from './call-fields.tsx';
 import './in-worker.ts';
-import { type ReactElement, useMemo, useState } from 'react';
-import { type AbiEntry, isReadFunction, selectorOf, signatureOf } from '../../../core/abi/entries.ts';
+import { type ReactElement, useState } from 'react';
+import { type AbiEntry, isReadFunction, selectorOf } from '../../../core/abi/entries.ts';
 import { type Hex, parseHex } from '../../../core/bytes.ts';
 import { parseAddress } from '../../../core/fvm/address.ts';
-import { readCode } from '../../../core/fvm/evm.ts';
 import type { Reading } from '../../../core/reading.ts';
 import type { Chain } from '../../../node/client/chain.ts';
 import { parseHeight } from '../../../node/client/trust.ts';
-import { newestState, stateAfter } from '../../../node/prove/reads/state.ts';
 import { type CallResult, callContract } from '../../../node/prove/replay/call.ts';
 import {
   BlockLink,
@@ -20,7 +21,6 @@ import {
   Loading,
   Notice,
   Problem,
-  SelectField,
   TextField,
   useAction,
   useAsync,
@@ -30,12 +30,10 @@ import {
 import { useAbis } from '../explorer/parts/abis.ts';
 import { ChainText, RawBytes, Values } from '../explorer/parts/decoded.tsx';
 import { Warnings } from '../explorer/parts/warnings.tsx';
-import { encodeCall } from './arguments.ts';
 import './replay.css';
 
 /** How many functions without arguments are read unasked. */
 const READ_AT_ONCE = 12;
-const RAW = 'raw';
 
 interface Question {
   readonly to: Hex;
@@ -117,20 +115,11 @@ function CallForm({
   height: number | undefined;
 }): ReactElement {
   const { chain } = useSession();
-  const [chosen, setChosen] = useState<string>();
-  const [texts, setTexts] = useState<Record<number, string>>({});
   const [from, setFrom] = useState('');
   const [at, setAt] = useState('');
-  const entry =
-    chosen === RAW
-      ? undefined
-      : (functions.find((one) => signatureOf(one) === chosen) ??
-        functions.find(({ inputs }) => inputs.length) ??
-        functions[0]);
-  const inputs = entry?.inputs ?? [{ name: 'Call data', type: 'hex' }];
+  const { entry, texts, encode, fields } = useCallFields(functions, () => call.cancel());
   const call = useAction((signal) => {
-    const given = inputs.map((_, index) => texts[index] ?? '');
-    const data = entry ? encodeCall(entry, given) : ((given[0] ?? '').trim() as Hex);
+    const data = encode();
     return ask(
       chain,
       { to, entry, data, from: from.trim() || undefined },
@@ -145,29 +134,9 @@ function CallForm({
       call.cancel();
       set(value);
     };
-  const choose = (signature: string): void => {
-    setChosen(signature);
-    setTexts({});
-  };
   return (
     <Form onSubmit={call.run}>
-      <SelectField
-        label="Function"
-        value={entry ? signatureOf(entry) : RAW}
-        onChange={edit(choose)}
-        options={[...functions.map(signatureOf), { value: RAW, label: 'Raw call data' }]}
-        hint={!functions.length && 'No known ABI fits this contract. Add its ABI to see its functions.'}
-      />
-      {inputs.map(({ name, type }, index) => (
-        <TextField
-          key={index}
-          label={`${name || `Argument ${index + 1}`} (${type})`}
-          placeholder={type === 'tuple' || type.endsWith(']') ? '[first, second]' : undefined}
-          value={texts[index] ?? ''}
-          onChange={edit((text: string) => setTexts({ ...texts, [index]: text }))}
-          mono
-        />
-      ))}
+      {fields}
       <div className="columns">
         <TextField
           label="After block"
@@ -178,7 +147,7 @@ function CallForm({
         />
         <TextField label="Caller" placeholder="optional" value={from} onChange={edit(setFrom)} mono />
       </div>
-      <Warnings of={entry && checksumWarnings(from, ...Object.values(texts))} />
+      <Warnings of={entry && checksumWarnings(from, ...texts)} />
       <div className="row">
         <Button kind="primary" type="submit">
           Call
@@ -204,21 +173,13 @@ function CallForm({
 
 /** Calls a contract's read functions here, on the proven state after any block. */
 export function ReadContract({ address, height }: { address: Hex; height?: number }): ReactElement {
-  const { chain } = useSession();
-  const abis = useAbis();
-  const { value, failure } = useAsync(async () => {
-    const state = (await (height === undefined ? newestState(chain) : stateAfter(chain, height))).value;
-    const contract = await state.contract(parseAddress(address));
-    return { height: state.height, code: await readCode(await state.tree(), contract) };
-  }, [chain, address, height]);
-  const functions = useMemo(
-    () => abis.functionsOf(parseHex(address), value?.code).filter(isReadFunction),
-    [abis, address, value],
-  );
+  const { value, failure } = useFunctions(address, height);
+  const functions = value?.functions.filter(isReadFunction) ?? [];
   const getters = functions.filter(({ inputs }) => !inputs.length).slice(0, READ_AT_ONCE);
   return (
     <Card title="Read the contract" lead="Calls run here, on proven code and storage.">
       <div className="stack">
+        <ProxyNote address={address} height={height} />
         {failure && <Problem failure={failure} />}
         {!value && !failure && <Loading />}
         {value && getters.length > 0 && (

@@ -9,6 +9,7 @@ import { Fact, Facts, Hash, plural, Table, useChecked, useSession } from '../../
 import { useAbis } from '../parts/abis.ts';
 import { CheckedFact } from '../parts/checked.tsx';
 import { RawBytes } from '../parts/decoded.tsx';
+import { ProxyFacts } from '../parts/proxy.tsx';
 
 export function ContractCode({ profile, address }: { profile: Proven<Profile>; address: Address }): ReactElement {
   const { chain } = useSession();
@@ -30,6 +31,7 @@ export function ContractCode({ profile, address }: { profile: Proven<Profile>; a
         <CheckedFact label="Size" of={code}>
           {({ length }) => plural(length, 'byte')}
         </CheckedFact>
+        <ProxyFacts address={ethHex(eth)} height={profile.value.height} />
         <Fact label="Source">
           Not checked{' '}
           <span className="muted small">“Verified” means that this code is on the chain, not that it is safe.</span>

@@ -1,6 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { useLocation } from 'wouter';
 import { ethHex, upperHex } from '../../../../core/bytes.ts';
+import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { broadcast, findObstacles, type Outgoing, prepareTransaction } from '../../../../node/prove/explorer/send.ts';
 import {
   Amount,
@@ -22,6 +23,7 @@ import {
 import { AddressLink } from '../parts/address.tsx';
 import { Input } from '../transaction/call.tsx';
 import { ORIGINS } from '../transaction/message-facts.tsx';
+import { CrossingNotice, isTrying, useCrossing } from './crossing-notice.tsx';
 
 const hashOf = ({ eth, hash }: Outgoing): string => (eth ? ethHex(eth.hash) : upperHex(hash));
 
@@ -76,6 +78,9 @@ export function SignedForm(): ReactElement {
     if (accepted && !signal.aborted) navigate(`/tx/${hashOf(transaction)}?sent=1`);
     return accepted ? undefined : answer;
   });
+  const message = outgoing?.signed.message;
+  const data = message && calldataOf(message);
+  const crossing = useCrossing(message && data && { to: message.to, value: message.value, data });
   const problem = send.failure ?? send.value;
   return (
     <Form onSubmit={() => outgoing && send.run(outgoing)}>
@@ -92,9 +97,10 @@ export function SignedForm(): ReactElement {
         mono
       />
       {outgoing && <Preview outgoing={outgoing} />}
+      {outgoing && <CrossingNotice of={crossing} />}
       {problem && <Problem failure={problem} />}
       <div>
-        <Button type="submit" kind="primary" disabled={!outgoing || send.running}>
+        <Button type="submit" kind="primary" disabled={!outgoing || send.running || isTrying(crossing)}>
           {send.running ? 'Sending…' : 'Send'}
         </Button>
       </div>
