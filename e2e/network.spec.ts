@@ -238,7 +238,7 @@ test("the finality view shows a quorum forming from Fendermint's votes", async (
     ),
   );
   await expect(card).toContainText('A quorum holds parent block 419 to be final');
-  await expect(card.getByRole('row', { name: /D8C2/ })).toContainText('8 blocks behind');
+  await expect(card.getByRole('row', { name: /0xff9298/ })).toContainText('8 blocks behind');
   await expect(card.getByRole('row', { name: /^419/ }).getByRole('button', { name: /Verified/ })).toBeVisible();
   await screenshot(page, 'votes');
 });
