@@ -1,4 +1,6 @@
 import { lazy, type ReactElement, Suspense } from 'react';
+import { lookOf } from './chart-look.ts';
+import { useWhileVisible } from './while-visible.ts';
 
 export interface Series<Row> {
   readonly label: string;
@@ -32,12 +34,13 @@ const Plot = lazy(() => import('./plot.tsx')) as <Row>(props: ChartProps<Row>) =
 
 export function Chart<Row>({ height = 200, ...chart }: ChartProps<Row>): ReactElement {
   const series = chart.series.map((one, index) => ({ ...one, color: one.color ?? seriesColor(index) }));
+  const props = { ...chart, series, height };
+  // React passes over an element that it has drawn already.
+  const { plot } = useWhileVisible({ look: lookOf(props), plot: <Plot {...props} /> }, (a, b) => a.look === b.look);
   return (
     <figure className="chart">
       <div role="img" aria-label={chart.label} style={{ height }}>
-        <Suspense>
-          <Plot {...chart} series={series} height={height} />
-        </Suspense>
+        <Suspense>{plot}</Suspense>
       </div>
       {series.length > 1 && (
         <figcaption className="row chart-legend">

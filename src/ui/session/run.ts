@@ -18,6 +18,7 @@ import { httpBridges } from '../../node/services/bridge-client/peers.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from './budgets.ts';
 import type { DemoLink } from './demo-link.ts';
+import { isHistoryWanted } from './history.ts';
 import { waitForF3 } from './parent-wait.ts';
 import { networkPreferences } from './peer-preferences.ts';
 import type { Origin } from './saved-networks.ts';
@@ -173,7 +174,8 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     signal,
   };
   if (plan.admit) guardAdmission(session, plan.admit, () => stop.abort());
-  fleet.follow();
+  // Other tabs take their history from one that has peers, and the demo's costs no request.
+  fleet.follow({ history: demo || libp2pPeers(settings.peers).length ? true : isHistoryWanted });
   publish(session);
   wakeWhenBack(() => [...fleet.nodes.values()].map((node) => node.wake()), signal);
   window.addEventListener('pagehide', (event) => event.persisted || stop.abort(), { signal });

@@ -46,6 +46,10 @@ export class SourceSet extends Roster<Source> {
     return [...this.members.keys()];
   }
 
+  get busy(): boolean {
+    return this.#pending.size > 0;
+  }
+
   /** Abandons every pending request, and refuses new ones. */
   close(): void {
     this.#closed = true;

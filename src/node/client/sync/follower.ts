@@ -12,8 +12,11 @@ import { earliestOf, probe } from './tips.ts';
 export interface FollowOptions {
   /** How often a source that announces no heads is asked for its tip. */
   readonly pollMs?: number;
-  /** Whether to verify older blocks in the background, as far as the store has room. On by default. */
-  readonly history?: boolean;
+  /**
+   * Whether to verify older blocks in the background, as far as the store has room. On by default. A function
+   * tells whether anyone wants them now. While nobody does, one batch is taken every 5 s if no request is pending.
+   */
+  readonly history?: boolean | (() => boolean);
 }
 
 const IDLE_MS = 5000;
@@ -33,6 +36,7 @@ export class Follower {
   readonly #watches = new Map<Standing, Watch>();
   readonly #newHead = new Alarm();
   readonly #newGap = new Alarm();
+  readonly #woken = new Alarm();
   readonly #unsubscribe: (() => void)[];
   readonly #pollMs: number;
   readonly #loops: Promise<unknown>;
@@ -55,7 +59,9 @@ export class Follower {
       events.on(name, () => this.#matchSources()),
     );
     this.#matchSources();
-    this.#loops = Promise.all([this.#advanceLoop(), options.history !== false && this.#historyLoop()]);
+    const { history = true } = options;
+    const wanted = history === true ? () => true : history;
+    this.#loops = Promise.all([this.#advanceLoop(), wanted && this.#historyLoop(wanted)]);
   }
 
   /** Asks every source again now. */
@@ -65,6 +71,7 @@ export class Follower {
       polling.wake();
     }
     this.#newHead.ring();
+    this.#woken.ring();
   }
 
   async stop(): Promise<void> {
@@ -73,6 +80,7 @@ export class Follower {
     this.#matchSources();
     this.#newHead.ring();
     this.#newGap.ring();
+    this.#woken.ring();
     await this.#loops;
   }
 
@@ -153,8 +161,9 @@ export class Follower {
     return (store.heights().at(-1)?.[0] ?? start) < start;
   }
 
-  async #historyLoop(): Promise<void> {
+  async #historyLoop(wanted: () => boolean): Promise<void> {
     for (let failures = 0, restUntil = 0; !this.#stopped; ) {
+      if (!wanted() && ((await this.#woken.sleep(IDLE_MS)) || this.#sources.busy)) continue;
       try {
         if (this.#sources.timer.elapsed() >= restUntil && (await this.#fillHighestGap())) {
           failures = 0;

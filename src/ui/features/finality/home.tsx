@@ -1,13 +1,15 @@
-import { lazy, type ReactElement, Suspense } from 'react';
-import { Loading, Page, Problem, useStatus } from '../../kit/index.ts';
+import { lazy, memo, type ReactElement, Suspense } from 'react';
+import { Loading, Page, Problem } from '../../kit/index.ts';
+import { useWhileVisible } from '../../kit/while-visible.ts';
+import { useSessionStore } from '../../session/store.ts';
 import { useReport, useReportFailure } from './report-store.ts';
 
-const Dashboard = lazy(() => import('./dashboard.tsx'));
+const Dashboard = lazy(async () => ({ default: memo((await import('./dashboard.tsx')).default) }));
 
 export default function Home(): ReactElement {
-  const report = useReport();
+  const report = useWhileVisible(useReport());
   const failure = useReportFailure();
-  const { problem } = useStatus();
+  const problem = useSessionStore(({ status }) => (report ? undefined : status.problem));
   const waiting = <Loading>Proving the state of the subnet and its parent…</Loading>;
   return (
     <Page title="Finality">

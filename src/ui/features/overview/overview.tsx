@@ -20,6 +20,7 @@ import {
   useTipHeight,
   VerdictBadge,
 } from '../../kit/index.ts';
+import { useHistory } from '../../session/history.ts';
 import { BlockTable } from '../blocks/block-table.tsx';
 import { PaceChart } from './pace-chart.tsx';
 import { Sources } from './sources.tsx';
@@ -81,6 +82,7 @@ function LatestBlocks(): ReactElement {
 }
 
 export default function Overview(): ReactElement {
+  useHistory();
   return (
     <Page title="Overview">
       <Headline />

@@ -16,6 +16,7 @@ import {
   Tag,
   useSession,
 } from '../../kit/index.ts';
+import { useHistory } from '../../session/history.ts';
 import type { SessionNode } from '../../session/session.ts';
 import { type Activity, perSecond, sourceKey, type Tick } from './activity.ts';
 import { coverageOf } from './coverage.ts';
@@ -140,6 +141,7 @@ function WorkersCard({ activity }: { activity: Activity }): ReactElement {
 }
 
 export default function SyncView(): ReactElement {
+  useHistory();
   useRedraw();
   const session = useSession();
   const activity = activityOf(session);
