@@ -126,7 +126,13 @@ export class HeaderSync {
   /** Goes to the highest tip that can be proven, also where a source with a lower one is faster. */
   async catchUp(): Promise<void> {
     const { sources, ledger } = this.#parts;
-    await probeAll(sources, (await this.trusted()).header.chainId);
+    await this.resume();
+    // The tips are asked for along with the root, which then tells whose is of another chain.
+    const early = ledger.tip ? undefined : probeAll(sources, undefined);
+    const { chainId } = (await this.trusted()).header;
+    await early;
+    if (!early || sources.standings().some(({ status }) => status && status.chainId !== chainId))
+      await probeAll(sources, chainId);
     await this.advance(() => true);
     for (let reached = 0; (ledger.tip as HeaderEntry).header.height > reached; ) {
       reached = (ledger.tip as HeaderEntry).header.height;

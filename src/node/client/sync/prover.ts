@@ -62,12 +62,12 @@ export class Prover {
     return this.#sets.get(upperHex(hash));
   }
 
-  /** Checks each header's own commit. Nothing yet says that its validators are the chain's. */
-  async check(get: Getter, headers: readonly SignedHeader[]): Promise<SignedBlock[]> {
+  /** Checks each header's own commit. Nothing yet says that its validators are the chain's. `asked` is a request for them. */
+  async check(get: Getter, headers: readonly SignedHeader[], asked?: Promise<readonly Validator[]>): Promise<SignedBlock[]> {
     const blocks: SignedBlock[] = [];
     for (const group of bySet(headers)) {
       const { height, validatorsHash } = (group[0] as SignedHeader).header;
-      const validators = this.knownSet(validatorsHash) ?? (await get('validators', { height }));
+      const validators = this.knownSet(validatorsHash) ?? (await (asked ?? get('validators', { height })));
       const reports = await this.#checker.commits(validators, group);
       group.forEach(({ header, commit }, index) => {
         const report = reports[index];
@@ -93,6 +93,9 @@ export class Prover {
 
   async root(get: Getter, trust: TrustRoot): Promise<HeaderEntry> {
     const { height } = trust;
+    const validators = get('validators', { height });
+    // The header's failure says more, and comes first.
+    validators.catch(() => undefined);
     const signed = await getSignedHeader(get, height);
     // Where the commit names the trusted hash, a differing header is the source's doing, and `check` says so.
     if (!equalBytes(signed.commit.blockId.hash, trust.hash) && !equalBytes(headerHash(signed.header), trust.hash)) {
@@ -103,7 +106,7 @@ export class Prover {
         facts,
       );
     }
-    const [block] = (await this.check(get, [signed])) as [SignedBlock];
+    const [block] = (await this.check(get, [signed], validators)) as [SignedBlock];
     requireQuorum(block);
     requireUnexpired(block.header, this.rules());
     return signedEntry(block, rootProvenance(height));

@@ -24,7 +24,7 @@ export async function probe(sources: SourceSet, standing: Standing, chainId: str
 }
 
 /** Asks every source that is worth it. A slow one may be the only one with the true tip, so it gets its full deadline. */
-export function probeAll(sources: SourceSet, chainId: string): Promise<void> {
+export function probeAll(sources: SourceSet, chainId: string | undefined): Promise<void> {
   for (const standing of sources.standings()) if (standing.onlySlow) standing.forgive();
   return waitAtMost(
     sources.patience.deadlineMs,

@@ -142,10 +142,11 @@ export async function readLink(chain: Chain, parent: Parent): Promise<ParentLink
   // Either source may be behind the other, so each check takes the newest point that both have.
   const shared = Math.min(side.value.submitted, checkpointed);
   const chains = { chain, parent };
-  const ties = {
-    appHash: shared ? await unlessUnavailable(compareAppHash(chains, id, shared, side.value.height)) : undefined,
-    parentHash: parentFinality ? await unlessUnavailable(tieParentHash(chains, subnet)) : undefined,
-  };
+  const appHash = shared ? unlessUnavailable(compareAppHash(chains, id, shared, side.value.height)) : undefined;
+  const parentHash = parentFinality ? unlessUnavailable(tieParentHash(chains, subnet)) : undefined;
+  // Each needs a header of another chain, so they go together. Where both fail, it is the first that tells.
+  await Promise.allSettled([appHash, parentHash]);
+  const ties = { appHash: await appHash, parentHash: await parentHash };
   return { ...chains, subnet, ties, onParent: derive(side.value, [side, subnet, ...tiedBy(ties)]) };
 }
 

@@ -3,7 +3,7 @@
 import { type Address, fromEthAddress } from '../../../core/fvm/address.ts';
 import { SolidityStorage } from '../../../core/fvm/solidity.ts';
 import { hexBytes } from '../../../core/ipc/abi.ts';
-import { type ChildRecord, readChild, readNetworkName } from '../../../core/ipc/gateway.ts';
+import { type ChildRecord, OWN_GATEWAY, readChild, readNetworkName } from '../../../core/ipc/gateway.ts';
 import {
   type CheckpointProgress,
   readProgress,
@@ -82,6 +82,18 @@ export async function readOnParent(parent: Parent, id: SubnetId, height?: number
     message: `Hashes lead from the parent's state root after block ${value.height} to what its gateway and subnet actor hold for ${name}.`,
     facts: { submitted: value.submitted, recorded: value.recorded, messagesExecuted: value.appliedUp },
   });
+}
+
+/**
+ * Starts on the parent's side, whose round trips then overlap the subnet's. Without the subnet's id that is
+ * the way to the gateway, where it is known. Whoever reads that side later meets any failure.
+ */
+export function foreseeParent(parent: Parent, id: SubnetId | undefined): void {
+  const toGateway = async (): Promise<unknown> => {
+    const state = await parent.newestState();
+    return parent.kind === 'cometbft' && readNetworkName(storageOf(state.value, OWN_GATEWAY));
+  };
+  (id ? readOnParent(parent, id) : toGateway()).catch(() => undefined);
 }
 
 /** The highest checkpoint up to which the parent has executed every message. */

@@ -16,7 +16,7 @@ import { NO_PARENT, NOT_NAMED, parentFinalOf } from './ladder.ts';
 import { type LegacyLink, readLegacyLink } from './legacy.ts';
 import { type LegacyFigures, readLegacyFigures } from './legacy-figures.ts';
 import { type ParentLink, readLink } from './link.ts';
-import { readOnParent } from './on-parent.ts';
+import { foreseeParent } from './on-parent.ts';
 import { readInterval } from './pace.ts';
 import { readSubnet, requireSubnetId, type SubnetState } from './subnet.ts';
 
@@ -90,8 +90,7 @@ async function readLegacy(chain: Chain, parent: Parent | Failure, subnet: Failur
 }
 
 async function readFigures(chain: Chain, parent: Parent | Failure, id: SubnetId | undefined): Promise<Figures> {
-  // The parent's side does not depend on the subnet's, so their round trips overlap. `readLink` reports a failure.
-  if (!('reason' in parent)) void (id ? readOnParent(parent, id) : parent.newestState()).catch(() => undefined);
+  if (!('reason' in parent)) foreseeParent(parent, id);
   const subnet = await readOwn(chain, id);
   if (subnet.verdict !== 'verified' && subnet.reason === 'legacy-app-hash')
     return readLegacy(chain, parent, subnet, id);

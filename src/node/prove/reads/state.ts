@@ -3,7 +3,7 @@ import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
 import { type Address, displayAddress } from '../../../core/fvm/address.ts';
 import { DECODED_BYTES, decodedBlocks } from '../../../core/fvm/decoded.ts';
 import { type EvmState, readEvm, readSlot } from '../../../core/fvm/evm.ts';
-import { type Actor, openState, readActor, type StateTree } from '../../../core/fvm/state.ts';
+import { type Actor, openState, readActor, readHead, readManifest, type StateTree } from '../../../core/fvm/state.ts';
 import { versionSteps } from '../../../core/ipc/upgrades.ts';
 import { type Proven, proven, type Step, unavailable } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
@@ -71,8 +71,11 @@ export class StateReader {
   /** `undefined` if there provably is no contract at that address. */
   async contract(address: Address, slots: readonly bigint[] = []): Promise<EvmState | undefined> {
     const read = async (): Promise<{ evm: EvmState | undefined }> => {
-      const actor = await this.actor(address, slots);
-      return { evm: await readEvm(await this.tree(), actor) };
+      await this.prefetch(address, slots);
+      const tree = await this.tree();
+      // The manifest, which tells a contract, is fetched along with the actor. Whatever fails here fails again below.
+      await Promise.allSettled([readManifest(tree), readActor(tree, address).then((one) => one && readHead(tree, one))]);
+      return { evm: await readEvm(tree, await readActor(tree, address)) };
     };
     return (await contracts(this.#chain, `${this.height} ${ethHex(address)}`, read)).evm;
   }

@@ -1,10 +1,12 @@
 /** CometBFT's dialect of JSON-RPC: its limits, and its errors told apart. */
 import { Fields } from '../../../../core/cometbft/json.ts';
-import { unavailable, type VerdictError } from '../../../../core/verdict.ts';
+import { failureOf, unavailable, type VerdictError } from '../../../../core/verdict.ts';
+import { Deadline } from '../../../platform/deadline.ts';
+import { Flights } from '../../../platform/flights.ts';
 import type { Endpoint } from '../../../platform/http.ts';
 import { RpcTransport } from '../../../platform/json-rpc.ts';
 import type { Dialect, RpcError } from '../../../platform/json-rpc-reply.ts';
-import { leadingSuccesses } from '../../../platform/timing.ts';
+import { leadingSuccesses, until } from '../../../platform/timing.ts';
 
 /** CometBFT's default `max_request_batch_size`. */
 export const MAX_BATCH = 10;
@@ -49,13 +51,32 @@ function rpcFailure(name: string, method: string, { code, text }: RpcError): Ver
 export class RpcClient {
   readonly transport: RpcTransport;
   readonly #name: string;
+  readonly #calls = new Flights<Fields>();
 
   constructor(endpoint: Endpoint) {
     this.transport = new RpcTransport(endpoint, COMETBFT);
     this.#name = endpoint.name;
   }
 
+  /** Equal calls in flight are merged, but for a broadcast and for the tip, which must be newer than the question. */
   async call(method: string, params: object, signal?: AbortSignal): Promise<Fields> {
+    if (method === 'status' || method.startsWith('broadcast')) return this.#send(method, params, signal);
+    const key = `${method} ${JSON.stringify(params)}`;
+    const running = this.#calls.running(key);
+    if (!running) return this.#calls.launch([key], this.#send(method, params, signal));
+    // The first caller's deadline holds for both. If that caller gives up, this one asks for itself.
+    const release = Deadline.of(signal)?.hold();
+    try {
+      return await until(running, signal, () => unavailable('cancelled', 'The request was cancelled.'));
+    } catch (error) {
+      if (signal?.aborted || failureOf(error).reason !== 'cancelled') throw error;
+    } finally {
+      release?.();
+    }
+    return this.call(method, params, signal);
+  }
+
+  async #send(method: string, params: object, signal?: AbortSignal): Promise<Fields> {
     const reply = await this.transport.call(method, params, signal);
     if (!reply.error) return new Fields(reply.result, 'result');
     // The first try of a broadcast arrived, and only its answer was lost. An empty result has the code 0.

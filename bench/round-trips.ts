@@ -1,0 +1,85 @@
+/** The longest run of requests that wait for each other, for cold readings of the demo's chains. */
+import { startBridge } from '../src/bridge/bridge.ts';
+import { parseHex } from '../src/core/bytes.ts';
+import { rpcSource } from '../src/node/client/sources/rpc/source.ts';
+import { parseTrust } from '../src/node/client/trust.ts';
+import { answer } from '../src/node/prove/claims/answer.ts';
+import type { ClaimArgs } from '../src/node/prove/claims/claim.ts';
+import { messageArgs } from '../src/node/prove/claims/message.ts';
+import { loadClaim } from '../src/node/prove/claims/registry.ts';
+import { findTransaction, readExecuted } from '../src/node/prove/explorer/transactions.ts';
+import { readLadder } from '../src/node/prove/finality/ladder.ts';
+import { readReport } from '../src/node/prove/finality/report.ts';
+import { type Fleet, withFleet } from '../src/node/prove/fleet.ts';
+import { HttpBridge } from '../src/node/services/bridge-client/http-bridge.ts';
+import { DEMO_NOW, demoInfo, demoSource, testChecker } from '../test/support/demo.ts';
+import { JOURNEYS } from '../test/support/finality.ts';
+import { ADA, TOKEN, TX } from '../test/support/replay/sample.ts';
+import { countRoundTrips } from '../test/support/round-trips.ts';
+import { serveRpc } from '../test/support/rpc-server.ts';
+import { figure, type Row } from './frame/rows.ts';
+
+const claim = (kind: string, args: ClaimArgs) => async (fleet: Fleet) => {
+  const given = await answer(fleet, await loadClaim(kind), args);
+  if (given.verdict !== 'verified') throw new Error(`${kind}: ${given.message}`);
+};
+
+async function openAsPage(fleet: Fleet) {
+  void fleet.foresee({ kind: 'finality', args: {} }, true);
+  const [chain, parent] = await Promise.all([fleet.chain(), fleet.parent()]);
+  await Promise.all([chain.tip(), parent.head()]);
+  return { chain, parent };
+}
+
+async function homePage(fleet: Fleet) {
+  const { link } = await readReport(await openAsPage(fleet));
+  if ('reason' in link) throw new Error(link.message);
+}
+
+async function transactionPage(fleet: Fleet) {
+  const { chain, parent } = await openAsPage(fleet);
+  const { height } = (await findTransaction(chain, parseHex(TX.tokenTransfer))).value;
+  await Promise.all([readExecuted(chain, height), readLadder(chain, parent, height)]);
+}
+
+const READINGS = [
+  { what: '`account`', read: claim('account', { address: ADA }), alone: true, targets: [7, 1] },
+  { what: '`call`', read: claim('call', { to: TOKEN, data: '0x18160ddd' }), alone: true, targets: [11, 1] },
+  { what: '`finality`', read: claim('finality', {}), targets: [20, 1] },
+  { what: '`message`', read: claim('message', messageArgs(JOURNEYS[0].hash)), targets: [60, 1] },
+  { what: 'the home page’s first report', read: homePage, targets: [25, 2] },
+  { what: 'a transaction with its result and its ladder', read: transactionPage, targets: [60, 3] },
+];
+
+export default async function run(): Promise<Row[]> {
+  const sources = [await demoSource('alpha'), await demoSource('root')];
+  const rpcs = await Promise.all(sources.map((source) => serveRpc(source)));
+  const bridge = await startBridge({ chains: sources });
+  const [subnet, parent] = (['alpha', 'root'] as const).map((name) => parseTrust(demoInfo(name).trust));
+  const rows: Row[] = [];
+  try {
+    for (const [index, way] of ['RPC', 'HTTP bridge'].entries()) {
+      for (const { what, read, alone, targets } of READINGS) {
+        const cold = () =>
+          withFleet(
+            {
+              trust: alone ? { subnet } : { subnet, parent },
+              checker: testChecker,
+              now: () => Date.parse(DEMO_NOW),
+              sources: async (role) => (index ? [] : [rpcSource(rpcs[role === 'subnet' ? 0 : 1].url)]),
+              provers: index ? [new HttpBridge(bridge.url)] : [],
+            },
+            read,
+          );
+        await cold();
+        const { trips, requests, bytes } = await countRoundTrips(cold);
+        const ours = `${requests} requests, ${figure(bytes / 1000)} kB`;
+        rows.push({ what: `${what} by ${way}`, ours, value: trips.length, unit: 'trips', atMost: targets[index] });
+      }
+    }
+  } finally {
+    await bridge.close();
+    for (const rpc of rpcs) rpc.close();
+  }
+  return rows;
+}
