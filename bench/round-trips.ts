@@ -39,7 +39,8 @@ async function homePage(fleet: Fleet) {
 async function transactionPage(fleet: Fleet) {
   const { chain, parent } = await openAsPage(fleet);
   const { height } = (await findTransaction(chain, parseHex(TX.tokenTransfer))).value;
-  await Promise.all([readExecuted(chain, height), readLadder(chain, parent, height)]);
+  const foreseen = fleet.foresee({ kind: 'ladder', args: { height: `${height}` } });
+  await Promise.all([readExecuted(chain, height), foreseen.then(() => readLadder(chain, parent, height))]);
 }
 
 const READINGS = [

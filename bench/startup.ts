@@ -73,7 +73,7 @@ async function warmStart(where: string, link?: Link): Promise<Row> {
 export default async (): Promise<Row[]> => {
   await buildPage();
   const sizes = await measureSizes();
-  const size = (what: string, stage: 'firstPaint' | 'firstHeader') => {
+  const size = (what: string, stage: keyof typeof BUDGETS) => {
     const { kB, files } = sizes[stage];
     return { what, ours: `${files.length} files`, value: kB, unit: 'kB', atMost: BUDGETS[stage] };
   };
@@ -83,6 +83,7 @@ export default async (): Promise<Row[]> => {
       ...size('Gzip size before the first verified header', 'firstHeader'),
       against: `Helios ${HELIOS_KB.toLocaleString('en-US')} kB`,
     },
+    size('The same, over HTTP', 'overHttp'),
     await warmStart('loopback'),
     await warmStart('40 ms and 20 Mbit/s', BROADBAND),
   ];

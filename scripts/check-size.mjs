@@ -5,10 +5,12 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { chromium } from '@playwright/test';
 import { startServe } from '../e2e/support/serve.ts';
+import { startBridge } from '../src/bridge/bridge.ts';
+import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
 import { ensureBrowser } from './ensure-browser.mjs';
 
 /** In kB of gzip. */
-export const BUDGETS = { firstPaint: 120, firstHeader: 320 };
+export const BUDGETS = { firstPaint: 120, firstHeader: 320, overHttp: 200 };
 const PATIENCE_MS = 120_000;
 const QUIET_MS = 2000;
 const HOLD_MS = 20_000;
@@ -34,7 +36,7 @@ function namedByIndex() {
  * for nothing more, which finds the most that a slow link could load first. Files that are asked for
  * after that are held too, and count only if no tip appears without them.
  */
-async function loadedBeforeFirstHeader(browser, address) {
+async function loadedBeforeFirstHeader(browser, address, query = '') {
   const context = await browser.newContext({ serviceWorkers: 'block' });
   const names = ['index.html'];
   const quiet = Promise.withResolvers();
@@ -53,7 +55,7 @@ async function loadedBeforeFirstHeader(browser, address) {
     await route.continue();
   });
   const page = await context.newPage();
-  await page.goto(address);
+  await page.goto(address + query);
   await page.getByTestId('tip').waitFor({ state: 'attached', timeout: PATIENCE_MS });
   isDone = true;
   if (!isQuiet) throw new Error('The page showed a tip before it had the WASM verifier.');
@@ -64,10 +66,14 @@ export async function measureSizes() {
   if (!existsSync(new URL('index.html', dist))) throw new Error('There is no built page: run "npx vite build" first.');
   const browser = await chromium.launch({ executablePath: ensureBrowser() });
   const server = startServe();
+  const bridge = await startBridge({ chains: [await demoSource('alpha')] });
+  const link = new URLSearchParams({ peer: bridge.url, trust: demoInfo('alpha').trust, now: DEMO_NOW });
   try {
     const names = await loadedBeforeFirstHeader(browser, await server.url);
-    return { firstPaint: weigh(namedByIndex()), firstHeader: weigh(names) };
+    const overHttp = await loadedBeforeFirstHeader(browser, await server.url, `?${link}`);
+    return { firstPaint: weigh(namedByIndex()), firstHeader: weigh(names), overHttp: weigh(overHttp) };
   } finally {
+    await bridge.close();
     await server.stop();
     await browser.close();
   }
@@ -78,6 +84,7 @@ if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) 
   for (const [stage, label] of Object.entries({
     firstPaint: 'first paint',
     firstHeader: 'the first verified header',
+    overHttp: 'the first verified header over HTTP',
   })) {
     const { kB, files } = sizes[stage];
     const isOver = kB > BUDGETS[stage];

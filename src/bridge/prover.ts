@@ -10,12 +10,14 @@ import { failureOf, InputError, unavailable, VerdictError } from '../core/verdic
 import { serving } from '../node/client/sources/serving.ts';
 import { type Getter, LACKS, type Reply, type Source } from '../node/client/sources/source.ts';
 import { encodeParams } from '../node/client/sources/wire.ts';
+import { parseHeight } from '../node/client/trust.ts';
 import { createCache } from '../node/platform/caches.ts';
 import { Flights } from '../node/platform/flights.ts';
 import { limiter, waitAtMost } from '../node/platform/timing.ts';
 import { answer } from '../node/prove/claims/answer.ts';
 import type { Question } from '../node/prove/claims/claim.ts';
 import { loadClaim } from '../node/prove/claims/registry.ts';
+import { readLadder } from '../node/prove/finality/ladder.ts';
 import { Fleet } from '../node/prove/fleet.ts';
 import type { TrustRoots } from '../node/prove/network.ts';
 import { Transcript } from '../node/services/archive/transcript.ts';
@@ -28,7 +30,17 @@ import {
 import type { ServedChain } from './served-chain.ts';
 
 /** Traces and re-execution cost the bridge as much as they save the client. */
-const PROVEN_KINDS = ['header', 'block', 'checkpoint', 'account', 'call', 'transaction', 'finality', 'message'];
+const PROVEN_KINDS = [
+  'header',
+  'block',
+  'checkpoint',
+  'account',
+  'call',
+  'transaction',
+  'finality',
+  'message',
+  'ladder',
+];
 const PROOF_MS = 5000;
 const MAX_AT_ONCE = 4;
 const MAX_WAITING = 32;
@@ -44,6 +56,13 @@ export interface ProofRequest extends Question {
 
 const keyOf = (chainId: string, { kind, params, lack }: ProofLine): string =>
   `${chainId} ${kind} ${upperHex(params)} ${lack}`;
+
+/** A block's ladder is no claim, but the page of every block and transaction reads it. */
+async function ask(fleet: Fleet, { kind, args }: Question): Promise<unknown> {
+  if (kind !== 'ladder') return answer(fleet, await loadClaim(kind), args);
+  const height = parseHeight(args.height ?? '');
+  return readLadder(await fleet.chain(), await fleet.parentIfAny(), height, { relatives: fleet.relatives });
+}
 
 /** What one run of a claim heard from each chain. */
 class Hearing {
@@ -181,7 +200,7 @@ export class BridgeProver {
         return chains.filter(({ id }) => found.some(({ name }) => name === id)).map((chain) => hearing.source(chain));
       },
     });
-    const run = answer(fleet, await loadClaim(kind), args).catch((error) => {
+    const run = ask(fleet, { kind, args }).catch((error) => {
       if (!(error instanceof VerdictError || error instanceof InputError || fleet.signal.aborted)) throw error;
     });
     await waitAtMost(PROOF_MS, run).finally(() => fleet.close());

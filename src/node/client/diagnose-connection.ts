@@ -25,6 +25,7 @@ export const CHECKS = {
   cors: { passed: 'It lets this page read its answers', failed: 'It does not let this page read its answers' },
   access: { passed: 'It takes requests from here', failed: 'It turns requests away' },
   cometbft: { passed: "It is CometBFT's RPC", failed: "It does not answer as CometBFT's RPC" },
+  bridge: { passed: 'It is a Sextant bridge', failed: 'It does not answer as a Sextant bridge' },
   chain: { passed: 'It serves the chain of the trust root', failed: 'It does not have the trust root' },
 } as const;
 
@@ -86,7 +87,7 @@ function portFix({ url }: Endpoint): Fix {
   };
 }
 
-function mixedContent(endpoint: Endpoint, { origin, trust }: Circumstances): Fault {
+export function mixedContent(endpoint: Endpoint, { origin, trust }: Circumstances): Fault {
   if (!origin.startsWith('https:') || endpoint.url.protocol === 'https:' || isLoopback(endpoint.url)) return undefined;
   return {
     check: 'mixed-content',
@@ -104,7 +105,7 @@ async function browserPermission(name: string): Promise<string | undefined> {
 }
 
 /** Chrome asks before a page may call an address that is more private than its own. A refusal looks like a dead host. */
-async function localNetwork(endpoint: Endpoint, given: Circumstances): Promise<Fault> {
+export async function localNetwork(endpoint: Endpoint, given: Circumstances): Promise<Fault> {
   const { origin, trust, permission = browserPermission } = given;
   if (!isMorePrivate(endpoint.url, origin)) return undefined;
   // Later versions have split the one permission in two.
@@ -204,13 +205,14 @@ async function wrongChain(source: Source, status: SourceStatus, given: Circumsta
   );
 }
 
+export const deadlineOf = ({ signal }: Circumstances): AbortSignal =>
+  AbortSignal.any([AbortSignal.timeout(DEADLINE_MS), ...(signal ? [signal] : [])]);
+
 async function findFault(endpoint: Endpoint, given: Circumstances): Promise<Fault> {
-  const deadline = (): AbortSignal =>
-    AbortSignal.any([AbortSignal.timeout(DEADLINE_MS), ...(given.signal ? [given.signal] : [])]);
   const source = rpcSource(endpoint);
-  const signal = deadline();
+  const signal = deadlineOf(given);
   const answer: SourceStatus | Failure = await source.get('status', {}, signal).catch(failureOf);
-  if (!('verdict' in answer)) return wrongChain(source, answer, { ...given, signal: deadline() });
+  if (!('verdict' in answer)) return wrongChain(source, answer, { ...given, signal: deadlineOf(given) });
   if (['source-unreachable', 'source-timeout'].includes(answer.reason)) {
     const fault = await unreachable(endpoint, given, signal);
     return (fault?.check === 'reachable' && (await localNetwork(endpoint, given))) || fault;
@@ -229,7 +231,8 @@ export async function diagnoseConnection(address: RpcAddress, given: Circumstanc
   const failed = mixedContent(endpoint, given) ?? (await findFault(endpoint, given));
   // The browser's permission and a gateway's refusal are named only where they are the cause.
   const shown = (name: CheckName): boolean =>
-    name === failed?.check || (name === 'chain' ? !!given.trust : name !== 'local-network' && name !== 'access');
+    name === failed?.check ||
+    (name === 'chain' ? !!given.trust : !['local-network', 'access', 'bridge'].includes(name));
   const names = (Object.keys(CHECKS) as CheckName[]).filter(shown);
   return { source: endpoint.name, passed: failed ? names.slice(0, names.indexOf(failed.check)) : names, failed };
 }

@@ -63,7 +63,11 @@ export class Prover {
   }
 
   /** Checks each header's own commit. Nothing yet says that its validators are the chain's. `asked` is a request for them. */
-  async check(get: Getter, headers: readonly SignedHeader[], asked?: Promise<readonly Validator[]>): Promise<SignedBlock[]> {
+  async check(
+    get: Getter,
+    headers: readonly SignedHeader[],
+    asked?: Promise<readonly Validator[]>,
+  ): Promise<SignedBlock[]> {
     const blocks: SignedBlock[] = [];
     for (const group of bySet(headers)) {
       const { height, validatorsHash } = (group[0] as SignedHeader).header;

@@ -74,7 +74,10 @@ export class StateReader {
       await this.prefetch(address, slots);
       const tree = await this.tree();
       // The manifest, which tells a contract, is fetched along with the actor. Whatever fails here fails again below.
-      await Promise.allSettled([readManifest(tree), readActor(tree, address).then((one) => one && readHead(tree, one))]);
+      await Promise.allSettled([
+        readManifest(tree),
+        readActor(tree, address).then((one) => one && readHead(tree, one)),
+      ]);
       return { evm: await readEvm(tree, await readActor(tree, address)) };
     };
     return (await contracts(this.#chain, `${this.height} ${ethHex(address)}`, read)).evm;

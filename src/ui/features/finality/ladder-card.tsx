@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { type ReactElement, useMemo } from 'react';
 import type { LadderReader } from '../../../node/prove/finality/ladder.ts';
 import { Card, Loading, Problem, useAsync, useSession } from '../../kit/index.ts';
 import { Ladder } from './ladder.tsx';
@@ -12,9 +12,12 @@ interface LadderCardProps {
 export function LadderCard({ height, read }: LadderCardProps): ReactElement {
   const session = useSession();
   const around = { relatives: session.relatives, subnetId: watchedOf(session).subnetId };
-  const { value, failure } = useAsync(() => read(session.chain, parentOf(session), height, around), [session, height], {
-    live: true,
-  });
+  const foreseen = useMemo(
+    () => session.fleet.foresee({ kind: 'ladder', args: { height: `${height}` } }),
+    [session, height],
+  );
+  const climb = () => foreseen.then(() => read(session.chain, parentOf(session), height, around));
+  const { value, failure } = useAsync(climb, [session, height], { live: true });
   return (
     <Card title="Finality" lead={value?.rungs.length === 1 && 'This is a root chain, so a committed block is final.'}>
       {failure ? (

@@ -6,6 +6,7 @@ import { diagnoseRoot, type RootFault } from '../../../node/client/diagnose-root
 import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/client/light-node.ts';
 import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
 import { wallClock } from '../../../node/platform/clock.ts';
+import { diagnoseBridge, unlessBridge } from '../../../node/services/bridge-client/diagnose.ts';
 import { Code, Icon, Loading, Problem, useAction } from '../../kit/index.ts';
 import { pageEndpoint, pageEndpoints } from '../../session/access.ts';
 import type { Settings } from '../../session/settings.ts';
@@ -48,6 +49,8 @@ function Findings({ source, passed, failed, rootFault }: Diagnosis & { rootFault
 
 export interface Target {
   readonly rpc: string;
+  /** Whether the address is that of a bridge over HTTP. */
+  readonly bridge?: boolean;
   readonly trust?: TrustRoot;
   /** Set once the root has verified. */
   readonly chainId?: string;
@@ -55,8 +58,10 @@ export interface Target {
   readonly network?: { readonly settings: Settings; readonly role: 'subnet' | 'parent' };
 }
 
-async function diagnose({ rpc, trust, chainId, network }: Target, signal: AbortSignal) {
-  const found = await diagnoseConnection(pageEndpoint(rpc), { trust, chainId, origin: location.origin, signal });
+async function diagnose({ rpc, bridge, trust, chainId, network }: Target, signal: AbortSignal) {
+  const given = { trust, chainId, origin: location.origin, signal };
+  if (bridge) return diagnoseBridge(rpc, given);
+  const found = await unlessBridge(rpc, await diagnoseConnection(pageEndpoint(rpc), given), given);
   if (!network || !trust || chainId || (found.failed && found.failed.check !== 'chain')) return found;
   const { settings, role } = network;
   const { rpcs, parentRpcs, parentTrust, pinnedTime, trustingPeriodMs = DEFAULT_TRUSTING_PERIOD_MS } = settings;

@@ -1,4 +1,5 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
+import { isHttpPeer } from '../../../node/client/http-peers.ts';
 import { wallClock } from '../../../node/platform/clock.ts';
 import { durationWarning } from '../../../node/platform/durations.ts';
 import { Button, Card, Form, Notice, Problem, SelectField, TextField, useAction } from '../../kit/index.ts';
@@ -49,6 +50,7 @@ function targetsOf(settings: Settings, from: SavedNetwork | undefined): Target[]
   const chainId = isSaved('trust') ? from?.chainId : undefined;
   const parentVerified = isSaved('parent-trust') && from?.chainId !== undefined && !from.parentUntried;
   return [
+    ...settings.peers.filter(isHttpPeer).map((rpc) => ({ rpc, bridge: true, trust, chainId })),
     ...rpcs.map((rpc) => ({ rpc, trust, chainId, network: { settings, role: 'subnet' as const } })),
     ...(parentTrust ? parentRpcs : []).map((rpc) => ({
       network: { settings, role: 'parent' as const },
@@ -185,7 +187,9 @@ export function ConnectForm({ initial, from, edited }: ConnectFormProps): ReactE
           {targets?.length ? 'The checklist below leaves that out.' : undefined}
         </Notice>
       )}
-      {targets?.length === 0 && <Notice>The checklist is for RPCs. The Peers view says why a dial failed.</Notice>}
+      {targets?.length === 0 && (
+        <Notice>The checklist is for RPCs and a bridge's URL. The Peers view says why a dial failed.</Notice>
+      )}
       {targets?.map((target) => (
         <Card key={`${target.rpc} ${target.network?.role}`}>
           <Checklist target={target} />

@@ -1,5 +1,6 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
 import { useLocation } from 'wouter';
+import { isHttpPeer } from '../../../node/client/http-peers.ts';
 import type { LightNode } from '../../../node/client/light-node.ts';
 import type { NodeStatus, Phase } from '../../../node/client/status.ts';
 import { PHASES } from '../../frame/phases.ts';
@@ -39,6 +40,8 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
   const disconnected = phase === 'silent' || phase === 'failed';
   // Someone who never got through needs the checklist at once. Someone who did may only be offline.
   const showsChecklist = disconnected && (checks > 0 || !tip);
+  const bridges = settings.peers.filter(isHttpPeer);
+  const addresses = [...rpcs, ...bridges];
   const edit = editRoute();
   const child = name === 'subnet' && phase === 'failed' && !tip && childOf(settings, saved);
   const retry = (): void => {
@@ -49,7 +52,7 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
     <>
       {phase === 'forked' && <LinkButton to="/fork">See both branches</LinkButton>}
       {phase === 'expired' && <LinkButton to={edit}>Give a new trust root</LinkButton>}
-      {disconnected && <Button onClick={retry}>{rpcs.length ? 'Check the connection' : 'Try again'}</Button>}
+      {disconnected && <Button onClick={retry}>{addresses.length ? 'Check the connection' : 'Try again'}</Button>}
       {disconnected && <LinkButton to={edit}>Change this network</LinkButton>}
     </>
   );
@@ -65,10 +68,18 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
         )}
       </Notice>
       {showsChecklist &&
-        rpcs.map((rpc) => (
+        addresses.map((rpc) => (
           <Card key={`${rpc} ${checks}`}>
             <Suspense>
-              <Checklist target={{ rpc, trust: node.trust, chainId, network: { settings, role: name } }} />
+              <Checklist
+                target={{
+                  rpc,
+                  bridge: bridges.includes(rpc),
+                  trust: node.trust,
+                  chainId,
+                  network: { settings, role: name },
+                }}
+              />
             </Suspense>
           </Card>
         ))}

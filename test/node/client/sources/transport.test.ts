@@ -220,7 +220,8 @@ describe('a deadline', () => {
     const { url } = await nodeAt(sourceFrom('node', { ipld }));
     const sources = new SourceSet(new EventBus(), undefined, timer);
     for (const source of [rpcSource(parseEndpoint(url, { timer })), ...others]) sources.add(source);
-    const ask = () => sources.ask((get) => get('ipld', { cid: Uint8Array.of(1, 0x55, 0, 0) }));
+    let asked = 0;
+    const ask = () => sources.ask((get) => get('ipld', { cid: Uint8Array.of(1, 0x55, 0, 1, asked++) }));
     return { timer, sources, ask, queries: () => queries };
   }
 
@@ -250,6 +251,23 @@ describe('a deadline', () => {
     expect(new Set(failures.map(({ reason }) => reason))).toEqual(new Set(['source-timeout']));
     expect(queries()).toBeLessThanOrEqual(2);
   });
+});
+
+test('equal calls in flight are one, which outlives the caller that began it', async () => {
+  const { url, calls } = await nodeAt();
+  const { get } = rpcSource(url);
+  const ask = (signal?: AbortSignal) => get('validators', { height: 5 }, signal);
+  expect(await Promise.all(upTo(250).map(() => ask()))).toEqual(Array(250).fill(chain.validators(5)));
+  expect(calls).toHaveLength(1);
+
+  const [first, second] = [new AbortController(), new AbortController()];
+  const asks = [failureFrom(ask(first.signal)), failureFrom(ask(second.signal)), ask()];
+  for (const caller of [second, first]) caller.abort();
+  expect(await Promise.all(asks)).toMatchObject([
+    { reason: 'cancelled' },
+    { reason: 'cancelled' },
+    chain.validators(5),
+  ]);
 });
 
 test('no minute holds more requests than the budget', async () => {

@@ -1,0 +1,66 @@
+import type { Page } from '@playwright/test';
+import { startBridge } from '../src/bridge/bridge.ts';
+import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
+import { TX } from '../test/support/replay/sample.ts';
+import { expect, expectTip, goTo, linkTo, screenshot, settled, test } from './support/index.ts';
+
+const [alpha, root] = [demoInfo('alpha'), demoInfo('root')];
+
+/** How often the code that draws charts is called during `work`. */
+async function chartCalls(page: Page, work: () => Promise<unknown>) {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Profiler.enable');
+  await session.send('Profiler.startPreciseCoverage', { callCount: true });
+  await work();
+  const { result } = await session.send('Profiler.takePreciseCoverage');
+  await session.detach();
+  const functions = result.filter(({ url }) => /\/plot-/.test(url)).flatMap((script) => script.functions);
+  return functions.reduce((sum, { ranges }) => sum + ranges[0].count, 0);
+}
+
+test('the page runs on an HTTP bridge alone, in few requests, and is then idle', async ({ page, demoRpc }) => {
+  const bridge = await startBridge({ chains: [await demoSource('alpha'), await demoSource('root')] });
+  const asked: string[] = [];
+  page.on('request', (request) => request.url().startsWith(bridge.url) && asked.push(request.url()));
+  page.on('websocket', (socket) => asked.push(socket.url()));
+  try {
+    await page.goto('./#/connect');
+    async function check(sources: string, trust = alpha.trust) {
+      await page.getByLabel('Sources', { exact: true }).fill(sources);
+      await page.getByLabel('Trust root', { exact: true }).fill(trust);
+      await page.getByRole('button', { name: 'Check the connection' }).click();
+    }
+    await check(bridge.url);
+    await expect(page.locator('[data-failed="cometbft"]')).toContainText(`bridge ${bridge.url}`);
+    await check(`bridge ${(await demoRpc('alpha')).url}`);
+    await expect(page.locator('[data-failed="bridge"]')).toContainText('An RPC goes without');
+    await check(`bridge ${bridge.url}`, `2:${'0'.repeat(64)}`);
+    await expect(page.locator('[data-failed="chain"]')).toContainText('check the trust root');
+    await screenshot(page, 'connect-bridge');
+    await check(`bridge ${bridge.url}`);
+    await expect(page.getByText('It serves the chain of the trust root')).toBeVisible();
+
+    asked.length = 0;
+    await page.goto(linkTo({ peer: bridge.url, trust: alpha.trust, 'parent-trust': root.trust, now: DEMO_NOW }, '/'));
+    await expectTip(page, 264);
+    await expect(page.locator('.chart svg')).toHaveCount(2);
+    await settled(page);
+    expect(asked[0]).toContain('/proofs/finality');
+    expect(asked.filter((url) => url.startsWith('ws'))).toEqual([]);
+    await screenshot(page, 'home-http');
+
+    await page.waitForTimeout(1000);
+    expect(await chartCalls(page, () => page.waitForTimeout(2500))).toBe(0);
+    expect(await chartCalls(page, () => page.locator('.chart svg').first().hover())).toBeGreaterThan(0);
+
+    asked.length = 0;
+    await goTo(page, `/tx/${TX.tokenTransfer}`);
+    await expect(page.getByLabel('Finality ladder')).toContainText(/parent-final/i);
+    expect(asked.some((url) => url.includes('/proofs/ladder'))).toBe(true);
+  } finally {
+    await bridge.close();
+  }
+  await expect(page.getByText('No source of the subnet answers')).toBeVisible({ timeout: 60_000 });
+  await page.getByRole('button', { name: 'Check the connection' }).first().click();
+  await expect(page.locator('[data-failed="reachable"]')).toContainText('See whether the bridge runs');
+});
