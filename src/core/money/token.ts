@@ -49,3 +49,9 @@ export const tokenNumberOf = (amount: bigint | string, { standard, decimals }: O
 /** Such as `12.5 DKD`, `1 BERTH #7` or `30 of #1`. */
 export const formatTokens = (amount: bigint | string, token: Omit<Token, 'address'>, id?: bigint | string): string =>
   `${tokenNumberOf(amount, token)} ${tokenUnitOf(token)}${id === undefined ? '' : ` ${formatTokenId(id)}`}`;
+
+/** Whether a token's symbol or name has what a person typed in it, in any case, with or without a leading `$`. */
+export function matchesToken({ name = '', symbol = '' }: Metadata, query: string): boolean {
+  const wanted = query.trim().replace(/^\$/, '').toLowerCase();
+  return [symbol, name].some((text) => text.toLowerCase().includes(wanted));
+}

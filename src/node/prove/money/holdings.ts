@@ -30,7 +30,7 @@ type Seen = Reading<Pick<Moved, 'token' | 'id' | 'disagrees'>>;
 const MAX_TOKENS = 200;
 const MAX_IDS = 200;
 
-async function holdingsIn(
+export async function holdingsIn(
   reader: TokenReader,
   holder: Hex,
   seen: readonly Seen[],

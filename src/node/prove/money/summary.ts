@@ -32,6 +32,20 @@ export async function readCrossing(chain: Chain, height: number, message: Messag
   return { subnet: to.subnetId.route.length ? subnet : 'parent', to: address, inToken: sent.inToken };
 }
 
+export function movedOf(
+  { from, to, amount, token, standard, id, disagrees }: CheckedTransfer,
+  metadata: Metadata,
+): Moved {
+  return {
+    from,
+    to,
+    amount: `${amount}`,
+    token: { ...metadata, address: token, standard },
+    id: id?.toString(),
+    disagrees,
+  };
+}
+
 /** Gives transfers their tokens' names, and asks each token once. */
 export class Namer {
   readonly #known = new Map<Hex, Promise<Reading<Metadata>>>();
@@ -50,12 +64,11 @@ export class Namer {
   }
 
   async name(transfer: Reading<CheckedTransfer>, height: number): Promise<Reading<Moved>> {
-    const { from, to, amount, token: address, standard, id, disagrees } = transfer.value;
-    const asked = this.#known.get(address) ?? this.#read(address, height);
-    this.#known.set(address, asked);
+    const { token } = transfer.value;
+    const asked = this.#known.get(token) ?? this.#read(token, height);
+    this.#known.set(token, asked);
     const metadata = await asked;
-    const token = { address, standard, ...metadata.value };
-    return derive({ from, to, amount: `${amount}`, token, id: id?.toString(), disagrees }, [transfer, metadata]);
+    return derive(movedOf(transfer.value, metadata.value), [transfer, metadata]);
   }
 }
 

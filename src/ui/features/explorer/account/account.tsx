@@ -10,9 +10,11 @@ import {
   parseAddress,
   toEthAddress,
 } from '../../../../core/fvm/address.ts';
+import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
 import type { Proven } from '../../../../core/verdict.ts';
 import { parseHeight } from '../../../../node/client/trust.ts';
 import { type Profile, readProfile } from '../../../../node/prove/explorer/accounts.ts';
+import { holderOf } from '../../../../node/prove/money/entries.ts';
 import {
   Amount,
   BlockLink,
@@ -33,11 +35,15 @@ import {
   VerdictBadge,
   WhenVerified,
 } from '../../../kit/index.ts';
+import { History } from '../../money/history.tsx';
+import { Holdings } from '../../money/holdings.tsx';
+import { TokenFact } from '../../money/token-fact.tsx';
+import { useHistory } from '../../money/use-history.ts';
 import { useLabel } from '../parts/address.tsx';
 import { inCard } from '../parts/checked.tsx';
 import { ParamForm } from '../parts/param-form.tsx';
+import { Warnings } from '../parts/warnings.tsx';
 import { ContractCode } from './code.tsx';
-import { History } from './history.tsx';
 import { NoteForm } from './note-form.tsx';
 import { Storage } from './storage.tsx';
 
@@ -87,6 +93,8 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
   const label = useLabel(...forms);
   const type = typeOf(profile.value);
   const eth = toEthAddress(primary);
+  const history = useHistory(profile.value, pinned);
+  const holder = holderOf(addresses);
   const reader = eth && (
     <Suspense fallback={<Loading />}>
       <ReadContract address={ethHex(eth)} height={pinned ? height : undefined} />
@@ -101,7 +109,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
     {
       id: 'history',
       label: 'History',
-      content: <History isContract={!!evm} addresses={addresses} top={pinned ? height : undefined} />,
+      content: <History address={displayAddress(primary)} of={history} />,
     },
     ...(evm ? contractTabs : []),
     { id: 'label', label: evm ? 'Label, ABI' : 'Label', content: <NoteForm address={primary} isContract={!!evm} /> },
@@ -124,12 +132,16 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           <BlockLink height={height} />
         </Stat>
       </Stats>
+      {holder && history.answer && (
+        <Holdings key={pinned ? height : 0} holder={holder} history={history.answer.value} />
+      )}
       <Card>
         <Facts>
           {label && <Fact label="Label">{label}</Fact>}
           {forms.map((address) => (
             <Spellings key={ethHex(address)} address={address} />
           ))}
+          {evm && holder && <TokenFact address={holder} height={height} />}
           {actor && (
             <Fact label="Actor state">
               <Hash value={actor.head.toString()} to={`/state?height=${height}&actor=f0${actor.id}`} />
@@ -160,10 +172,11 @@ export default function AccountView(): ReactElement {
   const claim = value && { kind: 'account', args: { address, height: String(value.height) } };
   return (
     <Page
-      title={value?.evm ? 'Contract' : 'Account'}
+      title={value?.evm ? 'Contract state' : 'Account'}
       badge={<VerdictBadge of={profile} subject={`Account ${address}`} claim={claim} />}
       lead={<Hash value={address} full />}
     >
+      <Warnings of={checksumWarnings(text)} />
       <ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />
       <WhenVerified of={profile}>{(_, proven) => <Found profile={proven} pinned={at !== undefined} />}</WhenVerified>
     </Page>

@@ -31,6 +31,7 @@ import {
   VerdictBadge,
   WhenVerified,
 } from '../../../kit/index.ts';
+import { Summary } from '../../money/summary.tsx';
 import { useAbis } from '../parts/abis.ts';
 import { CheckedFact } from '../parts/checked.tsx';
 import { ChainText } from '../parts/decoded.tsx';
@@ -73,6 +74,7 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
   const claim = { kind: 'transaction', args: { hash: upperHex(hash), height: String(height) } };
   return (
     <>
+      {outcome.value && <Summary found={found} receipt={outcome.value} />}
       <Card>
         <Facts>
           <CheckedFact label="Result" of={receipt} claim={claim}>

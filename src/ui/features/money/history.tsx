@@ -1,0 +1,156 @@
+import type { ReactElement } from 'react';
+import type { AbiRegistry } from '../../../core/abi/registry.ts';
+import { describeExitCode } from '../../../core/ipc/outcome.ts';
+import { methodOf } from '../../../core/money/sentence.ts';
+import type { Reading } from '../../../core/reading.ts';
+import type { Entry } from '../../../node/prove/money/entries.ts';
+import { describeCompleteness } from '../../../node/prove/money/words.ts';
+import { historyRows, isWhole } from '../../../node/services/files/history-rows.ts';
+import {
+  Age,
+  Amount,
+  BlockLink,
+  Button,
+  type Column,
+  formatTime,
+  Hash,
+  Loading,
+  Problem,
+  Tag,
+  useCoin,
+  useSession,
+  VerdictBadge,
+  VirtualTable,
+} from '../../kit/index.ts';
+import { useAbis } from '../explorer/parts/abis.ts';
+import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
+import { chainName } from '../finality/watched.ts';
+import { Disagrees, MovedAmount, Party, TokenLink } from './parts.tsx';
+import type { AccountHistory } from './use-history.ts';
+
+const SIGNS = { in: '+', out: '−', self: '' } as const;
+
+function actionOf({ kind, call, direction, index }: Entry, abis: AbiRegistry): string {
+  if (kind === 'token') return 'Token transfer';
+  if (kind === 'internal') return index === undefined ? 'Tips' : 'Paid by a contract';
+  if (kind === 'cross-subnet') return direction === 'in' ? 'From another chain' : 'To another chain';
+  return (call && methodOf(call, abis)) ?? 'Transfer';
+}
+
+function Other({ entry: { direction, from, to, subnet } }: { entry: Entry }): ReactElement {
+  const session = useSession();
+  const party = direction === 'in' ? from : to;
+  return (
+    <>
+      <span className="muted">{direction === 'in' ? 'from' : 'to'}</span>{' '}
+      {party ? <Party address={party} /> : 'someone'}
+      {subnet && (
+        <div className="muted small wrap">on {subnet === 'parent' ? 'the parent' : chainName(session, subnet)}</div>
+      )}
+    </>
+  );
+}
+
+function columnsOf(abis: AbiRegistry): Column<Reading<Entry>>[] {
+  return [
+    {
+      header: 'Block',
+      wideOnly: true,
+      cell: ({ value: { height, time } }) => (
+        <>
+          <BlockLink height={height} />
+          <div className="muted small nowrap">{formatTime(time)}</div>
+        </>
+      ),
+    },
+    {
+      header: 'What',
+      cell: ({ value: entry }) => (
+        <>
+          <div className="wrap">
+            {actionOf(entry, abis)}{' '}
+            {!!entry.code && (
+              <span title={describeExitCode(entry.code)}>
+                <Tag tone="bad">Failed</Tag>
+              </span>
+            )}
+            {entry.disagrees && <Disagrees />}
+          </div>
+          <div className="small">
+            {entry.hash && <Hash value={entry.hash} to={`/tx/${entry.hash}?height=${entry.height}`} copy={false} />}
+            <div className="narrow-only">
+              <Other entry={entry} />
+              <div className="muted">
+                block <BlockLink height={entry.height} />, <Age time={entry.time} />
+              </div>
+            </div>
+          </div>
+        </>
+      ),
+    },
+    { header: 'Party', wideOnly: true, cell: ({ value }) => <Other entry={value} /> },
+    {
+      header: 'Amount',
+      align: 'right',
+      cell: (reading) => {
+        const { value: entry } = reading;
+        return (
+          <div className="wrap-amount">
+            {entry.amount !== '0' && SIGNS[entry.direction]}
+            <MovedAmount {...entry} /> <VerdictBadge of={reading} subject={`Entry of block ${entry.height}`} compact />
+            <div className="muted small">
+              {entry.token && <TokenLink token={entry.token} />}
+              {entry.fee !== undefined && (
+                <>
+                  fee <Amount atto={entry.fee} />
+                </>
+              )}
+            </div>
+          </div>
+        );
+      },
+    },
+  ];
+}
+
+export function History({ address, of }: { address: string; of: AccountHistory }): ReactElement {
+  const { answer, failure, entries, readOlder } = of;
+  const abis = useAbis();
+  const coin = useCoin();
+  const history = answer?.value;
+  const [sent, sum, range] = history ? describeCompleteness(history.completeness, history.height, coin) : [];
+  return (
+    <div className="stack">
+      {answer && history && (
+        <>
+          <div className="row">
+            <VerdictBadge of={answer} subject="History" />
+            <span className="row head-actions">
+              {history.completeness.readFrom > 1 && !history.full && (
+                <Button onClick={readOlder}>Read older blocks</Button>
+              )}
+              {entries.length > 0 && (
+                <ExportButtons
+                  name={`history-${address}${isWhole(answer) ? '' : '-partial'}`}
+                  rows={() => historyRows(answer, coin, abis)}
+                />
+              )}
+            </span>
+          </div>
+          <ul className="plain-list small" aria-label="What is known of completeness">
+            {answer.verdict !== 'verified' && <li>{answer.message}</li>}
+            <li>{sent}</li>
+            <li>{sum}</li>
+            <li className="muted" data-testid="history-range">
+              {range}
+            </li>
+          </ul>
+        </>
+      )}
+      {failure ? <Problem failure={failure} /> : !answer && <Loading>Reading blocks…</Loading>}
+      {(answer || entries.length > 0) && (
+        <VirtualTable label="History" columns={columnsOf(abis)} rows={entries} empty="Nothing was found" />
+      )}
+    </div>
+  );
+}
