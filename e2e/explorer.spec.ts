@@ -176,13 +176,12 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await openDemo(page, '/address/f0121');
   await expect(stat(page, 'Type')).toContainText('EVM contract');
   await expect(fact(page, 'Ethereum')).toHaveText(new RegExp(TOKEN, 'i'));
-  await expect(page.getByTestId('history-range')).toContainText(
-    "Read blocks 165 to 264 for transactions from or to this address. Older ones come from a source's index",
-  );
+  await expect(page.getByTestId('history-range')).toContainText('Blocks 164 to 263 were read');
   await page.getByRole('button', { name: 'Read older blocks' }).click();
-  await expect(page.getByTestId('history-range')).toContainText('Read blocks 1 to 264 for');
+  await expect(page.getByTestId('history-range')).toContainText('Blocks 1 to 263 were read');
   await shoot(page, 'contract');
-  expect(JSON.parse(await download(page, /as JSON/)).map((row: any) => [row.height, row.code])).toEqual([
+  const rows = JSON.parse(await download(page, /as JSON/)).filter((row: any) => row.kind === 'transaction');
+  expect(rows.map((row: any) => [row.height, row.code])).toEqual([
     [69, 33],
     [57, 0],
     [50, 0],

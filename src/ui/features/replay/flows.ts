@@ -1,6 +1,6 @@
 /** What a trace says about failure and about value. */
 import type { Hex } from '../../../core/bytes.ts';
-import { addressOfWord } from '../../../core/replay/execution.ts';
+import { transfersIn } from '../../../core/money/transfers.ts';
 import type { CallFrame, CallLog } from '../../../core/replay/tracers/call.ts';
 
 /** The calls from the first to the one where the transaction's failure began. Empty if it succeeded. */
@@ -31,14 +31,10 @@ export interface Flow {
   readonly token?: Hex;
 }
 
-/** `Transfer(address,address,uint256)`, of ERC-20 and ERC-721. */
-const TRANSFER = '0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef';
-
-function tokenFlow({ address, topics: [event, from, to, id], data }: CallLog): Flow[] {
-  if (event !== TRANSFER || !from || !to || data.length !== (id ? 2 : 66)) return [];
-  const parties = { from: addressOfWord(BigInt(from)), to: addressOfWord(BigInt(to)) };
-  return [{ ...parties, amount: BigInt(id ?? data), kind: id ? 'nft' : 'token', token: address }];
-}
+const tokenFlow = (log: CallLog): Flow[] =>
+  transfersIn(log).map(({ from, to, token, standard, id = 0n, amount }) =>
+    standard === 'ERC-721' ? { from, to, token, kind: 'nft', amount: id } : { from, to, token, kind: 'token', amount },
+  );
 
 /** The transfers that took effect, in order. */
 export function flowsOf(frame: CallFrame): Flow[] {

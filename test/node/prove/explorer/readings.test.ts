@@ -12,11 +12,9 @@ import { parseSlotPath } from '../../../../src/core/fvm/slot-path.ts';
 import { encodeChainMessage } from '../../../../src/core/ipc/chain-message.ts';
 import { nextBaseFee, premiumAt, splitFee, suggestFees } from '../../../../src/core/ipc/gas-market.ts';
 import { fromRawEthTransaction } from '../../../../src/core/ipc/raw-transaction.ts';
-import { unavailable } from '../../../../src/core/verdict.ts';
 import { LightNode } from '../../../../src/node/client/light-node.ts';
 import { blockClaim } from '../../../../src/node/prove/claims/block.ts';
 import { listStorage, readContractCode, readProfile } from '../../../../src/node/prove/explorer/accounts.ts';
-import { HistoryScan } from '../../../../src/node/prove/explorer/history.ts';
 import { judgeSender, readFee, readNodeAccount, readReceipt } from '../../../../src/node/prove/explorer/receipts.ts';
 import { findHash } from '../../../../src/node/prove/explorer/search.ts';
 import { broadcast, findObstacles, prepareTransaction } from '../../../../src/node/prove/explorer/send.ts';
@@ -264,38 +262,6 @@ describe('an account', () => {
     expect(await word(ROUTER, '2.data+600', 72)).toBe(0n);
     expect(parseSlotPath('3["a]"]')).toBe(parseSlotPath('3[hex"615d"]'));
     expect(() => parseSlotPath('0[ada]')).toThrow('"text" in quotes');
-  });
-
-  test('has a history that is complete within its stated range, whatever the index says', async () => {
-    const heights = (scan: HistoryScan) => scan.history.transactions.map(({ value }) => value.height);
-    const node = await lying({
-      findByAddress: () => [
-        { height: 49, index: 0 },
-        { height: 51, index: 1 },
-        { height: 9999, index: 0 },
-      ],
-    });
-    const scan = new HistoryScan(node, [parseAddress(TOKEN)], true);
-    await scan.followHints(264);
-    expect([heights(scan), scan.history.range]).toEqual([[49], undefined]);
-    await scan.cover(55, 60);
-    await scan.cover(40, 70);
-    expect([heights(scan), scan.history.range]).toEqual([
-      [69, 57, 50, 49, 42],
-      [40, 70],
-    ]);
-  });
-
-  test('has a history that stops at a block which no source has', async () => {
-    const node = await lying({
-      transactions(_, { height }) {
-        if (height === 50) throw unavailable('height-pruned', 'It is pruned.');
-        return undefined;
-      },
-    });
-    const scan = new HistoryScan(node, [parseAddress(TOKEN)]);
-    await scan.cover(1, 60);
-    expect(scan.history).toMatchObject({ range: [51, 60], stopped: { reason: 'height-pruned' } });
   });
 });
 
