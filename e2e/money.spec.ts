@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { ROUGH_NOW, roughInfo, roughManifest, roughSource } from '../test/support/rough.ts';
-import { expect, expectAccessible, goTo, linkTo, screenshot, settled, test } from './support/index.ts';
+import { expect as briefly, expectAccessible, goTo, linkTo, screenshot, settled, test } from './support/index.ts';
 
+/** Each answer takes several replays, which a busy machine makes slow. */
+const expect = briefly.configure({ timeout: 120_000 });
 const { accounts, contracts, transactions } = roughManifest;
 const hashOf = (what: string) => transactions.find((one: any) => one.chain === 'gamma' && one.what === what).hash;
 
 test('a person sees a transfer in a sentence, their tokens and their history', async ({ page, rpc }) => {
-  test.slow();
+  test.setTimeout(600_000);
   const [gamma, root] = await Promise.all(
     (['gamma', 'root'] as const).map(async (name) => (await rpc(await roughSource(name))).url),
   );

@@ -9,6 +9,7 @@ const CLAIMS: Readonly<Record<string, () => Promise<Claim>>> = {
   account: async () => (await import('./account.ts')).accountClaim,
   tokens: async () => (await import('./tokens.ts')).tokensClaim,
   history: async () => (await import('./history.ts')).historyClaim,
+  validators: async () => (await import('./validators.ts')).validatorsClaim,
   finality: async () => (await import('./finality.ts')).finalityClaim,
   message: async () => (await import('./message.ts')).messageClaim,
   transaction: async () => (await import('./transaction.ts')).transactionClaim,

@@ -48,6 +48,7 @@ import { NoteForm } from './note-form.tsx';
 import { Storage } from './storage.tsx';
 
 const ReadContract = lazy(async () => ({ default: (await import('../../replay/read-contract.tsx')).ReadContract }));
+const WriteContract = lazy(async () => ({ default: (await import('../../replay/write-contract.tsx')).WriteContract }));
 
 const TYPES: Readonly<Record<string, string>> = {
   account: 'Filecoin account',
@@ -100,8 +101,14 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
       <ReadContract address={ethHex(eth)} height={pinned ? height : undefined} />
     </Suspense>
   );
+  const writer = eth && (
+    <Suspense fallback={<Loading />}>
+      <WriteContract address={ethHex(eth)} />
+    </Suspense>
+  );
   const contractTabs: Tab[] = [
     { id: 'read', label: 'Read', content: reader },
+    { id: 'write', label: 'Write', content: writer },
     { id: 'storage', label: 'Storage', content: <Storage profile={profile} address={primary} /> },
     { id: 'code', label: 'Code', content: <ContractCode profile={profile} address={primary} /> },
   ];
@@ -152,7 +159,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
       <Tabs
         label="Details of the account"
         param="tab"
-        tabs={tabs.map((tab) => (tab.id === 'read' ? tab : inCard(tab)))}
+        tabs={tabs.map((tab) => (['read', 'write'].includes(tab.id) ? tab : inCard(tab)))}
       />
     </>
   );
