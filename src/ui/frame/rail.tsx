@@ -8,8 +8,8 @@ import { ThemeButton } from './theme-button.tsx';
 const ENTRIES = FEATURES.flatMap((feature) => feature.nav ?? []).sort((a, b) => a.order - b.order);
 
 /** What people come for. Every other entry is folded away under its group. */
-const LEADING = ['/', '/messages', '/blocks', '/validators', '/overview', '/sync', '/memory'].flatMap((path) =>
-  ENTRIES.filter((entry) => entry.path === path),
+const LEADING = ['/', '/messages', '/blocks', '/tokens', '/validators', '/overview', '/sync', '/memory'].flatMap(
+  (path) => ENTRIES.filter((entry) => entry.path === path),
 );
 const FOLDED = ENTRIES.filter((entry) => !LEADING.includes(entry));
 

@@ -1,9 +1,10 @@
-import { type ReactElement, type ReactNode, useState } from 'react';
+import { type ReactElement, type ReactNode, useMemo, useState } from 'react';
 import { Link } from 'wouter';
 import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
 import { hasValue } from '../../../core/reading.ts';
 import { messageFields } from '../../../node/prove/claims/checkpoint.ts';
+import { messageArgs } from '../../../node/prove/claims/message.ts';
 import type { Journey } from '../../../node/prove/tracker/journey.ts';
 import { parseQuery, type Tracked } from '../../../node/prove/tracker/tracker.ts';
 import { statusOf } from '../../../node/prove/tracker/words.ts';
@@ -107,9 +108,14 @@ function Found({ text }: { text: string | undefined }): ReactElement {
   const report = useReport();
   const nameOf = usePlaceName();
   const [partial, setPartial] = useState<{ soFar: Tracked; signal: AbortSignal }>();
+  const foreseen = useMemo(
+    () => text && session.fleet.foresee({ kind: 'message', args: messageArgs(text) }),
+    [session, text],
+  );
   const { value, failure } = useAsync(
     async (signal) => {
       const query = text === undefined ? undefined : parseQuery(text);
+      await foreseen;
       return trackerOf(session).search(query, (soFar) => signal.aborted || setPartial({ soFar, signal }));
     },
     [session, text],

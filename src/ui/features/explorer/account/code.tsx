@@ -10,6 +10,7 @@ import { useAbis } from '../parts/abis.ts';
 import { CheckedFact } from '../parts/checked.tsx';
 import { RawBytes } from '../parts/decoded.tsx';
 import { ProxyFacts } from '../parts/proxy.tsx';
+import { BuildCheck } from './build-check.tsx';
 
 export function ContractCode({ profile, address }: { profile: Proven<Profile>; address: Address }): ReactElement {
   const { chain } = useSession();
@@ -33,7 +34,7 @@ export function ContractCode({ profile, address }: { profile: Proven<Profile>; a
         </CheckedFact>
         <ProxyFacts address={ethHex(eth)} height={profile.value.height} />
         <Fact label="Source">
-          Not checked{' '}
+          Not part of the proof.{' '}
           <span className="muted small">“Verified” means that this code is on the chain, not that it is safe.</span>
         </Fact>
         <Fact label="Looks like">
@@ -43,6 +44,7 @@ export function ContractCode({ profile, address }: { profile: Proven<Profile>; a
           </span>
         </Fact>
       </Facts>
+      {evm && bytes && bytes.length > 0 && <BuildCheck key={ethHex(evm.codeHash)} code={bytes} />}
       {bytes && <RawBytes bytes={bytes} what="code" />}
       {functions.length > 0 && (
         <Table

@@ -23,10 +23,12 @@ import {
   Slot,
   Tag,
   useChecked,
+  useCoin,
   useSession,
   VerdictBadge,
   WhenVerified,
 } from '../../../kit/index.ts';
+import { useAbis } from '../parts/abis.ts';
 import { AddressLink } from '../parts/address.tsx';
 import { CheckedFact } from '../parts/checked.tsx';
 import { ExportButtons } from '../parts/export-buttons.tsx';
@@ -130,6 +132,7 @@ function Summary({ head }: { head: Proven<VerifiedHeader> }): ReactElement {
 
 function Transactions({ height }: { height: number }): ReactElement {
   const { chain } = useSession();
+  const [abis, coin] = [useAbis(), useCoin()];
   const list = useChecked(() => readTransactions(chain, height), [chain, height]);
   const rows = list?.verdict === 'verified' ? list.value : [];
   const claim = { kind: 'block', args: { height: String(height) } };
@@ -137,7 +140,11 @@ function Transactions({ height }: { height: number }): ReactElement {
     <Card
       title={rows.length ? `Transactions (${formatCount(rows.length)})` : 'Transactions'}
       badge={<VerdictBadge of={list} subject={`Transactions of block ${height}`} claim={claim} />}
-      actions={rows.length > 0 && <ExportButtons name={`block-${height}`} rows={() => transactionRows(chain, rows)} />}
+      actions={
+        rows.length > 0 && (
+          <ExportButtons name={`block-${height}`} rows={() => transactionRows(chain, rows, abis, coin)} />
+        )
+      }
     >
       <WhenVerified of={list}>
         {() => <TransactionTable transactions={rows} empty="This block is empty" />}

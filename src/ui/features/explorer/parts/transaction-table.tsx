@@ -1,20 +1,20 @@
 import type { ReactElement } from 'react';
 import type { AbiRegistry } from '../../../../core/abi/registry.ts';
-import { equalBytes, ethHex, upperHex } from '../../../../core/bytes.ts';
+import { ethHex, upperHex } from '../../../../core/bytes.ts';
 import { formatTime } from '../../../../core/cometbft/time.ts';
-import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/fvm/address.ts';
+import { addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT, METHOD_SEND, type Message } from '../../../../core/ipc/chain-message.ts';
+import type { Coin } from '../../../../core/ipc/coin.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
 import { settle } from '../../../../core/verdict.ts';
 import type { Chain } from '../../../../node/client/chain.ts';
-import { type Receipt, readReceipt } from '../../../../node/prove/explorer/receipts.ts';
+import { type Receipt, readFee, readReceipt } from '../../../../node/prove/explorer/receipts.ts';
 import { displayHash, signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
 import type { ExportRow } from '../../../../node/services/files/export.ts';
+import { coinCell, unitCell } from '../../../../node/services/files/history-rows.ts';
 import {
-  Age,
   Amount,
-  BlockLink,
   type Column,
   formatCount,
   Hash,
@@ -51,14 +51,6 @@ export function actionOf({ decoded }: Transaction, abis: AbiRegistry): string {
   return call ? `${call.name}()` : `Call ${ethHex(data.subarray(0, 4))}`;
 }
 
-function directionOf(transaction: Transaction, own: readonly Address[]): string {
-  const message = messageIn(transaction);
-  const [sent, received] = [message?.from, message?.to].map((party) =>
-    own.some((form) => party && equalBytes(form, party)),
-  );
-  return sent ? (received ? 'To itself' : 'Out') : 'In';
-}
-
 export function StatusTag({ receipt: { code, gasUsed } }: { receipt: Receipt }): ReactElement {
   if (wasTurnedAway(code, gasUsed)) return <Tag tone="warn">Not run</Tag>;
   return <Tag tone={code ? 'bad' : 'good'}>{code ? 'Failed' : 'Success'}</Tag>;
@@ -79,41 +71,29 @@ function Status({ transaction }: { transaction: Transaction }): ReactElement {
 
 interface TransactionTableProps {
   readonly transactions: readonly Transaction[];
-  /** The forms of the account whose history this is. */
-  readonly own?: readonly Address[];
   readonly empty: string;
 }
 
-export function TransactionTable({ transactions, own, empty }: TransactionTableProps): ReactElement {
+export function TransactionTable({ transactions, empty }: TransactionTableProps): ReactElement {
   const abis = useAbis();
   const party = (side: 'from' | 'to', row: Transaction): ReactElement | undefined => {
     const message = messageIn(row);
     return message && <AddressLink address={message[side]} copy={false} />;
   };
   const columns: Column<Transaction>[] = [
-    own
-      ? { header: 'Block', cell: ({ height }) => <BlockLink height={height} />, wideOnly: true }
-      : { header: 'Index', cell: ({ index }) => index, wideOnly: true },
+    { header: 'Index', cell: ({ index }) => index, wideOnly: true },
     {
       header: 'Transaction',
       cell: (row) => (
         <>
           <Hash value={displayHash(row)} to={transactionRoute(row)} copy={false} />
-          <div className="wrap muted small">
-            {own && `${directionOf(row, own)} · `}
-            {actionOf(row, abis)}
-          </div>
+          <div className="wrap muted small">{actionOf(row, abis)}</div>
           <div className="narrow-only muted small">
             {messageIn(row) && (
               <>
                 <div>from {party('from', row)}</div>
                 <div>to {party('to', row)}</div>
               </>
-            )}
-            {own && (
-              <div>
-                block <BlockLink height={row.height} />, <Age time={row.header.time} />
-              </div>
             )}
           </div>
         </>
@@ -140,14 +120,23 @@ export function TransactionTable({ transactions, own, empty }: TransactionTableP
 }
 
 /** A result that cannot be proven is left out, and its row says why. */
-export async function transactionRows(chain: Chain, transactions: readonly Transaction[]): Promise<ExportRow[]> {
+export async function transactionRows(
+  chain: Chain,
+  transactions: readonly Transaction[],
+  abis: AbiRegistry,
+  coin: Coin,
+): Promise<ExportRow[]> {
   const rows: ExportRow[] = [];
   for (const transaction of transactions) {
     const receipt = await settle(readReceipt(chain, transaction));
     const result = receipt.verdict === 'verified' ? receipt.value : undefined;
     const message = messageIn(transaction);
     const eth = signedEth(transaction, result);
+    const fee =
+      message && receipt.verdict === 'verified' && (await settle(readFee(chain, transaction.height, message, receipt)));
+    const paid = fee && fee.verdict === 'verified' ? fee.value.total : undefined;
     rows.push({
+      transaction: displayHash(transaction),
       height: transaction.height,
       index: transaction.index,
       time: formatTime(transaction.header.time),
@@ -162,6 +151,10 @@ export async function transactionRows(chain: Chain, transactions: readonly Trans
       gasUsed: result?.gasUsed,
       resultVerdict: receipt.verdict,
       executed: result && !wasTurnedAway(result.code, result.gasUsed),
+      method: actionOf(transaction, abis),
+      value: message && coinCell(message.value, coin),
+      fee: paid === undefined ? undefined : coinCell(paid, coin),
+      unit: unitCell(coin),
     });
   }
   return rows;

@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { lazy, type ReactElement, Suspense } from 'react';
 import { Redirect } from 'wouter';
 import { type Address, delegatedEthAddress, displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
 import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
@@ -8,6 +8,7 @@ import type { Chain } from '../../../../node/client/chain.ts';
 import { findHash } from '../../../../node/prove/explorer/search.ts';
 import { accountOfValidator } from '../../../../node/prove/finality/signing.ts';
 import { parseQuery, type Query } from '../../../../node/services/query.ts';
+import { BAD_INPUT } from '../../../browser/failure.ts';
 import {
   Card,
   Fact,
@@ -26,6 +27,11 @@ import { ParamForm } from '../parts/param-form.tsx';
 import { transactionRoute } from '../parts/transaction-table.tsx';
 import { Elsewhere } from './elsewhere.tsx';
 import { SubnetResult } from './subnet.tsx';
+
+const TokenMatches = lazy(async () => ({ default: (await import('../../money/token-matches.tsx')).TokenMatches }));
+
+/** What is nothing else, and no mistyped address or hash either, may name a token. */
+const WORD = /^(?!0x|[ft][0-4]\w{5}|[0-9a-f]{12})[\p{L}$][\p{L}\p{N} .$-]{0,47}$/iu;
 
 /** A CometBFT validator address looks like an Ethereum one, and stands for the account of the same key. */
 async function accountFor(chain: Chain, address: Address, text: string): Promise<Address> {
@@ -83,6 +89,10 @@ export default function SearchResults(): ReactElement {
       <ParamForm fields={[{ name: 'q', label: 'Look for', mono: true }]} action="Search" />
       {failure?.reason === 'not-found' ? (
         <Elsewhere text={text} failure={failure} />
+      ) : failure?.reason === BAD_INPUT && WORD.test(text) ? (
+        <Suspense fallback={<Loading />}>
+          <TokenMatches query={text} />
+        </Suspense>
       ) : failure ? (
         <Problem failure={failure} />
       ) : (
@@ -98,6 +108,7 @@ export default function SearchResults(): ReactElement {
           <Fact label="Block">Its height or its hash</Fact>
           <Fact label="Transaction">Its Ethereum hash or its CometBFT hash</Fact>
           <Fact label="Account">0x, a masked id, f0 to f4, t0 to t4, a validator's address, or one of your labels</Fact>
+          <Fact label="Token">Its symbol or name</Fact>
           <Fact label="IPLD block">Its CID</Fact>
           <Fact label="Subnet">Its id, such as /r314159/t410f…</Fact>
           <Fact label="Link">Another explorer's link to any of these. It is only read, never opened.</Fact>
