@@ -8,9 +8,11 @@ import { MAX_MESSAGE_BYTES } from '../../src/bridge/websockets.ts';
 import { startProxy } from '../../src/cli/commands/proxy/server.ts';
 import { startSite } from '../../src/cli/commands/serve/site.ts';
 import { serveMetrics } from '../../src/cli/commands/watch/server.ts';
+import { rpcSource } from '../../src/node/client/sources/rpc/source.ts';
 import { EthereumApi } from '../../src/node/services/provider/ethereum-api.ts';
 import { demoNode, demoSource } from '../support/demo.ts';
 import { bridgeOf, closing, eventually, tabOf } from '../support/p2p/support.ts';
+import { serveRpc } from '../support/rpc-server.ts';
 
 // An error that a server leaves unhandled fails this file, as it would end the process.
 const place = { host: '127.0.0.1', port: 0 };
@@ -58,6 +60,14 @@ describe.each(Object.entries(LISTENERS))("the %s's listener", (_, start) => {
     expect((await fetch(`http://127.0.0.1:${port}/`)).status).toBeLessThan(500);
   });
 
+  test('says that it is alive, and what keeps it from being ready', async () => {
+    const port = await start({ unready: () => ['Not yet.'] });
+    const [alive, ready] = await Promise.all(
+      ['healthz', 'readyz'].map((path) => fetch(`http://127.0.0.1:${port}/${path}`)),
+    );
+    expect([alive.status, ready.status, await ready.text()]).toEqual([200, 503, 'Not yet.\n']);
+  });
+
   test('holds one address to its limit, and frees a place when a client leaves', async () => {
     const port = await start({ maxPerAddress: 2 });
     const held = [await dial(port), await dial(port)];
@@ -66,6 +76,15 @@ describe.each(Object.entries(LISTENERS))("the %s's listener", (_, start) => {
     await eventually(() => fetch(`http://127.0.0.1:${port}/`));
     held[1].destroy();
   });
+});
+
+test('a bridge is ready only while its node answers', async () => {
+  const rpc = await serveRpc(await demoSource('alpha'));
+  const { address } = await bridgeOf(rpcSource(rpc.url));
+  const readiness = async () => (await fetch(`http://127.0.0.1:${portOf(address)}/readyz`)).text();
+  await eventually(async () => expect(await readiness()).toBe('ok\n'));
+  rpc.close();
+  await eventually(async () => expect(await readiness()).toBe('No source of chain 4101 answers.\n'));
 });
 
 test('a bridge drops a client whose message is too large, ignores stray datagrams, and serves on', async () => {

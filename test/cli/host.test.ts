@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,8 +8,8 @@ import { startHost } from '../../src/cli/commands/host/host.ts';
 import { planNetworks } from '../../src/cli/commands/host/plan.ts';
 import { startWatching } from '../../src/cli/commands/watch/watch.ts';
 import { formatTrust } from '../../src/node/client/trust.ts';
-import { sextant } from '../support/cli.ts';
-import { demoInfo, demoRecording, demoSource } from '../support/demo.ts';
+import { CLI_PATH, sextant } from '../support/cli.ts';
+import { DEMO_NOW, demoInfo, demoRecording, demoSource } from '../support/demo.ts';
 import { generateChain } from '../support/generator.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { serveWebhook } from '../support/webhook.ts';
@@ -159,6 +161,18 @@ test('watch moves on from a default port that is taken, and not from one that wa
   const { url } = await owned(startWatching({ ...flags, portIsDefault: true }));
   expect(warnings).toHaveBeenCalledWith(`note: Port ${port} is taken, so the metrics are at ${url}.\n`);
   await soon(() => textAt(new URL('/readyz', url).href)).toBe('ok\n');
+});
+
+test('the proxy serves metrics and says when it is ready', async () => {
+  const rpc = await owned(serveRpc(await demoSource('alpha')));
+  const args = ['proxy', '--rpc', rpc.url, '--trust', demoInfo('alpha').trust, '--now', DEMO_NOW, '--port', '0'];
+  const child = spawn(process.execPath, [CLI_PATH, ...args]);
+  onTestFinished(() => void child.kill());
+  const url = /http:\S+:\d+/.exec(String(await once(child.stdout, 'data')))![0];
+  expect(await textAt(`${url}/metrics`)).toContain('sextant_verified_height{chain="subnet"} 264');
+  await soon(() => textAt(`${url}/readyz`)).toBe('ok\n');
+  rpc.close();
+  await soon(() => textAt(`${url}/readyz`)).toBe('subnet: silent (sources-silent)\n');
 });
 
 const one = { name: 'A', rpc: 'http://127.0.0.1:1' };

@@ -34,6 +34,7 @@ export interface Plan {
   readonly durable: boolean;
   /** The database is likely to hold a verified tip already. */
   readonly resumes?: boolean;
+  readonly chainIds?: ReadonlyMap<string, string>;
   readonly demo?: DemoLink;
   /** Asked as soon as the root's chain is known, and before anything of it is shown. False ends the session. */
   readonly admit?: (chainId: string, parentChainId?: string) => boolean;
@@ -100,7 +101,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   const stores = new Map<Role, ChainStore>();
   const [db, provers, relativeSources] = await Promise.all([
     sharedDatabase(),
-    httpBridges(settings.peers),
+    httpBridges(settings.peers, plan.chainIds),
     rpcSources(settings.params.getAll('relative-rpc')),
   ]);
   const roots = settings.params.getAll('relative-trust');

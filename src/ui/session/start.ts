@@ -114,13 +114,13 @@ function admitted(chainId: string, parentChainId?: string): boolean {
 
 export async function start(opening: Run | Hindrance): Promise<void> {
   if (opening.kind !== 'run') return obstruct(opening);
-  const { network, intent } = opening;
+  const { network, intent, chainIds } = opening;
   const { settings, origin, parentOrigin, chainId } = network;
   writeIntent(intent);
   useSessionStore.setState({ obstacle: undefined, run: opening });
   const durable = usesDatabase(opening, intent ? (await (await sharedDatabase()).roots()).map(formatTrust) : []);
   const resumes = durable && chainId !== undefined && settings.trust !== undefined;
-  await runSession({ settings, origin, parentOrigin, durable, resumes, admit: admitted }).catch(fail);
+  await runSession({ settings, origin, parentOrigin, durable, resumes, chainIds, admit: admitted }).catch(fail);
 }
 
 function startLink(link: Settings): Promise<void> {

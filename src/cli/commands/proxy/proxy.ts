@@ -1,8 +1,12 @@
 import { realTimer } from '../../../node/platform/clock.ts';
+import { Metrics } from '../../../node/services/metrics/metrics.ts';
 import { EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
+import { closeOnSignal } from '../../lifetime.ts';
 import { openNetwork } from '../../network.ts';
 import { print, warn } from '../../output.ts';
 import type { ForeignParentFlags } from '../../parent-flags.ts';
+import { unreadyAmong } from '../../readiness.ts';
+import { metricsHandler } from '../watch/server.ts';
 import { type ProxyOptions, startProxy } from './server.ts';
 
 /** Every request may give the same warning. */
@@ -14,10 +18,13 @@ export interface ProxyFlags extends ForeignParentFlags, ProxyOptions {
 
 export async function proxy(flags: ProxyFlags): Promise<void> {
   const network = await openNetwork(flags, undefined, true);
+  const metrics = new Metrics();
+  network.events.subscribe(metrics.record);
   try {
     const node = await network.fleet.chain();
     const parent = await network.fleet.parentNode();
     const foreignParent = network.foreignParent && (await network.fleet.parent());
+    metrics.observed = { subnet: node, parent, database: network.database };
     // A wrong or expired trust root should end the command, and not fail each request later.
     await Promise.all([node.tip(), parent?.tip()]);
     // Following keeps the trust fresh while no requests come.
@@ -33,6 +40,8 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
     const warnedAt = new Map<string, number>();
     const server = await startProxy(api, {
       ...flags,
+      metrics: metricsHandler(metrics),
+      unready: () => unreadyAmong(network.fleet.nodes),
       onUnverified: (method, { reason, message }) => warn(`unverified (${reason}) answer to ${method}: ${message}`),
       onRemarks(_, { warnings = [] }) {
         for (const { reason, message } of warnings) {
@@ -42,11 +51,10 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
         }
       },
     });
-    for (const signal of ['SIGINT', 'SIGTERM']) {
-      process.once(signal, () => void Promise.allSettled([server.close(), network.close()]).then(() => process.exit()));
-    }
+    closeOnSignal(() => Promise.allSettled([server.close(), network.close()]));
     print(`Sextant verifies Ethereum JSON-RPC for chain ${node.status().chainId} at ${server.url}`);
   } catch (error) {
+    metrics.close();
     await network.close();
     throw error;
   }

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { httpServer } from '../../../bridge/http-server.ts';
+import { type Handler, httpServer, type Readiness } from '../../../bridge/http-server.ts';
 import { INVALID_REQUEST, ProviderRpcError } from '../../../node/services/provider/errors.ts';
 import type { Client, EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
 import { listen } from '../../listen.ts';
@@ -17,6 +17,9 @@ export interface ProxyOptions {
   readonly allowHost?: readonly string[];
   /** Origins of pages that may use it, beside those on this machine. `*` allows any. */
   readonly allowOrigin?: readonly string[];
+  readonly unready?: Readiness;
+  /** Answers `GET /metrics`. */
+  readonly metrics?: Handler;
   readonly onUnverified?: Client['onUnverified'];
   readonly onRemarks?: Client['onRemarks'];
 }
@@ -73,6 +76,8 @@ export async function startProxy(
   async function serveHttp(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const problem = refusal(request, options);
     if (problem) return refuse(response, 403, problem);
+    if (options.metrics && request.method !== 'POST' && request.url?.startsWith('/metrics'))
+      return void options.metrics(request, response);
     if (request.headers.origin) {
       response.setHeader('access-control-allow-origin', request.headers.origin);
       response.setHeader('access-control-allow-headers', 'content-type');

@@ -1,4 +1,5 @@
 /** A bridge that is asked over plain HTTP: for whole proofs, and for single answers where a proof falls short. */
+
 import { CID } from 'multiformats/cid';
 import { equalBytes, upperHex } from '../../../core/bytes.ts';
 import { headerHash } from '../../../core/cometbft/hashes.ts';
@@ -15,6 +16,7 @@ import {
   type Source,
 } from '../../client/sources/source.ts';
 import { decodeReply, encodeParams } from '../../client/sources/wire.ts';
+import { formatTrust } from '../../client/trust.ts';
 import { createCache } from '../../platform/caches.ts';
 import { realTimer } from '../../platform/clock.ts';
 import { Flights } from '../../platform/flights.ts';
@@ -46,6 +48,7 @@ interface Kept {
 
 export class HttpBridge implements Prover {
   readonly #endpoint: Endpoint;
+  readonly #known: ReadonlyMap<string, string> | undefined;
   readonly #proofs = createCache<Kept>({
     name: 'Proofs from bridges',
     maxBytes: MAX_PROOF_BYTES,
@@ -59,7 +62,9 @@ export class HttpBridge implements Prover {
   #standing: string | undefined;
   #bytes = 0;
 
-  constructor(address: string) {
+  /** `chainIds` holds the chain of each `HEIGHT:HASH` that is known, and so need not be among the bridge's blocks. */
+  constructor(address: string, chainIds?: ReadonlyMap<string, string>) {
+    this.#known = chainIds;
     this.#endpoint = parseEndpoint(address);
   }
 
@@ -162,6 +167,8 @@ export class HttpBridge implements Prover {
   /** The id of the bridge's chain that has this trust root. The header's own hash decides, so the bridge cannot choose. */
   async #find(chain: TrustRoot | string): Promise<string> {
     if (typeof chain === 'string') return chain;
+    const known = this.#known?.get(formatTrust(chain));
+    if (known !== undefined) return known;
     const span = { from: chain.height, count: 1 };
     const isRoot = ([header]: Reply<'headers'> = []): boolean => !!header && equalBytes(headerHash(header), chain.hash);
     for (const [chainId, foreseen] of this.#kept().flatMap(({ chains }) => [...chains])) {
