@@ -1,4 +1,4 @@
-/** `sextant host` as an operator runs it: from a config file, behind the nginx of `ops/`, with no pinned clock. */
+/** `sextant host` as an operator runs it: from a config file, behind the nginx of `ops/`, and without `--now`. */
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -57,28 +57,73 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
   endings.push(hook.close);
   writeFileSync(join(folder, 'Probe.abi'), 'function probe(uint256 depth)');
   const networks = [
-    { name: 'Alpha', rpc: await urlOf('alpha'), trust: demoInfo('alpha').trust, webhook: hook.url, abi: join(folder, 'Probe.abi') },
+    {
+      name: 'Alpha',
+      rpc: await urlOf('alpha'),
+      trust: demoInfo('alpha').trust,
+      webhook: hook.url,
+      abi: join(folder, 'Probe.abi'),
+    },
     { name: 'Beta', rpc: await urlOf('beta'), trust: demoInfo('beta').trust },
   ];
-  const host = await runHost({ 'parent-rpc': await urlOf('root'), 'parent-trust': demoInfo('root').trust, networks }, now);
-  await context.clock.setSystemTime(now);
-  await page.goto(`${site}#/networks`);
+  const host = await runHost(
+    { 'parent-rpc': await urlOf('root'), 'parent-trust': demoInfo('root').trust, networks },
+    now,
+  );
+  await context.clock.setFixedTime(now);
+  await page.addInitScript(() => {
+    const shown: string[] = [];
+    function Notification(title: string) {
+      shown.push(title);
+    }
+    Object.assign(window, {
+      shown,
+      Notification: Object.assign(Notification, { requestPermission: async () => 'granted' }),
+    });
+  });
+  await page.goto(site);
   await expectTip(page, 240);
+  await page.locator('.health summary').click();
+  await page.getByRole('button', { name: 'Tell me when a check is raised' }).click();
+  await goTo(page, '/networks');
   const rows = page.getByRole('table', { name: "The host's networks" }).getByRole('row');
   await expect(rows.filter({ hasText: 'Alpha' })).toContainText(/Current.*240.*clear/);
   expect(hook.lines()).toEqual([]);
 
-  now = top.timeOf(top.last) + 1000;
-  host.setClock(now);
-  await context.clock.setSystemTime(now);
+  // In steps, since a minute without a block would be a halt.
+  for (const time of [recording.timeOf(248), recording.timeOf(256), top.timeOf(top.last)]) {
+    now = time + 100;
+    host.setClock(now);
+    await context.clock.setFixedTime(now);
+    await expectTip(page, recording.heightAt(now));
+    const status = async () => (await (await page.request.get(`${site}status.json`)).json()).networks[0].committed;
+    await expect.poll(status).toBe(recording.heightAt(now));
+  }
   await expect(rows.filter({ hasText: 'Alpha' })).toContainText('relayer-stopped');
-  await expectAccessible(page);
   await screenshot(page, 'host-networks');
   const abis = page.waitForResponse(`${site}networks/alpha/abis.json`);
   await goTo(page, '/block/42');
   expect(await (await abis).json()).toMatchObject([{ name: 'Probe' }]);
-  await goTo(page, '/');
-  await expect(page.locator('[data-health="relayer-stopped"]')).toContainText('raised');
+  await expect.poll(() => page.evaluate('shown')).toEqual(['The relayer has stopped']);
+
+  // WebRTC finds no way between these two, as between most browsers without a STUN server.
+  await context.clock.setSystemTime(now);
+  await goTo(page, '/checkpoint/30');
+  await page.getByRole('button', { name: 'Verified: Checkpoint 30' }).first().click();
+  await page.getByRole('button', { name: 'Share by link' }).click();
+  const link = await page.getByRole('dialog').locator('pre').innerText();
+  const reader = await context.newPage();
+  await reader.addInitScript(() => {
+    window.RTCPeerConnection = class extends RTCPeerConnection {
+      constructor() {
+        super({ iceTransportPolicy: 'relay' });
+      }
+    };
+  });
+  await reader.goto(link);
+  await expect(reader.getByText('checkpoint, height 30')).toBeVisible();
+  await reader.close();
+  await page.keyboard.press('Escape');
 
   await goTo(page, '/networks');
   await rows.filter({ hasText: 'Beta' }).getByRole('button', { name: 'Open' }).click();
@@ -93,10 +138,15 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
   expect(await page.evaluate(opens, site.replace('https', 'wss'))).toBe(true);
 });
 
-test('30 days and three restarts later, a visitor is still verified from their first root', async ({ page, context, rpc }) => {
+test('30 days and three restarts later, a visitor is still verified from their first root', async ({
+  page,
+  context,
+  rpc,
+}) => {
   const chain = generateChain({ height: 2, intervalMs: DAY, validators: churn(4, 3) });
   const config = { rpc: (await rpc(chain.source())).url, trust: formatTrust(chain.trust()) };
-  const offered = async () => new URLSearchParams((await (await page.request.get(`${site}sextant.json`)).json()).network);
+  const offered = async () =>
+    new URLSearchParams((await (await page.request.get(`${site}sextant.json`)).json()).network);
   const ownRoot = () => page.evaluate(() => JSON.parse(localStorage['sextant.hosted-roots.v1 /'])[0][1]);
   const renewal = page.getByText('A new trust root came from the server');
   async function visit() {

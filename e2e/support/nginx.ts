@@ -24,7 +24,10 @@ export async function freePort() {
 export async function startNginx(folder: string, hostPort: number) {
   const port = await freePort();
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost';
-  execFileSync('openssl', `${request} -keyout privkey.pem -out fullchain.pem`.split(' '), { cwd: folder, stdio: 'pipe' });
+  execFileSync('openssl', `${request} -keyout privkey.pem -out fullchain.pem`.split(' '), {
+    cwd: folder,
+    stdio: 'pipe',
+  });
   const site = readFileSync(fromRoot('ops/nginx.conf'), 'utf8')
     .replace('listen 443', `listen 127.0.0.1:${port}`)
     .replace(':7470', `:${hostPort}`)

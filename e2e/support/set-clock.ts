@@ -1,7 +1,6 @@
-/** Loaded before a command: its clock starts at `CLOCK`, and jumps to each time that its parent process sends. */
-const realNow = Date.now;
-let offset = Number(process.env.CLOCK) - realNow();
+/** Loaded before a command: its clock stands at `CLOCK`, and then at each time that its parent process sends. */
+let now = Number(process.env.CLOCK);
 process.on('message', (time: number) => {
-  offset = time - realNow();
+  now = time;
 });
-Date.now = () => realNow() + offset;
+Date.now = () => now;

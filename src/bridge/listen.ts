@@ -16,9 +16,15 @@ export interface ListenOptions {
   readonly maxPerAddress: number | undefined;
 }
 
-/** Lets tabs reach each other for the WebRTC handshake. libp2p cuts a relayed connection at 128 KiB. */
+/** Room for the largest shared file. libp2p also cuts a relayed connection after two minutes. */
+const MAX_RELAYED_BYTES = 9n * 2n ** 20n;
+
+/** Lets tabs reach each other for the WebRTC handshake, and for a shared file where that fails. */
 export async function startRelay({ libp2p, install }: Host, maxClients: number): Promise<void> {
-  const relay = await install('relayServer', circuitRelayServer({ reservations: { maxReservations: maxClients } }));
+  const relay = await install(
+    'relayServer',
+    circuitRelayServer({ reservations: { maxReservations: maxClients, defaultDataLimit: MAX_RELAYED_BYTES } }),
+  );
   // libp2p would keep a reservation for two hours, and every tab that opens is a new peer.
   libp2p.addEventListener('peer:disconnect', ({ detail: peer }) => relay.reservations.delete(peer));
 }

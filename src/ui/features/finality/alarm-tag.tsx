@@ -2,12 +2,15 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { raisedAmong } from '../../../core/ipc/health.ts';
 import { Icon, plural } from '../../kit/index.ts';
+import { useAlarmNews } from './alarm-news.tsx';
 import { useChecks } from './report-store.ts';
 import './alarm-tag.css';
 
 /** Leads to the diagnoses from any view. */
 export default function AlarmTag(): ReactNode {
-  const diagnoses = raisedAmong(useChecks());
+  const checks = useChecks();
+  useAlarmNews(checks);
+  const diagnoses = raisedAmong(checks);
   if (!diagnoses[0]) return null;
   const titles = diagnoses.map(({ title }) => title).join('. ');
   return (

@@ -2,6 +2,7 @@ import { type ReactElement, useState } from 'react';
 import type { DiagnosisCode } from '../../../core/ipc/diagnosis.ts';
 import { type Check, raisedAmong, unknownAmong } from '../../../core/ipc/health.ts';
 import { Age, formatCount, Icon, plural, Tag } from '../../kit/index.ts';
+import { AlarmNewsButton } from './alarm-news.tsx';
 import { DiagnosisList } from './diagnoses.tsx';
 
 const SUBJECTS: Readonly<Record<DiagnosisCode, string>> = {
@@ -79,6 +80,7 @@ export function Health({ checks }: { checks: readonly Check[] }): ReactElement {
             ))}
           </ul>
         )}
+        {open && <AlarmNewsButton />}
       </details>
     </>
   );

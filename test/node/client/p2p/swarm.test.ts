@@ -1,4 +1,5 @@
 import { generateKeyPair } from '@libp2p/crypto/keys';
+import { multiaddr } from '@multiformats/multiaddr';
 import { Key } from 'interface-datastore';
 import { describe, expect, test } from 'vitest';
 import { ABSENT, FOR_BLOCK, type SignedHeader } from '../../../../src/core/cometbft/types.ts';
@@ -6,6 +7,7 @@ import { parseAddress } from '../../../../src/core/fvm/address.ts';
 import { cidOf } from '../../../../src/core/ipld.ts';
 import { PROTOCOL } from '../../../../src/node/client/p2p/frames.ts';
 import { sealProviderRecord } from '../../../../src/node/client/p2p/records/provider-record.ts';
+import { serveRelayed } from '../../../../src/node/client/p2p/resolve/relayed-files.ts';
 import { NoKnownPeers } from '../../../../src/node/client/p2p/resolve/resolve.ts';
 import { MAX_SHARED_BYTES } from '../../../../src/node/client/p2p/resolve/shared-files.ts';
 import { encodeSignedHeaders } from '../../../../src/node/client/p2p/responder.ts';
@@ -267,6 +269,26 @@ describe('a shared file', () => {
     await expect(sharer.share(new Uint8Array(MAX_SHARED_BYTES + 1))).rejects.toThrow(/at most 8 MiB/);
     sharer.setUploadLimit(0);
     await expect(sharer.share(file)).rejects.toThrow(/turned off/);
-    expect((await failureFrom(reader.fetchShared(cid))).reason).toBe('shared-file-missing');
+    expect(await failureFrom(reader.fetchShared(cid))).toMatchObject({
+      reason: 'shared-file-missing',
+      message: expect.stringContaining('was reached, and did not send it'),
+    });
+  });
+
+  test('comes through the relay from a tab that cannot be dialled, and is held against its CID', async () => {
+    const { address } = await bridgeOf(generateChain({ height: 2 }).source());
+    const [sharer, reader] = [await networkOf([address], { uploadLimit: Infinity }), await networkOf([address])];
+    await Promise.all([sharer.swarm(), sharer.transports.betweenBrowsers()]);
+    await sharer.host.components.transportManager.listen([multiaddr('/p2p-circuit'), multiaddr('/webrtc')]);
+    await sharer.host.libp2p.unhandle('/webrtc-signaling/0.0.1');
+    const file = Uint8Array.from({ length: 1_300_000 }, (_, index) => index % 251);
+    const cid = await sharer.share(file);
+    expect(Buffer.compare(await reader.fetchShared(cid), file)).toBe(0);
+
+    await sharer.host.libp2p.unhandle('/sextant/file/1');
+    await serveRelayed(sharer, async () => file.subarray(0, 100));
+    expect((await failureFrom(reader.fetchShared(cid))).message).toContain('was reached, and did not send it');
+    await sharer.close();
+    expect((await failureFrom(reader.fetchShared(cid))).message).toMatch(/may have been closed|must still be open/);
   });
 });

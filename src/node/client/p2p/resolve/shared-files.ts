@@ -1,5 +1,7 @@
 /** Files that a user hands to others by CID: UnixFS over bitswap, found through Kademlia. */
+
 import { unixfs } from '@helia/unixfs';
+import { BlackHoleBlockstore } from 'blockstore-core/black-hole';
 import type { CID } from 'multiformats/cid';
 import { concatBytes } from '../../../../core/bytes.ts';
 import { parseCid } from '../../../../core/ipld.ts';
@@ -7,6 +9,7 @@ import { InputError, unavailable } from '../../../../core/verdict.ts';
 import { pause } from '../../../platform/timing.ts';
 import type { PeerNetwork } from '../network.ts';
 import { firstAnswer } from './first-answer.ts';
+import { askRelayed, serveRelayed } from './relayed-files.ts';
 import type { Candidate } from './resolve.ts';
 
 export const MAX_SHARED_BYTES = 8 * 2 ** 20;
@@ -54,6 +57,13 @@ export async function startSharedFiles(network: PeerNetwork): Promise<SharedFile
   }
   void keepAnnouncing();
 
+  const readOwn = (root: CID): Promise<Uint8Array> => gather(unixfs({ blockstore: blocks.store.keeping() }).cat(root));
+  await serveRelayed(network, async (cid) => {
+    const root = shared.get(cid);
+    if (!root || !network.responder.uploadLimit) throw new Error('That file is not shared.');
+    return readOwn(root);
+  });
+
   async function share(bytes: Uint8Array): Promise<string> {
     if (bytes.length > MAX_SHARED_BYTES) throw tooLarge();
     if (!network.responder.uploadLimit) throw new InputError('Sharing needs uploads, which are turned off in Peers.');
@@ -83,7 +93,7 @@ export async function startSharedFiles(network: PeerNetwork): Promise<SharedFile
 
   async function fetch(text: string, signal?: AbortSignal): Promise<Uint8Array> {
     const root = parseCid(text.trim().replace(/^(ipfs:\/\/|\/ipfs\/)/i, ''));
-    if (shared.has(root.toString())) return gather(unixfs({ blockstore: blocks.store.keeping() }).cat(root));
+    if (shared.has(root.toString())) return readOwn(root);
     const deadline = AbortSignal.any([closing, AbortSignal.timeout(FETCH_MS), ...(signal ? [signal] : [])]);
     // Bitswap says only once that it lacks a block, so no peer is asked twice.
     const asked = new Set<string>();
@@ -98,21 +108,42 @@ export async function startSharedFiles(network: PeerNetwork): Promise<SharedFile
       });
     };
 
+    const reached = new Set<string>();
+    const askThrough = async (relay: string, peer: string, stop: AbortSignal): Promise<Uint8Array> => {
+      if (asked.has(peer)) throw new Error('It has been asked directly.');
+      const file = await gather(askRelayed(network, { relay, peer, cid: `${root}` }, stop, () => reached.add(peer)));
+      if (root.equals(await unixfs({ blockstore: new BlackHoleBlockstore() }).addBytes(file))) return file;
+      throw new Error('It sent another file.');
+    };
+
+    const announced = new Set<string>();
     const connecting = AbortSignal.timeout(ANNOUNCE_MS);
     for (let searches = 0; searches < SEARCHES && !deadline.aborted; await pause(RETRY_MS, deadline)) {
-      const providers: Candidate[] = network.peers.all().map(({ peer }) => ({ peer, addresses: [] }));
+      const linked = network.peers.all().map(({ peer }): Candidate => ({ peer, addresses: [] }));
       if (kademlia.hasServers() || connecting.aborted) searches++;
+      const providers: Candidate[] = [];
       for await (const { id, addresses } of kademlia.providers(root, deadline)) {
         providers.unshift({ peer: id.toString(), addresses });
+        announced.add(id.toString());
       }
-      const file = await firstAnswer(providers, ask, HEDGE_MS, deadline);
+      const relays = linked.filter(({ peer }) => network.isNamed(peer));
+      const ways: ((stop: AbortSignal) => Promise<Uint8Array>)[] = [
+        ...providers.map((provider) => ask.bind(undefined, provider)),
+        ...providers.flatMap(({ peer }) => relays.map((relay) => askThrough.bind(undefined, relay.peer, peer))),
+        ...linked.map((provider) => ask.bind(undefined, provider)),
+      ];
+      const file = await firstAnswer(ways, (way, stop) => way(stop), HEDGE_MS, deadline);
       if (file) return file;
       if (refusal) throw refusal;
     }
-    throw unavailable(
-      'shared-file-missing',
-      `No peer has the file ${root}: the tab that shared it must still be open.`,
-    );
+    const cause = [...announced].some((peer) => asked.has(peer) || reached.has(peer))
+      ? 'the tab that shared it was reached, and did not send it. Its uploads may be turned off'
+      : announced.size
+        ? 'the tab that shared it cannot be reached, directly or through the bridge. It may have been closed'
+        : network.peers.all().length
+          ? 'the bridge knows of no tab that shares it. That tab must still be open'
+          : 'the bridge that the link names cannot be reached';
+    throw unavailable('shared-file-missing', `The file ${root} cannot be had: ${cause}.`);
   }
 
   return { share, fetch };
