@@ -9,7 +9,7 @@ import { CLI_PATH } from '../test/support/cli.ts';
 import { demoInfo, demoRecording, demoSource } from '../test/support/demo.ts';
 import { churn, generateChain } from '../test/support/generator.ts';
 import { serveWebhook } from '../test/support/webhook.ts';
-import { expect, expectAccessible, expectPhase, expectTip, goTo, screenshot, test } from './support/index.ts';
+import { expect, expectPhase, expectTip, goTo, screenshot, test } from './support/index.ts';
 import { freePort, lacksNginx, startNginx } from './support/nginx.ts';
 
 const DAY = 86_400_000;

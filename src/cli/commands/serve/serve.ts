@@ -75,8 +75,9 @@ export async function serve(flags: ServeFlags): Promise<void> {
         relays,
       )
     : hostDemo(place, printBridge));
-  const site = await startSite(flags, host.routes, host.unready)
-    .catch((error) => (flags.portIsDefault ? startSite(place, host.routes, host.unready) : Promise.reject(error)))
+  const { routes, unready } = host;
+  const site = await startSite({ ...flags, unready }, routes)
+    .catch((error) => (flags.portIsDefault ? startSite({ ...place, unready }, routes) : Promise.reject(error)))
     .catch(async (error) => {
       await host.close();
       throw error;

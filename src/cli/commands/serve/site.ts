@@ -89,11 +89,10 @@ export function siteHandler(routes: ReadonlyMap<string, JsonRoute>): Handler {
 }
 
 export async function startSite(
-  place: ListenFlags,
+  place: ListenFlags & { readonly unready?: Readiness },
   routes: ReadonlyMap<string, JsonRoute>,
-  unready?: Readiness,
 ): Promise<Site> {
-  const server = httpServer(siteHandler(routes), { ...place, unready, maxConnections: MAX_CONNECTIONS });
+  const server = httpServer(siteHandler(routes), { ...place, maxConnections: MAX_CONNECTIONS });
   return {
     url: `${await listen(server, place)}/`,
     async close() {
