@@ -10,6 +10,7 @@ import { Heads, loadChecker, type Verification, verifyingNodes } from './head-an
 import { HttpApi } from './http-api.ts';
 import { type Handler, httpServer, type Readiness, urlOf } from './http-server.ts';
 import { loadKey } from './identity.ts';
+import type { Indexes } from './index/serve.ts';
 import { listen, startRelay } from './listen.ts';
 import { BridgeProver } from './prover.ts';
 import type { Resolver } from './resolver/resolver.ts';
@@ -29,6 +30,8 @@ export interface BridgeOptions {
   readonly webrtc?: boolean;
   /** Keeps the bridge's identity and certificate. */
   readonly dataDir?: string;
+  /** Keeps an index of each chain in `dataDir`. */
+  readonly index?: boolean;
   /** The multiaddrs by which others reach it, where those differ from the ones it listens on. */
   readonly announce?: readonly string[];
   /** Other bridges, with which it shares gossip and Kademlia. */
@@ -75,6 +78,7 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   const { maxClients = DEFAULT_MAX_CLIENTS, pollMs = 500, events = new EventBus() } = options;
   const announce = options.announce?.map((text) => parseMultiaddr(text, '/dns/bridge.example/tcp/443/tls/ws'));
   const groups = options.chains instanceof Map ? options.chains : await groupByChain(options.chains);
+  if (options.index && dataDir === undefined) throw new InputError('--index needs --data-dir, where it is kept.');
   if (groups.size > MAX_CHAINS) throw new InputError(`A bridge serves at most ${MAX_CHAINS} chains.`);
   const { maxPerAddress, otherRequests = notFound } = options;
   let chains: ServedChain[] = [];
@@ -105,8 +109,9 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   });
 
   let resolver: Resolver | undefined;
+  let indexes: Indexes | undefined;
   const close = async (): Promise<void> =>
-    void (await Promise.all([network.close(), resolver?.close(), prover.close()]));
+    void (await Promise.all([network.close(), resolver?.close(), prover.close(), indexes?.close()]));
   try {
     const { gossip } = await network.swarm();
     await startRelay(network.host, maxClients);
@@ -117,7 +122,9 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
       resolver = await joinResolver({ addresses: resolvers, events, pages: gossip, validators });
     }
     const serving = { pollMs, events, closing: network.closing, spareBlocks: resolver?.blocks };
-    chains = [...groups].map(([id, sources]) => new ServedChain(id, sources, serving));
+    if (options.index && dataDir !== undefined)
+      indexes = await (await import('./index/serve.ts')).startIndexes(groups, dataDir, events);
+    chains = [...(indexes?.chains ?? groups)].map(([id, sources]) => new ServedChain(id, sources, serving));
     const nodes = await verifyingNodes(chains, options.verify ?? { roots: [] }, network);
     for (const chain of chains) {
       heads.push(new Heads(chain, nodes.get(chain)));

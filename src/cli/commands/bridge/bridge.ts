@@ -28,6 +28,7 @@ interface BridgeFlags extends AccessFlags, ListenFlags, JournalFlags, FilecoinBr
   readonly webrtc: boolean;
   readonly announce?: readonly string[];
   readonly dataDir?: string;
+  readonly index?: boolean;
   readonly maxClients?: string;
   readonly peer?: readonly string[];
   readonly resolver?: readonly string[];
@@ -70,6 +71,7 @@ export async function bridge(flags: BridgeFlags): Promise<void> {
       port,
       webrtc,
       dataDir,
+      index: flags.index,
       announce,
       maxClients,
       maxPerAddress: flags.maxPerAddress,

@@ -21,6 +21,7 @@ export interface HostFlags extends HostedFlags, ListenFlags, JournalFlags {
   readonly metricsPort?: string;
   readonly metricsHost: string;
   readonly publicMetrics?: boolean;
+  readonly index?: boolean;
 }
 
 export interface RunningHost {
@@ -96,6 +97,7 @@ export function startHost(flags: HostFlags): Promise<RunningHost> {
       port: flags.port,
       maxPerAddress: flags.maxPerAddress,
       dataDir: flags.dataDir,
+      index: flags.index,
       events,
       unready,
       otherRequests: (request, response) =>

@@ -44,6 +44,7 @@ export function register(program: Command): void {
   withListenFlags(withHostedFlags(host), DEFAULT_PORT)
     .option('--data-dir <dir>', 'keep verified headers here, so that a restart needs no new trust root')
     .option('--storage-budget <size>', 'the most that --data-dir may hold for each subnet (default: 50 MiB)')
+    .option('--index', 'keep an index of addresses and hashes in --data-dir, for whole histories')
     .option('--metrics-port <port>', `the port of /metrics; 0 picks a free one (default: ${METRICS_PORT})`)
     .option('--metrics-host <address>', 'the address of /metrics', '127.0.0.1')
     .option('--public-metrics', 'serve /metrics on the port of the page too');
