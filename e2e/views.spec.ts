@@ -114,6 +114,9 @@ test('slips are caught, proxies resolved, and a call is tried before a wallet ge
     .setInputFiles({ name: 'Clone.json', mimeType: 'application/json', buffer: Buffer.from(artifact) });
   await expect(main).toContainText('This is the code of your build of Clone');
   await look(page, 'build');
+  await goTo(page, '/block/53');
+  await expect(page.getByRole('table', { name: 'Transactions' })).toContainText('100,000,000,000');
+  await look(page, 'block');
 
   await goTo(page, `/address/${contracts['gamma Dollar']}?tab=write`);
   await page.getByLabel('Function').selectOption('transfer(address,uint256)');

@@ -2,8 +2,10 @@
 import { useState } from 'react';
 import { onLeave } from './location.ts';
 
-/** A view fills in as its readings are proven, so its place is held for this long, or until the reader moves. */
+/** A view fills in as its readings are proven, so its place is held until then, for at most this long, or until the reader moves. */
 const HOLD_MS = 8000;
+/** Until then the view may not even have begun to load. */
+const DRAW_MS = 1500;
 /** Browsers limit how often the history may be written. */
 const SAVE_AFTER_MS = 500;
 
@@ -40,7 +42,9 @@ function hold(): void {
   const scrolled: number[] | undefined = history.state?.scrolled;
   if (!scrolled || performance.now() > holdUntil) return;
   for (const [at, box] of scrollers().entries()) box.scrollTop = scrolled[at] ?? 0;
-  requestAnimationFrame(hold);
+  const isDrawn = holdUntil - performance.now() < HOLD_MS - DRAW_MS && !document.querySelector('[data-loading]');
+  if (isDrawn) release();
+  else requestAnimationFrame(hold);
 }
 
 function onScroll(): void {

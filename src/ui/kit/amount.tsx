@@ -25,6 +25,9 @@ export const useCoin = (): Coin => useUnit('coin') ?? UNKNOWN_COIN;
 
 const PREFIXES = { FIL: '', nanoFIL: 'nano', attoFIL: 'atto' } as const;
 
+/** Past this many characters, the unit may go on the next line. */
+const LONG_NUMBER = 14;
+
 interface AmountProps {
   readonly atto: bigint | string;
   /** The size of unit, for a coin of 18 decimals. By default the one that reads best. */
@@ -43,7 +46,8 @@ export function Amount({ atto, unit, coin: other }: AmountProps): ReactElement {
       className="amount"
       title={`${atto} ${smallestUnitOf(coin)}${coin.unverified ? '. The unit is unverified.' : ''}`}
     >
-      {number}&nbsp;<span className="unit">{name}</span>
+      {number}
+      {number.length > LONG_NUMBER && <wbr />}&nbsp;<span className="unit">{name}</span>
     </span>
   );
 }

@@ -85,7 +85,7 @@ function Confirm({ name, wallet, ...simulated }: Simulated & { name: string; wal
     <section className="stack" aria-label="Simulation">
       <div className="row">
         <strong>
-          From <AddressLink eth={draft.from} />, after block <BlockLink height={result.value.height} />
+          From <AddressLink eth={draft.from} copy={false} />, after block <BlockLink height={result.value.height} />
         </strong>
         <VerdictBadge of={result} subject="The simulation" />
       </div>

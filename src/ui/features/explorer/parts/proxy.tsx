@@ -89,7 +89,8 @@ export function DelegateLink({ from, to, input }: { from: Hex; to: Hex; input: H
   const proxy = useProxy({ address: from });
   const own = useLabel(parseAddress(to));
   const facets = proxy?.verdict === 'verified' && proxy.value?.kind === 'diamond' ? proxy.value.facets : undefined;
-  const facet = facets?.find(({ address }) => address === to);
+  // Genesis routes to masked ids, which a trace may spell otherwise, so the selector tells the facet.
+  const facet = facets?.find(({ selectors }) => selectors.some((selector) => input.startsWith(selector)));
   const name = facet ? facetName(facet.selectors) : facets && libraryFunction(input)?.library;
   return <Hash value={to} to={`/address/${to}`} label={own ?? name} copy={false} />;
 }

@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import type { ReactElement, ReactNode } from 'react';
 import type { AbiRegistry } from '../../../../core/abi/registry.ts';
 import { ethHex, upperHex } from '../../../../core/bytes.ts';
 import { formatTime } from '../../../../core/cometbft/time.ts';
@@ -69,6 +69,9 @@ function Status({ transaction }: { transaction: Transaction }): ReactElement {
   );
 }
 
+const amountOf = ({ decoded }: Transaction): ReactNode =>
+  decoded.kind === 'signed' && <Amount atto={decoded.message.value} />;
+
 interface TransactionTableProps {
   readonly transactions: readonly Transaction[];
   readonly empty: string;
@@ -91,6 +94,7 @@ export function TransactionTable({ transactions, empty }: TransactionTableProps)
           <div className="narrow-only muted small">
             {messageIn(row) && (
               <>
+                <div>{amountOf(row)}</div>
                 <div>from {party('from', row)}</div>
                 <div>to {party('to', row)}</div>
               </>
@@ -104,7 +108,8 @@ export function TransactionTable({ transactions, empty }: TransactionTableProps)
     {
       header: 'Value',
       align: 'right',
-      cell: (row) => row.decoded.kind === 'signed' && <Amount atto={row.decoded.message.value} />,
+      wideOnly: true,
+      cell: amountOf,
     },
     { header: 'Result', align: 'right', cell: (row) => <Status transaction={row} /> },
   ];

@@ -9,7 +9,7 @@ import { parentOf } from '../../finality/watched.ts';
 import { ChainText } from '../parts/decoded.tsx';
 import '../../replay/in-worker.ts';
 
-const NO_REFUND = 'An account gets no refund: the value would stay in the gateway for good.';
+const NO_REFUND = 'An account gets no refund for a failure there: the value stays in the gateway for good.';
 
 function trialOf(session: Session, planned: Planned): ReturnType<typeof tryCrossing> {
   const chain = async (id: SubnetId) => {
@@ -35,7 +35,7 @@ export function CrossingNotice({ of: { value, failure } }: { of: Crossing }): Re
   if (failure) {
     return (
       <Notice tone="warn" title="Whether the other chain takes it is not known">
-        <span className="wrap">{failure.message}</span> {NO_REFUND.replace(':', ' if it fails there:')}
+        <span className="wrap">{failure.message}</span> {NO_REFUND}
       </Notice>
     );
   }

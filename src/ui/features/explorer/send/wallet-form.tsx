@@ -32,7 +32,10 @@ export function WalletForm(): ReactElement {
   if (!wallet) return <NoWallet />;
   const field = (key: 'to' | 'value' | 'data') => ({
     value: draft[key],
-    onChange: (value: string) => setDraft({ ...draft, [key]: value }),
+    onChange: (value: string) => {
+      if (send.failure) send.cancel();
+      setDraft({ ...draft, [key]: value });
+    },
   });
   return (
     <Form onSubmit={() => send.run(wallet)}>
