@@ -7,6 +7,7 @@ import { useAbis } from '../explorer/parts/abis.ts';
 import { DiagnosisList } from '../finality/diagnoses.tsx';
 import { Ladder } from '../finality/ladder.tsx';
 import { usePlaceName } from '../finality/places.ts';
+import { ArrivalNews } from './arrival-news.tsx';
 import { MessageLine } from './message-line.tsx';
 import './tracker.css';
 
@@ -52,6 +53,7 @@ export function JourneyCard({ journey }: { journey: Journey }): ReactElement {
       >
         <Whereabouts journey={journey} />
         <DiagnosisList diagnoses={heldBy} />
+        <ArrivalNews key={sent.transaction?.value} journey={journey} />
         <MessageLine sent={sent} coin={coin} />
         <div className="leg">
           <h3 className="caps">The way there</h3>
