@@ -12,7 +12,7 @@ import { LACKS, type Params, type RequestKind } from '../node/client/sources/sou
 import { decodeParams, decodeReply, isRequestKind } from '../node/client/sources/wire.ts';
 import { parseTrust } from '../node/client/trust.ts';
 import { Allowance } from '../node/platform/allowance.ts';
-import { API, encodeProof, isBroadcast } from '../node/services/bridge-client/protocol.ts';
+import { API, encodeProof, isPosted } from '../node/services/bridge-client/protocol.ts';
 import { clientOf, limitFor } from './http-server.ts';
 import type { BridgeProver } from './prover.ts';
 import type { ServedChain } from './served-chain.ts';
@@ -67,7 +67,7 @@ function isSettled(kind: RequestKind, params: Uint8Array, body: Uint8Array, tip:
 }
 
 async function readBody(request: IncomingMessage): Promise<Uint8Array> {
-  if (request.method !== 'POST') throw new InputError('A broadcast is sent by POST.');
+  if (request.method !== 'POST') throw new InputError('A broadcast or an estimate is sent by POST.');
   if (Number(request.headers['content-length']) <= MAX_BODY_BYTES) return Buffer.concat(await request.toArray());
   throw unavailable('request-too-large', 'A request must state its length, and may have at most 2 MiB.');
 }
@@ -137,7 +137,7 @@ export class HttpApi {
     if (what === 'chains' && !name) return json({ version: 1, chains: this.#chains().map(({ id }) => id) }, 'passing');
     if (what !== 'chains' || !isRequestKind(kind))
       throw unavailable('request-unsupported', 'The bridge has no such answer.');
-    return this.#answer(this.#chain(name), kind, isBroadcast(kind) ? await readBody(request) : fromBase64(params));
+    return this.#answer(this.#chain(name), kind, isPosted(kind) ? await readBody(request) : fromBase64(params));
   }
 
   #chain(id: string | undefined): ServedChain {
@@ -148,7 +148,7 @@ export class HttpApi {
 
   async #answer({ upstream, tip }: ServedChain, kind: RequestKind, params: Uint8Array): Promise<Reply> {
     const body = await encodedAnswer(upstream.get, kind, params);
-    return { body, caching: isBroadcast(kind) ? 'none' : isSettled(kind, params, body, tip) ? 'settled' : 'passing' };
+    return { body, caching: isPosted(kind) ? 'none' : isSettled(kind, params, body, tip) ? 'settled' : 'passing' };
   }
 
   /** As IPFS's trustless gateway specification has it for block responses. `chain` only spares asking every node. */

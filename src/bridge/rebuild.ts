@@ -38,7 +38,7 @@ function byHash({ hash }: Params<'findBlock'>): Params<'findBlock'> {
   return { hash };
 }
 
-/** Every other request holds only heights and counts, or is answered by the bridge itself. */
+/** Every other request holds only heights and counts, or is checked by its query's encoder, or is answered by the bridge itself. */
 const REBUILDERS: { readonly [K in RequestKind]?: (params: Params<K>) => Params<K> } = {
   ipld: ({ cid }) => ({ cid: stateCid(cid).bytes }),
   findBlock: byHash,

@@ -19,6 +19,8 @@ const SETTLED_MS = 10 * 60_000;
 const PASSING_MS = 500;
 /** For all clients together, since these cannot be merged and each makes the node execute. */
 const BROADCASTS_PER_SECOND = 20;
+/** Each may make the node run a whole block's gas several times, and it answers one query at a time. */
+const ESTIMATES_PER_SECOND = 5;
 const ENTRY_OVERHEAD = 200;
 
 type SpanKind = 'signedHeaders' | 'headers';
@@ -36,6 +38,7 @@ export class Upstream {
   readonly #cache: Cache<KeptReply>;
   readonly #flights = new Flights<Uint8Array>();
   readonly #broadcasts = new Allowance(BROADCASTS_PER_SECOND, 5 * BROADCASTS_PER_SECOND);
+  readonly #estimates = new Allowance(ESTIMATES_PER_SECOND, 4 * ESTIMATES_PER_SECOND);
   /** The request under way that covers a height, by the height's key. */
   readonly #spans = new Flights<readonly (Header | SignedHeader)[]>();
   /** Part of the key of every answer that a new block outdates. */
@@ -57,6 +60,10 @@ export class Upstream {
     const params = rebuild(kind, given);
     if (kind === 'broadcastTransaction' || kind === 'broadcastEvidence') {
       if (!this.#broadcasts.take()) throw unavailable('peer-busy', 'The bridge is passing on too many transactions.');
+      return this.#ask(kind, params);
+    }
+    if (kind === 'estimateGas') {
+      if (!this.#estimates.take()) throw unavailable('peer-busy', 'The bridge is asked for too many estimates.');
       return this.#ask(kind, params);
     }
     if (kind === 'statePath') return this.#path(params as Params<'statePath'>) as Promise<Reply<K>>;

@@ -2,11 +2,12 @@
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
-import { upperHex } from '../../src/core/bytes.ts';
+import { NO_BYTES, upperHex } from '../../src/core/bytes.ts';
 import { decodeCbor, encodeCbor } from '../../src/core/cbor.ts';
 import { headerHash } from '../../src/core/cometbft/hashes.ts';
 import { headerJson, signedHeaderJson, validatorJson } from '../../src/core/cometbft/to-json.ts';
 import type { AbciEvent } from '../../src/core/cometbft/types.ts';
+import { METHOD_CREATE_EXTERNAL, messageFromCbor } from '../../src/core/ipc/chain-message.ts';
 import { failureOf, VerdictError } from '../../src/core/verdict.ts';
 import type { Source, TransactionPlace } from '../../src/node/client/sources/source.ts';
 
@@ -100,6 +101,17 @@ function methodsOf(
     },
     async abci_query(params) {
       const query: any = decodeCbor(Buffer.from(params.data, 'hex'), 'The query');
+      if (query.EstimateGas) {
+        const { from, to, value, method, params: data } = messageFromCbor(query.EstimateGas);
+        const request = { from, to: method === METHOD_CREATE_EXTERNAL ? NO_BYTES : to, value };
+        const given = await orNone(
+          get('estimateGas', { ...request, data: decodeCbor(data, 'The data') as Uint8Array }),
+        );
+        if (!given) return { response: { code: 51, value: null } };
+        const { code, info, output, gasLimit } = given;
+        const estimate = { exit_code: code, info, return_data: encodeCbor(output), gas_limit: gasLimit };
+        return { response: { code: 0, value: base64(encodeCbor(estimate)) } };
+      }
       if (query !== 'StateParams') {
         const bytes = await orNone(get('ipld', { cid: query.Ipld.bytes }));
         return { response: { code: bytes ? 0 : 17, value: bytes ? base64(bytes) : null } };

@@ -35,6 +35,8 @@ export interface BlockReport extends ExecutedBlock {
 export interface CallJob extends Common {
   readonly kind: 'call';
   readonly overrides: readonly StateOverride[];
+  /** In place of the state's. */
+  readonly baseFee?: bigint | undefined;
   readonly call: SimulatedCall;
   readonly estimates: boolean;
 }

@@ -39,7 +39,8 @@ async function run(
     engine: engineOf(source, job),
   });
   if (job.kind === 'call') {
-    machine.environment.network.baseFee = (await readGasMarket(await openState(get, CID.decode(job.state)))).baseFee;
+    machine.environment.network.baseFee =
+      job.baseFee ?? (await readGasMarket(await openState(get, CID.decode(job.state)))).baseFee;
     for (const override of job.overrides) await applyOverride(machine, override);
     return simulate(machine, job.call, job.estimates);
   }

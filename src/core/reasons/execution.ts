@@ -9,5 +9,8 @@ export const EXECUTION_REASONS = {
   'delivery-from-events':
     "A block's effect is proven, but its logs and calls may depend on bytes that only the parent's events tell.",
   'override-impossible': "A simulation's sender or override names an actor that cannot be made so.",
+  'estimate-advised': "The actors cannot be run here, so a gas estimate is a node's advice.",
+  'estimate-refused': 'A node says that the transaction would fail, and nothing here proves it.',
+  'logs-gap': 'The logs of a transaction or a block are not proven, and were left out.',
   'audit-starting': 'Audit mode is on, and has not run its first block yet.',
 } as const;

@@ -1,5 +1,7 @@
 /** What goes to the replay worker and what comes back. It is all plain data, and this file loads no interpreter. */
 import type { Hex } from '../bytes.ts';
+import type { StateOverride } from '../execution/overrides.ts';
+import type { SimulatedCall } from '../execution/simulate.ts';
 import type { Reading } from '../reading.ts';
 import type { Failure } from '../verdict.ts';
 import type { EmittedLog } from './execution.ts';
@@ -53,18 +55,24 @@ export interface TransactionReport {
   readonly traces?: readonly Reading<Trace>[];
 }
 
+/** Calls that share a block's fields. The overrides come first. */
+export interface Round {
+  readonly block: BlockFields;
+  /** In place of the state's. */
+  readonly baseFee?: bigint | undefined;
+  readonly overrides: readonly StateOverride[];
+  readonly calls: readonly SimulatedCall[];
+}
+
+/** Each call sees what those before it did. */
 export interface CallJob {
   readonly kind: 'call';
   readonly limits: Limits;
-  readonly block: BlockFields;
+  /** The binary CID of the proven state after block `height`. */
   readonly state: Uint8Array;
-  /** Binary Filecoin addresses. Without `to`, `data` is init code and the output is the code that it deploys. */
-  readonly from: Uint8Array;
-  readonly to: Uint8Array | undefined;
-  readonly data: Uint8Array;
-  readonly value: bigint;
-  readonly gasFeeCap: bigint;
-  readonly gasPremium: bigint;
+  readonly height: number;
+  readonly rounds: readonly Round[];
+  readonly tracer?: Tracer | undefined;
 }
 
 export interface CallOutput {
@@ -73,10 +81,17 @@ export interface CallOutput {
   readonly revertReason?: string;
 }
 
+export interface ImitatedCall extends CallOutput {
+  /** In Filecoin gas. */
+  readonly gasCeiling: bigint;
+  readonly logs: readonly EmittedLog[];
+  readonly trace: Trace | undefined;
+}
+
 export interface Reports {
   /** As far as the target, or for the whole block. */
   block: readonly TransactionReport[];
-  call: Reading<CallOutput>;
+  call: readonly Reading<ImitatedCall>[];
 }
 
 export type Job = BlockJob | CallJob;

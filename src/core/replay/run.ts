@@ -5,7 +5,7 @@ import { openState } from '../fvm/state.ts';
 import { readGasMarket } from '../ipc/gas-market.ts';
 import { failureOf } from '../verdict.ts';
 import { BlockReplay } from './block.ts';
-import { runCall } from './call.ts';
+import { runCalls } from './call.ts';
 import type { Host, Job, Reports, Runner } from './job.ts';
 import { Ledger } from './ledger.ts';
 import { Meter } from './meter.ts';
@@ -16,7 +16,7 @@ async function run(job: Job, host: Host, now: () => number): Promise<Reports[Job
   const open = async (root: Uint8Array): Promise<Ledger> => new Ledger(await openState(get, CID.decode(root)), host);
   const before = await open(job.kind === 'call' ? job.state : job.before);
   const { baseFee } = await readGasMarket(before.tree);
-  if (job.kind === 'call') return runCall(job, before, baseFee, meter);
+  if (job.kind === 'call') return runCalls(job, before, baseFee, meter);
   return new BlockReplay(job, { before, after: await open(job.after) }, baseFee, meter).run();
 }
 

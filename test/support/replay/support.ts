@@ -4,7 +4,7 @@ import { ethHex, type Hex, parseHex } from '../../../src/core/bytes.ts';
 import { addressId, fromEthAddress, toEthAddress } from '../../../src/core/fvm/address.ts';
 import { encodeChainMessage, METHOD_INVOKE_CONTRACT } from '../../../src/core/ipc/chain-message.ts';
 import { BlockReplay } from '../../../src/core/replay/block.ts';
-import { runCall } from '../../../src/core/replay/call.ts';
+import { runCalls } from '../../../src/core/replay/call.ts';
 import { ABSENT, hashOfCode, maskedId } from '../../../src/core/replay/ledger.ts';
 import { DEFAULT_LIMITS, Meter } from '../../../src/core/replay/meter.ts';
 import { Op } from '../../../src/core/replay/opcodes.ts';
@@ -92,9 +92,10 @@ const meterOf = (limits = {}) => new Meter({ ...DEFAULT_LIMITS, ...limits }, { n
 
 /** Calls A from Alice. */
 export async function call(accounts, { to = A, value = 0n, limits = {}, data = '0x' } = {}) {
-  const job: any = { block: BLOCK, from: fromEthAddress(parseHex(ALICE)), to: to && fromEthAddress(parseHex(to)) };
-  Object.assign(job, { data: parseHex(data), value, gasFeeCap: 0n, gasPremium: 0n });
-  const report = await runCall(job, ledgerOf({ [ALICE]: { balance: 100 }, ...accounts }), 7n, meterOf(limits));
+  const one: any = { from: fromEthAddress(parseHex(ALICE)), to: to && fromEthAddress(parseHex(to)) };
+  Object.assign(one, { data: parseHex(data), value, gasFeeCap: 0n, gasPremium: 0n, gasLimit: 10n ** 10n });
+  const job: any = { height: BLOCK.height, rounds: [{ block: BLOCK, overrides: [], calls: [one] }] };
+  const [report] = await runCalls(job, ledgerOf({ [ALICE]: { balance: 100 }, ...accounts }), 7n, meterOf(limits));
   const words = (ethHex(report.value.output).slice(2).match(/.{64}/g) ?? []).map((word) => BigInt(`0x${word}`));
   const doubt = report.verdict === 'verified' ? undefined : report;
   return { ...report.value, words, doubt, reason: doubt?.reason };

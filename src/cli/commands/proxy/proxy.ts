@@ -14,6 +14,7 @@ const WARNING_PAUSE_MS = 600_000;
 
 export interface ProxyFlags extends ForeignParentFlags, ProxyOptions {
   readonly allowUnverified?: boolean;
+  readonly allowUnverifiedFor?: readonly string[];
 }
 
 export async function proxy(flags: ProxyFlags): Promise<void> {
@@ -34,7 +35,8 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
     const api = new EthereumApi(node, {
       parent,
       foreignParent,
-      allowUnverified: flags.allowUnverified,
+      allowUnverified: flags.allowUnverified || flags.allowUnverifiedFor,
+      foresee: (question) => network.fleet.foresee(question),
       maxAgeMs: network.maxAgeMs,
     });
     const warnedAt = new Map<string, number>();
@@ -43,6 +45,7 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
       metrics: metricsHandler(metrics),
       unready: () => unreadyAmong(network.fleet.nodes),
       onUnverified: (method, { reason, message }) => warn(`unverified (${reason}) answer to ${method}: ${message}`),
+      onGap: (method, { reason, message }) => warn(`gap (${reason}) in the answer to ${method}: ${message}`),
       onRemarks(_, { warnings = [] }) {
         for (const { reason, message } of warnings) {
           if (realTimer.elapsed() - (warnedAt.get(reason) ?? -Infinity) < WARNING_PAUSE_MS) continue;

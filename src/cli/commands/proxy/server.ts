@@ -22,6 +22,7 @@ export interface ProxyOptions {
   readonly metrics?: Handler;
   readonly onUnverified?: Client['onUnverified'];
   readonly onRemarks?: Client['onRemarks'];
+  readonly onGap?: Client['onGap'];
 }
 
 export const MAX_CONNECTIONS = 256;
@@ -109,6 +110,10 @@ export async function startProxy(
         reasons.add(doubt.reason);
         options.onUnverified?.(method, doubt);
       },
+      onGap(method, gap) {
+        warnings.add('logs-gap');
+        options.onGap?.(method, gap);
+      },
       onRemarks(method, remarks) {
         for (const { reason } of remarks.warnings ?? []) warnings.add(reason);
         tipAge = remarks.tipAge ?? tipAge;
@@ -133,6 +138,7 @@ export async function startProxy(
       signal: gone.signal,
       onUnverified: options.onUnverified,
       onRemarks: options.onRemarks,
+      onGap: options.onGap,
       notify: (params) => send(JSON.stringify({ jsonrpc: '2.0', method: 'eth_subscription', params })),
     });
     let message = new AbortController();

@@ -1,4 +1,5 @@
 import type { BlockResults, Header, SignedHeader, Validator } from '../../../core/cometbft/types.ts';
+import type { Estimate, EstimateRequest } from '../../../core/ipc/estimate.ts';
 import { type Failure, unavailable } from '../../../core/verdict.ts';
 
 export interface SourceStatus {
@@ -55,6 +56,8 @@ export interface Exchanges {
   findBlock: [{ readonly hash: Uint8Array }, number];
   /** The newest transactions from or to an address, in Filecoin's spelling, newest first. */
   findByAddress: [{ readonly address: string }, readonly TransactionPlace[]];
+  /** What a node says that a transaction would need, on its newest state. */
+  estimateGas: [EstimateRequest, Estimate];
   broadcastTransaction: [{ readonly bytes: Uint8Array }, { readonly code: number; readonly log: string }];
   /** Takes CometBFT's JSON for a piece of evidence, and gives its hash. */
   broadcastEvidence: [{ readonly json: string }, Uint8Array];

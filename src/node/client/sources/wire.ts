@@ -1,4 +1,5 @@
 /** Requests and replies as bytes, for libp2p and for archives. Decoding throws `reply-malformed`. */
+import { bigIntToBytes, bytesToBigInt } from '../../../core/bytes.ts';
 import {
   bytes,
   bytesUpTo,
@@ -13,6 +14,7 @@ import {
   textUpTo,
   uint,
   uint32,
+  uint64,
   uintUpTo,
 } from '../../../core/codec.ts';
 import { headerCodec, resultsCodec, signedHeaderCodec, validatorsCodec } from '../../../core/cometbft/codec.ts';
@@ -36,6 +38,7 @@ const atHeight = struct({ height });
 const span = struct({ from: height, count: mapped(uintUpTo(MAX_HEADERS), (value: number) => value, positive) });
 const short = bytesUpTo(128);
 const byHash = struct({ hash: bytesUpTo(32) });
+const amount = mapped(bytesUpTo(32), (value: bigint) => bigIntToBytes(value), bytesToBigInt);
 const place = struct<TransactionPlace>({ height, index: uint });
 
 const CODECS: { readonly [K in RequestKind]: readonly [Codec<Params<K>>, Codec<Reply<K>>] } = {
@@ -60,6 +63,10 @@ const CODECS: { readonly [K in RequestKind]: readonly [Codec<Params<K>>, Codec<R
   findTransaction: [byHash, place],
   findBlock: [byHash, height],
   findByAddress: [struct({ address: textUpTo(128) }), list(place, MAX_PLACES)],
+  estimateGas: [
+    struct({ from: short, to: short, value: amount, data: bytes }),
+    struct({ code: uint32, info: textUpTo(4096), output: bytes, gasLimit: uint64 }),
+  ],
   broadcastTransaction: [struct({ bytes }), struct({ code: uint32, log: text })],
   broadcastEvidence: [struct({ json: text }), short],
 };

@@ -1,4 +1,4 @@
-/** Reads go-ethereum's state overrides: an object by address, with `balance`, `nonce`, `code`, and `state` or `stateDiff`. */
+/** Reads go-ethereum's overrides. Those of the state are an object by address, with `balance`, `nonce`, `code`, and `state` or `stateDiff`. */
 import type { StateOverride } from '../../../core/execution/overrides.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { addressParam, bytesParam, isAbsent, listParam, objectParam, quantityParam } from '../../platform/params.ts';
@@ -28,6 +28,31 @@ function parseOverride(address: string, value: unknown): StateOverride {
     code: isAbsent(code) ? undefined : bytesParam(code, `The code in ${what}`),
     slots: slots.map(([slot, word]) => [wordParam(slot, `A slot in ${what}`), wordParam(word, `A word in ${what}`)]),
     clearsStorage: !isAbsent(state),
+  };
+}
+
+/** What a call may be told of its block in place of the truth. */
+export interface BlockOverrides {
+  readonly height?: number;
+  readonly seconds?: bigint;
+  readonly baseFee?: bigint;
+}
+
+/** go-ethereum's block overrides. FEVM gives constants for the other fields. */
+export function parseBlockOverrides(value: unknown): BlockOverrides {
+  const given = objectParam(value ?? {}, 'The block overrides');
+  // Older versions of go-ethereum say `baseFee`.
+  const { number, time, baseFee, baseFeePerGas = baseFee, ...others } = given;
+  const unknown = Object.keys(others).find((name) => !isAbsent(others[name]));
+  if (unknown) {
+    throw new InputError(
+      `The block overrides may set number, time and baseFeePerGas, but not ${JSON.stringify(unknown.slice(0, 40))}.`,
+    );
+  }
+  return {
+    ...(!isAbsent(number) && { height: Number(wordParam(number, "The block's number", 52)) }),
+    ...(!isAbsent(time) && { seconds: wordParam(time, "The block's time", 63) }),
+    ...(!isAbsent(baseFeePerGas) && { baseFee: wordParam(baseFeePerGas, "The block's base fee", 128) }),
   };
 }
 

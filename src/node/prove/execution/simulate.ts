@@ -6,8 +6,9 @@ import type { Chain } from '../../client/chain.ts';
 import type { StateReader } from '../reads/state.ts';
 import { blockFieldsOf } from '../replay/jobs.ts';
 import { type ExecutionOptions, limitsOf, requireEvm, runJob } from './jobs.ts';
+import type { BlockOverrides } from './overrides.ts';
 
-export type SimulationRequest = Pick<CallJob, 'call' | 'overrides' | 'estimates'>;
+export type SimulationRequest = Pick<CallJob, 'call' | 'overrides' | 'estimates'> & { readonly block?: BlockOverrides };
 
 /** Whether a failure says only that the actors cannot be run here. An imitation of the EVM may still answer. */
 export const lacksActors = ({ verdict, reason }: Failure): boolean =>
@@ -16,7 +17,7 @@ export const lacksActors = ({ verdict, reason }: Failure): boolean =>
 export async function simulateCall(
   chain: Chain,
   { value: state, why }: Proven<StateReader>,
-  { call, overrides, estimates }: SimulationRequest,
+  { call, overrides, estimates, block: { baseFee, ...fields } = {} }: SimulationRequest,
   options: ExecutionOptions = {},
 ): Promise<Proven<Simulation>> {
   const header = await chain.header(state.height);
@@ -24,7 +25,8 @@ export async function simulateCall(
   const job: CallJob = {
     kind: 'call',
     limits: limitsOf(options),
-    block: blockFieldsOf(header.value),
+    block: { ...blockFieldsOf(header.value), ...fields },
+    baseFee,
     state: state.root.bytes,
     call,
     overrides,

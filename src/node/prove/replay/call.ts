@@ -3,11 +3,13 @@ import { BLOCK_GAS_LIMIT } from '../../../core/execution/job.ts';
 import type { StateOverride } from '../../../core/execution/overrides.ts';
 import type { SimulatedCall, Simulation } from '../../../core/execution/simulate.ts';
 import { type Address, displayAddress, idAddress } from '../../../core/fvm/address.ts';
-import { derive, ifAvailable, type Reading } from '../../../core/reading.ts';
-import type { CallOutput } from '../../../core/replay/job.ts';
+import { derive, ifAvailable, mapValue, type Reading } from '../../../core/reading.ts';
+import type { CallOutput, ImitatedCall } from '../../../core/replay/job.ts';
+import type { Tracer } from '../../../core/replay/tracers/options.ts';
 import { failureOf, InputError, type Proven } from '../../../core/verdict.ts';
 import type { Warning } from '../../../core/warnings.ts';
 import type { Chain } from '../../client/chain.ts';
+import type { BlockOverrides } from '../execution/overrides.ts';
 import { lacksActors, simulateCall } from '../execution/simulate.ts';
 import { actorIdWarnings } from '../explorer/actor-ids.ts';
 import { newestState, type StateReader, stateAfter } from '../reads/state.ts';
@@ -26,8 +28,9 @@ export interface CallRequest {
   readonly height?: number;
   /** In Filecoin gas, at most a block's. */
   readonly gasLimit?: bigint;
-  /** These two need the actors. */
   readonly overrides?: readonly StateOverride[];
+  readonly block?: BlockOverrides;
+  /** This needs the actors. */
   readonly estimates?: boolean;
 }
 
@@ -44,7 +47,7 @@ export const MAX_CALL_BYTES = 2 ** 20;
 /** Who calls when nobody is named, as in Fendermint. */
 export const SYSTEM_ACTOR: Address = idAddress(0);
 
-const withinBlock = (gas: bigint): bigint => (gas < BLOCK_GAS_LIMIT ? gas : BLOCK_GAS_LIMIT);
+export const withinBlock = (gas: bigint): bigint => (gas < BLOCK_GAS_LIMIT ? gas : BLOCK_GAS_LIMIT);
 
 /** As on Ethereum, a call to an address without code succeeds and returns nothing. */
 async function recipientWarnings(state: StateReader, to: Address): Promise<Warning[]> {
@@ -55,17 +58,45 @@ async function recipientWarnings(state: StateReader, to: Address): Promise<Warni
   return [{ reason: 'no-contract', message }];
 }
 
-/** The call on another EVM, which knows no Filecoin gas. It ignores the gas limit. */
-async function imitateCall(
+/** A request with its defaults. */
+function simulatedCall(request: CallRequest): SimulatedCall {
+  const { to, data = NO_BYTES, from = SYSTEM_ACTOR, value = 0n, gasFeeCap = 0n, gasPremium = 0n } = request;
+  if (data.length > MAX_CALL_BYTES) throw new InputError('The call data is larger than the limit of 1 MiB.');
+  return { from, to, data, value, gasFeeCap, gasPremium, gasLimit: withinBlock(request.gasLimit ?? BLOCK_GAS_LIMIT) };
+}
+
+export interface CallRound extends Pick<CallRequest, 'overrides' | 'block'> {
+  readonly calls: readonly CallRequest[];
+}
+
+/** Calls on another EVM, which knows only a ceiling on Filecoin gas. Each sees what those before it did. */
+export async function imitateCalls(
   chain: Chain,
   state: Proven<StateReader>,
-  call: SimulatedCall,
-  options: ReplayOptions,
-): Promise<Reading<CallOutput>> {
-  const header = await chain.header(state.value.height);
-  const place = { block: blockFieldsOf(header.value), state: state.value.root.bytes };
-  const result = await runJob(chain, { kind: 'call', limits: limitsOf(options), ...place, ...call }, options);
-  return derive(result.value, [header, state, result]);
+  given: readonly CallRound[],
+  options: ReplayOptions & { readonly tracer?: Tracer },
+): Promise<Reading<ImitatedCall>[]> {
+  const { height, root } = state.value;
+  const header = await chain.header(height);
+  const rounds = given.map(({ calls, overrides = [], block: { baseFee, ...fields } = {} }) => ({
+    block: { ...blockFieldsOf(header.value), ...fields },
+    baseFee,
+    overrides,
+    calls: calls.map(simulatedCall),
+  }));
+  const job = { kind: 'call', limits: limitsOf(options), state: root.bytes, height, rounds } as const;
+  const results = await runJob(chain, { ...job, tracer: options.tracer }, options);
+  return results.map((result) => derive(result.value, [header, state, result]));
+}
+
+/** One call by itself. */
+export async function imitateCall(
+  chain: Chain,
+  state: Proven<StateReader>,
+  request: CallRequest,
+  options: ReplayOptions & { readonly tracer?: Tracer },
+): Promise<Reading<ImitatedCall>> {
+  return (await imitateCalls(chain, state, [{ ...request, calls: [request] }], options))[0] as Reading<ImitatedCall>;
 }
 
 /**
@@ -77,26 +108,21 @@ export async function callContract(
   request: CallRequest,
   options: ReplayOptions = {},
 ): Promise<Reading<CallResult>> {
-  const { to, data = NO_BYTES, from = SYSTEM_ACTOR, value = 0n, gasFeeCap = 0n, gasPremium = 0n } = request;
-  if (data.length > MAX_CALL_BYTES) throw new InputError('The call data is larger than the limit of 1 MiB.');
+  const call = simulatedCall(request);
+  const { to, data } = call;
   const state = await (request.height === undefined ? newestState(chain) : stateAfter(chain, request.height));
   const { height } = state.value;
-  const { gasLimit = BLOCK_GAS_LIMIT, overrides = [], estimates = false } = request;
-  const call = {
-    from,
-    to,
-    data,
-    value,
-    gasFeeCap,
-    gasPremium,
-    gasLimit: withinBlock(gasLimit),
-  };
+  const { overrides = [], block, estimates = false } = request;
   const run = async (): Promise<Reading<CallResult>> => {
-    if (to) await state.value.prefetch(to);
-    const result = await simulateCall(chain, state, { call, overrides, estimates }, options).catch((error) => {
-      if (overrides.length || estimates || !lacksActors(failureOf(error))) throw error;
-      return imitateCall(chain, state, call, options);
-    });
+    // Whatever fails here fails again where it is needed.
+    await Promise.allSettled([chain.header(height), to && state.value.contract(to)]);
+    const result = await simulateCall(chain, state, { call, overrides, block, estimates }, options).catch(
+      async (error) => {
+        if (estimates || !lacksActors(failureOf(error))) throw error;
+        const imitated = await imitateCall(chain, state, request, options);
+        return mapValue(imitated, ({ output, error, revertReason }) => ({ output, error, revertReason }));
+      },
+    );
     const warnings = [
       ...((to &&
         !overrides.length &&

@@ -85,7 +85,7 @@ export class Transcript {
       const isSpan = kind === 'signedHeaders' || kind === 'headers';
       const reply = this.answer(kind, params);
       if (reply !== undefined) return reply;
-      if (kind === 'statePath' || kind.startsWith('broadcast'))
+      if (kind === 'statePath' || kind === 'estimateGas' || kind.startsWith('broadcast'))
         throw unavailable('request-unsupported', `${name} does not answer this kind of request (${kind}).`);
       if (kind === 'ipld') throw unavailable('ipld-block-missing', `${name} lacks an IPLD block that is needed.`);
       const { height, from } = params as { height?: number; from?: number };

@@ -26,7 +26,7 @@ import type { Question } from '../../prove/claims/claim.ts';
 import type { Network, Prover } from '../../prove/network.ts';
 import { fetchFromBridge } from './fetch.ts';
 import { Foreseen } from './foreseen.ts';
-import { API, decodeProof, isBroadcast, MAX_PROOF_BYTES, proofPath, requestPath } from './protocol.ts';
+import { API, decodeProof, isPosted, MAX_PROOF_BYTES, proofPath, requestPath } from './protocol.ts';
 
 /** Single requests would be under way by then. */
 const PROOF_MS = 6000;
@@ -121,8 +121,12 @@ export class HttpBridge implements Prover {
   #foreseen<K extends RequestKind>(chainId: string, kind: K, params: Params<K>): Reply<K> | undefined {
     for (const [age, { at, chains, told }] of this.#kept().entries()) {
       const fresh = !age && realTimer.elapsed() - at < FRESH_MS && chains.has(chainId);
-      // The blocks of its paths came with the proof.
-      if (kind === 'statePath') return fresh ? ([] as Reply<'statePath'> as Reply<K>) : undefined;
+      if (kind === 'statePath') {
+        // A proof that has the root brought the blocks of its paths too.
+        const root = chains.get(chainId)?.answer('ipld', { cid: (params as Params<'statePath'>).root }, false);
+        if (root && realTimer.elapsed() - at < FRESH_MS) return [] as Reply<'statePath'> as Reply<K>;
+        continue;
+      }
       if (kind === 'status' && told.has(chainId) && realTimer.elapsed() - at > TIP_MS) return undefined;
       if (kind === 'status') told.add(chainId);
       const reply = chains.get(chainId)?.answer(kind, params, fresh);
@@ -148,7 +152,7 @@ export class HttpBridge implements Prover {
       return this.#fetch(`ipfs/${cid}?format=raw&chain=${encodeURIComponent(chainId)}`) as Promise<Reply<K>>;
     }
     const path = requestPath(chainId, kind, params);
-    const body = isBroadcast(kind) ? encodeParams(kind, params) : undefined;
+    const body = isPosted(kind) ? encodeParams(kind, params) : undefined;
     return decodeReply(
       kind,
       await (body ? fetchFromBridge(this.#endpoint, path, { body, signal }) : this.#fetch(path)),

@@ -37,12 +37,12 @@ const proofCodec: Codec<Proof> = struct({
 export const encodeProof = (proof: Proof): Uint8Array => encode(proofCodec, proof);
 export const decodeProof = (data: Uint8Array): Proof => decode(proofCodec, data);
 
-export const isBroadcast = (kind: RequestKind): boolean =>
-  kind === 'broadcastTransaction' || kind === 'broadcastEvidence';
+export const isPosted = (kind: RequestKind): boolean =>
+  kind === 'broadcastTransaction' || kind === 'broadcastEvidence' || kind === 'estimateGas';
 
-/** A broadcast's parameters go in the body of a POST instead. */
+/** The parameters of a broadcast or an estimate go in the body of a POST instead. */
 export function requestPath<K extends RequestKind>(chainId: string, kind: K, params: Params<K>): string {
-  const encoded = isBroadcast(kind) ? '' : base64urlnopad.encode(encodeParams(kind, params));
+  const encoded = isPosted(kind) ? '' : base64urlnopad.encode(encodeParams(kind, params));
   return `${API}/chains/${encodeURIComponent(chainId)}/${kind}/${encoded}`;
 }
 

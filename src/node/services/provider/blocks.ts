@@ -37,11 +37,10 @@ export const placeOf = ({ blockHash, height, index }: Transaction): Record<strin
   transactionIndex: quantity(index),
 });
 
-export function formatTransaction(transaction: EthExecuted): Record<string, unknown> {
-  const { eth } = transaction;
+/** All but its place. */
+export function formatSigned(eth: EthTransaction): Record<string, unknown> {
   const legacy = eth.type === 'legacy';
   return {
-    ...placeOf(transaction),
     hash: ethHex(eth.hash),
     type: legacy ? '0x0' : '0x2',
     chainId: quantity(eth.chainId),
@@ -57,13 +56,45 @@ export function formatTransaction(transaction: EthExecuted): Record<string, unkn
       maxPriorityFeePerGas: quantity(eth.maxPriorityFeePerGas),
       accessList: [],
     }),
-    v: quantity(eth.yParity),
+    // Clients recover the sender from this, so a legacy transaction's is EIP-155's.
+    v: quantity(BigInt(eth.yParity) + (legacy ? 35n + 2n * eth.chainId : 0n)),
     r: quantity(eth.r),
     s: quantity(eth.s),
   };
 }
 
+export const formatTransaction = (transaction: EthExecuted): Record<string, unknown> => ({
+  ...placeOf(transaction),
+  ...formatSigned(transaction.eth),
+});
+
+/** CometBFT has no block 0, and tools ask for one. This holds nothing but constants. */
+export const BLOCK_ZERO = {
+  number: '0x0',
+  hash: zeros(32),
+  parentHash: zeros(32),
+  timestamp: '0x0',
+  miner: zeros(20),
+  stateRoot: zeros(32),
+  transactionsRoot: EMPTY_TRIE,
+  gasUsed: '0x0',
+  gasLimit: '0x0',
+  size: '0x0',
+  transactions: [],
+  receiptsRoot: EMPTY_TRIE,
+  sha3Uncles: NO_UNCLES,
+  logsBloom: EMPTY_BLOOM,
+  extraData: '0x',
+  difficulty: '0x0',
+  totalDifficulty: '0x0',
+  mixHash: zeros(32),
+  nonce: zeros(8),
+  sealFields: [],
+  uncles: [],
+} as const;
+
 export async function formatBlock(chain: Chain, height: number, full: boolean): Promise<Record<string, unknown>> {
+  if (!height) return structuredClone(BLOCK_ZERO);
   const { header, hash } = (await chain.header(height)).value;
   // Block 1 takes its base fee from the genesis file, which no header proves.
   const [{ value: executed }, market] = await Promise.all([
@@ -72,29 +103,22 @@ export async function formatBlock(chain: Chain, height: number, full: boolean): 
   ]);
   const sum = (of: (transaction: Executed) => bigint): Hex =>
     quantity(executed.reduce((total, one) => total + of(one), 0n));
+  const listed = ethereumIn(executed);
   return {
+    ...structuredClone(BLOCK_ZERO),
     number: quantity(height),
     hash: ethHex(hash),
     parentHash: header.lastBlockId.hash.length ? ethHex(header.lastBlockId.hash) : zeros(32),
     timestamp: quantity(header.time / 1_000_000_000n),
     miner: ethHex(header.proposerAddress),
     stateRoot: ethHex(header.appHash),
-    transactionsRoot: executed.length ? ethHex(header.dataHash) : EMPTY_TRIE,
+    // go-ethereum's client refuses a block whose root and list disagree on whether it is empty.
+    transactionsRoot: listed.length ? ethHex(header.dataHash) : EMPTY_TRIE,
     gasUsed: sum(({ result }) => result.gasUsed),
     gasLimit: sum(({ result }) => result.gasWanted),
     size: sum(({ bytes }) => BigInt(bytes.length)),
     ...(market && { baseFeePerGas: quantity(market.value.baseFee) }),
-    transactions: ethereumIn(executed).map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
-    receiptsRoot: EMPTY_TRIE,
-    sha3Uncles: NO_UNCLES,
-    logsBloom: EMPTY_BLOOM,
-    extraData: '0x',
-    difficulty: '0x0',
-    totalDifficulty: '0x0',
-    mixHash: zeros(32),
-    nonce: zeros(8),
-    sealFields: [],
-    uncles: [],
+    transactions: listed.map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
   };
 }
 
@@ -116,20 +140,25 @@ export async function orNull<T>(context: RequestContext, work: () => Promise<T>)
 export const onBlock =
   (answer: (context: RequestContext, height: number, second: unknown) => Promise<unknown>): Method =>
   (context, [block, second]) =>
-    orNull(context, async () => {
-      const height = await context.height(block);
-      return height ? answer(context, height, second) : null;
-    });
+    orNull(context, async () => answer(context, await context.height(block), second));
+
+export const executedIn = async (chain: Chain, height: number): Promise<readonly Executed[]> =>
+  height ? (await readExecuted(chain, height)).value : [];
+
+const countUncles = onBlock(async ({ node }, height) => {
+  if (height) await node.header(height);
+  return '0x0';
+});
 
 const getBlock = onBlock(({ node }, height, full) => formatBlock(node, height, full === true));
 
 const countTransactions = onBlock(async ({ node }, height) =>
-  quantity(ethereumIn((await readExecuted(node, height)).value).length),
+  quantity(ethereumIn(await executedIn(node, height)).length),
 );
 
 const transactionByIndex = onBlock(async ({ node }, height, index) => {
   const place = Number(quantityParam(index, 'The index'));
-  const found = (await readExecuted(node, height)).value[place];
+  const found = (await executedIn(node, height))[place];
   const transaction = found && asEthereum(found);
   return transaction ? formatTransaction(transaction) : null;
 });
@@ -140,6 +169,8 @@ export const BLOCK_METHODS: Readonly<Record<string, Method>> = {
   eth_getBlockByHash: getBlock,
   eth_getBlockTransactionCountByNumber: countTransactions,
   eth_getBlockTransactionCountByHash: countTransactions,
+  eth_getUncleCountByBlockNumber: countUncles,
+  eth_getUncleCountByBlockHash: countUncles,
   eth_getTransactionByBlockNumberAndIndex: transactionByIndex,
   eth_getTransactionByBlockHashAndIndex: transactionByIndex,
 };

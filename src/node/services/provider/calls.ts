@@ -1,62 +1,110 @@
 /** Methods that run a call on the state after a block. */
-import { ethHex } from '../../../core/bytes.ts';
-import { BLOCK_GAS_LIMIT } from '../../../core/execution/job.ts';
+import { ethHex, NO_BYTES } from '../../../core/bytes.ts';
+import { displayAddress } from '../../../core/fvm/address.ts';
+import { describeExitCode } from '../../../core/ipc/outcome.ts';
+import { ifAvailable } from '../../../core/reading.ts';
 import { quantity, REVERTED as REVERT_TEXT } from '../../../core/replay/execution.ts';
-import { gasDoubt } from '../../../core/replay/gas-watch.ts';
-import { InputError, VerdictError } from '../../../core/verdict.ts';
+import type { CallOutput } from '../../../core/replay/job.ts';
+import { type Failure, failureOf, InputError, unverified } from '../../../core/verdict.ts';
 import { addressParam, bytesParam, isAbsent, objectParam, quantityParam } from '../../platform/params.ts';
-import { parseOverrides } from '../../prove/execution/overrides.ts';
-import { type CallResult, callContract } from '../../prove/replay/call.ts';
-import type { Method, RequestContext } from './context.ts';
-import { ProviderRpcError, REVERTED, SERVER_ERROR, UNSUPPORTED_METHOD } from './errors.ts';
+import { parseBlockOverrides, parseOverrides } from '../../prove/execution/overrides.ts';
+import { lacksActors } from '../../prove/execution/simulate.ts';
+import { stateAfter } from '../../prove/reads/state.ts';
+import { type CallRequest, callContract, imitateCall, SYSTEM_ACTOR, withinBlock } from '../../prove/replay/call.ts';
+import { isNewest, type Method, type RequestContext } from './context.ts';
+import { ProviderRpcError, REVERTED, SERVER_ERROR, UNSUPPORTED_METHOD, verdictError } from './errors.ts';
 
-/** Gives the result of a call that succeeds. */
-async function run(context: RequestContext, params: readonly unknown[], estimates: boolean): Promise<CallResult> {
-  const [transaction, block, overrides, blockOverrides] = params;
-  if (!isAbsent(blockOverrides) && Object.keys(blockOverrides).length) {
-    throw new InputError("A call takes overrides of the state, but none of the block's fields.");
-  }
+/** A question to a bridge is a URL, which has room for no more. */
+const MAX_FORESEEN_BYTES = 2048;
+
+export function parseCall(transaction: unknown, overrides?: unknown, block?: unknown): CallRequest {
   const { to, from, data, input, value, gas, gasPrice, maxFeePerGas, maxPriorityFeePerGas } = objectParam(
     transaction,
     'The call',
   );
   if (!isAbsent(data) && !isAbsent(input) && data !== input)
     throw new InputError('The call has both data and input, and they differ.');
-  const request = {
+  return {
     to: isAbsent(to) ? undefined : addressParam(to, 'The recipient'),
     from: isAbsent(from) ? undefined : addressParam(from, 'The caller'),
     data: bytesParam(input ?? data ?? '0x', 'The call data'),
     value: quantityParam(value ?? 0, 'The value'),
     gasFeeCap: quantityParam(gasPrice ?? maxFeePerGas ?? 0, 'The gas price'),
     gasPremium: quantityParam(gasPrice ?? maxPriorityFeePerGas ?? 0, 'The priority fee'),
-    // Fendermint ignores the limit of a call that it estimates.
-    gasLimit: (!estimates && quantityParam(gas ?? 0, 'The gas')) || BLOCK_GAS_LIMIT,
+    gasLimit: quantityParam(gas ?? 0, 'The gas') || undefined,
     overrides: parseOverrides(overrides),
-    estimates,
+    block: parseBlockOverrides(block),
   };
-  const reading = await callContract(context.node, { ...request, height: await context.height(block) }, context);
-  if (reading.value.gasUsed === undefined && request.gasLimit < BLOCK_GAS_LIMIT) {
-    context.tolerate(gasDoubt('the call names a gas limit. Leave it out'));
+}
+
+/** A failed call as go-ethereum reports it. */
+export function errorOf({ output, error, revertReason }: CallOutput): ProviderRpcError | undefined {
+  if (!error) return undefined;
+  if (error !== REVERT_TEXT) return new ProviderRpcError(SERVER_ERROR, error);
+  return new ProviderRpcError(REVERTED, revertReason ? `${error}: ${revertReason}` : error, ethHex(output));
+}
+
+function succeeded<T extends CallOutput>(result: T): T {
+  const error = errorOf(result);
+  if (error) throw error;
+  return result;
+}
+
+const noEstimate = (...causes: string[]): ProviderRpcError =>
+  new ProviderRpcError(
+    UNSUPPORTED_METHOD,
+    `Filecoin gas is counted by the chain's actors. ${causes.join(' ')} Give the transaction a gas limit, or ask a wallet.`,
+  );
+
+/** A node's word, for where the actors cannot be run here. It passes without an opt-in, since only a fee rests on it. */
+async function advisedGas(context: RequestContext, request: CallRequest, lack: Failure): Promise<bigint> {
+  const { from = SYSTEM_ACTOR, to = NO_BYTES, value = 0n, data = NO_BYTES } = request;
+  const { code, info, gasLimit, source } = await context.node
+    .ask(async (get, sourceName) => ({
+      ...(await get('estimateGas', { from, to, value, data })),
+      source: sourceName(),
+    }))
+    .catch((error) => {
+      const { reason, message } = failureOf(error);
+      throw reason === 'request-unsupported' ? noEstimate(lack.message, message) : error;
+    });
+  if (code) {
+    const message = `A node says that the transaction would fail (${describeExitCode(code)}): ${info}`;
+    throw verdictError({ ...unverified('estimate-refused', message).failure, source });
   }
-  const result = context.accept(reading);
-  const { output, error, revertReason } = result;
-  if (!error) return result;
-  if (error !== REVERT_TEXT) throw new ProviderRpcError(SERVER_ERROR, error);
-  throw new ProviderRpcError(REVERTED, revertReason ? `${error}: ${revertReason}` : error, ethHex(output));
+  const message = `The estimate is a node's advice, and one that is too high or too low costs a fee. ${lack.message}`;
+  context.unproven ??= { ...unverified('estimate-advised', message).failure, source };
+  return withinBlock(gasLimit);
 }
 
 export const CALL_METHODS: Readonly<Record<string, Method>> = {
-  eth_call: async (context, params) => ethHex((await run(context, params, false)).output),
-  async eth_estimateGas(context, params) {
-    try {
-      return quantity((await run(context, params, true)).gasLimit as bigint);
-    } catch (error) {
-      if (!(error instanceof VerdictError) || error.failure.reason !== 'code-missing') throw error;
-      const advice = 'Give the transaction a gas limit, or ask a wallet.';
-      throw new ProviderRpcError(
-        UNSUPPORTED_METHOD,
-        `Filecoin gas is counted by the chain's actors. ${error.message} ${advice}`,
-      );
+  async eth_call(context, [transaction, block, overrides, blockOverrides]) {
+    const request = parseCall(transaction, overrides, blockOverrides);
+    const { to, from, data = NO_BYTES } = request;
+    if (to && data.length <= MAX_FORESEEN_BYTES) {
+      const args = { to: displayAddress(to), data: ethHex(data), from: from && displayAddress(from) };
+      await context.foresee('call', args, block);
     }
+    const reading = await callContract(context.node, { ...request, height: await context.height(block) }, context);
+    return ethHex(succeeded(context.accept(reading)).output);
+  },
+  async eth_estimateGas(context, [transaction, block, overrides, blockOverrides]) {
+    const { node } = context;
+    // Fendermint ignores the limit of a call that it estimates.
+    const request = { ...parseCall(transaction, overrides, blockOverrides), gasLimit: undefined };
+    const height = await context.height(block);
+    const state = await stateAfter(node, height);
+    const run = await callContract(node, { ...request, height, estimates: true }, context).catch((error) => {
+      if (!lacksActors(failureOf(error))) throw error;
+      return { lack: failureOf(error) };
+    });
+    if (!('lack' in run)) return quantity(succeeded(context.accept(run)).gasLimit as bigint);
+    // That it reverts can be proven without the actors.
+    const imitated = await ifAvailable(imitateCall(node, state, request, context));
+    if (imitated?.verdict === 'verified') succeeded(imitated.value);
+    const changed = request.overrides?.length || Object.keys(request.block ?? {}).length;
+    if (changed || !(isNewest(block) || height >= (await context.latest())))
+      throw noEstimate(run.lack.message, 'A node advises only on its newest state, with no overrides.');
+    return quantity(await advisedGas(context, request, run.lack));
   },
 };

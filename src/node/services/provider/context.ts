@@ -1,3 +1,4 @@
+import type { Hex } from '../../../core/bytes.ts';
 import { versionWarnings } from '../../../core/ipc/upgrades.ts';
 import { ifAvailable, type Reading } from '../../../core/reading.ts';
 import { type Failure, InputError, unavailable } from '../../../core/verdict.ts';
@@ -5,13 +6,18 @@ import { judgeTipAge, type Tip, type Warning } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import type { Parent } from '../../client/parent.ts';
 import { bytesParam, isAbsent, objectParam, quantityParam } from '../../platform/params.ts';
+import type { Question } from '../../prove/claims/claim.ts';
 import { findBlock } from '../../prove/explorer/search.ts';
 import { verdictError } from './errors.ts';
+import type { Policy } from './policy.ts';
+import type { SentTransactions } from './sent.ts';
 
 /** What all the requests to one provider share. */
 export interface ProviderNodes {
   readonly node: LightNode;
-  readonly allowUnverified: boolean;
+  readonly allows: Policy;
+  readonly sent: SentTransactions;
+  readonly foresee?: (question: Question) => Promise<void>;
   readonly maxAgeMs: number | undefined;
   /** The newest header, just after the sources were asked for theirs. */
   tip(): Promise<Tip>;
@@ -19,11 +25,30 @@ export interface ProviderNodes {
   readonly parent?: () => Promise<Parent>;
 }
 
+/** Nothing proves a mempool, and every committed block is safe. */
+const NEWEST: readonly unknown[] = ['latest', 'pending', 'safe'];
+
+export const tagOf = (block: unknown): unknown =>
+  typeof block === 'string' ? block.trim().toLowerCase() : (block ?? 'latest');
+
+export const isNewest = (block: unknown): boolean => NEWEST.includes(tagOf(block));
+
 const FINALIZED_WITHOUT_PARENT: Warning = {
   reason: 'finalized-without-parent',
   message:
     "No parent is set, so the tag finalized means committed by the subnet's own validators, not final on the parent.",
 };
+
+/** A place whose logs are not proven, and are therefore missing from an answer. */
+export interface Gap {
+  readonly blockNumber: Hex;
+  /** Both are null for what is logged outside any transaction, and for a whole block. */
+  readonly transactionIndex: Hex | null;
+  readonly transactionHash: Hex | null;
+  readonly verdict: string;
+  readonly reason: string;
+  readonly message: string;
+}
 
 export type Method = (context: RequestContext, params: readonly unknown[]) => Promise<unknown>;
 
@@ -35,19 +60,30 @@ export class RequestContext {
   /** In seconds, if the answer depends on the tip. */
   tipAge: number | undefined;
   readonly warnings: Warning[] = [];
+  /** Those that the answer itself has no room for. */
+  readonly gaps: Gap[] = [];
+  readonly sent: SentTransactions;
   readonly #backend: ProviderNodes;
+  readonly #method: string;
   #tip: Promise<Tip> | undefined;
 
-  constructor(backend: ProviderNodes, signal: AbortSignal) {
+  constructor(backend: ProviderNodes, method: string, signal: AbortSignal) {
+    this.#method = method;
+    this.sent = backend.sent;
     this.#backend = backend;
     this.node = backend.node;
     this.signal = signal;
   }
 
-  /** Returns only if the caller opted in to unproven answers. A lie is never let through. */
+  /** Whether the caller opted in to such an unproven answer. A lie is never let through. */
+  allows({ verdict, reason }: Failure): boolean {
+    return verdict !== 'refuted' && this.#backend.allows(this.#method, reason);
+  }
+
+  /** Returns only if that is allowed. */
   tolerate({ verdict, reason, message, source, facts }: Failure): void {
     const failure = { verdict, reason, message, source, facts };
-    if (!this.#backend.allowUnverified || verdict === 'refuted') throw verdictError(failure);
+    if (!this.allows(failure)) throw verdictError(failure);
     this.unproven ??= failure;
   }
 
@@ -66,6 +102,19 @@ export class RequestContext {
     if (refusal) this.tolerate(refusal);
     this.#warn(warning ? [warning] : []);
     return seconds;
+  }
+
+  /** The parent at its newest block, if one is set and its sources answer. */
+  async parent(): Promise<Parent | undefined> {
+    const open = this.#backend.parent;
+    return open && ifAvailable(open());
+  }
+
+  /** Has a bridge send in one round trip what a claim about `block` needs. It must come before `tip`. */
+  async foresee(kind: string, args: Question['args'], block: unknown): Promise<void> {
+    const numbered = typeof block === 'string' && /^0x[0-9a-f]{1,12}$/i.test(block);
+    if (!numbered && !isNewest(block)) return;
+    await this.#backend.foresee?.({ kind, args: { ...args, ...(numbered && { height: String(Number(block)) }) } });
   }
 
   /** The same throughout one request. An answer that depends on it must ask for `latest`. */
@@ -109,21 +158,15 @@ export class RequestContext {
   }
 
   async heightOfHash(hash: unknown): Promise<number> {
-    return (await findBlock(this.node, bytesParam(hash, 'The block hash', 32))).value.header.height;
+    const bytes = bytesParam(hash, 'The block hash', 32);
+    return bytes.some(Boolean) ? (await findBlock(this.node, bytes)).value.header.height : 0;
   }
 
   async #heightOfTag(block: unknown): Promise<number> {
-    switch (typeof block === 'string' ? block.trim().toLowerCase() : (block ?? 'latest')) {
-      // Nothing proves a mempool, and every committed block is safe.
-      case 'pending':
-      case 'safe':
-      case 'latest':
-        return this.latest();
-      case 'finalized':
-        return this.#finalized();
-      case 'earliest':
-        return 1;
-    }
+    const tag = tagOf(block);
+    if (isNewest(tag)) return this.latest();
+    if (tag === 'finalized') return this.#finalized();
+    if (tag === 'earliest') return 1;
     const height = quantityParam(block, 'The block number');
     return height > Number.MAX_SAFE_INTEGER - 1 ? Number.MAX_SAFE_INTEGER - 1 : Number(height);
   }

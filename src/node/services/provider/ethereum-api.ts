@@ -1,5 +1,6 @@
 /** Ethereum's JSON-RPC methods over a light node, for the provider and the proxy alike. */
 
+import { keccak_256 } from '@noble/hashes/sha3.js';
 import { ethHex } from '../../../core/bytes.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import { type Failure, InputError, VerdictError } from '../../../core/verdict.ts';
@@ -8,26 +9,25 @@ import type { LightNode } from '../../client/light-node.ts';
 import type { Parent } from '../../client/parent.ts';
 import type { Phase } from '../../client/status.ts';
 import { realTimer } from '../../platform/clock.ts';
+import { bytesParam } from '../../platform/params.ts';
 import type { Remarks } from '../../prove/claims/answer.ts';
+import type { Question } from '../../prove/claims/claim.ts';
 import { blockFieldsOf } from '../../prove/replay/jobs.ts';
 import { BLOCK_METHODS } from './blocks.ts';
 import { CALL_METHODS } from './calls.ts';
-import { type Method, type ProviderNodes, RequestContext } from './context.ts';
-import {
-  DISCONNECTED,
-  INVALID_REQUEST,
-  LIMIT_EXCEEDED,
-  ProviderRpcError,
-  toRpcError,
-  UNSUPPORTED_METHOD,
-} from './errors.ts';
+import { type Gap, type Method, type ProviderNodes, RequestContext } from './context.ts';
+import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError, UNSUPPORTED_METHOD } from './errors.ts';
 import { FEE_METHODS } from './fees.ts';
-import { getLogs } from './logs.ts';
-import { watchHeads } from './new-heads.ts';
+import { filterMethods } from './filters.ts';
+import { LOG_METHODS } from './logs.ts';
+import { policyOf } from './policy.ts';
+import { SentTransactions } from './sent.ts';
+import { SIMULATION_METHODS } from './simulations.ts';
 import { STATE_METHODS } from './state.ts';
+import { subscriptionMethods } from './subscriptions.ts';
+import { TRACE_METHODS } from './traces.ts';
 import { TRANSACTION_METHODS } from './transactions.ts';
 
-export const MAX_SUBSCRIPTIONS = 64;
 /** Requests this close together share one look at the sources' tips. */
 const FRESH_MS = 250;
 /** In these phases the verified tip is not known to be the chain's. */
@@ -40,21 +40,27 @@ export const METHODS: Readonly<Record<string, Method>> = {
   eth_chainId: async (context) => quantity(await chainIdOf(context)),
   net_version: async (context) => String(await chainIdOf(context)),
   web3_clientVersion: async () => 'sextant',
+  web3_sha3: async (_context, [data]) => ethHex(keccak_256(bytesParam(data, 'The data'))),
   eth_accounts: async () => [],
+  eth_mining: async () => false,
+  net_listening: async () => true,
+  // Every request goes to the sources' tip first, or fails.
+  eth_syncing: (context) => context.latest().then(() => false),
   ...BLOCK_METHODS,
   ...TRANSACTION_METHODS,
   ...STATE_METHODS,
   ...CALL_METHODS,
   ...FEE_METHODS,
-  eth_getLogs: getLogs,
+  ...LOG_METHODS,
+  ...TRACE_METHODS,
+  ...SIMULATION_METHODS,
 };
 
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [
     /^eth_(sendTransaction|sign|requestAccounts)|^(personal|wallet)_/,
-    'Sextant holds no keys. Sign elsewhere, and use eth_sendRawTransaction.',
+    'Sextant holds no keys. Sign elsewhere and use eth_sendRawTransaction, or give the library a wallet.',
   ],
-  [/^eth_.*Filter/, 'Poll eth_blockNumber and eth_getLogs, or subscribe to newHeads.'],
   [/^eth_(un)?subscribe$/, 'Subscriptions need a WebSocket, which the same address offers.'],
 ];
 
@@ -68,7 +74,9 @@ export interface ApiOptions {
   /** A CometBFT parent, or else one of another kind, which keeps itself up to date. */
   readonly parent?: LightNode;
   readonly foreignParent?: Parent;
-  readonly allowUnverified?: boolean;
+  /** Everything, or what some rules name: `METHOD` or `METHOD:REASON`. */
+  readonly allowUnverified?: boolean | readonly string[];
+  readonly foresee?: (question: Question) => Promise<void>;
   readonly maxAgeMs?: number;
 }
 
@@ -84,11 +92,15 @@ export interface Client {
   readonly onUnverified?: (method: string, failure: Failure) => void;
   /** Hears what is to be said beside an answer: the age in seconds of a tip that it depends on, and any warnings. */
   readonly onRemarks?: (method: string, remarks: Remarks) => void;
+  /** Hears of each place whose logs were left out of a receipt, a filter's changes or a subscription. */
+  readonly onGap?: (method: string, gap: Gap) => void;
   /** Ends its requests and subscriptions. */
   readonly signal: AbortSignal;
 }
 
 export type Requester = (method: unknown, params: unknown) => Promise<unknown>;
+
+const tipNow = async (node: LightNode): Promise<Tip> => tipOf((await node.tip()).value.header);
 
 /** Verifies the sources' newest header, and refuses to pass off an old one as the latest. */
 function freshTip(node: LightNode): () => Promise<Tip> {
@@ -97,7 +109,7 @@ function freshTip(node: LightNode): () => Promise<Tip> {
     await node.refresh();
     const { phase, problem } = node.status();
     if (problem && STALE.has(phase)) throw new VerdictError(problem);
-    return tipOf((await node.tip()).value.header);
+    return tipNow(node);
   };
   return () => {
     if (!last || realTimer.elapsed() - last.at > FRESH_MS) last = { at: realTimer.elapsed(), tip: read() };
@@ -115,68 +127,53 @@ function cometbftParent(node: LightNode): () => Promise<Parent> {
 
 export class EthereumApi {
   readonly #backend: ProviderNodes;
+  /** A filter outlives the HTTP request that made it, so all clients share them. */
+  readonly #methods: Readonly<Record<string, Method>>;
 
-  constructor(node: LightNode, { parent, foreignParent, allowUnverified = false, maxAgeMs }: ApiOptions = {}) {
+  constructor(node: LightNode, { parent, foreignParent, allowUnverified = false, maxAgeMs, foresee }: ApiOptions = {}) {
+    this.#methods = { ...METHODS, ...filterMethods() };
     this.#backend = {
       node,
-      allowUnverified,
+      allows: policyOf(allowUnverified, [...Object.keys(this.#methods), 'eth_subscribe']),
+      sent: new SentTransactions(),
       maxAgeMs,
+      foresee,
       tip: freshTip(node),
       parent: parent ? cometbftParent(parent) : foreignParent && (async () => foreignParent),
     };
   }
 
   /** Gives one client its way to make requests, which rejects only with a `ProviderRpcError`. */
-  connect({ notify, onUnverified, onRemarks, signal }: Client): Requester {
-    const methods = notify ? { ...METHODS, ...this.#subscriptionMethods(notify, signal) } : METHODS;
+  connect({ notify, onUnverified, onRemarks, onGap, signal }: Client): Requester {
+    const within = async <T>(method: string, work: (context: RequestContext) => Promise<T>, backend = this.#backend): Promise<T> => {
+      const context = new RequestContext(backend, method, signal);
+      try {
+        const result = await work(context);
+        for (const gap of context.gaps) onGap?.(method, gap);
+        return result;
+      } finally {
+        const { unproven, tipAge, warnings } = context;
+        if (unproven) onUnverified?.(method, unproven);
+        if (tipAge !== undefined || warnings.length) onRemarks?.(method, { tipAge, warnings });
+      }
+    };
+    // A subscription's node follows the chain, so its tip needs no refreshing.
+    const following = { ...this.#backend, tip: () => tipNow(this.#backend.node) };
+    const methods = {
+      ...this.#methods,
+      ...(notify && subscriptionMethods(notify, signal, (work) => within('eth_subscribe', work, following))),
+    };
     return async (method, params) => {
-      const context = new RequestContext(this.#backend, signal);
       try {
         signal.throwIfAborted();
         if (typeof method !== 'string')
           throw new ProviderRpcError(INVALID_REQUEST, 'A request needs the name of a method.');
         if (!Object.hasOwn(methods, method)) throw unsupported(method);
         if (!Array.isArray(params ?? [])) throw new InputError('The parameters must be a list.');
-        return await methods[method]?.(context, (params ?? []) as unknown[]);
+        return await within(method, async (context) => methods[method]?.(context, (params ?? []) as unknown[]));
       } catch (error) {
         throw signal.aborted ? new ProviderRpcError(DISCONNECTED, 'The provider is closed.') : toRpcError(error);
-      } finally {
-        const { unproven, tipAge, warnings } = context;
-        if (unproven) onUnverified?.(method as string, unproven);
-        if (tipAge !== undefined || warnings.length) onRemarks?.(method as string, { tipAge, warnings });
       }
-    };
-  }
-
-  #subscriptionMethods(notify: NonNullable<Client['notify']>, signal: AbortSignal): Record<string, Method> {
-    const subscriptions = new Set<unknown>();
-    let stop: (() => void) | undefined;
-    signal.addEventListener('abort', () => stop?.());
-    return {
-      async eth_subscribe(context, [kind]) {
-        if (kind !== 'newHeads')
-          throw new InputError('The only subscription is newHeads. For logs, call eth_getLogs at each head.');
-        const latest = (await context.tip()).height - 1;
-        signal.throwIfAborted();
-        if (subscriptions.size >= MAX_SUBSCRIPTIONS) {
-          throw new ProviderRpcError(LIMIT_EXCEEDED, `A client may have at most ${MAX_SUBSCRIPTIONS} subscriptions.`);
-        }
-        context.node.follow({ history: false });
-        stop ??= watchHeads(context.node, latest, (result) => {
-          for (const subscription of subscriptions) notify({ subscription: subscription as string, result });
-        });
-        const id = ethHex(crypto.getRandomValues(new Uint8Array(16)));
-        subscriptions.add(id);
-        return id;
-      },
-      async eth_unsubscribe(_context, [id]) {
-        const known = subscriptions.delete(id);
-        if (!subscriptions.size) {
-          stop?.();
-          stop = undefined;
-        }
-        return known;
-      },
     };
   }
 }

@@ -30,15 +30,22 @@ function percentilesOf(value: unknown): readonly number[] {
   throw new InputError('The percentiles must be rising numbers from 0 to 100.');
 }
 
+/** The base fee, and the median premium of the last blocks. */
+async function fees(context: RequestContext): Promise<{ baseFee: bigint; premium: bigint }> {
+  const latest = await context.latest();
+  const recent = (await history(context, latest, ADVICE_BLOCKS)).flatMap(({ premiums }) => premiums);
+  const market = context.accept(await gasMarketAfter(context.node, latest));
+  const advice = suggestFees(market, recent).find(({ speed }) => speed === 'standard');
+  return { baseFee: market.baseFee, premium: advice?.gasPremium ?? 1n };
+}
+
 export const FEE_METHODS: Readonly<Record<string, Method>> = {
-  eth_gasPrice: async (context) =>
-    quantity(context.accept(await gasMarketAfter(context.node, await context.latest())).baseFee),
-  async eth_maxPriorityFeePerGas(context) {
-    const latest = await context.latest();
-    const recent = (await history(context, latest, ADVICE_BLOCKS)).flatMap(({ premiums }) => premiums);
-    const advice = suggestFees(context.accept(await gasMarketAfter(context.node, latest)), recent);
-    return quantity(advice.find(({ speed }) => speed === 'standard')?.gasPremium ?? 1n);
+  async eth_gasPrice(context) {
+    // A proposer takes only what bids more than the base fee.
+    const { baseFee, premium } = await fees(context);
+    return quantity(baseFee + (premium || 1n));
   },
+  eth_maxPriorityFeePerGas: async (context) => quantity((await fees(context)).premium),
   async eth_feeHistory(context, [blockCount, block, rewardPercentiles]) {
     const count = quantityParam(blockCount, 'The count of blocks');
     if (count > MAX_HISTORY_BLOCKS)

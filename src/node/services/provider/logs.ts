@@ -1,38 +1,52 @@
-/**
- * No hash covers a log, so each is proven by replaying its transaction. To prove that none is
- * missing, every transaction in the range must be replayed, whatever its recipient.
- */
+/** Logs by a filter. Where they are not proven there is a gap, which is never passed off as "none". */
 import { ethHex, type Hex } from '../../../core/bytes.ts';
 import type { AbciEvent } from '../../../core/cometbft/types.ts';
-import { addressId, delegatedEthAddress } from '../../../core/fvm/address.ts';
-import { OWN_GATEWAY } from '../../../core/ipc/gateway.ts';
 import { logsOf } from '../../../core/ipc/logs.ts';
-import { type EmittedLog, quantity } from '../../../core/replay/execution.ts';
+import { type EmittedLog, quantity, word } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
-import { filecoinAddress, maskedId } from '../../../core/replay/ledger.ts';
-import { type Checked, failureOf, InputError, unverified } from '../../../core/verdict.ts';
-import { perChain } from '../../platform/chain-cache.ts';
+import { type Failure, failureOf, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
 import { bytesParam, isAbsent, listParam, objectParam } from '../../platform/params.ts';
 import { type Executed, readExecuted, rpcHash } from '../../prove/explorer/transactions.ts';
 import { readEvents } from '../../prove/reads/block.ts';
-import { checkpointAt } from '../../prove/reads/checkpoint.ts';
-import { type StateReader, stateAfter } from '../../prove/reads/state.ts';
-import { hexLog, replayBlock } from '../../prove/replay/replay.ts';
+import { stateAfter } from '../../prove/reads/state.ts';
+import { provenLogs } from '../../prove/replay/block-logs.ts';
+import { type Candidate, emitterOf, findCandidates, mayLogAs } from '../../prove/replay/log-search.ts';
+import { hexLog } from '../../prove/replay/replay.ts';
 import { placeOf } from './blocks.ts';
-import type { RequestContext } from './context.ts';
+import type { Gap, Method, RequestContext } from './context.ts';
 
-export const MAX_LOG_BLOCKS = 2000;
+export const MAX_LOG_BLOCKS = 10_000;
 export const MAX_LOGS = 10_000;
 const MAX_ALTERNATIVES = 256;
-const BLOCKS_AT_ONCE = 4;
+/** Blocks are searched in runs of this length, and those that need a replay get it this many at a time. */
+const [RUN, BLOCKS_AT_ONCE] = [128, 4];
 
 export type RpcLog = EmittedLog & Record<string, unknown>;
 
-interface Filter {
+export interface Filter {
   /** An empty list matches anything. */
   readonly addresses: readonly Hex[];
   readonly topics: readonly (readonly Hex[])[];
 }
+
+export interface Found {
+  readonly logs: RpcLog[];
+  readonly gaps: Gap[];
+}
+
+const LACKING: ReadonlySet<string> = new Set(['ipld-block-missing', 'code-missing', 'height-pruned']);
+
+/** Whether asking again soon would not help, as it would after a source's passing fault. */
+export const isLasting = ({ verdict, reason }: Failure): boolean => verdict === 'unverified' || LACKING.has(reason);
+
+export const gapOf = (height: number, transaction: Executed | undefined, failure: Failure): Gap => ({
+  blockNumber: quantity(height),
+  transactionIndex: transaction ? quantity(transaction.index) : null,
+  transactionHash: transaction ? rpcHash(transaction, transaction.result) : null,
+  verdict: failure.verdict,
+  reason: failure.reason,
+  message: failure.message,
+});
 
 const claimedIn = (events: readonly AbciEvent[]): EmittedLog[] => logsOf(events).map(hexLog);
 
@@ -45,114 +59,110 @@ export async function claimedLogs({ node }: RequestContext, { height, index }: E
   };
 }
 
-export const formatLogs = (transaction: Executed, { logs, firstLogIndex }: Emitted): RpcLog[] =>
+const numbered = (place: object, { logs, firstLogIndex }: Emitted): RpcLog[] =>
   logs.map((log, position) => ({
     ...log,
-    ...placeOf(transaction),
-    transactionHash: rpcHash(transaction, transaction.result),
+    ...place,
     logIndex: quantity(firstLogIndex + position),
     transactionLogIndex: quantity(position),
     removed: false,
   }));
 
-type Outcomes = readonly Checked<Emitted>[];
+export const formatLogs = (transaction: Executed, emitted: Emitted): RpcLog[] =>
+  numbered({ ...placeOf(transaction), transactionHash: rpcHash(transaction, transaction.result) }, emitted);
 
-/** Stands in for a result that must not be remembered, as another source may yet supply what was missing. */
-class Incomplete {
-  readonly outcomes: Outcomes;
-
-  constructor(outcomes: Outcomes) {
-    this.outcomes = outcomes;
-  }
-}
-
-const remember = perChain<Outcomes>({
-  name: 'Replayed logs',
-  maxBytes: 2 ** 21,
-  sizeOf: (outcomes) => 200 + 2 * JSON.stringify(outcomes).length,
-});
-
-/** Each transaction's logs, with the reason where they are not proven. */
-export async function replayedLogs({ node }: RequestContext, block: readonly Executed[]): Promise<Outcomes> {
-  const height = block[0]?.height;
-  if (height === undefined) return [];
-  await node.requireKnownState(height);
-  try {
-    // Not cancelled with the request, since others may be waiting for the same block.
-    return await remember(node, height, async () => {
-      const outcomes = await replayBlock(node, height);
-      if (outcomes.some(({ verdict }) => verdict === 'unavailable')) throw new Incomplete(outcomes);
-      return outcomes;
-    });
-  } catch (error) {
-    if (error instanceof Incomplete) return error.outcomes;
-    const failure = failureOf(error);
-    if (failure.verdict === 'refuted') throw error;
-    return block.map(() => failure);
-  }
-}
+/** At a checkpoint the gateway logs outside any transaction, and Fendermint lists those logs like this. */
+const formatEndOfBlock = (height: number, logs: readonly EmittedLog[]): RpcLog[] =>
+  numbered(
+    { blockHash: word(0n), blockNumber: quantity(height), transactionHash: word(0n), transactionIndex: '0x0' },
+    { logs, firstLogIndex: 0 },
+  );
 
 function alternatives(value: unknown, what: string, length: number): Hex[] {
   const given = Array.isArray(value) ? listParam(value, what, MAX_ALTERNATIVES) : [value];
   return given.some(isAbsent) ? [] : given.map((one) => ethHex(bytesParam(one, what, length)));
 }
 
+export const parseFilter = ({ address, topics }: Readonly<Record<string, unknown>>): Filter => ({
+  addresses: alternatives(address, 'The address', 20),
+  topics: listParam(topics ?? [], 'The topics', 4).map((topic) => alternatives(topic, 'A topic', 32)),
+});
+
 const matches = ({ addresses, topics }: Filter, log: EmittedLog): boolean =>
   (!addresses.length || addresses.includes(log.address)) &&
   topics.every((wanted, at) => !wanted.length || wanted.includes(log.topics[at] as Hex));
 
-/** A contract logs under its Ethereum address, though a filter may name it by its masked id. */
-async function emitterOf(state: StateReader, address: Hex): Promise<Hex> {
-  const binary = filecoinAddress(address);
-  const delegated = addressId(binary) !== undefined && (await state.actor(binary))?.delegated;
-  const eth = delegated && delegatedEthAddress(delegated);
-  return eth ? ethHex(eth) : address;
-}
+/** What becomes of logs that are not proven: an error or a gap, unless the caller takes a source's word; or always a gap. */
+export type Holes = 'fail' | 'report' | 'always report';
 
-/** A contract's actor is never removed. So one that is not there after a block logged nothing in it. */
-async function mayHaveLogged({ node }: RequestContext, { addresses }: Filter, height: number): Promise<boolean> {
-  const state = (await stateAfter(node, height)).value;
-  for (const address of addresses) if (await state.contract(filecoinAddress(address))) return true;
-  return !addresses.length;
-}
-
-/** At a checkpoint the gateway logs outside any transaction, and Fendermint lists those logs too. */
-async function endOfBlockLogs(context: RequestContext, filter: Filter, height: number): Promise<RpcLog[]> {
+async function logsOfBlock(
+  context: RequestContext,
+  filter: Filter,
+  candidate: Candidate,
+  holes: Holes,
+): Promise<Found> {
   const { node } = context;
-  if (!(await checkpointAt(node, height)).value) return [];
-  const gateway = await emitterOf((await stateAfter(node, height)).value, maskedId(addressId(OWN_GATEWAY) as bigint));
-  if (filter.addresses.length && !filter.addresses.includes(gateway)) return [];
-  const problem = `The gateway logs outside any transaction at the checkpoint ${height}, which cannot be replayed. Filter by other addresses.`;
-  context.tolerate(unverified('end-of-block-logs', problem, { height }).failure);
-  const nothing = ethHex(new Uint8Array(32));
-  return claimedIn((await readEvents(node, height)).value.events).map((log, position) => ({
-    ...log,
-    blockHash: nothing,
-    blockNumber: quantity(height),
-    transactionHash: nothing,
-    transactionIndex: '0x0',
-    logIndex: quantity(position),
-    transactionLogIndex: quantity(position),
-    removed: false,
-  }));
+  const { height, checkpoint } = candidate;
+  const parts: RpcLog[][] = [];
+  const gaps: Gap[] = [];
+  async function hole(failure: Failure, claimed: () => Promise<RpcLog[]>, transaction?: Executed): Promise<void> {
+    if (holes === 'fail' || (holes === 'report' && context.allows(failure))) {
+      context.tolerate(failure);
+      parts.push(await claimed());
+    } else if (isLasting(failure)) gaps.push(gapOf(height, transaction, failure));
+    else throw new VerdictError(failure);
+  }
+
+  const block = (await readExecuted(node, height)).value;
+  const { transactions, endOfBlock } = await provenLogs(node, height, () => context.parent(), checkpoint);
+  for (const [index, outcome] of transactions.entries()) {
+    const transaction = block[index] as Executed;
+    if (outcome.verdict === 'verified') parts.push(formatLogs(transaction, outcome.value));
+    else if (await mayLogAs(node, transaction, filter.addresses)) {
+      const message = `The logs of transaction ${index} in block ${height} are not proven. ${outcome.message}`;
+      const claimed = async () => formatLogs(transaction, await claimedLogs(context, transaction));
+      await hole({ ...outcome, message }, claimed, transaction);
+    }
+  }
+  if (endOfBlock) parts.push(formatEndOfBlock(height, endOfBlock));
+  else if (checkpoint) {
+    const problem = `The gateway logs outside any transaction at the checkpoint ${height}, which cannot be replayed. Filter by other addresses.`;
+    const claimed = async () => formatEndOfBlock(height, claimedIn((await readEvents(node, height)).value.events));
+    await hole(unverified('end-of-block-logs', problem, { height }).failure, claimed);
+  }
+  return { logs: parts.flat().filter((log) => matches(filter, log)), gaps };
 }
 
-async function logsOfBlock(context: RequestContext, filter: Filter, height: number): Promise<RpcLog[]> {
-  const block = (await readExecuted(context.node, height)).value;
-  const outcomes = await replayedLogs(context, block);
-  const allProven = outcomes.every(({ verdict }) => verdict === 'verified');
-  if (!allProven && !(await mayHaveLogged(context, filter, height))) return [];
-  const logs: RpcLog[] = [];
-  for (const [index, outcome] of outcomes.entries()) {
-    const transaction = block[index] as Executed;
-    if (outcome.verdict !== 'verified') {
-      const message = `The logs of transaction ${index} in block ${height} are not proven. ${outcome.message}`;
-      context.tolerate({ ...outcome, message });
+/** The logs of each block in a range that has any, or a gap, in order. */
+export async function* scanLogs(
+  context: RequestContext,
+  { addresses: named, topics }: Filter,
+  [from, to]: readonly [number, number],
+  holes: Holes,
+): AsyncGenerator<Found & { readonly height: number }> {
+  const { node, signal } = context;
+  if (from > to) return;
+  // It fails for a range that ends in the future: cutting that short would pass off "not yet" as "none".
+  const state = context.accept(await stateAfter(node, to));
+  const filter = { addresses: await Promise.all(named.map((address) => emitterOf(state, address))), topics };
+  const read = (candidate: Candidate): Promise<Found> =>
+    logsOfBlock(context, filter, candidate, holes).catch((error) => {
+      if (holes === 'fail' || !(error instanceof VerdictError) || !isLasting(error.failure)) throw error;
+      return { logs: [], gaps: [gapOf(candidate.height, undefined, failureOf(error))] };
+    });
+  for (let start = from; start <= to; start += RUN) {
+    const candidates = await findCandidates(node, filter.addresses, start, Math.min(to, start + RUN - 1));
+    while (candidates.length) {
+      signal.throwIfAborted();
+      const some = candidates.splice(0, BLOCKS_AT_ONCE);
+      // Settled in order, so that an error always names the lowest block.
+      for (const [at, block] of (await Promise.allSettled(some.map(read))).entries()) {
+        if (block.status === 'rejected') throw block.reason;
+        yield { ...block.value, height: (some[at] as Candidate).height };
+      }
     }
-    const emitted = outcome.verdict === 'verified' ? outcome.value : await claimedLogs(context, transaction);
-    logs.push(...formatLogs(transaction, emitted));
+    signal.throwIfAborted();
   }
-  return [...logs, ...(await endOfBlockLogs(context, filter, height))].filter((log) => matches(filter, log));
 }
 
 async function rangeOf(context: RequestContext, given: Readonly<Record<string, unknown>>): Promise<[number, number]> {
@@ -161,7 +171,7 @@ async function rangeOf(context: RequestContext, given: Readonly<Record<string, u
     if (!isAbsent(fromBlock) || !isAbsent(toBlock))
       throw new InputError('A filter takes blockHash or a range, not both.');
     const height = await context.heightOfHash(blockHash);
-    return [height, height];
+    return [Math.max(height, 1), height];
   }
   const [from, to] = [Math.max(await context.height(fromBlock), 1), await context.height(toBlock)];
   if (from > to && to) throw new InputError(`The range starts at block ${from}, after its end at ${to}.`);
@@ -170,25 +180,19 @@ async function rangeOf(context: RequestContext, given: Readonly<Record<string, u
   return [from, to];
 }
 
-export async function getLogs(context: RequestContext, [parameter]: readonly unknown[]): Promise<RpcLog[]> {
+export async function getLogs(context: RequestContext, parameter: unknown, holes: Holes): Promise<Found> {
   const given = objectParam(parameter, 'The filter');
-  const addresses = alternatives(given.address, 'The address', 20);
-  const topics = listParam(given.topics ?? [], 'The topics', 4).map((topic) => alternatives(topic, 'A topic', 32));
-  const [from, to] = await rangeOf(context, given);
-  if (!to) return [];
-  // It fails for a range that ends in the future: cutting that short would pass off "not yet" as "none".
-  const state = context.accept(await stateAfter(context.node, to));
-  const filter = { addresses: await Promise.all(addresses.map((address) => emitterOf(state, address))), topics };
-  const found: RpcLog[] = [];
-  for (let start = from; start <= to; start += BLOCKS_AT_ONCE) {
-    context.signal.throwIfAborted();
-    const heights = Array.from({ length: Math.min(BLOCKS_AT_ONCE, to - start + 1) }, (_, offset) => start + offset);
-    // Settled in order, so that an error always names the lowest block.
-    for (const block of await Promise.allSettled(heights.map((height) => logsOfBlock(context, filter, height)))) {
-      if (block.status === 'rejected') throw block.reason;
-      for (const log of block.value) found.push(log);
-    }
-    if (found.length > MAX_LOGS) throw new InputError(`More than ${MAX_LOGS} logs match. Ask for a shorter range.`);
+  const [logs, gaps]: [RpcLog[], Gap[]] = [[], []];
+  for await (const block of scanLogs(context, parseFilter(given), await rangeOf(context, given), holes)) {
+    if (logs.length + gaps.length + block.logs.length + block.gaps.length > MAX_LOGS)
+      throw new InputError(`More than ${MAX_LOGS} logs match. Ask for a shorter range.`);
+    logs.push(...block.logs);
+    gaps.push(...block.gaps);
   }
-  return found;
+  return { logs, gaps };
 }
+
+export const LOG_METHODS: Readonly<Record<string, Method>> = {
+  eth_getLogs: async (context, [filter]) => (await getLogs(context, filter, 'fail')).logs,
+  sextant_getLogs: (context, [filter]) => getLogs(context, filter, 'always report'),
+};

@@ -1,6 +1,10 @@
 /** The EIP-1193 face of the Ethereum API. Everything exported here is public, through `src/index.ts`. */
+import type { Gap } from './context.ts';
 import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError } from './errors.ts';
 import type { EthereumApi, Requester } from './ethereum-api.ts';
+import { askWallet, isForWallet, type Wallet } from './wallet.ts';
+
+export type { Wallet };
 
 export interface RequestArguments {
   readonly method: string;
@@ -12,23 +16,27 @@ export interface ProviderEvents {
   connect: { readonly chainId: string };
   /** The provider was closed. */
   disconnect: ProviderRpcError;
-  /** A new head, for `eth_subscribe`. */
+  /** A new head or log, for `eth_subscribe`. */
   message: {
     readonly type: 'eth_subscription';
     readonly data: { readonly subscription: string; readonly result: unknown };
   };
-  /** With `allowUnverified`: the request that is about to be answered has no proof. */
+  /** The logs of this place are not proven. A receipt, a filter or a subscription went on without them. */
+  gap: Gap & { readonly method: string };
+  /** The request that is about to be answered has no proof: under `allowUnverified`, or a node's gas estimate. */
   unverified: { readonly method: string; readonly reason: string; readonly message: string };
   /** The answer that is about to be given is proven, but may not be what was meant: its tip is old, for one. */
   warning: { readonly method: string; readonly reason: string; readonly message: string; readonly tipAge?: number };
 }
+
+type Events = ProviderEvents & { accountsChanged: unknown };
 
 export interface Provider {
   /** Resolves with a verified result, or rejects with a `ProviderRpcError`. */
   // biome-ignore lint/suspicious/noExplicitAny: viem and ethers each type the result their own way
   request(args: RequestArguments): Promise<any>;
   on<Name extends keyof ProviderEvents>(name: Name, listener: (event: ProviderEvents[Name]) => void): Provider;
-  /** Other events of EIP-1193 never happen: the chain is fixed, and there are no accounts. */
+  /** `accountsChanged` is the wallet's. Other events of EIP-1193 never happen, as the chain is fixed. */
   on(name: string, listener: (...args: never[]) => void): Provider;
   removeListener(name: string, listener: (...args: never[]) => void): Provider;
   /** Ends all requests, subscriptions and connections. */
@@ -41,14 +49,14 @@ export interface Connection {
 }
 
 /** `open` runs at the first request, and again at the next if it failed. */
-export function providerOn(open: () => Promise<Connection>): Provider {
+export function providerOn(open: () => Promise<Connection>, wallet?: Wallet): Provider {
   const listeners = new Map<string, Set<(event: never) => void>>();
   const closing = new AbortController();
   let opening: Promise<Connection & { readonly request: Requester }> | undefined;
-  let connected = false;
+  let chainId: string | undefined;
   const logged = new Set<string>();
 
-  function emit<Name extends keyof ProviderEvents>(name: Name, event: ProviderEvents[Name]): void {
+  function emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {
     for (const listener of [...(listeners.get(name) ?? [])]) {
       try {
         listener(event as never);
@@ -74,12 +82,19 @@ export function providerOn(open: () => Promise<Connection>): Provider {
       signal: closing.signal,
       notify: (data) => emit('message', { type: 'eth_subscription', data }),
       onUnverified: (method, { reason, message }) => emit('unverified', { method, reason, message }),
+      onGap(method, gap) {
+        if (listeners.get('gap')?.size) emit('gap', { method, ...gap });
+        else warn({ method, reason: 'logs-gap', message: gap.message });
+      },
       onRemarks(method, { tipAge, warnings = [] }) {
         for (const warning of warnings) warn({ method, ...warning, tipAge });
       },
     });
     return { ...connection, request };
   }
+
+  const onAccounts = (accounts: unknown): void => emit('accountsChanged', accounts);
+  wallet?.on?.('accountsChanged', onAccounts);
 
   const provider: Provider = {
     async request(args) {
@@ -91,12 +106,13 @@ export function providerOn(open: () => Promise<Connection>): Provider {
         throw toRpcError(error);
       });
       const { request } = await opening;
-      if (!connected) {
-        const chainId = (await request('eth_chainId', [])) as string;
-        const first = !connected;
-        connected = true;
+      if (!chainId) {
+        const proven = (await request('eth_chainId', [])) as string;
+        const first = !chainId;
+        chainId = proven;
         if (first) emit('connect', { chainId });
       }
+      if (wallet && isForWallet(args.method)) return askWallet(wallet, chainId, args);
       return request(args.method, args.params);
     },
     on(name: string, listener: (event: never) => void) {
@@ -110,6 +126,7 @@ export function providerOn(open: () => Promise<Connection>): Provider {
     async close() {
       if (closing.signal.aborted) return;
       closing.abort();
+      wallet?.removeListener?.('accountsChanged', onAccounts);
       await (await opening?.catch(() => undefined))?.close();
       emit('disconnect', new ProviderRpcError(DISCONNECTED, 'The provider is closed.'));
     },

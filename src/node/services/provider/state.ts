@@ -1,28 +1,30 @@
 /** Methods that read the state after a block. */
 import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
+import { type Address, displayAddress } from '../../../core/fvm/address.ts';
 import { readCode } from '../../../core/fvm/evm.ts';
+import type { Actor } from '../../../core/fvm/state.ts';
 import { quantity } from '../../../core/replay/execution.ts';
-import { DEFAULT_LIMITS } from '../../../core/replay/meter.ts';
-import { parseTraceOptions } from '../../../core/replay/tracers/options.ts';
-import { addressParam, bytesParam, quantityParam } from '../../platform/params.ts';
-import { findTransaction } from '../../prove/explorer/transactions.ts';
+import { addressParam, quantityParam } from '../../platform/params.ts';
 import { type StateReader, stateAfter } from '../../prove/reads/state.ts';
-import { traceTransaction } from '../../prove/replay/replay.ts';
-import type { Method, RequestContext } from './context.ts';
+import { type Method, type RequestContext, tagOf } from './context.ts';
 
 const stateAt = async (context: RequestContext, block: unknown): Promise<StateReader> =>
   context.accept(await stateAfter(context.node, await context.height(block)));
 
-const actorField =
-  (field: 'balance' | 'nonce'): Method =>
-  async (context, [address, block]) => {
-    const who = addressParam(address);
-    return quantity((await (await stateAt(context, block)).actor(who))?.[field] ?? 0n);
-  };
+async function actorAt(context: RequestContext, who: Address, block: unknown): Promise<Actor | undefined> {
+  await context.foresee('account', { address: displayAddress(who) }, block);
+  return (await stateAt(context, block)).actor(who);
+}
 
 export const STATE_METHODS: Readonly<Record<string, Method>> = {
-  eth_getBalance: actorField('balance'),
-  eth_getTransactionCount: actorField('nonce'),
+  eth_getBalance: async (context, [address, block]) =>
+    quantity((await actorAt(context, addressParam(address), block))?.balance ?? 0n),
+  async eth_getTransactionCount(context, [address, block]) {
+    const who = addressParam(address);
+    const actor = await actorAt(context, who, block);
+    const nonce = actor?.nonce ?? 0n;
+    return quantity(tagOf(block) === 'pending' ? context.sent.nextNonce(actor?.delegated ?? who, nonce) : nonce);
+  },
   async eth_getCode(context, [address, block]) {
     const who = addressParam(address);
     const state = await stateAt(context, block);
@@ -31,15 +33,8 @@ export const STATE_METHODS: Readonly<Record<string, Method>> = {
   },
   async eth_getStorageAt(context, [address, slot, block]) {
     const [who, key] = [addressParam(address), quantityParam(slot, 'The slot')];
+    await context.foresee('account', { address: displayAddress(who), slot: quantity(key) }, block);
     const [value = 0n] = await (await stateAt(context, block)).storage(who, [key]);
     return ethHex(bigIntToBytes(value, 32));
-  },
-  async debug_traceTransaction(context, [hash, options]) {
-    const { tracer, timeoutMs = DEFAULT_LIMITS.milliseconds } = parseTraceOptions(options);
-    const transaction = await findTransaction(context.node, bytesParam(hash, 'The transaction hash', 32));
-    const limits = { milliseconds: Math.min(timeoutMs, DEFAULT_LIMITS.milliseconds) };
-    return context.accept(
-      await traceTransaction(context.node, transaction, tracer, { signal: context.signal, limits }),
-    );
   },
 };

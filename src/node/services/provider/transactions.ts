@@ -4,17 +4,20 @@ import { splitFee } from '../../../core/ipc/gas-market.ts';
 import { createdContract, EXIT_OK, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
-import { type Checked, InputError, unverified } from '../../../core/verdict.ts';
-import { perChain } from '../../platform/chain-cache.ts';
+import { type Checked, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
 import { bytesParam, textParam } from '../../platform/params.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
 import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
 import { type Executed, findTransaction, readExecuted } from '../../prove/explorer/transactions.ts';
+import { stateAfter } from '../../prove/reads/state.ts';
+import { provenLogs } from '../../prove/replay/block-logs.ts';
 import {
   asEthereum,
   EMPTY_BLOOM,
   type EthExecuted,
   ethereumIn,
+  executedIn,
+  formatSigned,
   formatTransaction,
   onBlock,
   orNull,
@@ -22,15 +25,10 @@ import {
 } from './blocks.ts';
 import type { Method, RequestContext } from './context.ts';
 import { ProviderRpcError, REJECTED } from './errors.ts';
-import { claimedLogs, formatLogs, replayedLogs } from './logs.ts';
+import { claimedLogs, formatLogs, gapOf, isLasting } from './logs.ts';
 
 /** For a hash that no source's index knows, as with a legacy transaction that was sent some other way. */
 const RECENT_BLOCKS = 8;
-
-/** Nodes index a legacy transaction under another hash than its wallet's. This maps the one to the other. */
-const indexedHash = perChain<Uint8Array>({ name: 'Sent transactions', maxBytes: 2 ** 18, sizeOf: () => 256 });
-
-const NOT_SENT_HERE = new Error('This provider did not send that transaction');
 
 const hasRun = ({ result }: Executed): boolean => !wasTurnedAway(result.code, result.gasUsed);
 
@@ -43,7 +41,7 @@ const onTransaction =
     orNull(context, async () => {
       const { node } = context;
       const hash = bytesParam(parameter, 'The transaction hash', 32);
-      const indexed = await indexedHash(node, ethHex(hash), () => Promise.reject(NOT_SENT_HERE)).catch(() => hash);
+      const indexed = context.sent.indexedHash(hash);
       await context.tip();
       const { height, index } = (await findTransaction(node, indexed, { recent: RECENT_BLOCKS })).value;
       const block = (await readExecuted(node, height)).value;
@@ -57,12 +55,22 @@ const onTransaction =
       return answer(context, block, { ...found, eth });
     });
 
-async function logsOf(context: RequestContext, block: readonly Executed[], transaction: Executed): Promise<Emitted> {
-  if (transaction.result.code !== EXIT_OK) return { logs: [], firstLogIndex: 0 };
-  const outcome = (await replayedLogs(context, block))[transaction.index] as Checked<Emitted>;
-  if (outcome.verdict === 'verified') return outcome.value;
-  context.tolerate({ ...outcome, message: `The receipt's logs are not proven. ${outcome.message}` });
-  return claimedLogs(context, transaction);
+/** Clients need a list, so logs that are not proven are an empty one, with a verdict beside it. */
+async function logsOf(context: RequestContext, transaction: Executed): Promise<Record<string, unknown>> {
+  if (transaction.result.code !== EXIT_OK) return { logs: [] };
+  const { height, index } = transaction;
+  const outcome = (await provenLogs(context.node, height, () => context.parent())).transactions[
+    index
+  ] as Checked<Emitted>;
+  if (outcome.verdict === 'verified') return { logs: formatLogs(transaction, outcome.value) };
+  const failure = { ...outcome, message: `The receipt's logs are not proven. ${outcome.message}` };
+  if (context.allows(failure)) {
+    context.tolerate(failure);
+    return { logs: formatLogs(transaction, await claimedLogs(context, transaction)) };
+  }
+  if (!isLasting(failure)) throw new VerdictError(failure);
+  context.gaps.push(gapOf(height, transaction, failure));
+  return { logs: [], logsVerdict: failure.verdict, logsReason: failure.reason };
 }
 
 async function receiptOf(
@@ -71,7 +79,7 @@ async function receiptOf(
   transaction: EthExecuted,
 ): Promise<unknown> {
   const { height, index, header, eth, decoded, result } = transaction;
-  const logs = formatLogs(transaction, await logsOf(context, block, transaction));
+  const logs = await logsOf(context, transaction);
   const market = height > 1 && (await gasMarketAfter(context.node, height - 1)).value;
   const created = createdContract(decoded.message, result);
   return {
@@ -90,15 +98,27 @@ async function receiptOf(
     ...(!hasRun(transaction) && { executed: false }),
     root: ethHex(header.appHash),
     logsBloom: EMPTY_BLOOM,
-    logs,
+    ...logs,
   };
 }
 
+const inBlock = onTransaction(async (_context, _block, transaction) => formatTransaction(transaction));
+
+/** One that this provider sent, while the proven state still has its nonce unused. */
+async function pending(context: RequestContext, hash: Uint8Array): Promise<unknown> {
+  const sent = context.sent.waiting(hash);
+  if (!sent) return null;
+  const state = context.accept(await stateAfter(context.node, await context.latest()));
+  if (((await state.actor(sent.from))?.nonce ?? 0n) > sent.eth.nonce) return null;
+  return { ...formatSigned({ ...sent.eth, hash }), blockHash: null, blockNumber: null, transactionIndex: null };
+}
+
 export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
-  eth_getTransactionByHash: onTransaction(async (_context, _block, transaction) => formatTransaction(transaction)),
+  eth_getTransactionByHash: async (context, params) =>
+    (await inBlock(context, params)) ?? pending(context, bytesParam(params[0], 'The transaction hash', 32)),
   eth_getTransactionReceipt: onTransaction(receiptOf),
   eth_getBlockReceipts: onBlock(async (context, height) => {
-    const block = (await readExecuted(context.node, height)).value;
+    const block = await executedIn(context.node, height);
     const listed = ethereumIn(block);
     // Ethereum's receipts cannot say "not run", and a client would take this one for the transaction's failure.
     const refused = listed.find((transaction) => !hasRun(transaction));
@@ -108,14 +128,12 @@ export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
     }
     return Promise.all(listed.map((transaction) => receiptOf(context, block, transaction)));
   }),
-  async eth_sendRawTransaction({ node }, [raw]) {
+  async eth_sendRawTransaction({ node, sent }, [raw]) {
     const { chainId } = (await node.header(node.trust.height)).value.header;
     const outgoing = prepareTransaction(textParam(raw, 'The transaction'), chainId);
     const { accepted, answer } = await broadcast(node, outgoing);
     if (!accepted)
       throw new ProviderRpcError(REJECTED, answer.message, { verdict: answer.verdict, reason: answer.reason });
-    const hash = ethHex(outgoing.eth?.walletHash ?? outgoing.hash);
-    await indexedHash(node, hash, async () => outgoing.hash);
-    return hash;
+    return ethHex(sent.add(outgoing));
   },
 };

@@ -63,6 +63,8 @@ const method = (name: string, ...params: unknown[]): Question => ({
     const api = new EthereumApi(await fleet.chain(), { parent: await fleet.parentNode() });
     try {
       const result = await api.connect({ signal: fleet.signal })(name, params);
+      // A gap admits to not knowing, and the logs beside it are then only some.
+      if ((result as any)?.gaps?.length) return { verdict: 'unverified' };
       // Null means "not yet".
       return { verdict: 'verified', value: { result: result ?? undefined } };
     } catch (error: any) {
@@ -114,6 +116,10 @@ const QUESTIONS: Question[] = [
   claim('message', { hash: roughHash(/call up with 30/) }, 0, 'rough'),
   claim('message', { hash: roughHash(/release.* 6 /) }, 0, 'rough'),
   claim('message', { hash: roughManifest.accounts.dee }, 0, 'rough'),
+  claim('tokens', { address: roughManifest.accounts.ben, height: '45', scan: '5' }, 0, 'rough'),
+  claim('history', { address: roughManifest.accounts.eve, height: '53', scan: '2' }, 3, 'rough'),
+  claim('history', { address: roughManifest.accounts.ben, height: '45', scan: '5' }, 0, 'rough'),
+  claim('validators', { height: '165', last: '6' }, 3),
   method('eth_chainId'),
   method('net_version'),
   method('eth_blockNumber'),
@@ -137,6 +143,14 @@ const QUESTIONS: Question[] = [
   method('eth_maxPriorityFeePerGas'),
   method('eth_feeHistory', '0x3', '0x39', [50]),
   method('debug_traceTransaction', TX.tokenTransfer, { tracer: 'flatCallTracer' }),
+  method('debug_traceBlockByNumber', '0x31', { tracer: 'callTracer' }),
+  method('debug_traceBlockByHash', BLOCK_56, { tracer: 'noopTracer' }),
+  method('debug_traceCall', { to: TOKEN, data: BALANCE_OF_ADA }, '0x3c', { tracer: 'prestateTracer' }),
+  method('eth_simulateV1', { blockStateCalls: [{ calls: [{ to: TOKEN, data: BALANCE_OF_ADA }] }] }, '0x3c'),
+  method('sextant_getLogs', { address: TOKEN, fromBlock: '0x2f', toBlock: '0x31' }),
+  method('eth_getUncleCountByBlockNumber', '0x39'),
+  method('eth_getUncleCountByBlockHash', BLOCK_56),
+  method('eth_syncing'),
 ];
 
 interface Exchange {
@@ -290,6 +304,6 @@ test('the sweep sees a reading that repeats what it was told', async () => {
 test("the sweep has every one of the provider's methods that reads the chain", () => {
   const swept = new Set(QUESTIONS.map(({ name }) => name.split(' ')[0]));
   const rest = Object.keys(METHODS).filter((name) => !swept.has(name));
-  // An estimate needs the actors' code, which no recording has.
-  expect(rest.sort()).toEqual(['eth_accounts', 'eth_estimateGas', 'eth_sendRawTransaction', 'web3_clientVersion']);
+  // An estimate needs the actors' code, which no recording has, or is a node's word.
+  expect(rest.sort()).toEqual(['eth_accounts', 'eth_estimateGas', 'eth_mining', 'eth_sendRawTransaction', 'net_listening', 'web3_clientVersion', 'web3_sha3']);
 });

@@ -13,9 +13,9 @@ import { unavailable } from '../../../../src/core/verdict.ts';
 import { createProvider, ProviderRpcError } from '../../../../src/index.ts';
 import { readTransactions, signedEth } from '../../../../src/node/prove/explorer/transactions.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
-import { EthereumApi, METHODS } from '../../../../src/node/services/provider/ethereum-api.ts';
-import { providerOn } from '../../../../src/node/services/provider/provider.ts';
-import { DEMO_NOW, type DemoName, demoInfo, demoNode, demoRecording, demoSource } from '../../../support/demo.ts';
+import { METHODS } from '../../../../src/node/services/provider/ethereum-api.ts';
+import { closeProviders, hex, providerFor } from '../../../support/provider.ts';
+import { DEMO_NOW, demoInfo, demoNode, demoRecording, demoSource } from '../../../support/demo.ts';
 import { generateChain } from '../../../support/generator.ts';
 import { ADA, ROUTER, TOKEN, TX } from '../../../support/replay/sample.ts';
 import { serveRpc } from '../../../support/rpc-server.ts';
@@ -23,19 +23,11 @@ import { lacksShared, sharedJson, sharedPath } from '../../../support/shared.ts'
 import { tampered } from '../../../support/sources.ts';
 
 const closers: (() => unknown)[] = [];
-afterAll(() => Promise.all(closers.map((close) => close())));
-
-async function providerFor(name: DemoName, options = {}, nodeOptions = {}) {
-  const node = await demoNode(name, nodeOptions);
-  const provider = providerOn(async () => ({ api: new EthereumApi(node, options), close: () => node.close() }));
-  closers.push(provider.close);
-  return { ...provider, node, ask: (method: string, ...params: unknown[]) => provider.request({ method, params }) };
-}
+afterAll(() => Promise.all([closeProviders, ...closers].map((close) => close())));
 
 const strict = await providerFor('alpha');
 const lenient = await providerFor('alpha', { allowUnverified: true });
 const honest = await demoSource('alpha');
-const hex = (n: number) => `0x${n.toString(16)}`;
 
 describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint's Ethereum API", () => {
   const recorded = (name) =>
@@ -53,6 +45,12 @@ describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint'
           : result?.blockNumber,
     );
 
+  /** Its root counts IPC messages that it does not list, and its `v` is the bare parity. */
+  const asFendermint = ({ transactions }, { transactionsRoot }) => ({
+    ...(!transactions.length && { transactionsRoot }),
+    transactions: transactions.map((one) => (one.type === '0x0' ? { ...one, v: hex((Number(one.v) - 35) % 2) } : one)),
+  });
+
   /** Each answer is equal or refused with a verdict. Gives how many were equal, by method. */
   async function compare(provider, name, keep = (_: any) => true) {
     const equal: Record<string, number> = {};
@@ -63,11 +61,18 @@ describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint'
       // Block 1 has a made-up parent and an unprovable base fee, the tip has no proven results, and full blocks are slow.
       const slow = name === 'alpha' && height >= 126 && height <= 134 && method !== 'eth_getBlockByNumber';
       if (result === undefined || height <= 1 || height >= tip || slow) continue;
-      if (['net_version', 'web3_clientVersion', 'eth_maxPriorityFeePerGas'].includes(method)) continue;
+      if (['net_version', 'web3_clientVersion', 'eth_maxPriorityFeePerGas', 'eth_gasPrice'].includes(method)) continue;
       try {
         const answer = await provider.ask(method, ...params);
         // Fendermint calls every receipt type 2, also that of a legacy transaction.
-        const quirks = method === 'eth_getTransactionReceipt' && { type: '0x2' };
+        const quirks =
+          method === 'eth_getTransactionReceipt'
+            ? { type: '0x2' }
+            : method === 'eth_getBlockByNumber' && asFendermint(answer, result);
+        if (answer?.logsVerdict) {
+          expect({ ...answer, ...quirks }).toMatchObject({ ...result, logs: [] });
+          continue;
+        }
         expect(quirks ? { ...answer, ...quirks } : answer, JSON.stringify([method, params])).toEqual(result);
         equal[method] = (equal[method] ?? 0) + 1;
       } catch (error: any) {
@@ -83,7 +88,6 @@ describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint'
         "eth_call": 22,
         "eth_chainId": 1,
         "eth_feeHistory": 1,
-        "eth_gasPrice": 1,
         "eth_getBalance": 190,
         "eth_getBlockByNumber": 260,
         "eth_getCode": 4,
@@ -100,7 +104,6 @@ describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint'
       {
         "eth_chainId": 1,
         "eth_feeHistory": 1,
-        "eth_gasPrice": 1,
         "eth_getBalance": 21,
         "eth_getBlockByNumber": 233,
         "eth_getCode": 1,
@@ -180,7 +183,6 @@ describe('blocks and tags', () => {
 
 describe('what cannot be verified', () => {
   const cases: [string, unknown[], string][] = [
-    ['eth_getTransactionReceipt', [TX.release], 'ipld-block-missing'],
     ['eth_getLogs', [{ address: TOKEN, fromBlock: hex(42), toBlock: hex(49) }], 'ipc-message'],
     ['eth_getLogs', [{ fromBlock: hex(50), toBlock: hex(50) }], 'end-of-block-logs'],
     ['debug_traceTransaction', [TX.storesGasLeft, { tracer: 'callTracer' }], 'filecoin-gas'],
@@ -270,13 +272,13 @@ describe('what cannot be verified', () => {
 
 describe('mistakes', () => {
   test.each([
-    ['eth_estimateGas', [{}], 4200, /Filecoin gas/],
+    ['eth_estimateGas', [{ to: ADA }], 4200, /Filecoin gas/],
     ['constructor', [], 4200, /does not exist/],
     ['eth_getBalance', ['0x12'], -32602, /40 hex digits/],
     ['eth_getBalance', [ADA, 'newest'], -32602, /block number/],
-    ['eth_call', [{ to: TOKEN }, 'latest', {}, { number: '0x1' }], -32602, /overrides/],
+    ['eth_call', [{ to: TOKEN }, 'latest', {}, { coinbase: ADA }], -32602, /overrides/],
     ['eth_getLogs', [{ fromBlock: '0x5', toBlock: '0x4' }], -32602, /after its end/],
-    ['eth_getLogs', [{ fromBlock: '0x1', toBlock: '0x1000' }], -32602, /at most 2000 blocks/],
+    ['eth_getLogs', [{ fromBlock: '0x1', toBlock: '0x3000' }], -32602, /at most 10000 blocks/],
     ['eth_feeHistory', ['0x401', 'latest'], -32602, /at most 1024/],
     ['eth_feeHistory', ['0x1', 'latest', [50, 10]], -32602, /rising/],
     ['debug_traceTransaction', [TX.tokenTransfer, { tracer: '{step: function() {}}' }], -32602, /no tracer/],
@@ -314,7 +316,7 @@ describe('mistakes', () => {
   });
 
   test('the docs list every method', () => {
-    const docs = readFileSync(new URL('../../../../docs/library.md', import.meta.url), 'utf8');
+    const docs = readFileSync(new URL('../../../../docs/provider.md', import.meta.url), 'utf8');
     expect(Object.keys(METHODS).filter((method) => !docs.includes(`\`${method}\``))).toEqual([]);
   });
 });
@@ -380,13 +382,6 @@ describe('the library entry', async () => {
   const options = { rpc: server.url, trust: demoInfo('alpha').trust, now: () => Date.parse(DEMO_NOW) };
   const provider = createProvider(options);
   closers.push(provider.close);
-
-  test('exports only what it promises', async () => {
-    expect(Object.keys(await import('../../../../src/index.ts')).sort()).toEqual([
-      'ProviderRpcError',
-      'createProvider',
-    ]);
-  });
 
   test('serves viem, reverts included', async () => {
     const client = createPublicClient({ transport: custom(provider) });

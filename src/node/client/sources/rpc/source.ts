@@ -163,6 +163,13 @@ function stateHandlers(rpc: RpcClient, name: string): Handlers {
       if (code) throw unavailable('source-error', `${name} answered a query with the error code ${code}.`);
       return response.base64('value');
     },
+    async estimateGas(request, signal) {
+      const { estimateOf, estimateQuery } = await import('../../../../core/ipc/estimate.ts');
+      const response = await query(estimateQuery(request), 0, signal);
+      if (response.number('code') || !response.has('value'))
+        throw unavailable('request-unsupported', `${name} does not estimate gas.`);
+      return estimateOf(response.base64('value'));
+    },
   };
 }
 

@@ -1,0 +1,132 @@
+/**
+ * Rules out, without running them, the blocks and transactions that cannot have logged under some addresses.
+ * An empty list of addresses means any. Whatever cannot be ruled out, for want of data too, is kept.
+ */
+import { equalBytes, ethHex, type Hex } from '../../../core/bytes.ts';
+import { addressId, delegatedEthAddress } from '../../../core/fvm/address.ts';
+import { readCode } from '../../../core/fvm/evm.ts';
+import { OWN_GATEWAY, readCounters } from '../../../core/ipc/gateway.ts';
+import { EXIT_OK } from '../../../core/ipc/outcome.ts';
+import { ifAvailable } from '../../../core/reading.ts';
+import { filecoinAddress, maskedId } from '../../../core/replay/ledger.ts';
+import { logsOnlyAsItself } from '../../../core/replay/reach.ts';
+import { VerdictError } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
+import { limiter } from '../../platform/timing.ts';
+import { type Executed, readTransactions } from '../explorer/transactions.ts';
+import { gatewayOf, readSubnet } from '../finality/subnet.ts';
+import { checkpointAt } from '../reads/checkpoint.ts';
+import { type StateReader, stateAfter } from '../reads/state.ts';
+
+const BLOCKS_AT_ONCE = 8;
+
+export interface Candidate {
+  readonly height: number;
+  /** It is one, or may be, and the gateway is among the addresses. */
+  readonly checkpoint: boolean;
+}
+
+/** A block's height, and the parent's that its top-down message names. */
+type Step = readonly [height: number, parentHeight: number];
+
+/** A contract logs under its Ethereum address, though a filter may name it by its masked id. */
+export async function emitterOf(state: StateReader, address: Hex): Promise<Hex> {
+  const binary = filecoinAddress(address);
+  const delegated = addressId(binary) !== undefined && (await state.actor(binary))?.delegated;
+  const eth = delegated && delegatedEthAddress(delegated);
+  return eth ? ethHex(eth) : address;
+}
+
+/** A contract's actor is never removed. So one that is not there after a block logged nothing up to it. */
+async function anyExists(chain: Chain, addresses: readonly Hex[], height: number): Promise<boolean> {
+  if (!addresses.length) return true;
+  const state = (await stateAfter(chain, height)).value;
+  for (const address of addresses) if (await state.contract(filecoinAddress(address))) return true;
+  return false;
+}
+
+/**
+ * The blocks among `steps` whose top-down message may have delivered something. The gateway's count of deliveries
+ * only grows, so its value on either side settles a whole run.
+ */
+async function deliveries(chain: Chain, steps: readonly Step[]): Promise<number[]> {
+  const [first, last] = [steps[0], steps.at(-1)];
+  if (!first || !last) return [];
+  const counters = async (height: number) => readCounters(gatewayOf((await stateAfter(chain, height)).value));
+  const [before, after] = (await ifAvailable(Promise.all([counters(first[0] - 1), counters(last[0])]))) ?? [];
+  // Finding the parent's height where it belongs shows that the gateway's layout is the one we know.
+  if (after?.parentFinality === last[1] && after.appliedDown === before?.appliedDown) return [];
+  if (steps.length === 1) return [first[0]];
+  const half = steps.length >> 1;
+  return [...(await deliveries(chain, steps.slice(0, half))), ...(await deliveries(chain, steps.slice(half)))];
+}
+
+async function checkpoints(chain: Chain, addresses: readonly Hex[], heights: readonly number[]): Promise<number[]> {
+  const [first, last] = [heights[0] as number, heights.at(-1) as number];
+  const gateway = async () =>
+    emitterOf((await stateAfter(chain, last)).value, maskedId(addressId(OWN_GATEWAY) as bigint));
+  const emitter = addresses.length ? await ifAvailable(gateway()) : undefined;
+  if (emitter && !addresses.includes(emitter)) return [];
+  const [early, late] = await Promise.all([first, last].map((height) => ifAvailable(readSubnet(chain, height))));
+  const period = early?.value.period === late?.value.period ? late?.value.period : undefined;
+  const found: number[] = [];
+  for (const height of heights.filter((height) => !period || height % period === 0)) {
+    const checkpoint = await ifAvailable(checkpointAt(chain, height));
+    if (!checkpoint || checkpoint.value) found.push(height);
+  }
+  return found;
+}
+
+/** The blocks from `from` to `to` that must be run to know their logs, in order. The others cost a request each at most. */
+export async function findCandidates(
+  chain: Chain,
+  addresses: readonly Hex[],
+  from: number,
+  to: number,
+): Promise<Candidate[]> {
+  const exists = async (height: number) => (await ifAvailable(anyExists(chain, addresses, height))) ?? true;
+  if (!(await exists(to))) return [];
+  const heights = Array.from({ length: to - from + 1 }, (_, offset) => from + offset);
+  const inTurn = limiter(BLOCKS_AT_ONCE);
+  const busy = new Set<number>();
+  const steps: Step[] = [];
+  // Downwards, since a header vouches for those below it.
+  const read = heights.toReversed().map((height) =>
+    inTurn(async () => {
+      const block = await readTransactions(chain, height).catch((error) => {
+        if (!(error instanceof VerdictError) || error.failure.reason !== 'height-pruned') throw error;
+      });
+      const [only, ...others] = block?.value ?? [];
+      if (only?.decoded.kind === 'top-down' && !others.length) steps.push([height, only.decoded.height]);
+      else if (only || !block) busy.add(height);
+    }),
+  );
+  await Promise.all(read);
+  steps.sort(([a], [b]) => a - b);
+  for (const height of await deliveries(chain, steps)) busy.add(height);
+  const ends = await checkpoints(chain, addresses, heights);
+  const candidates = heights
+    .map((height) => ({ height, checkpoint: ends.includes(height) }))
+    .filter(({ height, checkpoint }) => checkpoint || busy.has(height));
+  // Those before the first contract's deployment.
+  while (candidates[0] && !(await exists(candidates[0].height))) candidates.shift();
+  return candidates;
+}
+
+async function isConfined(chain: Chain, { height, decoded }: Executed, addresses: readonly Hex[]): Promise<boolean> {
+  const recipient = decoded.kind === 'signed' && delegatedEthAddress(decoded.message.to);
+  if (!recipient) return false;
+  const [to, after] = [decoded.message.to, (await stateAfter(chain, height)).value];
+  const contract = await after.contract(to);
+  if (!contract) return true;
+  if (!addresses.length || addresses.includes(ethHex(recipient))) return false;
+  const old = await (await stateAfter(chain, height - 1)).value.contract(to);
+  if (!old || old.destroyed || contract.destroyed || !equalBytes(old.codeHash, contract.codeHash)) return false;
+  return logsOnlyAsItself(await readCode(await after.tree(), contract));
+}
+
+/** False for a transaction that failed, ran no code, or went to another contract that can make nobody else log. */
+export async function mayLogAs(chain: Chain, transaction: Executed, addresses: readonly Hex[]): Promise<boolean> {
+  if (transaction.decoded.kind === 'signed' && transaction.result.code !== EXIT_OK) return false;
+  return !(await ifAvailable(isConfined(chain, transaction, addresses)));
+}

@@ -1,0 +1,174 @@
+import { afterAll, describe, expect, test, vi } from 'vitest';
+import { parseHex } from '../../../../src/core/bytes.ts';
+import { logsOf } from '../../../../src/core/ipc/logs.ts';
+import { logsOnlyAsItself } from '../../../../src/core/replay/reach.ts';
+import { unavailable } from '../../../../src/core/verdict.ts';
+import { hexLog } from '../../../../src/node/prove/replay/replay.ts';
+import { MAX_FILTERS } from '../../../../src/node/services/provider/filters.ts';
+import { demoRecording, demoSource } from '../../../support/demo.ts';
+import { actorChain, BUSY, OUTER, TOPIC } from '../../../support/fvm/chain.ts';
+import { closeProviders, hex, providerFor } from '../../../support/provider.ts';
+import { ADA, TOKEN, TX } from '../../../support/replay/sample.ts';
+
+afterAll(closeProviders);
+
+const strict = await providerFor('alpha');
+const honest = await demoSource('alpha');
+const recording = await demoRecording('alpha');
+const places = (list) => list.map(({ blockNumber, transactionIndex }) => `${+blockNumber}.${+transactionIndex}`);
+
+/** The token's logs as the live node told them. */
+async function recorded(from: number, to: number) {
+  const logs: unknown[] = [];
+  for (let height = from; height <= to; height++) {
+    for (const { events } of (await honest.get('results', { height })).transactions) {
+      const own = logsOf(events).map(hexLog);
+      logs.push(...own.filter(({ address }) => address === TOKEN).map((log) => ({ ...log, blockNumber: hex(height) })));
+    }
+  }
+  return logs;
+}
+
+describe('gaps', () => {
+  const range = { address: TOKEN, fromBlock: '0x0', toBlock: hex(70) };
+
+  test('sextant_getLogs gives the proven logs and names the rest, with or without the opt-in', async () => {
+    const { logs, gaps } = await strict.ask('sextant_getLogs', range);
+    expect(logs).toMatchObject(await recorded(1, 70));
+    expect(places(gaps)).toEqual(['46.0', '51.1', '51.2', '51.3', '65.0']);
+    expect(gaps[1]).toMatchObject({ verdict: 'unavailable', reason: 'ipld-block-missing' });
+    const lenient = await providerFor('alpha', { allowUnverified: true });
+    expect(await lenient.ask('sextant_getLogs', { fromBlock: hex(46), toBlock: hex(46) })).toMatchObject({
+      logs: [],
+      gaps: [{ reason: 'ipc-message' }],
+    });
+  });
+
+  test('a checkpoint is one for a filter that may match the gateway', async () => {
+    const { gaps } = await strict.ask('sextant_getLogs', { fromBlock: hex(66), toBlock: hex(81) });
+    expect(gaps).toMatchObject([70, 80].map((at) => ({ blockNumber: hex(at), reason: 'end-of-block-logs' })));
+  });
+
+  test('a receipt has its proven status, and says that its logs are missing', async () => {
+    const warned = vi.fn();
+    const provider = await providerFor('alpha');
+    provider.on('warning', warned);
+    expect(await provider.ask('eth_getTransactionReceipt', TX.release)).toMatchObject({
+      status: '0x1',
+      logs: [],
+      logsVerdict: 'unavailable',
+      logsReason: 'ipld-block-missing',
+    });
+    expect(warned).toHaveBeenCalledWith(expect.objectContaining({ reason: 'logs-gap' }));
+  });
+
+  test('re-execution closes one', async () => {
+    const { chain, source } = await actorChain();
+    const ask = async (code: boolean) => {
+      const node = { trust: chain.trust(2), now: chain.now, sources: [source({ code })] };
+      const filter = { fromBlock: hex(BUSY), toBlock: hex(BUSY) };
+      return (await providerFor('alpha', {}, node)).ask('sextant_getLogs', filter);
+    };
+    expect(await ask(true)).toMatchObject({ logs: expect.arrayContaining([expect.objectContaining({ address: OUTER, topics: [TOPIC] })]), gaps: [] });
+    expect(await ask(false)).toMatchObject({ logs: [], gaps: [{ transactionIndex: '0x0' }] });
+  });
+
+  test('a rule lets one method pass, for one reason', async () => {
+    const provider = await providerFor('alpha', { allowUnverified: [' eth_getlogs:ipc-message', 'eth_call'] });
+    const at = (height: number) => provider.ask('eth_getLogs', { fromBlock: hex(height), toBlock: hex(height) });
+    expect(await at(46)).toHaveLength(3);
+    await expect(at(51)).rejects.toMatchObject({ data: { reason: 'ipld-block-missing' } });
+    expect((await provider.ask('eth_getTransactionReceipt', TX.release)).logs).toEqual([]);
+    const mistaken = await providerFor('alpha', { allowUnverified: ['getLogs'] });
+    await expect(mistaken.ask('eth_chainId')).rejects.toThrow(/"getlogs" names no method/);
+  });
+
+  test.each([
+    ['5f5fa0', true],
+    ['5ffa', true],
+    ['61f1f4', true],
+    ['00f1', true],
+    ['005bf1', false],
+    ['57f4', false],
+    ['0060ff5bff', false],
+    ['f0', false],
+    ['f5', false],
+  ])('code %s logs only as itself: %s', (code, expected) => expect(logsOnlyAsItself(parseHex(code))).toBe(expected));
+});
+
+test('quiet blocks cost about a request each', async () => {
+  const get = vi.fn(honest.get);
+  const provider = await providerFor('alpha', {}, { sources: [{ name: 'counted', get }] });
+  await provider.ask('eth_blockNumber');
+  get.mockClear();
+  expect(await provider.ask('eth_getLogs', { address: TOKEN, fromBlock: hex(70), toBlock: hex(116) })).toEqual([]);
+  console.log(get.mock.calls.length, JSON.stringify(Object.entries(Object.groupBy(get.mock.calls, ([k]) => k)).map(([k, v]) => [k, v!.length])));
+  expect(get.mock.calls.length).toBeLessThan(100);
+});
+
+describe('watchers', () => {
+  async function watching(height: number, fails = () => false) {
+    let time = recording.timeOf(height);
+    const now = () => time;
+    const live = await demoSource('alpha', now);
+    const get = (kind, params) =>
+      kind === 'results' && fails() ? Promise.reject(unavailable('not-found', 'Not now.')) : live.get(kind, params);
+    const provider = await providerFor('alpha', {}, { now, sources: [{ name: 'live', get }] });
+    const gaps: unknown[] = [];
+    provider.on('gap', (gap) => gaps.push(gap));
+    const moveTo = async (next: number) => {
+      time = recording.timeOf(next);
+      await vi.waitFor(async () => expect(await provider.ask('eth_blockNumber')).toBe(hex(next - 1)), 20_000);
+    };
+    return { ...provider, gaps, moveTo };
+  }
+
+  test("a filter gets every log of the token's life once and in order, and hears of each gap", async () => {
+    const { ask, gaps, moveTo } = await watching(30);
+    const id = await ask('eth_newFilter', { address: TOKEN });
+    const logs: unknown[] = [];
+    for (const height of [43, 50, 51, 125, recording.last]) {
+      await moveTo(height);
+      logs.push(...(await Promise.all([0, 1].map(() => ask('eth_getFilterChanges', id)))).flat());
+    }
+    expect(logs).toMatchObject(await recorded(1, recording.last - 1));
+    expect(logs).toHaveLength(6);
+    expect(places(gaps)).toEqual(expect.arrayContaining(['46.0', '117.0', '136.0', '158.0', '206.0', '263.0']));
+    expect(new Set(places(gaps)).size).toBe(gaps.length);
+    expect([await ask('eth_uninstallFilter', id), await ask('eth_uninstallFilter', id)]).toEqual([true, false]);
+    await expect(ask('eth_getFilterChanges', id)).rejects.toThrow('filter not found');
+  });
+
+  test("a source's passing fault is no gap, and loses nothing", async () => {
+    let down = true;
+    const { ask, gaps } = await watching(50, () => down);
+    const id = await ask('eth_newFilter', { address: TOKEN, fromBlock: hex(49) });
+    await expect(ask('eth_getFilterChanges', id)).rejects.toMatchObject({ data: { verdict: 'unavailable' } });
+    down = false;
+    expect([places(await ask('eth_getFilterChanges', id)), gaps]).toEqual([['49.1'], []]);
+    expect(places(await ask('eth_getFilterLogs', id))).toEqual(['49.1']);
+  });
+
+  test('subscriptions go on past a gap, and a filter of blocks gives their hashes', async () => {
+    const { ask, on, gaps, moveTo } = await watching(45);
+    const heard: Record<string, any[]> = {};
+    on('message', ({ data }) => (heard[data.subscription] = [...(heard[data.subscription] ?? []), data.result]));
+    const plain = await ask('eth_subscribe', 'logs', { address: TOKEN, topics: [null, null, `0x${ADA.slice(2).padStart(64, '0')}`] });
+    const whole = await ask('eth_subscribe', 'sextant_logs', { address: TOKEN, fromBlock: '0x0' });
+    const blocks = await ask('eth_newBlockFilter');
+    await moveTo(50);
+    await vi.waitFor(() => {
+      expect([places(heard[plain] ?? []), places(gaps)]).toEqual([['49.1'], ['46.0']]);
+      expect(places(heard[whole].flatMap(({ logs }) => logs))).toEqual(['42.1', '49.1']);
+    }, 20_000);
+    expect(places(heard[whole].flatMap((one) => one.gaps))).toEqual(['46.0']);
+    const hashes = await ask('eth_getFilterChanges', blocks);
+    expect([hashes.length, hashes[4]]).toEqual([5, heard[plain][0].blockHash]);
+  });
+
+  test('there is a limit on filters', async () => {
+    const { ask } = await providerFor('alpha');
+    await Promise.all(Array.from({ length: MAX_FILTERS }, () => ask('eth_newBlockFilter')));
+    await expect(ask('eth_newBlockFilter')).rejects.toMatchObject({ code: -32005 });
+  });
+});
