@@ -10,15 +10,16 @@ import { EXIT_OK } from '../../../core/ipc/outcome.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import { filecoinAddress, maskedId } from '../../../core/replay/ledger.ts';
 import { logsOnlyAsItself } from '../../../core/replay/reach.ts';
-import { VerdictError } from '../../../core/verdict.ts';
+import { failureOf } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { limiter } from '../../platform/timing.ts';
-import { type Executed, readTransactions } from '../explorer/transactions.ts';
+import { type Executed, readExecuted, readTransactions, type Transaction } from '../explorer/transactions.ts';
 import { gatewayOf, readSubnet } from '../finality/subnet.ts';
 import { checkpointAt } from '../reads/checkpoint.ts';
 import { type StateReader, stateAfter } from '../reads/state.ts';
 
 const BLOCKS_AT_ONCE = 8;
+const HEADER_SPAN = 32;
 
 export interface Candidate {
   readonly height: number;
@@ -77,7 +78,23 @@ async function checkpoints(chain: Chain, addresses: readonly Hex[], heights: rea
   return found;
 }
 
-/** The blocks from `from` to `to` that must be run to know their logs, in order. The others cost a request each at most. */
+/** A block's transactions, or nothing if it is pruned. */
+const unlessPruned = (chain: Chain, height: number): Promise<readonly Transaction[] | undefined> =>
+  readTransactions(chain, height).then(
+    ({ value }) => value,
+    (error) => {
+      if (failureOf(error).reason !== 'height-pruned') throw error;
+      return undefined;
+    },
+  );
+
+async function anyMayLog(chain: Chain, addresses: readonly Hex[], height: number): Promise<boolean> {
+  for (const transaction of (await readExecuted(chain, height)).value)
+    if (transaction.decoded.kind !== 'top-down' && (await mayLogAs(chain, transaction, addresses))) return true;
+  return false;
+}
+
+/** The blocks from `from` to `to` that must be run to know their logs, in order. */
 export async function findCandidates(
   chain: Chain,
   addresses: readonly Hex[],
@@ -86,22 +103,20 @@ export async function findCandidates(
 ): Promise<Candidate[]> {
   const exists = async (height: number) => (await ifAvailable(anyExists(chain, addresses, height))) ?? true;
   if (!(await exists(to))) return [];
+  // A header vouches for a span below it, which then comes in one request.
+  for (let top = to + 1; top > from; top -= HEADER_SPAN) await ifAvailable(chain.header(Math.max(from, top - HEADER_SPAN)));
   const heights = Array.from({ length: to - from + 1 }, (_, offset) => from + offset);
   const inTurn = limiter(BLOCKS_AT_ONCE);
   const busy = new Set<number>();
   const steps: Step[] = [];
-  // Downwards, since a header vouches for those below it.
-  const read = heights.toReversed().map((height) =>
-    inTurn(async () => {
-      const block = await readTransactions(chain, height).catch((error) => {
-        if (!(error instanceof VerdictError) || error.failure.reason !== 'height-pruned') throw error;
-      });
-      const [only, ...others] = block?.value ?? [];
-      if (only?.decoded.kind === 'top-down' && !others.length) steps.push([height, only.decoded.height]);
-      else if (only || !block) busy.add(height);
-    }),
-  );
-  await Promise.all(read);
+  const survey = async (height: number): Promise<void> => {
+    const block = await unlessPruned(chain, height);
+    const own = (block ?? []).flatMap(({ decoded }) => (decoded.kind === 'top-down' ? decoded.height : []));
+    if (own.length) steps.push([height, own.at(-1) as number]);
+    if (block?.length === own.length) return;
+    if (!block || ((await ifAvailable(anyMayLog(chain, addresses, height))) ?? true)) busy.add(height);
+  };
+  await Promise.all(heights.map((height) => inTurn(() => survey(height))));
   steps.sort(([a], [b]) => a - b);
   for (const height of await deliveries(chain, steps)) busy.add(height);
   const ends = await checkpoints(chain, addresses, heights);

@@ -145,7 +145,11 @@ export class EthereumApi {
 
   /** Gives one client its way to make requests, which rejects only with a `ProviderRpcError`. */
   connect({ notify, onUnverified, onRemarks, onGap, signal }: Client): Requester {
-    const within = async <T>(method: string, work: (context: RequestContext) => Promise<T>, backend = this.#backend): Promise<T> => {
+    const within = async <T>(
+      method: string,
+      work: (context: RequestContext) => Promise<T>,
+      backend = this.#backend,
+    ): Promise<T> => {
       const context = new RequestContext(backend, method, signal);
       try {
         const result = await work(context);

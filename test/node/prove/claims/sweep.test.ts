@@ -305,5 +305,13 @@ test("the sweep has every one of the provider's methods that reads the chain", (
   const swept = new Set(QUESTIONS.map(({ name }) => name.split(' ')[0]));
   const rest = Object.keys(METHODS).filter((name) => !swept.has(name));
   // An estimate needs the actors' code, which no recording has, or is a node's word.
-  expect(rest.sort()).toEqual(['eth_accounts', 'eth_estimateGas', 'eth_mining', 'eth_sendRawTransaction', 'net_listening', 'web3_clientVersion', 'web3_sha3']);
+  expect(rest.sort()).toEqual([
+    'eth_accounts',
+    'eth_estimateGas',
+    'eth_mining',
+    'eth_sendRawTransaction',
+    'net_listening',
+    'web3_clientVersion',
+    'web3_sha3',
+  ]);
 });

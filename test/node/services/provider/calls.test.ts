@@ -102,18 +102,25 @@ describe("a node's estimate", () => {
   test('is asked for with the message that Fendermint reads', () => {
     const variant = `0xa16b${Buffer.from('EstimateGas').toString('hex')}`;
     // version, to, from, nonce, value, limit, cap, premium, method, parameters
-    expect(ethHex(estimateQuery(request))).toBe(`${variant}8a00${'4300c801'}${'420064'}00${'420001'}0040401ae525aa15424107`);
-    expect(ethHex(estimateQuery({ ...request, to: NO_BYTES }))).toBe(`${variant}8a0042000a4200640042000100404004424107`);
+    expect(ethHex(estimateQuery(request))).toBe(
+      `${variant}8a00${'4300c801'}${'420064'}00${'420001'}0040401ae525aa15424107`,
+    );
+    expect(ethHex(estimateQuery({ ...request, to: NO_BYTES }))).toBe(
+      `${variant}8a0042000a4200640042000100404004424107`,
+    );
     const answer = { exit_code: 33, info: 'no', return_data: encodeCbor(parseHex('0102')), gas_limit: 0 };
     expect(estimateOf(encodeCbor(answer))).toEqual({ code: 33, info: 'no', output: parseHex('0102'), gasLimit: 0n });
   });
 
-  test('goes through a bridge, which sends the node nothing that it cannot read, and not too often', async ({ onTestFinished }) => {
+  test('goes through a bridge, which sends the node nothing that it cannot read, and not too often', async ({
+    onTestFinished,
+  }) => {
     const get = vi.fn(async () => advice);
     const server = await serveRpc({ name: 'node', get } as any);
     const upstream = new Upstream(rpcSource(server.url).get, 0);
     onTestFinished(() => void [server.close(), upstream.close()]);
-    const ask = (params) => upstream.get('estimateGas', decodeParams('estimateGas', encodeParams('estimateGas', params)));
+    const ask = (params) =>
+      upstream.get('estimateGas', decodeParams('estimateGas', encodeParams('estimateGas', params)));
     expect(decodeReply('estimateGas', encodeReply('estimateGas', await ask(request)))).toEqual(advice);
     expect(get.mock.calls).toEqual([['estimateGas', request]]);
     const wrong = [{ from: NO_BYTES }, { to: Uint8Array.of(9, 9) }, { to: idAddress(10) }, { value: 2n ** 128n }];

@@ -69,7 +69,10 @@ describe('gaps', () => {
       const filter = { fromBlock: hex(BUSY), toBlock: hex(BUSY) };
       return (await providerFor('alpha', {}, node)).ask('sextant_getLogs', filter);
     };
-    expect(await ask(true)).toMatchObject({ logs: expect.arrayContaining([expect.objectContaining({ address: OUTER, topics: [TOPIC] })]), gaps: [] });
+    expect(await ask(true)).toMatchObject({
+      logs: expect.arrayContaining([expect.objectContaining({ address: OUTER, topics: [TOPIC] })]),
+      gaps: [],
+    });
     expect(await ask(false)).toMatchObject({ logs: [], gaps: [{ transactionIndex: '0x0' }] });
   });
 
@@ -102,7 +105,6 @@ test('quiet blocks cost about a request each', async () => {
   await provider.ask('eth_blockNumber');
   get.mockClear();
   expect(await provider.ask('eth_getLogs', { address: TOKEN, fromBlock: hex(70), toBlock: hex(116) })).toEqual([]);
-  console.log(get.mock.calls.length, JSON.stringify(Object.entries(Object.groupBy(get.mock.calls, ([k]) => k)).map(([k, v]) => [k, v!.length])));
   expect(get.mock.calls.length).toBeLessThan(100);
 });
 
@@ -153,7 +155,10 @@ describe('watchers', () => {
     const { ask, on, gaps, moveTo } = await watching(45);
     const heard: Record<string, any[]> = {};
     on('message', ({ data }) => (heard[data.subscription] = [...(heard[data.subscription] ?? []), data.result]));
-    const plain = await ask('eth_subscribe', 'logs', { address: TOKEN, topics: [null, null, `0x${ADA.slice(2).padStart(64, '0')}`] });
+    const plain = await ask('eth_subscribe', 'logs', {
+      address: TOKEN,
+      topics: [null, null, `0x${ADA.slice(2).padStart(64, '0')}`],
+    });
     const whole = await ask('eth_subscribe', 'sextant_logs', { address: TOKEN, fromBlock: '0x0' });
     const blocks = await ask('eth_newBlockFilter');
     await moveTo(50);
