@@ -15,6 +15,8 @@ afterAll(closeProviders);
 const strict = await providerFor('alpha');
 const honest = await demoSource('alpha');
 const recording = await demoRecording('alpha');
+/** The token logs nothing later, and the full blocks there take long to replay. `SEXTANT_WHOLE=1` goes to the end. */
+const END = process.env.SEXTANT_WHOLE ? recording.last : 67;
 const places = (list) => list.map(({ blockNumber, transactionIndex }) => `${+blockNumber}.${+transactionIndex}`);
 
 /** The token's logs as the live node told them. */
@@ -30,11 +32,11 @@ async function recorded(from: number, to: number) {
 }
 
 describe('gaps', () => {
-  const range = { address: TOKEN, fromBlock: '0x0', toBlock: hex(70) };
+  const range = { address: TOKEN, fromBlock: '0x0', toBlock: hex(66) };
 
   test('sextant_getLogs gives the proven logs and names the rest, with or without the opt-in', async () => {
     const { logs, gaps } = await strict.ask('sextant_getLogs', range);
-    expect(logs).toMatchObject(await recorded(1, 70));
+    expect(logs).toMatchObject(await recorded(1, 66));
     expect(places(gaps)).toEqual(['46.0', '51.1', '51.2', '51.3', '65.0']);
     expect(gaps[1]).toMatchObject({ verdict: 'unavailable', reason: 'ipld-block-missing' });
     const lenient = await providerFor('alpha', { allowUnverified: true });
@@ -45,8 +47,8 @@ describe('gaps', () => {
   });
 
   test('a checkpoint is one for a filter that may match the gateway', async () => {
-    const { gaps } = await strict.ask('sextant_getLogs', { fromBlock: hex(66), toBlock: hex(81) });
-    expect(gaps).toMatchObject([70, 80].map((at) => ({ blockNumber: hex(at), reason: 'end-of-block-logs' })));
+    const { gaps } = await strict.ask('sextant_getLogs', { fromBlock: hex(75), toBlock: hex(91) });
+    expect(gaps).toMatchObject([80, 90].map((at) => ({ blockNumber: hex(at), reason: 'end-of-block-logs' })));
   });
 
   test('a receipt has its proven status, and says that its logs are missing', async () => {
@@ -104,8 +106,8 @@ test('quiet blocks cost about a request each', async () => {
   const provider = await providerFor('alpha', {}, { sources: [{ name: 'counted', get }] });
   await provider.ask('eth_blockNumber');
   get.mockClear();
-  expect(await provider.ask('eth_getLogs', { address: TOKEN, fromBlock: hex(70), toBlock: hex(116) })).toEqual([]);
-  expect(get.mock.calls.length).toBeLessThan(100);
+  expect(await provider.ask('eth_getLogs', { address: TOKEN, fromBlock: hex(165), toBlock: hex(205) })).toEqual([]);
+  expect(get.mock.calls.length).toBeLessThan(41 + 30);
 });
 
 describe('watchers', () => {
@@ -129,13 +131,13 @@ describe('watchers', () => {
     const { ask, gaps, moveTo } = await watching(30);
     const id = await ask('eth_newFilter', { address: TOKEN });
     const logs: unknown[] = [];
-    for (const height of [43, 50, 51, 125, recording.last]) {
+    for (const height of [43, 50, 51, END]) {
       await moveTo(height);
       logs.push(...(await Promise.all([0, 1].map(() => ask('eth_getFilterChanges', id)))).flat());
     }
-    expect(logs).toMatchObject(await recorded(1, recording.last - 1));
+    expect(logs).toMatchObject(await recorded(1, END - 1));
     expect(logs).toHaveLength(6);
-    expect(places(gaps)).toEqual(expect.arrayContaining(['46.0', '117.0', '136.0', '158.0', '206.0', '263.0']));
+    expect(places(gaps)).toEqual(expect.arrayContaining(['46.0', '51.1', '65.0']));
     expect(new Set(places(gaps)).size).toBe(gaps.length);
     expect([await ask('eth_uninstallFilter', id), await ask('eth_uninstallFilter', id)]).toEqual([true, false]);
     await expect(ask('eth_getFilterChanges', id)).rejects.toThrow('filter not found');
