@@ -104,7 +104,8 @@ export async function findCandidates(
   const exists = async (height: number) => (await ifAvailable(anyExists(chain, addresses, height))) ?? true;
   if (!(await exists(to))) return [];
   // A header vouches for a span below it, which then comes in one request.
-  for (let top = to + 1; top > from; top -= HEADER_SPAN) await ifAvailable(chain.header(Math.max(from, top - HEADER_SPAN)));
+  for (let top = to + 1; top > from; top -= HEADER_SPAN)
+    await ifAvailable(chain.header(Math.max(from, top - HEADER_SPAN)));
   const heights = Array.from({ length: to - from + 1 }, (_, offset) => from + offset);
   const inTurn = limiter(BLOCKS_AT_ONCE);
   const busy = new Set<number>();
