@@ -10,6 +10,7 @@ import { loadClaim } from '../src/node/prove/claims/registry.ts';
 import { findTransaction, readExecuted } from '../src/node/prove/explorer/transactions.ts';
 import { readLadder } from '../src/node/prove/finality/ladder.ts';
 import { readReport } from '../src/node/prove/finality/report.ts';
+import { readTimeline } from '../src/node/prove/finality/timeline.ts';
 import { type Fleet, withFleet } from '../src/node/prove/fleet.ts';
 import { HttpBridge } from '../src/node/services/bridge-client/http-bridge.ts';
 import { DEMO_NOW, demoInfo, demoSource, testChecker } from '../test/support/demo.ts';
@@ -34,6 +35,13 @@ async function openAsPage(fleet: Fleet) {
 async function homePage(fleet: Fleet) {
   const { link } = await readReport(await openAsPage(fleet));
   if ('reason' in link) throw new Error(link.message);
+  return link;
+}
+
+async function homeDrawn(fleet: Fleet) {
+  const link = await homePage(fleet);
+  await fleet.foresee({ kind: 'timeline', args: {} });
+  await readTimeline(link.chain, link.subnet.value, link, (await link.parent.head()).value);
 }
 
 async function transactionPage(fleet: Fleet) {
@@ -49,6 +57,7 @@ const READINGS = [
   { what: '`finality`', read: claim('finality', {}), targets: [20, 1] },
   { what: '`message`', read: claim('message', messageArgs(JOURNEYS[0].hash)), targets: [60, 1] },
   { what: 'the home page’s first report', read: homePage, targets: [25, 2] },
+  { what: 'the home page with its timeline', read: homeDrawn, targets: [] },
   { what: 'a transaction with its result and its ladder', read: transactionPage, targets: [60, 3] },
 ];
 
@@ -62,7 +71,7 @@ export default async function run(): Promise<Row[]> {
     for (const [index, way] of ['RPC', 'HTTP bridge'].entries()) {
       for (const { what, read, alone, targets } of READINGS) {
         const cold = () =>
-          withFleet(
+          withFleet<unknown>(
             {
               trust: alone ? { subnet } : { subnet, parent },
               checker: testChecker,

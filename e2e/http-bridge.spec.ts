@@ -46,6 +46,7 @@ test('the page runs on an HTTP bridge alone, in few requests, and is then idle',
     await expect(page.locator('.chart svg')).toHaveCount(2);
     await settled(page);
     expect(asked[0]).toContain('/proofs/finality');
+    expect(asked.some((url) => url.includes('/proofs/timeline'))).toBe(true);
     expect(asked.filter((url) => url.startsWith('ws'))).toEqual([]);
     await screenshot(page, 'home-http');
 

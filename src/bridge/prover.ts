@@ -18,6 +18,8 @@ import { answer } from '../node/prove/claims/answer.ts';
 import type { Question } from '../node/prove/claims/claim.ts';
 import { loadClaim } from '../node/prove/claims/registry.ts';
 import { readLadder } from '../node/prove/finality/ladder.ts';
+import { readLink } from '../node/prove/finality/link.ts';
+import { readTimeline } from '../node/prove/finality/timeline.ts';
 import { Fleet } from '../node/prove/fleet.ts';
 import type { TrustRoots } from '../node/prove/network.ts';
 import { Transcript } from '../node/services/archive/transcript.ts';
@@ -30,17 +32,14 @@ import {
 import type { ServedChain } from './served-chain.ts';
 
 /** Traces and re-execution cost the bridge as much as they save the client. */
-const PROVEN_KINDS = [
-  'header',
+const PROVEN_KINDS = [  'header',
   'block',
   'checkpoint',
   'account',
   'call',
   'transaction',
   'finality',
-  'message',
-  'ladder',
-];
+  'message'];
 const PROOF_MS = 5000;
 const MAX_AT_ONCE = 4;
 const MAX_WAITING = 32;
@@ -57,12 +56,24 @@ export interface ProofRequest extends Question {
 const keyOf = (chainId: string, { kind, params, lack }: ProofLine): string =>
   `${chainId} ${kind} ${upperHex(params)} ${lack}`;
 
-/** A block's ladder is no claim, but the page of every block and transaction reads it. */
-async function ask(fleet: Fleet, { kind, args }: Question): Promise<unknown> {
-  if (kind !== 'ladder') return answer(fleet, await loadClaim(kind), args);
-  const height = parseHeight(args.height ?? '');
-  return readLadder(await fleet.chain(), await fleet.parentIfAny(), height, { relatives: fleet.relatives });
-}
+/** What the page reads, and no claim does. */
+const VIEWS = new Map<string, (fleet: Fleet, args: Question['args']) => Promise<unknown>>([
+  [
+    'ladder',
+    async (fleet, { height = '' }) =>
+      readLadder(await fleet.chain(), await fleet.parentIfAny(), parseHeight(height), { relatives: fleet.relatives }),
+  ],
+  [
+    'timeline',
+    async (fleet) => {
+      const link = await readLink(await fleet.chain(), await fleet.parent());
+      return readTimeline(link.chain, link.subnet.value, link, (await link.parent.head()).value);
+    },
+  ],
+]);
+
+const ask = async (fleet: Fleet, { kind, args }: Question): Promise<unknown> =>
+  VIEWS.get(kind)?.(fleet, args) ?? answer(fleet, await loadClaim(kind), args);
 
 /** What one run of a claim heard from each chain. */
 class Hearing {
@@ -144,7 +155,7 @@ export class BridgeProver {
    * causes, and may refuse it. The proof leaves out what the one named `since` held.
    */
   async prove(request: ProofRequest, since: string | undefined, admit: () => () => void): Promise<Proof> {
-    if (!PROVEN_KINDS.includes(request.kind))
+    if (!PROVEN_KINDS.includes(request.kind) && !VIEWS.has(request.kind))
       throw unavailable('request-unsupported', 'The bridge does not prove that.');
     const key = JSON.stringify([request, this.#chains().map(({ tip }) => tip)]);
     const kept = this.#proofs.get(key);

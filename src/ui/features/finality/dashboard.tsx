@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { type ReactElement, useMemo } from 'react';
 import { hasValue } from '../../../core/reading.ts';
 import type { FinalityReport } from '../../../node/prove/finality/report.ts';
 import type { SubnetState } from '../../../node/prove/finality/subnet.ts';
@@ -21,15 +21,19 @@ import './finality.css';
 const BLOCKS_UNNOTICED = 3;
 
 function Flow({ report, own }: { report: FinalityReport; own: SubnetState }): ReactElement {
-  const { chain } = useSession();
+  const { chain, fleet } = useSession();
   const link = 'subnet' in report.link ? report.link : undefined;
+  const linked = link !== undefined;
+  // Only the first reads many blocks. Each later one adds a few.
+  const foreseen = useMemo(() => linked && fleet.foresee({ kind: 'timeline', args: {} }), [fleet, linked]);
   // A timeline is drawn with the report that it was read for, and never with a later one.
   const { value: last, failure } = useLatest(async () => {
+    await foreseen;
     const head = hasValue(report.parentHead) ? report.parentHead.value : undefined;
     return { report, link, height: own.height, timeline: await readTimeline(chain, own, link, head) };
   }, [report]);
   // One that was read before the parent answered would say that nothing has crossed.
-  const awaited = link !== undefined || ('reason' in report.link && report.link.reason === 'parent-pending');
+  const awaited = linked || ('reason' in report.link && report.link.reason === 'parent-pending');
   const drawn = awaited && !last?.link ? undefined : last;
   const trails = drawn && own.height - drawn.height > BLOCKS_UNNOTICED;
   return (

@@ -49,10 +49,12 @@ function targetsOf(settings: Settings, from: SavedNetwork | undefined): Target[]
   const isSaved = (name: string): boolean => from?.settings.params.get(name) === params.get(name);
   const chainId = isSaved('trust') ? from?.chainId : undefined;
   const parentVerified = isSaved('parent-trust') && from?.chainId !== undefined && !from.parentUntried;
+  const bridges = settings.peers.filter(isHttpPeer);
   return [
-    ...settings.peers.filter(isHttpPeer).map((rpc) => ({ rpc, bridge: true, trust, chainId })),
+    ...bridges.map((rpc) => ({ rpc, bridge: true, trust, chainId })),
     ...rpcs.map((rpc) => ({ rpc, trust, chainId, network: { settings, role: 'subnet' as const } })),
-    ...(parentTrust ? parentRpcs : []).map((rpc) => ({
+    ...(parentTrust ? (parentRpcs.length ? parentRpcs : bridges) : []).map((rpc) => ({
+      bridge: !parentRpcs.length,
       network: { settings, role: 'parent' as const },
       rpc,
       trust: parentVerified ? undefined : parentTrust,
