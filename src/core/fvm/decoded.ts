@@ -20,7 +20,7 @@ interface Entry {
   readonly size: number;
 }
 
-const generation = () => ({ entries: new WeakMap<Uint8Array, Entry>(), bytes: 0 });
+const generation = () => ({ entries: new WeakMap<Uint8Array, Entry>(), bytes: 0, count: 0 });
 
 /**
  * An entry is found by the very array that was hashed, so it vouches for no other bytes. Weak entries
@@ -33,6 +33,10 @@ export class DecodedBlocks {
 
   get bytes(): number {
     return this.#young.bytes + this.#old.bytes;
+  }
+
+  get entries(): number {
+    return this.#young.count + this.#old.count;
   }
 
   resize(limit: number): void {
@@ -58,6 +62,7 @@ export class DecodedBlocks {
     if (this.#young.bytes + entry.size > this.#limit / 2) [this.#young, this.#old] = [generation(), this.#young];
     this.#young.entries.set(bytes, entry);
     this.#young.bytes += entry.size;
+    this.#young.count++;
   }
 }
 

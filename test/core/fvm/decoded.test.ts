@@ -28,6 +28,7 @@ test('decoded blocks stay within their limit while their bytes live on, and one 
   }
   // A link takes some 700 bytes, so eight such blocks fill the limit.
   expect(blocks.filter(({ bytes, cid }) => decoded.get(bytes, cid)).length).toBeLessThanOrEqual(8);
+  expect(decoded.entries).toBeGreaterThan(3);
   decoded.resize(1000);
   expect(decoded.bytes).toBe(0);
 });
@@ -45,7 +46,7 @@ test('reading a state that changes is counted, and follows the budget', async ()
   expect((await readLink(chain, fendermintParent(parent))).onParent.verdict).toBe('verified');
   const [before, after] = [await stateAfter(chain, 12), await stateAfter(chain, 13)];
   expect(after.value.root.equals(before.value.root)).toBe(false);
-  const counted = () => memoryReport().find(({ name }) => name === 'decoded IPLD blocks')!.bytes;
+  const counted = () => memoryReport().find(({ name }) => name === 'decoded state')!.bytes;
   expect(counted()).toBeGreaterThan(100_000);
   setMemoryBudget(100_000);
   expect(counted()).toBe(0);

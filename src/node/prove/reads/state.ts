@@ -13,9 +13,9 @@ import { perChain } from '../../platform/chain-cache.ts';
 import { appHashAfter, readAppState } from './app-state.ts';
 
 trackMemory({
-  name: 'decoded IPLD blocks',
+  name: 'decoded state',
   kind: 'cache',
-  read: () => ({ bytes: decodedBlocks.bytes }),
+  read: () => ({ bytes: decodedBlocks.bytes, entries: decodedBlocks.entries }),
   share: { maxBytes: DECODED_BYTES, resize: (limit) => decodedBlocks.resize(limit) },
 });
 
