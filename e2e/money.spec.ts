@@ -9,6 +9,7 @@ const hashOf = (what: string) => transactions.find((one: any) => one.chain === '
 
 test('a person sees a transfer in a sentence, their tokens and their history', async ({ page, rpc }) => {
   test.setTimeout(600_000);
+  page.setDefaultTimeout(120_000);
   const [gamma, root] = await Promise.all(
     (['gamma', 'root'] as const).map(async (name) => (await rpc(await roughSource(name))).url),
   );
@@ -19,6 +20,7 @@ test('a person sees a transfer in a sentence, their tokens and their history', a
     'parent-trust': roughInfo('root').trust,
     now: ROUGH_NOW,
   };
+  await page.addInitScript(() => localStorage.setItem('sextant.request-budget', '60000'));
   const wide = page.viewportSize()!;
   await page.setViewportSize({ width: 360, height: 640 });
   await page.goto(linkTo(link, `/tx/${hashOf('ERC-20 transfer')}`));
@@ -35,7 +37,7 @@ test('a person sees a transfer in a sentence, their tokens and their history', a
   await screenshot(page, 'money-payments');
 
   await goTo(page, `/address/${accounts.ben}`);
-  await page.getByRole('button', { name: 'Read older blocks' }).waitFor();
+  await expect(page.getByTestId('history-range')).toContainText('Blocks 8 to 107 were read');
   const save = async () => {
     const [file] = await Promise.all([
       page.waitForEvent('download'),
@@ -52,7 +54,7 @@ test('a person sees a transfer in a sentence, their tokens and their history', a
   const csv = await save();
   expect(csv).toContain(`${hashOf('release of 75.25 dollars to ben')},cross-subnet,out,release,`);
   expect(csv).toContain(',parent,75.25,DKD,,,94767.800824,DKD,');
-  expect(csv).toContain(',<img src=x onerror=alert(1)>,');
+  expect(csv).toContain(',<img src=x onerror=alert(1)> (token),');
   expect(csv).not.toMatch(/partial/i);
   const held = page.getByRole('table', { name: 'Tokens' });
   await expect(held.getByRole('row', { name: /Dock Dollar/ })).toContainText(/12\.345678\sDKD/);

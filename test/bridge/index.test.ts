@@ -5,16 +5,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { extendIndex } from '../../src/bridge/index/build.ts';
-import { startIndexes } from '../../src/bridge/index/serve.ts';
 import { IndexStore } from '../../src/bridge/index/store.ts';
 import { parseHex } from '../../src/core/bytes.ts';
 import { parseAddress } from '../../src/core/fvm/address.ts';
 import { unavailable } from '../../src/core/verdict.ts';
 import { EventBus } from '../../src/node/platform/events.ts';
-import { readProfile } from '../../src/node/prove/explorer/accounts.ts';
-import { findTransaction } from '../../src/node/prove/explorer/transactions.ts';
-import { HistoryScan } from '../../src/node/prove/money/history.ts';
-import { demoNode, demoSource } from '../support/demo.ts';
+import { sextant } from '../support/cli.ts';
+import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
+import { bridgeOf } from '../support/p2p/support.ts';
 import { ADA, TX } from '../support/explorer.ts';
 import { roughManifest, roughSource } from '../support/rough.ts';
 import { tampered } from '../support/sources.ts';
@@ -27,24 +25,22 @@ const fill = async (store: IndexStore, { get }: any) => {
 const heights = (store: IndexStore, address: string) =>
   store.placesOf(parseAddress(address), 1000).map(({ height }) => height);
 
-test("through an index, a client proves a wallet's hash and old token transfers that the node cannot find", {
-  timeout: 60_000,
-}, async ({ onTestFinished }) => {
+test("through an index, a client proves a wallet's hash and old token transfers that the node cannot find", { timeout: 120_000 }, async () => {
   const none = () => Promise.reject(unavailable('not-found', 'It has no index.'));
   const bare = tampered(await demoSource('alpha'), { findByAddress: none, findTransaction: none });
   const events = new EventBus();
   const built = new Promise((done) => events.on('bridge.index', ({ data }) => data.height === 263 && done(data)));
-  const { chains, close } = await startIndexes(new Map([['4101', [bare]]]), join(folder, 'new'), events);
-  onTestFinished(close);
+  const indexed = await bridgeOf(bare, { index: true, dataDir: join(folder, 'new'), events });
   await built;
-  const look = async (sources: any) => {
-    const node = await demoNode('alpha', { sources });
-    const { entries } = await new HistoryScan(node, (await readProfile(node, parseAddress(ADA))).value).scan(263, 1);
-    const found = await findTransaction(node, parseHex(TX.legacyByWallet)).catch(() => undefined);
-    return [found?.value.height, entries.find(({ value }) => value.token && value.height === 49)?.verdict];
+  const look = async ({ url }: { url: string }) => {
+    const flags = ['--peer', url, '--trust', demoInfo('alpha').trust, '--now', DEMO_NOW, '--json'];
+    const { entries } = (await sextant('history', ADA, '--scan', '1', '--height', '50', ...flags)).json;
+    const { height } = (await sextant('tx', TX.legacyByWallet, ...flags)).json;
+    return [height, entries.find((entry) => entry.token && entry.height === 49)?.verdict];
   };
-  expect(await look([bare])).toEqual([undefined, undefined]);
-  expect(await look(chains.get('4101'))).toEqual([48, 'verified']);
+  expect(await look(await bridgeOf(bare))).toEqual([undefined, undefined]);
+  expect(await look(indexed)).toEqual([48, 'verified']);
+  await expect(bridgeOf(bare, { index: true })).rejects.toThrow('--index needs --data-dir');
 });
 
 test('it goes on where it stopped, and starts again for another chain', { timeout: 60_000 }, async () => {

@@ -19,6 +19,7 @@ export function register(program: Command): void {
       repeatable,
     )
     .option('--data-dir <dir>', 'keep its identity and certificate here, so that its addresses last')
+    .option('--index', 'keep an index of addresses and hashes in --data-dir, for whole histories')
     .option('--max-clients <count>', 'the most connections that it holds (default: 2000)')
     .option('--peer <multiaddr>', 'another bridge, to share gossip and discovery with; repeatable', repeatable)
     .option('--resolver <multiaddr>', "a Fendermint node's IPLD resolver, for votes and blocks; repeatable", repeatable)

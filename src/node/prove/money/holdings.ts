@@ -38,7 +38,7 @@ export async function holdingsIn(
 ): Promise<Reading<Holding>[]> {
   // Most contracts hold nothing for the account, and one call shows that.
   if (!seen.length && !isNamed && !(await reader.balance(holder)).value) return [];
-  const token = await reader.token(seen[0]?.value.token?.standard);
+  const token = await reader.token(seen.find(({ verdict }) => verdict === 'verified')?.value.token?.standard);
   if (!token.value) return [];
   const flagged = seen.filter(({ value }) => value.disagrees);
   const base = { ...token.value, disagrees: flagged.length > 0 };

@@ -81,7 +81,7 @@ export class TokenReader {
     return derive(isToken ? 'ERC-20' : undefined, asked);
   }
 
-  /** `undefined` if it answers like no token. `logged` is the standard that its logs follow, where some were seen. */
+  /** `undefined` if it answers like no token. `logged` is the standard that its proven logs follow, where some were seen. */
   async token(logged?: Standard): Promise<Reading<Token | undefined>> {
     const declared = logged ? undefined : await this.standard();
     const standard = logged ?? declared?.value;

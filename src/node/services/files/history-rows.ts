@@ -42,7 +42,8 @@ export function historyRows(history: Answer<History>, coin: Coin, abis: AbiRegis
       to,
       subnet,
       amount: token ? ungrouped(tokenNumberOf(amount, token)) : coinCell(BigInt(amount), coin),
-      unit: token ? token.symbol : unitCell(coin),
+      // A token may share its symbol with the chain's coin, and a sum by unit must not mix them.
+      unit: token ? `${token.symbol ?? 'units'} (token)` : unitCell(coin),
       token: token?.address,
       tokenId: id && `#${id}`,
       fee: fee === undefined ? undefined : coinCell(fee, coin),

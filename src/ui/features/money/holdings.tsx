@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { Hex } from '../../../core/bytes.ts';
 import { formatTokenId } from '../../../core/money/token.ts';
 import type { Reading } from '../../../core/reading.ts';
@@ -33,25 +33,38 @@ const COLUMNS: readonly Column<Reading<Holding>>[] = [
   },
 ];
 
+interface HoldingsProps {
+  readonly holder: Hex;
+  readonly height: number;
+  /** Until it is read, only the state's contracts are asked. */
+  readonly history: History | undefined;
+}
+
 /** It is read again when the history has a new token transfer, and not at every block. */
-export function Holdings({ holder, history }: { holder: Hex; history: History }): ReactNode {
+export function Holdings({ holder, height: newest, history }: HoldingsProps): ReactNode {
   const { chain } = useSession();
-  const transfers = history.entries.filter(({ value }) => value.token);
+  const transfers = history?.entries.filter(({ value }) => value.token) ?? [];
+  const [height, readFrom] = [history?.height ?? newest, history?.completeness.readFrom];
   const { value, failure } = useAsync(
-    async () => ({ ...(await readHoldings(chain, history.height, holder, transfers)), history }),
-    [chain, holder, transfers.length, history.completeness.readFrom],
+    async () => ({ ...(await readHoldings(chain, height, holder, transfers)), height, readFrom }),
+    [chain, holder, transfers.length, readFrom],
   );
-  const trouble = failure ?? value?.failures[0];
-  if (!trouble && !value?.held.length) return !value && <span data-loading hidden />;
+  // The last list names its own block, so it may stay until the next is there.
+  const [last, setLast] = useState(value);
+  if (value && value !== last) setLast(value);
+  const trouble = failure ?? last?.failures[0];
+  const busy = !value && !failure && <span data-loading hidden />;
+  if (!trouble && !last?.held.length) return busy;
   return (
     <Card title="Tokens">
+      {busy}
       {trouble && <Problem failure={trouble} />}
-      {value && (
+      {last && (
         <>
-          <Table label="Tokens" columns={COLUMNS} rows={value.held} empty="No balance could be read" />
+          <Table label="Tokens" columns={COLUMNS} rows={last.held} empty="No balance could be read" />
           <p className="muted small">
-            After block {formatCount(value.history.height)}.{' '}
-            {searchNote(value.history.completeness.readFrom, value.askedAll)}
+            After block {formatCount(last.height)}.{' '}
+            {last.readFrom ? searchNote(last.readFrom, last.askedAll) : 'The logs are not read yet, and may name more.'}
           </p>
         </>
       )}

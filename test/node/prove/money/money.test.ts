@@ -8,6 +8,8 @@ import { tokensClaim } from '../../../../src/node/prove/claims/tokens.ts';
 import { transactionClaim } from '../../../../src/node/prove/claims/transaction.ts';
 import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
+import { holdingsIn } from '../../../../src/node/prove/money/holdings.ts';
+import { TokenReader } from '../../../../src/node/prove/money/tokens.ts';
 import { readMoves } from '../../../../src/node/prove/money/summary.ts';
 import { BlockTransfers } from '../../../../src/node/prove/money/transfers.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
@@ -75,6 +77,13 @@ describe('tokens', { timeout: 120_000 }, () => {
   test('are found in the state where no block that was read tells of them', async () => {
     const { value } = await tokensClaim.prove(on(await demoNode('alpha')), { address: ADA, scan: '1' });
     expect(value.tokens).toMatchObject([{ address: TOKEN, standard: 'ERC-20' }]);
+  });
+
+  test("keep their standard where a forged log has another's form", async () => {
+    const token = { address: who('Dollar'), standard: 'ERC-721' };
+    const forged: any = { verdict: 'unverified', reason: 'events-unproven', value: { token, id: '1' } };
+    const [held] = await holdingsIn(new TokenReader(gamma, 107, who('Dollar') as any), who('ben') as any, [forged], false);
+    expect(held).toMatchObject({ verdict: 'verified', value: { standard: 'ERC-20', balance: '12345678' } });
   });
 
   test('that cannot be asked make the list unverified, and their transfers too', async () => {

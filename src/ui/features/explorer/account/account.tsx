@@ -139,9 +139,7 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           <BlockLink height={height} />
         </Stat>
       </Stats>
-      {holder && history.answer && (
-        <Holdings key={pinned ? height : 0} holder={holder} history={history.answer.value} />
-      )}
+      {holder && <Holdings key={`${holder} ${pinned && height}`} holder={holder} height={height} history={history.answer?.value} />}
       <Card>
         <Facts>
           {label && <Fact label="Label">{label}</Fact>}
