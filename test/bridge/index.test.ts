@@ -12,8 +12,8 @@ import { unavailable } from '../../src/core/verdict.ts';
 import { EventBus } from '../../src/node/platform/events.ts';
 import { sextant } from '../support/cli.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
-import { bridgeOf } from '../support/p2p/support.ts';
 import { ADA, TX } from '../support/explorer.ts';
+import { bridgeOf } from '../support/p2p/support.ts';
 import { roughManifest, roughSource } from '../support/rough.ts';
 import { tampered } from '../support/sources.ts';
 
@@ -25,7 +25,9 @@ const fill = async (store: IndexStore, { get }: any) => {
 const heights = (store: IndexStore, address: string) =>
   store.placesOf(parseAddress(address), 1000).map(({ height }) => height);
 
-test("through an index, a client proves a wallet's hash and old token transfers that the node cannot find", { timeout: 120_000 }, async () => {
+test("through an index, a client proves a wallet's hash and old token transfers that the node cannot find", {
+  timeout: 120_000,
+}, async () => {
   const none = () => Promise.reject(unavailable('not-found', 'It has no index.'));
   const bare = tampered(await demoSource('alpha'), { findByAddress: none, findTransaction: none });
   const events = new EventBus();

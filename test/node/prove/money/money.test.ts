@@ -9,8 +9,8 @@ import { transactionClaim } from '../../../../src/node/prove/claims/transaction.
 import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
 import { holdingsIn } from '../../../../src/node/prove/money/holdings.ts';
-import { TokenReader } from '../../../../src/node/prove/money/tokens.ts';
 import { readMoves } from '../../../../src/node/prove/money/summary.ts';
+import { TokenReader } from '../../../../src/node/prove/money/tokens.ts';
 import { BlockTransfers } from '../../../../src/node/prove/money/transfers.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
 import { sextant } from '../../../support/cli.ts';
@@ -82,7 +82,12 @@ describe('tokens', { timeout: 120_000 }, () => {
   test("keep their standard where a forged log has another's form", async () => {
     const token = { address: who('Dollar'), standard: 'ERC-721' };
     const forged: any = { verdict: 'unverified', reason: 'events-unproven', value: { token, id: '1' } };
-    const [held] = await holdingsIn(new TokenReader(gamma, 107, who('Dollar') as any), who('ben') as any, [forged], false);
+    const [held] = await holdingsIn(
+      new TokenReader(gamma, 107, who('Dollar') as any),
+      who('ben') as any,
+      [forged],
+      false,
+    );
     expect(held).toMatchObject({ verdict: 'verified', value: { standard: 'ERC-20', balance: '12345678' } });
   });
 

@@ -139,7 +139,14 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           <BlockLink height={height} />
         </Stat>
       </Stats>
-      {holder && <Holdings key={`${holder} ${pinned && height}`} holder={holder} height={height} history={history.answer?.value} />}
+      {holder && (
+        <Holdings
+          key={`${holder} ${pinned && height}`}
+          holder={holder}
+          height={height}
+          history={history.answer?.value}
+        />
+      )}
       <Card>
         <Facts>
           {label && <Fact label="Label">{label}</Fact>}
