@@ -93,7 +93,7 @@ test('a block leads to its transactions, which decode with an added ABI', async 
   await shoot(page, 'block');
   const csv = (await download(page, /as CSV/)).trim().split('\r\n');
   expect(csv).toHaveLength(5);
-  expect(csv[1]).toMatch(/^57,0,.*,0x074b5bc4.*,0,\d+,verified,true$/);
+  expect(csv[1]).toMatch(/^0x074b5bc4\w+,57,0,.*,0,\d+,verified,true,Call 0x1003e2d2,0,0\.000010014,FIL$/);
 
   await goTo(page, `/tx/${TX.htmlReason}`);
   await expect(page.getByTestId('revert-reason')).toHaveText('<b>closed</b> for the night');

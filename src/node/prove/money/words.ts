@@ -70,6 +70,6 @@ export function describeCompleteness(known: Completeness, top: number, coin?: Co
     remainder === '0' && !blocks.length
       ? `The entries add up to the proven balance, ${span}.`
       : `The entries leave a remainder of ${formatAmount(remainder, coin)} in the proven balance, ${span}.${blocks.length ? ` It changed without an entry in block ${named}.` : ''}`,
-    `${readFrom > top ? 'No block was' : `Blocks ${count(readFrom)} to ${count(top)} were`} read for tokens. A source can hide a token's log, and payments that cancel out can go unseen.`,
+    `${readFrom > top ? 'No block was' : `Blocks ${count(readFrom)} to ${count(top)} were`} read in full.${readFrom > 1 ? ' Older token transfers and incoming calls without value may be missing.' : ''} A source can hide a token's log, and payments that cancel out can go unseen.`,
   ];
 }
