@@ -34,7 +34,8 @@ function actionOf({ kind, call, direction, index }: Entry, abis: AbiRegistry): s
   if (kind === 'token') return 'Token transfer';
   if (kind === 'internal') return index === undefined ? 'Tips' : 'Paid by a contract';
   if (kind === 'cross-subnet') return direction === 'in' ? 'From another chain' : 'To another chain';
-  return (call && methodOf(call, abis)) ?? 'Transfer';
+  const method = call && methodOf(call, abis);
+  return method?.startsWith('0x') ? `Call ${method}` : (method ?? 'Transfer');
 }
 
 function Other({ entry: { direction, from, to, subnet } }: { entry: Entry }): ReactElement {
@@ -96,8 +97,11 @@ function columnsOf(abis: AbiRegistry): Column<Reading<Entry>>[] {
         const { value: entry } = reading;
         return (
           <div className="wrap-amount">
-            {entry.amount !== '0' && SIGNS[entry.direction]}
-            <MovedAmount {...entry} /> <VerdictBadge of={reading} subject={`Entry of block ${entry.height}`} compact />
+            <span className="nowrap">
+              {entry.amount !== '0' && SIGNS[entry.direction]}
+              <MovedAmount {...entry} />
+            </span>{' '}
+            <VerdictBadge of={reading} subject={`Entry of block ${entry.height}`} compact />
             <div className="muted small">
               {entry.token && <TokenLink token={entry.token} />}
               {entry.fee !== undefined && (
