@@ -29,6 +29,16 @@ const relocateUrls = (folder) => ({
   },
 });
 
+/** The library's store and workers are another module in a page, so that no module of Node's gets into its bundle. */
+const browserPlatform = {
+  name: 'browser-platform',
+  resolveId: {
+    filter: { id: /^\.\/platform\.ts$/ },
+    handler: (_, importer) =>
+      dirname(importer) === join(root, 'src', 'library') ? join(dirname(importer), 'platform.browser.ts') : null,
+  },
+};
+
 /** Gives the paths of the modules that went in. */
 async function bundle(dir, platform, folder, input) {
   const { output } = await build({
@@ -36,7 +46,7 @@ async function bundle(dir, platform, folder, input) {
     input,
     platform,
     external,
-    plugins: [relocateUrls(folder)],
+    plugins: [relocateUrls(folder), platform === 'browser' && browserPlatform],
     transform: { target: 'node20' },
     output: { dir, chunkFileNames: `${folder}/[name]-[hash].js` },
   });

@@ -7,8 +7,8 @@ import { libp2pPeers } from '../node/client/http-peers.ts';
 import { parseRelativeRoots } from '../node/client/relatives.ts';
 import { rpcSource } from '../node/client/sources/rpc/source.ts';
 import type { Source } from '../node/client/sources/source.ts';
-import type { ChainStore } from '../node/client/store/chain-store.ts';
 import type { Database } from '../node/client/store/database.ts';
+import { onSameClock } from '../node/client/store/same-clock.ts';
 import { parseTrust } from '../node/client/trust.ts';
 import { wallClock } from '../node/platform/clock.ts';
 import { parseDuration, parseInstant } from '../node/platform/durations.ts';
@@ -23,8 +23,6 @@ import type { NetworkFlags, TrustFlags } from './flags.ts';
 import { warn } from './output.ts';
 import { type ForeignParentFlags, hasForeignParent, isRootless } from './parent-flags.ts';
 import { loadUpgradePlan, watchUpgradePlan } from './upgrade-file.ts';
-
-const PINNED_CLOCK = 'pinned-clock';
 
 type WasmVerifier = Awaited<ReturnType<typeof loadVerifier>>;
 
@@ -78,20 +76,10 @@ async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: Ev
   return Database.open(folderBackend(dataDir), { events, budgetBytes });
 }
 
-/** A pinned clock can revive keys that are no longer trusted, so its headers never mix with the real clock's. */
-async function onSameClock(store: ChainStore | undefined, pinned: boolean): Promise<ChainStore | undefined> {
-  if (!store) return undefined;
-  const wasPinned = (await store.getMeta(PINNED_CLOCK))?.[0] === 1;
-  if (wasPinned === pinned) return store;
-  if (store.heights().length) {
-    warn(
-      `warning: The headers in --data-dir were verified ${wasPinned ? 'with' : 'without'} --now, so this run neither uses nor adds to them: give it a folder of its own.`,
-    );
-    return undefined;
-  }
-  await store.putMeta(PINNED_CLOCK, Uint8Array.of(Number(pinned)));
-  return store;
-}
+const onOtherClock = (wasPinned: boolean): void =>
+  warn(
+    `warning: The headers in --data-dir were verified ${wasPinned ? 'with' : 'without'} --now, so this run neither uses nor adds to them: give it a folder of its own.`,
+  );
 
 /** Subscribe to `events` beforehand to hear of trouble with the data folder. With `follow`, a Filecoin parent keeps up. */
 export async function openNetwork(
@@ -153,7 +141,8 @@ export async function openNetwork(
       opened.push(peers);
       return [...(own ?? []), ...peers.sources];
     },
-    store: async (role, trust) => trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined),
+    store: async (role, trust) =>
+      trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined, onOtherClock),
     filecoinAbove: {
       kind: 'filecoin',
       sources: async () => further.map((await import('../node/client/filecoin/lotus-source.ts')).lotusSource),

@@ -3,8 +3,12 @@ import type { Answer, Unproven } from '../core/reading.ts';
 import type { Failure, Verdict } from '../core/verdict.ts';
 import type { Remarks } from '../node/prove/claims/answer.ts';
 import type { JsonObject } from '../node/prove/claims/claim.ts';
+import type { Shortfall } from '../node/prove/claims/goals.ts';
+import { resultOf } from '../node/prove/claims/printed.ts';
 
 export const EXIT_USAGE = 2;
+/** Proven, and not what a script hoped for. */
+const EXIT_BAD_NEWS = 4;
 const EXIT_CODES: Readonly<Record<Verdict, number>> = { verified: 0, refuted: 1, unverified: 3, unavailable: 3 };
 
 export interface OutputFlags {
@@ -37,8 +41,9 @@ export class Exit extends Error {
   }
 }
 
-export function printFailure({ verdict, reason, message, source, facts }: Failure, { json }: OutputFlags): number {
-  if (json) print(JSON.stringify({ verdict, reason, message, source, facts }));
+export function printFailure(failure: Failure, { json }: OutputFlags): number {
+  const { verdict, reason, message, source } = failure;
+  if (json) print(JSON.stringify(resultOf(failure)));
   else warn(`${verdict} (${reason}): ${message}${source && !message.includes(source) ? ` Source: ${source}` : ''}`);
   return EXIT_CODES[verdict];
 }
@@ -63,18 +68,12 @@ export function report<T extends JsonObject>(
   const beside = aside && asideFields(aside);
   if (!('value' in checked)) throw new Exit(printFailure(checked, flags));
   for (const { message } of (checked.value as Remarks).warnings ?? []) warn(`warning: ${message}`);
+  if (flags.json) print(JSON.stringify({ ...resultOf(checked, flags.why), ...beside }));
   if (checked.verdict !== 'verified') {
-    const { value, ...failure } = checked;
-    if (flags.json) print(JSON.stringify({ ...failure, ...value, ...beside }));
-    else for (const line of describe(value)) print(line);
-    throw new Exit(printFailure(failure, {}));
+    if (!flags.json) for (const line of describe(checked.value)) print(line);
+    throw new Exit(printFailure(checked, {}));
   }
-  if (flags.json) {
-    print(
-      JSON.stringify({ verdict: checked.verdict, ...checked.value, ...beside, ...(flags.why && { why: checked.why }) }),
-    );
-    return;
-  }
+  if (flags.json) return;
   const [summary, ...details] = describe(checked.value);
   print(`verified: ${summary}`);
   for (const line of details) print(`  ${line}`);
@@ -84,6 +83,21 @@ export function report<T extends JsonObject>(
   if (flags.why)
     for (const [index, step] of checked.why.entries())
       print(`  ${index ? '    ' : 'why:'} ${index + 1}. ${step.message}`);
+}
+
+/** Prints a verdict, for a script that wants more than a proof. Only a goal that was met ends with 0. */
+export function reportGoal(printReport: () => void, shortfall: Shortfall | undefined): void {
+  let code = 0;
+  try {
+    printReport();
+  } catch (error) {
+    if (!(error instanceof Exit)) throw error;
+    code = error.code;
+  }
+  if (shortfall) warn(`sextant: ${shortfall.reason}: ${shortfall.message}`);
+  if (shortfall && code !== EXIT_CODES.refuted)
+    code = shortfall.verdict === 'verified' ? EXIT_BAD_NEWS : EXIT_CODES[shortfall.verdict];
+  if (code) throw new Exit(code);
 }
 
 export interface Progress {

@@ -6,7 +6,7 @@ import type {} from '../node/client/filecoin/f3-client.ts';
 import { EventBus } from '../node/platform/events.ts';
 import { answer } from '../node/prove/claims/answer.ts';
 import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
-import { exportEvidence } from '../node/services/archive/evidence.ts';
+import { exportEvidence, exportRenewed, openEvidence, trustFlags } from '../node/services/archive/evidence.ts';
 import { writeUserFile } from './files.ts';
 import type { NetworkFlags, ReadingFlags } from './flags.ts';
 import { type CliNetwork, openNetwork } from './network.ts';
@@ -15,9 +15,10 @@ import { progress, report, warn } from './output.ts';
 const MAX_WARNINGS = 20;
 
 /** Runs `work` with progress on standard error, and then names the sources that failed along the way. */
-export async function withNetwork<R extends Answer<unknown>>(
+export async function withNetwork<R extends Answer<unknown> | Failure>(
   flags: NetworkFlags,
   work: (network: CliNetwork) => Promise<R>,
+  follow = false,
 ): Promise<R | Failure> {
   const events = new EventBus();
   const line = progress();
@@ -28,7 +29,7 @@ export async function withNetwork<R extends Answer<unknown>>(
     const isTrouble = event.name === 'source.refuted' || event.name === 'source.failed' || event.name === 'f3.failed';
     if (isTrouble && troubles.size < MAX_WARNINGS) troubles.set(event.data.failure.message, event.message);
   });
-  const network = await openNetwork(flags, events);
+  const network = await openNetwork(flags, events, follow);
   try {
     const checked = await orFailure(work(network));
     if (checked.verdict !== 'verified') troubles.delete(checked.message);
@@ -40,17 +41,36 @@ export async function withNetwork<R extends Answer<unknown>>(
   }
 }
 
+/** With `--data-dir`, the roots that were given may have expired while the stored headers keep the trust alive. */
+async function exportTo<T extends JsonObject>(path: string, network: CliNetwork, claim: Claim<T>, args: ClaimArgs) {
+  const { file, result } = await (network.database
+    ? exportRenewed(network.fleet, claim, args)
+    : exportEvidence(network, claim, args));
+  await writeUserFile(path, file);
+  if (network.database) {
+    const { statedTrust, statedF3 } = await openEvidence(file);
+    const given = trustFlags(network.trust);
+    if (trustFlags(statedTrust).some((flag) => !given.includes(flag)))
+      warn(`The evidence starts from a later root. Check it with: ${trustFlags(statedTrust, statedF3).join(' ')}`);
+  }
+  return result;
+}
+
+/** Proves a claim from the network's sources, and saves its evidence if the flags ask for it. */
+export function proveClaim<T extends JsonObject>(
+  network: CliNetwork,
+  claim: Claim<T>,
+  args: ClaimArgs,
+  flags: ReadingFlags,
+): Promise<Answer<T>> {
+  return flags.export === undefined ? answer(network.fleet, claim, args) : exportTo(flags.export, network, claim, args);
+}
+
 /** Proves a claim from the flags' sources, saves its evidence if asked to, and prints the verdict. */
 export async function runClaim<T extends JsonObject>(
   claim: Claim<T>,
   args: ClaimArgs,
   flags: ReadingFlags,
 ): Promise<void> {
-  const checked = await withNetwork(flags, async (network) => {
-    if (flags.export === undefined) return answer(network.fleet, claim, args);
-    const { file, result } = await exportEvidence(network, claim, args);
-    await writeUserFile(flags.export, file);
-    return result;
-  });
-  report(checked, claim.describe, flags);
+  report(await withNetwork(flags, (network) => proveClaim(network, claim, args, flags)), claim.describe, flags);
 }

@@ -1,11 +1,15 @@
 export const OWN_REASONS = {
+  'alarm-raised': 'With `--fail-on-alarm`: a check of the severity `alarm` is raised.',
   'bad-input': 'What was typed or brought to the page cannot be used.',
   cancelled: 'The work was cancelled.',
+  'check-unknown': 'With `--fail-on-alarm`: a check could not be judged, so nothing shows that all is well.',
   'checker-busy': 'Too many checks are waiting for a worker.',
   'checker-closed': 'The checker was closed before it could answer.',
   'demo-missing': 'A file of the demo could not be loaded.',
   'internal-error': 'Sextant failed by a fault of its own.',
+  'message-failed': 'A message that was waited for provably failed, whether or not its value is refunded.',
   'player-silent': "The demo's player does not answer.",
+  'wait-timeout': 'The time ran out before what was waited for was proven. It may still happen.',
   'worker-failed': 'A worker could not start, or died.',
   'wrong-usage': "A command's flags or files cannot be used. The exit code is 2.",
 } as const;

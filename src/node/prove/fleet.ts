@@ -8,6 +8,7 @@ import type { Parent } from '../client/parent.ts';
 import type { Relatives } from '../client/relatives.ts';
 import type { Source } from '../client/sources/source.ts';
 import type { FollowOptions } from '../client/sync/follower.ts';
+import { sharedAborter } from '../platform/aborter.ts';
 import { wallClock } from '../platform/clock.ts';
 import { EventBus } from '../platform/events.ts';
 import type { ClaimContext, Question } from './claims/claim.ts';
@@ -30,7 +31,7 @@ export class Fleet implements ClaimContext {
   readonly heardAt: number | undefined;
   /** Aborts when the fleet closes. */
   readonly signal: AbortSignal;
-  readonly #closer = new AbortController();
+  readonly #closer = sharedAborter();
   readonly #opening = new Map<string, Promise<unknown>>();
   readonly #nodes = new Map<Role, LightNode>();
   #upgrades: UpgradePlan | undefined;

@@ -1,17 +1,23 @@
-import { finalityClaim } from '../../../node/prove/claims/finality.ts';
+import { type FinalityResult, finalityClaim } from '../../../node/prove/claims/finality.ts';
+import { alarmIn } from '../../../node/prove/claims/goals.ts';
 import type { ReadingFlags } from '../../flags.ts';
-import { warn } from '../../output.ts';
-import { runClaim } from '../../reading.ts';
+import { report, reportGoal, warn } from '../../output.ts';
+import { proveClaim, withNetwork } from '../../reading.ts';
 
-export function finality(flags: ReadingFlags): Promise<void> {
-  const prove: typeof finalityClaim.prove = async (context, args) => {
-    const answer = await finalityClaim.prove(context, args);
-    for (const { title, detail, advice, causes = [] } of Object.values(answer.value.checkDetails)) {
-      if (!title || flags.json) continue;
-      warn(`${title}. ${detail} ${advice}`);
-      for (const cause of causes) warn(`  ${cause.seen ? 'seen' : 'possible'}: ${cause.text} ${cause.advice}`);
-    }
-    return answer;
-  };
-  return runClaim({ ...finalityClaim, prove }, {}, flags);
+function explainRaised({ checkDetails }: FinalityResult): void {
+  for (const { title, detail, advice, causes = [] } of Object.values(checkDetails)) {
+    if (!title) continue;
+    warn(`${title}. ${detail} ${advice}`);
+    for (const cause of causes) warn(`  ${cause.seen ? 'seen' : 'possible'}: ${cause.text} ${cause.advice}`);
+  }
+}
+
+export async function finality(flags: ReadingFlags & { readonly failOnAlarm?: boolean }): Promise<void> {
+  const checked = await withNetwork(flags, (network) => proveClaim(network, finalityClaim, {}, flags));
+  const found = 'value' in checked ? checked.value : undefined;
+  if (found && !flags.json) explainRaised(found);
+  reportGoal(
+    () => report(checked, finalityClaim.describe, flags),
+    flags.failOnAlarm && found ? alarmIn(found) : undefined,
+  );
 }

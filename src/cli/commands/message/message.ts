@@ -1,14 +1,14 @@
 import { AbiRegistry } from '../../../core/abi/registry.ts';
+import { InputError } from '../../../core/verdict.ts';
 import { messageArgs, messageClaimWith } from '../../../node/prove/claims/message.ts';
 import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
 import { readUserFile } from '../../files.ts';
-import type { ReadingFlags } from '../../flags.ts';
 import { runClaim } from '../../reading.ts';
+import { type WaitFlags, waitForDelivery } from './wait.ts';
 
-export async function message(
-  query: string,
-  flags: ReadingFlags & { readonly abi?: readonly string[] },
-): Promise<void> {
+export async function message(query: string, flags: WaitFlags & { readonly abi?: readonly string[] }): Promise<void> {
+  if (flags.timeout !== undefined && !flags.wait) throw new InputError('--timeout needs --wait.');
   const added = await Promise.all((flags.abi ?? []).map(async (path) => parseAbiFile(await readUserFile(path), path)));
-  await runClaim(messageClaimWith(new AbiRegistry(added.flat())), messageArgs(query), flags);
+  const claim = messageClaimWith(new AbiRegistry(added.flat()));
+  await (flags.wait ? waitForDelivery(claim, query, flags) : runClaim(claim, messageArgs(query), flags));
 }

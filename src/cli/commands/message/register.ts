@@ -15,8 +15,12 @@ export function register(program: Command): void {
       "an ABI or a Hardhat or Foundry artifact to decode a failure's reason with; repeatable",
       repeatable,
     )
+    .option('--wait', 'wait until every message has provably succeeded; exit with 4 if one failed')
+    .option('--timeout <time>', 'with --wait, give up after this long, such as 30m, and exit with 3')
     .option('--sibling-rpc <url>', 'another name for --relative-rpc', repeatable);
-  withExamples(withPairFlags(message), `message 0xHASH --subnet ID ${EXAMPLE.subnet} ${EXAMPLE.parent}`).action(
-    async (query, flags) => (await import('./message.ts')).message(query, flags),
-  );
+  withExamples(
+    withPairFlags(message),
+    `message 0xHASH --subnet ID ${EXAMPLE.subnet} ${EXAMPLE.parent}`,
+    `message 0xHASH --wait --timeout 30m ${EXAMPLE.trusted} ${EXAMPLE.parent}`,
+  ).action(async (query, flags) => (await import('./message.ts')).message(query, flags));
 }

@@ -6,7 +6,7 @@ import { tracingId } from '../../../core/ipc/envelope.ts';
 import type { Refund } from '../../../core/ipc/fate.ts';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { type Answer, derive, hasValue, mapValue, type Reading } from '../../../core/reading.ts';
-import { type Failure, unavailable, type Verdict } from '../../../core/verdict.ts';
+import { type Failure, InputError, unavailable, type Verdict } from '../../../core/verdict.ts';
 import type { Rung } from '../finality/ladder.ts';
 import type { Journey } from '../tracker/journey.ts';
 import { parseQuery, type Tracked, Tracker } from '../tracker/tracker.ts';
@@ -129,6 +129,12 @@ export function summarise({ journeys, gaps, unsearched }: Tracked, abis = new Ab
 
 /** What to ask `messageClaim`. Evidence files without the edition were made before it asked for refunds. */
 export const messageArgs = (query: string): ClaimArgs => ({ hash: query, edition: '2' });
+
+/** What to ask while waiting. A search by address finds other messages as time passes, and proves no list whole. */
+export function arrivalArgs(query: string): ClaimArgs {
+  if ('hash' in parseQuery(query)) return messageArgs(query);
+  throw new InputError('To wait for a message, give the hash of the transaction that sent it, not an address.');
+}
 
 /** The cross-subnet messages of a transaction or an address: where each is, and where its value is. */
 export const messageClaimWith = (abis?: AbiRegistry): Claim<MessageResult> => ({

@@ -168,18 +168,40 @@ function underOtherRoot(failure: Failure, { statedTrust }: Evidence, given: Trus
   return undefined;
 }
 
+/** When the root's block was made. A store may have dropped it, and a source's word only picks among verified roots. */
+async function timeOfRoot(node: LightNode): Promise<bigint | undefined> {
+  const span = { from: node.trust.height, count: 1 };
+  const kept = node.asSource().get('headers', span);
+  const [header] = await kept.catch(() => node.ask((get) => get('headers', span))).catch(() => []);
+  return header?.time;
+}
+
 /** A running node's own root, or once that has expired, a header that it verified since and still trusts. */
-async function rootFor(node: LightNode, wanted: number | undefined): Promise<TrustRoot> {
-  for (const height of [node.trust.height, wanted]) {
-    const known = height && (await node.header(height).catch(() => undefined))?.value;
-    if (known && msFromNanos(known.header.time) + node.trustingPeriodMs > node.now())
-      return { height, hash: known.hash };
-  }
-  const { header, hash } = (await node.tip()).value;
+async function rootFor(node: LightNode, wanted?: number): Promise<TrustRoot> {
+  const isTrusted = (time: bigint | undefined): boolean =>
+    time !== undefined && msFromNanos(time) + node.trustingPeriodMs > node.now();
+  if (isTrusted(await timeOfRoot(node))) return node.trust;
+  const asked = wanted ? (await node.header(wanted).catch(() => undefined))?.value : undefined;
+  const { header, hash } = asked && isTrusted(asked.header.time) ? asked : (await node.tip()).value;
   return { height: header.height, hash };
 }
 
-/** Exports from running nodes, as the page does. Their sources are asked only for what they no longer hold. */
+/** The network of running nodes under other roots. Their sources are asked only for what they no longer hold. */
+const rerooted = (fleet: Fleet, trust: TrustRoots): Network => ({
+  ...fleet.network,
+  trust,
+  upgrades: fleet.nodes.get('subnet')?.upgrades,
+  events: undefined,
+  peers: undefined,
+  provers: undefined,
+  relativeSources: [],
+  async sources(role) {
+    const running = fleet.nodes.get(role);
+    return running ? [running.asSource(), ...running.sources.list()] : [];
+  },
+});
+
+/** Exports from running nodes, as the page does. */
 export async function exportFromFleet(fleet: Fleet, question: Question): Promise<Exported<JsonObject>> {
   const subnet = await fleet.chain();
   // A node that has seen a fork or lost its trust has nothing to vouch for.
@@ -189,23 +211,28 @@ export async function exportFromFleet(fleet: Fleet, question: Question): Promise
     subnet: await rootFor(subnet, Number(question.args.height)),
   };
   for (const [role, node] of fleet.nodes) {
-    if (role === 'parent' || (role !== 'subnet' && !node.vouchedRoot)) trust[role] = await rootFor(node, undefined);
+    if (role === 'parent' || (role !== 'subnet' && !node.vouchedRoot)) trust[role] = await rootFor(node);
   }
-  const network: Network = {
-    ...fleet.network,
-    trust,
-    subnetId: question.args.subnet,
-    upgrades: subnet.upgrades,
-    events: undefined,
-    peers: undefined,
-    provers: undefined,
-    relativeSources: [],
-    async sources(role) {
-      const running = fleet.nodes.get(role);
-      return running ? [running.asSource(), ...running.sources.list()] : [];
-    },
-  };
+  const network = { ...rerooted(fleet, trust), subnetId: question.args.subnet };
   return exportEvidence(network, await loadClaim(question.kind), question.args);
+}
+
+/** Exports under the fleet's own roots, each of which gives way to a later header once it has expired. */
+export async function exportRenewed<T extends JsonObject>(
+  fleet: Fleet,
+  claim: Claim<T>,
+  args: ClaimArgs,
+): Promise<Exported<T>> {
+  for (const node of fleet.nodes.values()) node.forgetTip();
+  // This opens the chains that the claim needs, and tells the block that it is about.
+  const { value } = await answer(fleet, claim, args);
+  const trust = { ...fleet.network.trust };
+  for (const [role, node] of fleet.nodes) {
+    const [given] = defined(trust).find(([, root]) => root === node.trust) ?? [];
+    const wanted = role === 'subnet' ? Number(args.height ?? value.height) : undefined;
+    if (given) trust[given as Role] = await rootFor(node, wanted);
+  }
+  return exportEvidence(rerooted(fleet, trust), claim, args);
 }
 
 /** How `sextant check` is told a chain's trust root. */

@@ -1,0 +1,113 @@
+/** Opens the nodes behind a provider or a client. It loads at the first request, so that importing the library costs little. */
+import { type Checker, localChecker } from '../core/checker.ts';
+import { InputError } from '../core/verdict.ts';
+import { libp2pPeers } from '../node/client/http-peers.ts';
+import type { PeerNetwork } from '../node/client/p2p/network.ts';
+import { endpointsFrom } from '../node/client/sources/rpc/access.ts';
+import { rpcSource } from '../node/client/sources/rpc/source.ts';
+import type { Database } from '../node/client/store/database.ts';
+import { onSameClock } from '../node/client/store/same-clock.ts';
+import { EventBus } from '../node/platform/events.ts';
+import { Fleet } from '../node/prove/fleet.ts';
+import type { Network } from '../node/prove/network.ts';
+import { httpBridges } from '../node/services/bridge-client/peers.ts';
+import { parseAppVersion, parseSchedule } from '../node/services/files/upgrade-schedule.ts';
+import type { Settings } from './options.ts';
+import { storeBackend, workerChecker } from './platform.ts';
+
+export interface Opened {
+  readonly fleet: Fleet;
+  close(): Promise<void>;
+}
+
+const warn = (message: string): void => console.warn(`Sextant: ${message}`);
+
+async function ownChecker(): Promise<Checker> {
+  // A bundler may leave the WASM file behind, and a page's policy may forbid it. JavaScript is only slower.
+  const verifier = await import('../workers/load-verifier.ts')
+    .then(({ loadVerifier }) => loadVerifier())
+    .catch(async () => (await import('../core/noble-verifier.ts')).nobleVerifier);
+  return localChecker(verifier);
+}
+
+async function openDatabase(store: string, events: EventBus): Promise<Database> {
+  events.on('storage.problem', ({ message }) => warn(message));
+  const [{ Database }, backend] = await Promise.all([import('../node/client/store/database.ts'), storeBackend(store)]);
+  return Database.open(backend, { events });
+}
+
+async function rulesOf(settings: Settings) {
+  const { parent, relatives, now, trustingPeriodMs, maxAgeMs, subnetId } = settings;
+  const above = relatives.roots.length
+    ? (await import('../node/client/relatives.ts')).parseRelativeRoots(relatives.roots)
+    : {};
+  return {
+    trust: { ...above, subnet: settings.trust, parent: parent && 'trust' in parent ? parent.trust : undefined },
+    upgrades: {
+      upgrades: parseSchedule(settings.schedule, 'upgrades'),
+      knownVersions: settings.knownAppVersions.map((version) => parseAppVersion(version, 'knownAppVersions')),
+    },
+    subnetId,
+    now,
+    trustingPeriodMs,
+    maxAgeMs,
+  } satisfies Partial<Network>;
+}
+
+/** It asks no RPC anything. */
+export async function openNetwork(settings: Settings): Promise<Opened> {
+  const { parent, store, now } = settings;
+  const dialled = libp2pPeers(settings.peers);
+  if (dialled.length && !('WebSocket' in globalThis && 'withResolvers' in Promise)) {
+    throw new InputError(
+      'A libp2p peer needs a browser, or Node 22 or later. On Node 20, give rpc, or a bridge by its http address.',
+    );
+  }
+  const rules = await rulesOf(settings);
+  const rpcs = { subnet: endpointsFrom(settings), parent: parent && 'trust' in parent ? endpointsFrom(parent) : [] };
+  const further = endpointsFrom(settings.relatives);
+  const provers = await httpBridges(settings.peers);
+  const foreign =
+    parent && 'kind' in parent
+      ? (await import('../node/services/provider/foreign-parent.ts')).foreignParentOf(parent, dialled, () => peers)
+      : undefined;
+
+  // From here on things are opened that must be closed, so what may refuse its input comes first.
+  const peers: PeerNetwork | undefined = dialled.length
+    ? await (await import('../node/client/p2p/network.ts')).startNetwork({ peers: dialled })
+    : undefined;
+  const events = new EventBus();
+  const [pool, database] = await Promise.all([
+    settings.worker ? workerChecker() : undefined,
+    store === undefined ? undefined : openDatabase(store, events),
+  ]);
+  const onOtherClock = (wasPinned: boolean): void =>
+    warn(
+      `The headers in the store were verified ${wasPinned ? 'with' : 'without'} the option now, so they are neither used nor added to: name another store.`,
+    );
+  const fleet = new Fleet({
+    ...rules,
+    events,
+    provers,
+    checker: pool ?? (await ownChecker()),
+    peers: peers && Promise.resolve(peers),
+    sources: async (role) => (role === 'subnet' || role === 'parent' ? rpcs[role].map(rpcSource) : []),
+    store: async (role, trust) =>
+      trust && onSameClock(await database?.chain(trust, role), now !== undefined, onOtherClock),
+    foreignParent: foreign?.kind === 'filecoin' ? { ...foreign, store: database } : foreign,
+    relativeSources: further.length ? further.map(rpcSource) : undefined,
+    filecoinAbove: {
+      kind: 'filecoin',
+      sources: async () => further.map((await import('../node/client/filecoin/lotus-source.ts')).lotusSource),
+      pace: 'on-demand',
+    },
+  });
+  return {
+    fleet,
+    async close() {
+      await Promise.all([fleet.close(), peers?.close()]);
+      pool?.close();
+      await database?.close();
+    },
+  };
+}

@@ -1,0 +1,112 @@
+/** The client as a program sees it. docs/client.md describes it, and docs/cli.md each reading's fields. */
+import type { DiagnosisCode } from '../core/ipc/diagnosis.ts';
+import type { accountClaim } from '../node/prove/claims/account.ts';
+import type { blockClaim } from '../node/prove/claims/block.ts';
+import type { callClaim } from '../node/prove/claims/call.ts';
+import type { checkpointClaim } from '../node/prove/claims/checkpoint.ts';
+import type { Claim, JsonObject } from '../node/prove/claims/claim.ts';
+import type { FinalityResult } from '../node/prove/claims/finality.ts';
+import type { headerClaim } from '../node/prove/claims/header.ts';
+import type { infoClaim } from '../node/prove/claims/info.ts';
+import type { MessageResult } from '../node/prove/claims/message.ts';
+import type { Result } from '../node/prove/claims/printed.ts';
+import type { BlockRung, RungResult } from '../node/prove/claims/rung.ts';
+import type { traceClaim } from '../node/prove/claims/trace.ts';
+import type { TransactionResult } from '../node/prove/claims/transaction.ts';
+import type { executeClaim } from '../node/prove/execution/claim.ts';
+import type { simulateClaim } from '../node/prove/execution/simulate-claim.ts';
+import type { NetworkOptions } from './options.ts';
+
+export interface ClientOptions extends NetworkOptions {
+  /** Adds `why`, the chain of checks, to each verified result. */
+  readonly why?: boolean;
+}
+
+type Numeric = number | bigint | string;
+type Read<C> = C extends Claim<infer Fields> ? Promise<Result<Fields>> : never;
+type Verified<Fields> = Extract<Result<Fields>, { verdict: 'verified' }>;
+
+interface At {
+  /** The state after this block. By default, the newest that is provable. */
+  readonly height?: Numeric;
+}
+
+interface Within {
+  /** The block that holds the transaction, for a source without an index. */
+  readonly height?: Numeric;
+}
+
+/** Each takes its command's arguments and then its flags, and resolves with what that prints with `--json`. */
+export interface Readings {
+  verify(options?: { readonly to?: Numeric }): Read<typeof headerClaim>;
+  block(height: Numeric): Read<typeof blockClaim>;
+  checkpoint(height: Numeric): Read<typeof checkpointClaim>;
+  account(address: string, options?: At & { readonly slot?: Numeric }): Read<typeof accountClaim>;
+  finality(): Promise<Result<FinalityResult>>;
+  /** `verified` means that the answer is proven, not that a message succeeded: read `outcome`, or use `waitFor`. */
+  message(transactionOrAddress: string, options?: { readonly abi?: Abi }): Promise<Result<MessageResult>>;
+  tx(hash: string, options?: Within): Promise<Result<TransactionResult>>;
+  call(to: string, data: string, options?: At & { readonly from?: string }): Read<typeof callClaim>;
+  trace(tx: string, options?: Within & { readonly tracer?: string; readonly config?: object }): Read<typeof traceClaim>;
+  execute(height: Numeric, options?: { readonly to?: Numeric; readonly calls?: boolean }): Read<typeof executeClaim>;
+  simulate(
+    to: string,
+    data?: string,
+    options?: At & {
+      readonly from?: string;
+      readonly value?: Numeric;
+      readonly gas?: Numeric;
+      readonly overrides?: object;
+    },
+  ): Read<typeof simulateClaim>;
+  info(): Read<typeof infoClaim>;
+}
+
+/** An ABI, or an artifact that holds one, as text or parsed. It decodes why a message failed. */
+type Abi = string | object;
+
+export interface Evidence<R> {
+  readonly result: R;
+  /** Absent where the result is only a failure. */
+  readonly file?: Uint8Array;
+  /** The roots that the file needs, as options of a client that checks it. Confirm them before you believe it. */
+  readonly roots?: Pick<NetworkOptions, 'trust' | 'subnet' | 'parent' | 'relatives'>;
+}
+
+export interface WatchOptions {
+  /** The pause between two readings, such as `10s`. By default `3s`. */
+  readonly interval?: string;
+  readonly signal?: AbortSignal;
+}
+
+export interface WaitOptions<Fields> extends WatchOptions {
+  /** Such as `30m`. By default there is none. */
+  readonly timeout?: string;
+  /** Hears each reading on the way. */
+  readonly onUpdate?: (result: Result<Fields>) => void;
+}
+
+export type CheckChange = { readonly code: DiagnosisCode } & NonNullable<FinalityResult['checkDetails'][DiagnosisCode]>;
+
+export interface Client extends Readings {
+  /** Resolves only once every message of the transaction has provably succeeded, finally. Else it rejects with a `WaitError`. */
+  waitFor(goal: { readonly message: string }, options?: WaitOptions<MessageResult>): Promise<Verified<MessageResult>>;
+  /** Resolves only once the block has provably reached the rung, by default `parent-final`. That says nothing of its messages. */
+  waitFor(
+    goal: { readonly height: Numeric; readonly rung?: BlockRung },
+    options?: WaitOptions<RungResult>,
+  ): Promise<Verified<RungResult>>;
+  /** Tells the first `finality()`, and each that differs in more than its ages. Returns the function that stops it. */
+  watchFinality(listener: (result: Result<FinalityResult>) => void, options?: WatchOptions): () => void;
+  /** Tells each check's first outcome, and each change of it. When nothing can be read, all become `unknown`. */
+  watchChecks(listener: (change: CheckChange) => void, options?: WatchOptions): () => void;
+  /** A reading with its evidence, as `--export` saves it. */
+  exportEvidence<Name extends keyof Readings>(
+    reading: Name,
+    ...args: Parameters<Readings[Name]>
+  ): Promise<Evidence<Awaited<ReturnType<Readings[Name]>>>>;
+  /** Proves an evidence file from this client's trust roots. It asks no source, so the client needs none. */
+  check(file: Uint8Array | ArrayBuffer): Promise<Result<JsonObject>>;
+  /** Ends all waits, subscriptions and connections. */
+  close(): Promise<void>;
+}
