@@ -60,6 +60,11 @@ export const QUESTIONS: { [Name in keyof Readings]: (...args: Parameters<Reading
   simulate: (to, data, options) =>
     ask('simulate', { to, data }, options, 'from', 'value', 'gas', 'overrides', 'height'),
   info: () => ask('info', {}),
+  async tokens(address, options = {}) {
+    requireKnown(options, ['height', 'scan', 'token']);
+    return ask('tokens', { address, ...options, token: [options.token ?? []].flat().join() || undefined });
+  },
+  history: (address, options) => ask('history', { address }, options, 'height', 'scan'),
 };
 
 async function registryOf(abi: string) {

@@ -7,10 +7,12 @@ import type { checkpointClaim } from '../node/prove/claims/checkpoint.ts';
 import type { Claim, JsonObject } from '../node/prove/claims/claim.ts';
 import type { FinalityResult } from '../node/prove/claims/finality.ts';
 import type { headerClaim } from '../node/prove/claims/header.ts';
+import type { historyClaim } from '../node/prove/claims/history.ts';
 import type { infoClaim } from '../node/prove/claims/info.ts';
 import type { MessageResult } from '../node/prove/claims/message.ts';
 import type { Result } from '../node/prove/claims/printed.ts';
 import type { BlockRung, RungResult } from '../node/prove/claims/rung.ts';
+import type { tokensClaim } from '../node/prove/claims/tokens.ts';
 import type { traceClaim } from '../node/prove/claims/trace.ts';
 import type { TransactionResult } from '../node/prove/claims/transaction.ts';
 import type { executeClaim } from '../node/prove/execution/claim.ts';
@@ -29,6 +31,11 @@ type Verified<Fields> = Extract<Result<Fields>, { verdict: 'verified' }>;
 interface At {
   /** The state after this block. By default, the newest that is provable. */
   readonly height?: Numeric;
+}
+
+interface Scan extends At {
+  /** How many of the newest blocks to read. */
+  readonly scan?: Numeric;
 }
 
 interface Within {
@@ -60,6 +67,8 @@ export interface Readings {
     },
   ): Read<typeof simulateClaim>;
   info(): Read<typeof infoClaim>;
+  tokens(address: string, options?: Scan & { readonly token?: string | readonly string[] }): Read<typeof tokensClaim>;
+  history(address: string, options?: Scan): Read<typeof historyClaim>;
 }
 
 /** An ABI, or an artifact that holds one, as text or parsed. It decodes why a message failed. */

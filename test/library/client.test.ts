@@ -3,12 +3,11 @@ import * as library from '../../src/index.ts';
 import { sextant } from '../support/cli.ts';
 import { clientOf, livePair } from '../support/client.ts';
 import { demoInfo } from '../support/demo.ts';
-import { JOURNEYS } from '../support/finality.ts';
-import { ADA, TOKEN } from '../support/replay/sample.ts';
+import { ADA, TOKEN, TX } from '../support/replay/sample.ts';
 import { ROUGH_NOW, roughInfo, roughRpc } from '../support/rough.ts';
 import { roughMessage } from '../support/tracker.ts';
 
-const RELEASE = JOURNEYS[4].hash;
+const RELEASE = TX.release;
 const { trust, subnetId } = demoInfo('alpha');
 
 it('exports only what it promises', () => {
@@ -38,12 +37,28 @@ it('gives what each command prints with --json', { timeout: 120_000 }, async () 
     [() => client.tx(RELEASE), 'verified', 'tx', RELEASE, ...parent],
     [() => client.call(TOKEN, '0x18160ddd', { from: ADA }), 'verified', 'call', TOKEN, '0x18160ddd', '--from', ADA],
     [
-      () => client.trace(RELEASE, { tracer: 'callTracer', config: { onlyTopCall: true } }),
+      () => client.trace(TX.tokenTransfer, { tracer: 'callTracer', config: { onlyTopCall: true } }),
       'verified',
-      ...['trace', RELEASE, '--tracer=callTracer', '--config={"onlyTopCall":true}'],
+      ...['trace', TX.tokenTransfer, '--tracer=callTracer', '--config={"onlyTopCall":true}'],
     ],
     [() => client.execute(49, { calls: true }), 'unavailable', 'execute', '49', '--calls', ...parent],
     [() => client.simulate(ADA, '0x', { value: 5n }), 'unavailable', 'simulate', ADA, '0x', '--value=5'],
+    [
+      () => client.tokens(TOKEN, { token: [TOKEN], height: 49, scan: 1 }),
+      'verified',
+      'tokens', TOKEN, '--height=49',
+      '--token',
+      TOKEN,
+      '--scan=1',
+      ...parent,
+    ],
+    [
+      () => client.history(ADA, { height: 9, scan: 1 }),
+      'verified',
+      'history', ADA, '--height=9',
+      '--scan=1',
+      ...parent,
+    ],
     [() => client.info(), 'verified', 'info', ...parent],
   ];
   for (const [read, verdict, ...args] of readings) {

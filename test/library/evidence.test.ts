@@ -7,8 +7,8 @@ import { ADA } from '../support/replay/sample.ts';
 
 vi.setConfig({ testTimeout: 60_000 });
 
-/** Alpha makes about a block a second, so its first root has expired long before the last of these. */
-const [trustingPeriod, DAYS] = ['3m', [50, 130, 210]];
+/** Alpha makes a block in about three seconds, so the first roots have expired before the last of these heights. */
+const [trustingPeriod, VISITS] = ['8m', [50, 130, 210]];
 const LAST = 264;
 
 it('exports evidence that a client without sources checks, under its own roots alone', async () => {
@@ -34,9 +34,9 @@ it("does not let a file choose which of the parent's subnets it speaks of", asyn
 });
 
 it('keeps trust in a store across restarts, and exports after the first roots have expired', async () => {
-  const { options, moveTo } = await livePair(DAYS[0]);
+  const { options, moveTo } = await livePair(VISITS[0]);
   const kept = { ...options, trustingPeriod, store: scratchFolder() };
-  for (const height of DAYS) {
+  for (const height of VISITS) {
     moveTo(height);
     const client = clientOf(kept);
     expect(await client.info()).toMatchObject({ verdict: 'verified' });
@@ -55,15 +55,15 @@ it('keeps trust in a store across restarts, and exports after the first roots ha
 });
 
 it('does the same with --data-dir, and names the root to check the file with', async () => {
-  const { flags, moveTo } = await livePair(DAYS[0]);
+  const { flags, moveTo } = await livePair(VISITS[0]);
   const folder = scratchFolder();
   const [file, period] = [join(folder, 'evidence'), `--trusting-period=${trustingPeriod}`];
   const account = (height: number) => {
     moveTo(height);
     return sextant('account', ADA, ...flags(), period, '--data-dir', folder, '--export', file, '--json');
   };
-  expect(await account(DAYS[0])).toMatchObject({ code: 0, stderr: '' });
-  for (const height of DAYS.slice(1)) await account(height);
+  expect(await account(VISITS[0])).toMatchObject({ code: 0, stderr: '' });
+  for (const height of VISITS.slice(1)) await account(height);
   const { code, json, stderr } = await account(LAST);
   const root = /Check it with: --trust (263:\w+)/.exec(stderr)?.[1] as string;
   expect([code, root]).toEqual([0, expect.any(String)]);

@@ -11,7 +11,7 @@ import { roughMessage } from '../support/tracker.ts';
 vi.setConfig({ testTimeout: 60_000 });
 
 /** Sent in alpha's block 51, and one that the recording leaves on its way. */
-const [PAID, STRANDED] = [JOURNEYS[4].hash, JOURNEYS[12].hash];
+const [PAID, STRANDED] = [JOURNEYS[4].hash, JOURNEYS[13].hash];
 const interval = '1ms';
 const soon = { timeout: 50_000 };
 
@@ -65,7 +65,7 @@ describe('waitFor', () => {
     });
   });
 
-  it('rejects for a failure, whether or not it is refunded, and for a success that nothing proves', async () => {
+  it('rejects for a failure, whether or not it is refunded', async () => {
     const client = clientOf((await roughPair()).options);
     for (const [what, refund] of [
       ['deposit of 17', 'unpaid'],
@@ -75,10 +75,6 @@ describe('waitFor', () => {
       expect(error).toBeInstanceOf(WaitError);
       expect(error).toMatchObject({ reason: 'message-failed', result: { messages: [{ refund }] } });
     }
-    await expect(clientOf((await livePair()).options).waitFor({ message: JOURNEYS[8].hash })).rejects.toMatchObject({
-      reason: 'outcome-from-event',
-      result: { verdict: 'unverified', messages: [{ outcome: 'ok' }] },
-    });
   });
 
   it('ends when its time is up, its signal aborts, or the client closes', async () => {
@@ -92,7 +88,7 @@ describe('waitFor', () => {
     });
   });
 
-  it('takes no success from a block that is not final, from a short list, or from one of two messages', () => {
+  it('takes no success from hearsay, from a block that is not final, from a short list, or from one of two messages', () => {
     const hops = (final: string) => [
       { hop: 'executed', state: 'reached' },
       { hop: 'parent-final', state: final },
@@ -102,6 +98,8 @@ describe('waitFor', () => {
     const judge = (messages: object[], rest = {}, missing?: string[]) =>
       delivered({ verdict: 'verified', value: { messages, missing }, ...rest } as any);
     expect(judge([ok])).toBe('met');
+    const hearsay = { verdict: 'unverified', reason: 'outcome-from-event' };
+    expect(judge([{ ...ok, outcomeVerdict: 'unverified' }], hearsay)).toMatchObject(hearsay);
     expect(judge([])).toBe('not yet');
     expect(judge([{ ...ok, hops: hops('waiting') }])).toBe('not yet');
     expect(judge([ok, { state: 'travelling', hops: [] }])).toBe('not yet');
