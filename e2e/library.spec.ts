@@ -99,7 +99,7 @@ test('the dapp type-checks, and reads with viem and with ethers', async ({ page,
 
 test('the Node script follows a withdrawal, and many requests at once bring no warning', async ({ demoRpc }) => {
   const node = (...args: string[]) =>
-    promisify(execFile)(existsSync(SYSTEM_NODE) ? SYSTEM_NODE : process.execPath, args, { cwd: folder });
+    promisify(execFile)(existsSync(SYSTEM_NODE) ? SYSTEM_NODE : process.execPath, args, { cwd: folder, env: {} });
   const [alpha, root] = [(await demoRpc('alpha')).url, (await demoRpc('root')).url];
   const parent = { rpc: root, trust: demoInfo('root').trust };
   const { stdout, stderr } = await node(

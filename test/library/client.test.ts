@@ -46,7 +46,9 @@ it('gives what each command prints with --json', { timeout: 120_000 }, async () 
     [
       () => client.tokens(TOKEN, { token: [TOKEN], height: 49, scan: 1 }),
       'verified',
-      'tokens', TOKEN, '--height=49',
+      'tokens',
+      TOKEN,
+      '--height=49',
       '--token',
       TOKEN,
       '--scan=1',
@@ -55,7 +57,9 @@ it('gives what each command prints with --json', { timeout: 120_000 }, async () 
     [
       () => client.history(ADA, { height: 9, scan: 1 }),
       'verified',
-      'history', ADA, '--height=9',
+      'history',
+      ADA,
+      '--height=9',
       '--scan=1',
       ...parent,
     ],
