@@ -22,11 +22,11 @@ const tsc = (...args: string[]) => run(join(checkout, 'node_modules/typescript/b
 const SYSTEM_NODE = '/usr/bin/node';
 const BALANCE_BUDGET = 140_000;
 
-async function typeCheck(root: string) {
+async function typeCheck(root: string, skipLibCheck: boolean) {
   const compilerOptions = {
     strict: true,
     noEmit: true,
-    skipLibCheck: true,
+    skipLibCheck,
     module: 'preserve',
     jsx: 'react-jsx',
     allowImportingTsExtensions: true,
@@ -64,7 +64,7 @@ test('the Node script prints a proven balance', async ({ demoRpc }) => {
 });
 
 test('the dapp type-checks, and reads with viem and with ethers', async ({ page, demoRpc, serve }) => {
-  await typeCheck(dapp);
+  await typeCheck(dapp, true);
   const server = await bundled(dapp);
   const fetched: string[] = [];
   page.on('request', (request) => fetched.push(request.url()));
@@ -132,7 +132,7 @@ test('the Node script follows a withdrawal, and many requests at once bring no w
 
 test('a page follows a withdrawal in a worker, from the trust of the parent alone', async ({ page, demoRpc }) => {
   const example = join(folder, 'finality');
-  await typeCheck(example);
+  await typeCheck(example, false);
   const server = await bundled(example);
   try {
     await page.goto(server.resolvedUrls!.local[0]);

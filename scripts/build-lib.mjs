@@ -69,7 +69,17 @@ async function bundleTypes(dir) {
   const declared = join(root, '.cache', 'declarations');
   rmSync(declared, { recursive: true, force: true });
   run(`tsc -p tsconfig.lib.json --outDir "${declared}"`);
-  await build({ cwd: root, input: join(declared, 'index.d.ts'), plugins: [dts({ dtsOnly: true })], output: { dir } });
+  await build({
+    cwd: root,
+    input: join(declared, 'index.d.ts'),
+    plugins: [dts({ dtsOnly: true })],
+    treeshake: { moduleSideEffects: false },
+    output: { dir },
+  });
+  // The bundler keeps what any module on the way declares globally. No export needs it, and it would reach the user's types.
+  const path = join(dir, 'index.d.ts');
+  const ambient = /^\/\/\/ <reference .*\n|^declare (global|module) .*\{\n[\s\S]*?^\}\n/gm;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(ambient, ''));
 }
 
 async function buildLib(dir) {

@@ -1,22 +1,22 @@
 /** The client as a program sees it. docs/client.md describes it, and docs/cli.md each reading's fields. */
 import type { DiagnosisCode } from '../core/ipc/diagnosis.ts';
-import type { accountClaim } from '../node/prove/claims/account.ts';
-import type { blockClaim } from '../node/prove/claims/block.ts';
-import type { callClaim } from '../node/prove/claims/call.ts';
-import type { checkpointClaim } from '../node/prove/claims/checkpoint.ts';
-import type { Claim, JsonObject } from '../node/prove/claims/claim.ts';
+import type { AccountResult } from '../node/prove/claims/account.ts';
+import type { BlockResult } from '../node/prove/claims/block.ts';
+import type { CallClaim } from '../node/prove/claims/call.ts';
+import type { CheckpointResult } from '../node/prove/claims/checkpoint.ts';
+import type { JsonObject } from '../node/prove/claims/claim.ts';
 import type { FinalityResult } from '../node/prove/claims/finality.ts';
-import type { headerClaim } from '../node/prove/claims/header.ts';
-import type { historyClaim } from '../node/prove/claims/history.ts';
-import type { infoClaim } from '../node/prove/claims/info.ts';
+import type { HeaderResult } from '../node/prove/claims/header.ts';
+import type { HistoryResult } from '../node/prove/claims/history.ts';
+import type { InfoResult } from '../node/prove/claims/info.ts';
 import type { MessageResult } from '../node/prove/claims/message.ts';
 import type { Result } from '../node/prove/claims/printed.ts';
 import type { BlockRung, RungResult } from '../node/prove/claims/rung.ts';
-import type { tokensClaim } from '../node/prove/claims/tokens.ts';
-import type { traceClaim } from '../node/prove/claims/trace.ts';
+import type { TokensResult } from '../node/prove/claims/tokens.ts';
+import type { TraceClaim } from '../node/prove/claims/trace.ts';
 import type { TransactionResult } from '../node/prove/claims/transaction.ts';
-import type { executeClaim } from '../node/prove/execution/claim.ts';
-import type { simulateClaim } from '../node/prove/execution/simulate-claim.ts';
+import type { ExecuteResult } from '../node/prove/execution/claim.ts';
+import type { SimulateResult } from '../node/prove/execution/simulate-claim.ts';
 import type { NetworkOptions } from './options.ts';
 
 export interface ClientOptions extends NetworkOptions {
@@ -25,7 +25,7 @@ export interface ClientOptions extends NetworkOptions {
 }
 
 type Numeric = number | bigint | string;
-type Read<C> = C extends Claim<infer Fields> ? Promise<Result<Fields>> : never;
+type Read<Fields> = Promise<Result<Fields>>;
 type Verified<Fields> = Extract<Result<Fields>, { verdict: 'verified' }>;
 
 interface At {
@@ -45,17 +45,17 @@ interface Within {
 
 /** Each takes its command's arguments and then its flags, and resolves with what that prints with `--json`. */
 export interface Readings {
-  verify(options?: { readonly to?: Numeric }): Read<typeof headerClaim>;
-  block(height: Numeric): Read<typeof blockClaim>;
-  checkpoint(height: Numeric): Read<typeof checkpointClaim>;
-  account(address: string, options?: At & { readonly slot?: Numeric }): Read<typeof accountClaim>;
-  finality(): Promise<Result<FinalityResult>>;
+  verify(options?: { readonly to?: Numeric }): Read<HeaderResult>;
+  block(height: Numeric): Read<BlockResult>;
+  checkpoint(height: Numeric): Read<CheckpointResult>;
+  account(address: string, options?: At & { readonly slot?: Numeric }): Read<AccountResult>;
+  finality(): Read<FinalityResult>;
   /** `verified` means that the answer is proven, not that a message succeeded: read `outcome`, or use `waitFor`. */
-  message(transactionOrAddress: string, options?: { readonly abi?: Abi }): Promise<Result<MessageResult>>;
-  tx(hash: string, options?: Within): Promise<Result<TransactionResult>>;
-  call(to: string, data: string, options?: At & { readonly from?: string }): Read<typeof callClaim>;
-  trace(tx: string, options?: Within & { readonly tracer?: string; readonly config?: object }): Read<typeof traceClaim>;
-  execute(height: Numeric, options?: { readonly to?: Numeric; readonly calls?: boolean }): Read<typeof executeClaim>;
+  message(transactionOrAddress: string, options?: { readonly abi?: Abi }): Read<MessageResult>;
+  tx(hash: string, options?: Within): Read<TransactionResult>;
+  call(to: string, data: string, options?: At & { readonly from?: string }): Read<CallClaim>;
+  trace(tx: string, options?: Within & { readonly tracer?: string; readonly config?: object }): Read<TraceClaim>;
+  execute(height: Numeric, options?: { readonly to?: Numeric; readonly calls?: boolean }): Read<ExecuteResult>;
   simulate(
     to: string,
     data?: string,
@@ -65,10 +65,10 @@ export interface Readings {
       readonly gas?: Numeric;
       readonly overrides?: object;
     },
-  ): Read<typeof simulateClaim>;
-  info(): Read<typeof infoClaim>;
-  tokens(address: string, options?: Scan & { readonly token?: string | readonly string[] }): Read<typeof tokensClaim>;
-  history(address: string, options?: Scan): Read<typeof historyClaim>;
+  ): Read<SimulateResult>;
+  info(): Read<InfoResult>;
+  tokens(address: string, options?: Scan & { readonly token?: string | readonly string[] }): Read<TokensResult>;
+  history(address: string, options?: Scan): Read<HistoryResult>;
 }
 
 /** An ABI, or an artifact that holds one, as text or parsed. It decodes why a message failed. */
@@ -115,7 +115,7 @@ export interface Client extends Readings {
     ...args: Parameters<Readings[Name]>
   ): Promise<Evidence<Awaited<ReturnType<Readings[Name]>>>>;
   /** Proves an evidence file from this client's trust roots. It asks no source, so the client needs none. */
-  check(file: Uint8Array | ArrayBuffer): Promise<Result<JsonObject>>;
+  check(file: Uint8Array | ArrayBuffer): Read<JsonObject>;
   /** Ends all waits, subscriptions and connections. */
   close(): Promise<void>;
 }

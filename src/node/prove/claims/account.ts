@@ -20,7 +20,7 @@ export function parseSlot(text: string): bigint {
   );
 }
 
-type AccountResult = {
+export type AccountResult = {
   address: string;
   height: number;
   exists: boolean;

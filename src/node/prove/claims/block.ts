@@ -7,7 +7,7 @@ import { readExecuted, signedEth } from '../explorer/transactions.ts';
 import { readBlock } from '../reads/block.ts';
 import type { Claim } from './claim.ts';
 
-type BlockResult = {
+export type BlockResult = {
   height: number;
   hash: string;
   time: string;

@@ -6,7 +6,7 @@ import { parseHeight } from '../../client/trust.ts';
 import { callContract, SYSTEM_ACTOR } from '../replay/call.ts';
 import { type Claim, subnetTipUnlessHeight } from './claim.ts';
 
-type CallClaim = {
+export type CallClaim = {
   to: string;
   from: string;
   data: string;

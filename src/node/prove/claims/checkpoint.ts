@@ -33,7 +33,7 @@ export function messageFields(envelope: Envelope): MessageFields {
 export const describeMessage = ({ kind, value, from, to, toSubnet }: MessageFields, coin?: Coin): string =>
   `${kind} of ${formatAmount(value, coin)} from ${from} to ${to} on ${toSubnet}`;
 
-type CheckpointResult = {
+export type CheckpointResult = {
   height: number;
   appHash: string;
   stateRoot: string;

@@ -8,7 +8,7 @@ import { figuresOf } from '../finality/link.ts';
 import { type FinalityReport, readReport } from '../finality/report.ts';
 import type { Claim, ClaimContext } from './claim.ts';
 import { legacyFinality } from './legacy-finality.ts';
-import { describeTraits, type Traits, withTraits } from './traits.ts';
+import { describeTraits, type Figures, type Traits, withTraits } from './traits.ts';
 
 type CheckDetail = {
   readonly outcome: Check['outcome'];
@@ -24,7 +24,7 @@ type CheckDetail = {
 };
 
 /** A figure that could not be read is absent, and the verdict says why. */
-export type FinalityResult = Partial<ReturnType<typeof figuresOf>> &
+export type FinalityResult = Partial<Figures> &
   Traits & {
     readonly subnet?: string;
     readonly checkpointDue?: number;

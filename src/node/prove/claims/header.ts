@@ -4,7 +4,7 @@ import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { type Claim, subnetTipUnlessHeight } from './claim.ts';
 
-type HeaderResult = { chainId: string; height: number; hash: string; time: string; appHash: string };
+export type HeaderResult = { chainId: string; height: number; hash: string; time: string; appHash: string };
 
 /** The header at `height`, or without it the tip. */
 export const headerClaim: Claim<HeaderResult> = {

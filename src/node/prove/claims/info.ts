@@ -8,7 +8,7 @@ import { readVersion } from '../finality/version.ts';
 import type { Claim, ClaimContext } from './claim.ts';
 import { describeTraits, type Traits, withTraits } from './traits.ts';
 
-type InfoResult = Traits & { readonly chainId: string; readonly subnet?: string; readonly period?: number };
+export type InfoResult = Traits & { readonly chainId: string; readonly subnet?: string; readonly period?: number };
 
 async function prove(context: ClaimContext): Promise<Answer<InfoResult>> {
   const named = context.subnetId === undefined ? undefined : parseSubnetId(context.subnetId);

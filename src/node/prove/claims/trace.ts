@@ -9,7 +9,7 @@ import { describeTrace } from '../replay/describe.ts';
 import { traceTransaction } from '../replay/replay.ts';
 import type { Claim, Json } from './claim.ts';
 
-type TraceClaim = {
+export type TraceClaim = {
   hash: string;
   height: number;
   index: number;

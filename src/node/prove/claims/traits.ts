@@ -20,7 +20,20 @@ import { provenCoin } from './coin.ts';
 
 const PERIODS_OF_POWER = 16;
 
-type Level = ReturnType<typeof figuresOf> & { readonly subnet: string; readonly parentFinal: number };
+/** What `figuresOf` gives, spelt out so that the library's types need nothing of the node's. */
+export type Figures = Record<
+  | 'committed'
+  | 'checkpointed'
+  | 'submitted'
+  | 'recorded'
+  | 'parentFinality'
+  | 'pendingMessages'
+  | 'pendingTopDown'
+  | 'parentHeight',
+  number
+>;
+
+type Level = Figures & { readonly subnet: string; readonly parentFinal: number };
 
 export type Traits = {
   readonly version?: IpcVersion;

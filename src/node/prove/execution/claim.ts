@@ -13,7 +13,7 @@ import { type Execution, Executor } from './executor.ts';
 type MessageResult = { name: string; code: number; gasUsed: string; call?: Json };
 
 /** Of the last block that ran. The hashes are absent if it could not be run to its end. */
-type ExecuteResult = {
+export type ExecuteResult = {
   height: number;
   /** How many blocks matched. */
   blocks: number;

@@ -9,7 +9,7 @@ import { callContract, SYSTEM_ACTOR } from '../replay/call.ts';
 import { describeActorCalls } from '../replay/describe.ts';
 import { parseOverrides } from './overrides.ts';
 
-type SimulateResult = {
+export type SimulateResult = {
   /** Null for a deployment. */
   to: string | null;
   from: string;
