@@ -1,7 +1,7 @@
 /** The library: a client for every reading, and an EIP-1193 provider. See docs/library.md. */
 import { type NetworkOptions, requireSources, settingsOf } from './library/options.ts';
 import { ProviderRpcError } from './node/services/provider/errors.ts';
-import { type Provider, providerOn } from './node/services/provider/provider.ts';
+import { type Provider, providerOn, type Wallet } from './node/services/provider/provider.ts';
 
 export { createClient } from './library/client.ts';
 export type { AccessOptions, ChainOptions, ForeignParentOptions } from './library/options.ts';
@@ -13,8 +13,10 @@ export { ProviderRpcError };
 export interface ProviderOptions extends NetworkOptions {
   /** `HEIGHT:HASH` of a recent block, from someone you trust. Nothing else is trusted. */
   readonly trust: string;
-  /** Gives an answer that cannot be proven, with an `unverified` event, where there would be an error. */
-  readonly allowUnverified?: boolean;
+  /** Gives an unproven answer, with an `unverified` event, in place of an error: always, or by rules such as `eth_getLogs`. */
+  readonly allowUnverified?: boolean | readonly string[];
+  /** An EIP-1193 wallet, which is asked for accounts and signatures. */
+  readonly wallet?: Wallet;
 }
 
 /**
@@ -29,7 +31,8 @@ export function createProvider(
 ): Provider {
   const settings = settingsOf(options, 'createProvider');
   requireSources(settings, 'createProvider');
-  const allowUnverified = options.allowUnverified === true;
+  const given = options.allowUnverified;
+  const allowUnverified = Array.isArray(given) ? given : given === true;
   return providerOn(async () => {
     const [{ openNetwork }, { openConnection }] = await Promise.all([
       import('./library/network.ts'),
@@ -37,5 +40,5 @@ export function createProvider(
     ]);
     const { fleet, close } = await openNetwork(settings);
     return openConnection(fleet, close, { allowUnverified });
-  });
+  }, options.wallet);
 }

@@ -60,6 +60,7 @@ export const QUESTIONS: { [Name in keyof Readings]: (...args: Parameters<Reading
   simulate: (to, data, options) =>
     ask('simulate', { to, data }, options, 'from', 'value', 'gas', 'overrides', 'height'),
   info: () => ask('info', {}),
+  validators: (options) => ask('validators', {}, options, 'height', 'last'),
   async tokens(address, options = {}) {
     requireKnown(options, ['height', 'scan', 'token']);
     return ask('tokens', { address, ...options, token: [options.token ?? []].flat().join() || undefined });

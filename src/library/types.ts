@@ -67,6 +67,7 @@ export interface Readings {
     },
   ): Read<SimulateResult>;
   info(): Read<InfoResult>;
+  validators(options?: { readonly height?: Numeric; readonly last?: Numeric }): Read<JsonObject>;
   tokens(address: string, options?: Scan & { readonly token?: string | readonly string[] }): Read<TokensResult>;
   history(address: string, options?: Scan): Read<HistoryResult>;
 }

@@ -63,6 +63,7 @@ it('gives what each command prints with --json', { timeout: 120_000 }, async () 
       '--scan=1',
       ...parent,
     ],
+    [() => client.validators({ last: 3 }), 'verified', 'validators', '--last=3'],
     [() => client.info(), 'verified', 'info', ...parent],
   ];
   for (const [read, verdict, ...args] of readings) {

@@ -4,7 +4,7 @@ import { EthereumApi } from './ethereum-api.ts';
 import type { Connection } from './provider.ts';
 
 export interface ApiSettings {
-  readonly allowUnverified: boolean;
+  readonly allowUnverified: boolean | readonly string[];
 }
 
 /** `close` ends the fleet, which it also does if a chain cannot be opened. */
@@ -19,6 +19,7 @@ export async function openConnection(
       parent: await fleet.parentNode(),
       foreignParent: fleet.network.foreignParent && (await fleet.parent()),
       maxAgeMs: fleet.maxAgeMs,
+      foresee: (question) => fleet.foresee(question),
     });
     return { api, close };
   } catch (error) {
