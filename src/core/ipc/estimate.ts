@@ -24,7 +24,7 @@ export interface Estimate {
   readonly gasLimit: bigint;
 }
 
-export const MAX_INFO_CHARACTERS = 500;
+const MAX_INFO_CHARACTERS = 500;
 const MAX_DATA_BYTES = 2 ** 20;
 /** The head of a map with one entry. */
 const VARIANT = Uint8Array.of(0xa1);

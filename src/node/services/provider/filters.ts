@@ -1,17 +1,17 @@
 /** Filters, which clients poll. */
 import { ethHex } from '../../../core/bytes.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { realTimer, type Timer } from '../../platform/clock.ts';
+import { realTimer } from '../../platform/clock.ts';
 import { objectParam } from '../../platform/params.ts';
 import { limiter } from '../../platform/timing.ts';
-import type { Gap, Method } from './context.ts';
+import type { Method, RequestContext } from './context.ts';
 import { LIMIT_EXCEEDED, ProviderRpcError, SERVER_ERROR } from './errors.ts';
 import { getLogs } from './logs.ts';
 import { newId, type Watcher, watchBlocks, watchPlainLogs } from './watchers.ts';
 
 export const MAX_FILTERS = 256;
 /** As in go-ethereum. Only a filter that is idle this long gives way to a new one. */
-export const IDLE_MS = 300_000;
+const IDLE_MS = 300_000;
 
 interface Installed {
   readonly step: Watcher<unknown[]>;
@@ -19,15 +19,15 @@ interface Installed {
   /** What a filter of logs asks for. */
   readonly query: unknown;
   /** The answer to a poll whose client had given up waiting. The next poll gets it. */
-  unheard?: { readonly news: unknown[]; readonly gaps: readonly Gap[] };
+  unheard?: { readonly news: unknown[] } & Pick<RequestContext, 'gaps' | 'unproven'>;
   polledAt: number;
 }
 
-export function filterMethods(timer: Timer = realTimer): Record<string, Method> {
+export function filterMethods(): Record<string, Method> {
   const filters = new Map<unknown, Installed>();
 
   function install(step: Watcher<unknown[]>, query?: unknown): string {
-    const polledAt = timer.elapsed();
+    const polledAt = realTimer.elapsed();
     for (const [id, other] of filters)
       if (filters.size >= MAX_FILTERS && polledAt - other.polledAt > IDLE_MS) filters.delete(id);
     if (filters.size >= MAX_FILTERS)
@@ -41,7 +41,7 @@ export function filterMethods(timer: Timer = realTimer): Record<string, Method> 
     const filter = filters.get(id);
     // Clients recognise go-ethereum's wording, and make the filter again.
     if (!filter) throw new ProviderRpcError(SERVER_ERROR, 'filter not found');
-    filter.polledAt = timer.elapsed();
+    filter.polledAt = realTimer.elapsed();
     return filter;
   }
 
@@ -59,7 +59,9 @@ export function filterMethods(timer: Timer = realTimer): Record<string, Method> 
         const { unheard } = filter;
         const { news } = unheard ?? (await filter.step(context));
         for (const gap of unheard?.gaps ?? []) context.gaps.push(gap);
-        filter.unheard = context.signal.aborted && !context.unproven ? { news, gaps: context.gaps } : undefined;
+        context.unproven ??= unheard?.unproven;
+        const { gaps, unproven, signal } = context;
+        filter.unheard = signal.aborted ? { news, gaps, unproven } : undefined;
         return news;
       });
     },

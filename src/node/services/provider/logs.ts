@@ -15,7 +15,7 @@ import { hexLog } from '../../prove/replay/replay.ts';
 import { placeOf } from './blocks.ts';
 import type { Gap, Method, RequestContext } from './context.ts';
 
-export const MAX_LOG_BLOCKS = 10_000;
+const MAX_LOG_BLOCKS = 10_000;
 export const MAX_LOGS = 10_000;
 const MAX_ALTERNATIVES = 256;
 /** Blocks are searched in runs of this length, and those that need a replay get it this many at a time. */

@@ -7,7 +7,7 @@ import type { Method, RequestContext } from './context.ts';
 import { LIMIT_EXCEEDED, ProviderRpcError } from './errors.ts';
 import { newId, type Watcher, watchBlocks, watchLogs, watchPlainLogs } from './watchers.ts';
 
-export const MAX_SUBSCRIPTIONS = 64;
+const MAX_SUBSCRIPTIONS = 64;
 /** A step that failed is tried again this soon, though no block comes. */
 const RETRY_MS = 2000;
 

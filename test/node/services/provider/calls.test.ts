@@ -9,6 +9,7 @@ import { word } from '../../../../src/core/replay/execution.ts';
 import { rpcSource } from '../../../../src/node/client/sources/rpc/source.ts';
 import { decodeParams, decodeReply, encodeParams, encodeReply } from '../../../../src/node/client/sources/wire.ts';
 import { parseTrust } from '../../../../src/node/client/trust.ts';
+import { PENDING_MS, SentTransactions } from '../../../../src/node/services/provider/sent.ts';
 import { demoSource } from '../../../support/demo.ts';
 import { closeProviders, hex, providerFor } from '../../../support/provider.ts';
 import { ADA, TOKEN, TX } from '../../../support/replay/sample.ts';
@@ -150,6 +151,18 @@ describe("a node's estimate", () => {
       data: { verdict: 'unverified', reason: 'estimate-refused' },
     });
   });
+});
+
+test('a nonce comes free again when its transaction is not heard of', () => {
+  let now = 0;
+  const sent = new SentTransactions({ elapsed: () => now } as any);
+  const from = parseAddress(ADA);
+  for (const nonce of [3n, 4n, 6n])
+    sent.add({ hash: Uint8Array.of(Number(nonce)), signed: { message: { from, nonce } } } as any);
+  expect([2n, 3n, 5n].map((proven) => sent.nextNonce(from, proven))).toEqual([2n, 5n, 5n]);
+  expect(sent.nextNonce(parseAddress(TOKEN), 3n)).toBe(3n);
+  now = PENDING_MS;
+  expect(sent.nextNonce(from, 3n)).toBe(3n);
 });
 
 test('what tools ask at start', async () => {

@@ -4,6 +4,7 @@ import { logsOf } from '../../../../src/core/ipc/logs.ts';
 import { logsOnlyAsItself } from '../../../../src/core/replay/reach.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
 import { hexLog } from '../../../../src/node/prove/replay/replay.ts';
+import { EthereumApi } from '../../../../src/node/services/provider/ethereum-api.ts';
 import { MAX_FILTERS } from '../../../../src/node/services/provider/filters.ts';
 import { demoRecording, demoSource } from '../../../support/demo.ts';
 import { actorChain, BUSY, OUTER, TOPIC } from '../../../support/fvm/chain.ts';
@@ -151,6 +152,20 @@ describe('watchers', () => {
     down = false;
     expect([places(await ask('eth_getFilterChanges', id)), gaps]).toEqual([['49.1'], []]);
     expect(places(await ask('eth_getFilterLogs', id))).toEqual(['49.1']);
+  });
+
+  test('a poll whose client gave up loses nothing', async () => {
+    const gone = new AbortController();
+    const get = (kind, params) => {
+      if (kind === 'results') gone.abort();
+      return honest.get(kind, params);
+    };
+    const api = new EthereumApi((await providerFor('alpha', {}, { sources: [{ name: 'node', get }] })).node);
+    const [early, later] = [gone.signal, new AbortController().signal].map((signal) => api.connect({ signal }));
+    const id = await later('eth_newFilter', [{ address: TOKEN, fromBlock: hex(49), toBlock: hex(49) }]);
+    await expect(early('eth_getFilterChanges', [id])).rejects.toMatchObject({ code: 4900 });
+    expect(places(await later('eth_getFilterChanges', [id]))).toEqual(['49.1']);
+    expect(await later('eth_getFilterChanges', [id])).toEqual([]);
   });
 
   test('subscriptions go on past a gap, and a filter of blocks gives their hashes', async () => {
