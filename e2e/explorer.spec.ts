@@ -188,6 +188,7 @@ test('an account shows its forms, history, storage and code at any height', asyn
     [49, 0],
     [42, 0],
   ]);
+  expect(rows[0]).toMatchObject({ ethHash: rows[0].hash, gasUsed: expect.any(String), resultVerdict: 'verified' });
 
   await tab(page, 'Storage');
   await page.getByLabel('Slot or mapping entry').fill('0[f0121]');

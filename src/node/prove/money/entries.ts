@@ -40,6 +40,7 @@ export interface Entry extends Omit<Moved, 'from'> {
   readonly fee?: bigint;
   /** A transaction's exit code. One that failed has an amount of zero. */
   readonly code?: number;
+  readonly gasUsed?: bigint;
   /** The other chain: its id, or `parent`. */
   readonly subnet?: string;
 }
@@ -116,6 +117,7 @@ export class EntryReader {
       nonce: isSender ? message.nonce : undefined,
       fee: fee?.value.total,
       code,
+      gasUsed: result.gasUsed,
     };
     return derive(entry, [fee ?? receipt]);
   }

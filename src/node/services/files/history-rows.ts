@@ -29,7 +29,7 @@ export function historyRows(history: Answer<History>, coin: Coin, abis: AbiRegis
       reading,
       abis,
     );
-    const { amount, token, fee, index, disagrees } = reading.value;
+    const { amount, token, fee, index, gasUsed, disagrees } = reading.value;
     return {
       height,
       index,
@@ -54,6 +54,10 @@ export function historyRows(history: Answer<History>, coin: Coin, abis: AbiRegis
       disagrees,
       verdict,
       list,
+      // Scripts read these from the files of the first release.
+      ethHash: hash?.startsWith('0x') ? hash : undefined,
+      gasUsed,
+      resultVerdict: verdict,
     };
   });
 }
