@@ -1,4 +1,5 @@
 /** The EIP-1193 face of the Ethereum API. Everything exported here is public, through `src/index.ts`. */
+import { sharedAborter } from '../../platform/aborter.ts';
 import type { Gap } from './context.ts';
 import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError } from './errors.ts';
 import type { EthereumApi, Requester } from './ethereum-api.ts';
@@ -51,7 +52,7 @@ export interface Connection {
 /** `open` runs at the first request, and again at the next if it failed. */
 export function providerOn(open: () => Promise<Connection>, wallet?: Wallet): Provider {
   const listeners = new Map<string, Set<(event: never) => void>>();
-  const closing = new AbortController();
+  const closing = sharedAborter();
   let opening: Promise<Connection & { readonly request: Requester }> | undefined;
   let chainId: string | undefined;
   const logged = new Set<string>();
