@@ -11,7 +11,6 @@ import { EventBus } from '../node/platform/events.ts';
 import { Fleet } from '../node/prove/fleet.ts';
 import type { Network } from '../node/prove/network.ts';
 import { httpBridges } from '../node/services/bridge-client/peers.ts';
-import { parseAppVersion, parseSchedule } from '../node/services/files/upgrade-schedule.ts';
 import type { Settings } from './options.ts';
 import { storeBackend, workerChecker } from './platform.ts';
 
@@ -36,6 +35,15 @@ async function openDatabase(store: string, events: EventBus): Promise<Database> 
   return Database.open(backend, { events });
 }
 
+async function upgradesOf({ schedule, knownAppVersions }: Settings): Promise<Network['upgrades']> {
+  if (schedule === '[]' && !knownAppVersions.length) return undefined;
+  const { parseAppVersion, parseSchedule } = await import('../node/services/files/upgrade-schedule.ts');
+  return {
+    upgrades: parseSchedule(schedule, 'upgrades'),
+    knownVersions: knownAppVersions.map((version) => parseAppVersion(version, 'knownAppVersions')),
+  };
+}
+
 async function rulesOf(settings: Settings) {
   const { parent, relatives, now, trustingPeriodMs, maxAgeMs, subnetId } = settings;
   const above = relatives.roots.length
@@ -43,10 +51,7 @@ async function rulesOf(settings: Settings) {
     : {};
   return {
     trust: { ...above, subnet: settings.trust, parent: parent && 'trust' in parent ? parent.trust : undefined },
-    upgrades: {
-      upgrades: parseSchedule(settings.schedule, 'upgrades'),
-      knownVersions: settings.knownAppVersions.map((version) => parseAppVersion(version, 'knownAppVersions')),
-    },
+    upgrades: await upgradesOf(settings),
     subnetId,
     now,
     trustingPeriodMs,
