@@ -17,7 +17,7 @@ const MAX_BLOCKS = 2000;
 
 type Named = { address: string; ethAddress?: string };
 
-type ValidatorsResult = {
+export type ValidatorsResult = {
   from: number;
   height: number;
   totalPower: string;
