@@ -53,7 +53,8 @@ export async function startBlocks(network: PeerNetwork): Promise<Blocks> {
       const dialable = discovery.dialable(peer, addresses);
       if (!dialable.length) throw new Error('The provider has no address that may be dialled.');
       await Promise.all(dialable.map((address) => network.transports.prepare(address)));
-      await host.libp2p.dial(dialable, { signal });
+      const { limits } = await host.libp2p.dial(dialable, { signal });
+      if (limits) throw new Error('The provider is reached only through a relay, where bitswap does not run.');
     },
 
     async withSession(root, peer, signal, work) {

@@ -110,7 +110,6 @@ export async function startSharedFiles(network: PeerNetwork): Promise<SharedFile
 
     const reached = new Set<string>();
     const askThrough = async (relay: string, peer: string, stop: AbortSignal): Promise<Uint8Array> => {
-      if (asked.has(peer)) throw new Error('It has been asked directly.');
       const file = await gather(askRelayed(network, { relay, peer, cid: `${root}` }, stop, () => reached.add(peer)));
       if (root.equals(await unixfs({ blockstore: new BlackHoleBlockstore() }).addBytes(file))) return file;
       throw new Error('It sent another file.');
