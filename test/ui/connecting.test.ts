@@ -95,7 +95,7 @@ describe('sextant serve', () => {
     [['--rpc', '127.0.0.1:1'], 'A trust root is needed'],
     [['--trust', root], 'A source is needed'],
     [['--rpc', '127.0.0.1:1', '--trust', '2:AB'], 'must have 64 hex digits'],
-    [['--rpc', '127.0.0.1:1', '--trust', root, '--parent-rpc', '127.0.0.1:1'], '--parent-rpc needs --parent-trust'],
+    [['--rpc', '127.0.0.1:1', '--trust', root, '--parent-trust', root, '--parent-f3', 'mainnet'], 'only one of'],
     [['--peer', 'nonsense', '--trust', root], 'is not a multiaddr'],
   ])('refuses %j in one sentence', async (args, says) => {
     const { code, stderr } = await sextant('serve', ...args);
