@@ -20,7 +20,8 @@ const tsc = (...args: string[]) => run(join(checkout, 'node_modules/typescript/b
 
 /** The oldest Node that the package supports, where the machine has it. */
 const SYSTEM_NODE = '/usr/bin/node';
-const BALANCE_BUDGETS = { client: 140_000, provider: 180_000 };
+/** Gzipped bytes of the bundle. The WASM verifier is a file beside it. */
+const BALANCE_BUDGETS = { client: 140_000, provider: 175_000 };
 
 async function typeCheck(root: string, skipLibCheck: boolean) {
   const compilerOptions = {
@@ -179,7 +180,7 @@ test("a page that reads a balance stays within its budget, and none of Node's mo
   );
   const server = await bundled(root);
   const assets = new Set<string>();
-  page.on('request', (request) => assets.add(/\/assets\/.*/.exec(request.url())?.[0] ?? 'index.html'));
+  page.on('request', (request) => assets.add(/\/assets\/.*\.js$/.exec(request.url())?.[0] ?? 'index.html'));
   async function read(way: string) {
     assets.clear();
     await page.goto(`${server.resolvedUrls!.local[0]}?${way}`);

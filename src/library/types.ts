@@ -15,6 +15,7 @@ import type { BlockRung, RungResult } from '../node/prove/claims/rung.ts';
 import type { TokensResult } from '../node/prove/claims/tokens.ts';
 import type { TraceClaim } from '../node/prove/claims/trace.ts';
 import type { TransactionResult } from '../node/prove/claims/transaction.ts';
+import type { ValidatorsResult } from '../node/prove/claims/validators.ts';
 import type { ExecuteResult } from '../node/prove/execution/claim.ts';
 import type { SimulateResult } from '../node/prove/execution/simulate-claim.ts';
 import type { NetworkOptions } from './options.ts';
@@ -67,7 +68,7 @@ export interface Readings {
     },
   ): Read<SimulateResult>;
   info(): Read<InfoResult>;
-  validators(options?: { readonly height?: Numeric; readonly last?: Numeric }): Read<JsonObject>;
+  validators(options?: { readonly height?: Numeric; readonly last?: Numeric }): Read<ValidatorsResult>;
   tokens(address: string, options?: Scan & { readonly token?: string | readonly string[] }): Read<TokensResult>;
   history(address: string, options?: Scan): Read<HistoryResult>;
 }
