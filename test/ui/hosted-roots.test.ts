@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { parseHostConfig } from '../../src/node/services/files/host-config.ts';
 import { chooseHosted, hostedSettings, olderChains, withVerified } from '../../src/ui/session/hosted-roots.ts';
 
 const PAGE = 'https://site.example/explorer/?network=a#/blocks';
@@ -38,7 +37,5 @@ test('a network is chosen by its id, and a list that cannot be read is refused',
   const networks = [offer(1), { ...offer(1), id: 'b' }];
   expect([chooseHosted(networks, null).id, chooseHosted(networks, 'B ').id]).toEqual(['a', 'b']);
   expect(() => chooseHosted(networks, 'c')).toThrow('This host has these networks: a, b.');
-  expect(() => parseHostConfig(Buffer.from('{"version": 1, "networks": [null]}'))).toThrow(
-    'needs an "id" and a "link"',
-  );
+  expect(() => chooseHosted([null as any], null)).toThrow('needs an "id" and a "link"');
 });

@@ -18,6 +18,9 @@ const ROOTS = [
 ] as const;
 
 export function chooseHosted(networks: readonly HostedNetwork[], id: string | null): HostedNetwork {
+  if (!Array.isArray(networks) || networks.some((one) => typeof one?.id !== 'string' || typeof one.link !== 'string')) {
+    throw new InputError('Each of the "networks" in the host\'s sextant.json needs an "id" and a "link".');
+  }
   const chosen = id ? networks.find((one) => one.id === id.trim().toLowerCase()) : networks[0];
   if (chosen) return chosen;
   throw new InputError(`This host has these networks: ${networks.map((one) => one.id).join(', ')}.`);

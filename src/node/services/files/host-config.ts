@@ -51,7 +51,7 @@ export interface Broadcast {
 export function parseHostConfig(bytes: Uint8Array): Partial<HostConfig> {
   const text = withoutAsides(decodeText(bytes, 'sextant.json')).trim();
   if (!/^\{|^[^<].*"network"/s.test(text)) return {};
-  let config: { version?: unknown; network?: unknown; networks?: unknown };
+  let config: { version?: unknown; network?: unknown };
   try {
     config = JSON.parse(text);
   } catch (error) {
@@ -59,10 +59,6 @@ export function parseHostConfig(bytes: Uint8Array): Partial<HostConfig> {
   }
   if (Number(config.version) !== 1 || typeof (config.network ?? '') !== 'string') {
     throw new InputError('The host\'s sextant.json must have "version": 1, and its "network" must be text.');
-  }
-  const { networks = [] } = config;
-  if (!Array.isArray(networks) || networks.some((one) => typeof one?.id !== 'string' || typeof one.link !== 'string')) {
-    throw new InputError('Each of the "networks" in the host\'s sextant.json needs an "id" and a "link".');
   }
   return config as HostConfig;
 }
