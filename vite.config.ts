@@ -59,6 +59,8 @@ export default defineConfig({
     reportCompressedSize: false,
     chunkSizeWarningLimit: 1024,
     rolldownOptions: {
+      // The facade loads on demand some parts that the commands can do without, and the page cannot.
+      checks: { ineffectiveDynamicImport: false },
       output: {
         // The light node would otherwise come as some thirty small files, which compress badly.
         codeSplitting: {

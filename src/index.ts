@@ -1,13 +1,14 @@
 /** The library: a client for every reading, and an EIP-1193 provider. See docs/library.md. */
+
 import { type NetworkOptions, requireSources, settingsOf } from './library/options.ts';
-import { ProviderRpcError } from './node/services/provider/errors.ts';
-import { type Provider, providerOn, type Wallet } from './node/services/provider/provider.ts';
+import { loadConnection } from './node/facade/on-demand.ts';
+import { type Provider, ProviderRpcError, providerOn, type Wallet } from './node/facade/provider.ts';
 
 export { createClient } from './library/client.ts';
 export type { AccessOptions, ChainOptions, ForeignParentOptions } from './library/options.ts';
 export type { Client, ClientOptions } from './library/types.ts';
 export { WaitError } from './library/wait-error.ts';
-export type { Provider, ProviderEvents, RequestArguments } from './node/services/provider/provider.ts';
+export type { Provider, ProviderEvents, RequestArguments } from './node/facade/provider.ts';
 export { ProviderRpcError };
 
 export interface ProviderOptions extends NetworkOptions {
@@ -34,10 +35,7 @@ export function createProvider(
   const given = options.allowUnverified;
   const allowUnverified = Array.isArray(given) ? given : given === true;
   return providerOn(async () => {
-    const [{ openNetwork }, { openConnection }] = await Promise.all([
-      import('./library/network.ts'),
-      import('./node/services/provider/open.ts'),
-    ]);
+    const [{ openNetwork }, { openConnection }] = await Promise.all([import('./library/network.ts'), loadConnection()]);
     const { fleet, close } = await openNetwork(settings);
     return openConnection(fleet, close, { allowUnverified });
   }, options.wallet);

@@ -1,12 +1,13 @@
 /** The flags that say how RPCs are called: with which headers, and how often. */
+
+import type { Endpoint } from '../node/facade/basics.ts';
 import {
   type Access,
   endpointsWith,
   parseHeaders,
   parseRequestBudget,
   requireOneHost,
-} from '../node/client/sources/rpc/access.ts';
-import type { Endpoint } from '../node/platform/http.ts';
+} from '../node/facade/network.ts';
 
 export interface AccessFlags {
   readonly header?: readonly string[];

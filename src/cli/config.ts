@@ -2,8 +2,8 @@
 import type { Command, Option } from 'commander';
 import { isObject } from '../core/json.ts';
 import { InputError, messageOf } from '../core/verdict.ts';
-import { parseHeaders } from '../node/client/sources/rpc/access.ts';
-import { parseJsonFile } from '../node/platform/json-file.ts';
+import { parseJsonFile } from '../node/facade/basics.ts';
+import { parseHeaders } from '../node/facade/network.ts';
 import { readUserFile } from './files.ts';
 import { repeatable } from './flags.ts';
 

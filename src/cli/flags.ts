@@ -1,7 +1,7 @@
 /** The flags that commands share. They only ever grow, since scripts depend on them. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../core/verdict.ts';
-import { durationWarning } from '../node/platform/durations.ts';
+import { durationWarning } from '../node/facade/basics.ts';
 import type { AccessFlags } from './access.ts';
 import { type OutputFlags, warn } from './output.ts';
 

@@ -2,21 +2,30 @@
 
 import { type Checker, localChecker } from '../core/checker.ts';
 import { InputError } from '../core/verdict.ts';
-import type { Clock, TrustRoot } from '../node/client/chain.ts';
-import { libp2pPeers } from '../node/client/http-peers.ts';
-import { parseRelativeRoots } from '../node/client/relatives.ts';
-import { rpcSource } from '../node/client/sources/rpc/source.ts';
-import type { Source } from '../node/client/sources/source.ts';
-import type { Database } from '../node/client/store/database.ts';
-import { onSameClock } from '../node/client/store/same-clock.ts';
-import { parseTrust } from '../node/client/trust.ts';
-import { wallClock } from '../node/platform/clock.ts';
-import { parseDuration, parseInstant } from '../node/platform/durations.ts';
-import { EventBus } from '../node/platform/events.ts';
-import { parseSize } from '../node/platform/sizes.ts';
-import { Fleet } from '../node/prove/fleet.ts';
-import { isAlone, type Network, type Role, type TrustRoots } from '../node/prove/network.ts';
-import { httpBridges } from '../node/services/bridge-client/peers.ts';
+import type { Clock, TrustRoot } from '../node/facade/basics.ts';
+import {
+  EventBus,
+  libp2pPeers,
+  parseDuration,
+  parseInstant,
+  parseRelativeRoots,
+  parseSize,
+  parseTrust,
+  wallClock,
+} from '../node/facade/basics.ts';
+import type { Source } from '../node/facade/network.ts';
+import {
+  Fleet,
+  httpBridges,
+  isAlone,
+  type Network,
+  type Role,
+  rpcSource,
+  type TrustRoots,
+} from '../node/facade/network.ts';
+import { loadDatabase, loadLotusSource } from '../node/facade/on-demand.ts';
+import type { Database } from '../node/facade/storage.ts';
+import { onSameClock } from '../node/facade/storage.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import { endpointsOf } from './access.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
@@ -68,10 +77,7 @@ export async function trustSettings(flags: TrustFlags): Promise<TrustSettings> {
 
 async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: EventBus): Promise<Database | undefined> {
   if (dataDir === undefined) return undefined;
-  const [{ Database }, { folderBackend }] = await Promise.all([
-    import('../node/client/store/database.ts'),
-    import('./store/folder.ts'),
-  ]);
+  const [{ Database }, { folderBackend }] = await Promise.all([loadDatabase(), import('../library/folder.ts')]);
   const budgetBytes = storageBudget === undefined ? undefined : parseSize(storageBudget, '--storage-budget');
   return Database.open(folderBackend(dataDir), { events, budgetBytes });
 }
@@ -145,7 +151,7 @@ export async function openNetwork(
       trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined, onOtherClock),
     filecoinAbove: {
       kind: 'filecoin',
-      sources: async () => further.map((await import('../node/client/filecoin/lotus-source.ts')).lotusSource),
+      sources: async () => further.map((await loadLotusSource()).lotusSource),
       pace,
     },
     foreignParent: foreign?.kind === 'filecoin' ? { ...foreign, store: database, pace } : foreign,

@@ -1,10 +1,9 @@
 /** What commands print. Standard output holds the result, and standard error everything else. */
 import type { Answer, Unproven } from '../core/reading.ts';
 import type { Failure, Verdict } from '../core/verdict.ts';
-import type { Remarks } from '../node/prove/claims/answer.ts';
-import type { JsonObject } from '../node/prove/claims/claim.ts';
-import type { Shortfall } from '../node/prove/claims/goals.ts';
-import { resultOf } from '../node/prove/claims/printed.ts';
+import type { JsonObject, Remarks } from '../node/facade/claims.ts';
+import type { Shortfall } from '../node/facade/explorer.ts';
+import { resultOf } from '../node/facade/explorer.ts';
 
 export const EXIT_USAGE = 2;
 /** Proven, and not what a script hoped for. */

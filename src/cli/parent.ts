@@ -2,12 +2,11 @@ import type { FilecoinPeers } from '../bridge/filecoin.ts';
 import { parseF3Trust } from '../core/filecoin/f3/presets.ts';
 import { orFailure } from '../core/reading.ts';
 import { InputError } from '../core/verdict.ts';
-import { lotusSource } from '../node/client/filecoin/lotus-source.ts';
-import { isOtherKind } from '../node/client/filecoin/source.ts';
-import { libp2pPeers } from '../node/client/http-peers.ts';
-import type { RpcAddress } from '../node/client/sources/rpc/endpoint.ts';
-import { needsRoot } from '../node/prove/fleet.ts';
-import type { ForeignParent } from '../node/prove/network.ts';
+import type { RpcAddress } from '../node/facade/basics.ts';
+import { libp2pPeers } from '../node/facade/basics.ts';
+import { isOtherKind, lotusSource } from '../node/facade/filecoin.ts';
+import type { ForeignParent } from '../node/facade/network.ts';
+import { needsRoot } from '../node/facade/network.ts';
 import { endpointsOf } from './access.ts';
 import type { ForeignParentFlags } from './parent-flags.ts';
 

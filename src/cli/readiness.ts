@@ -1,4 +1,4 @@
-import type { NodeStatus } from '../node/client/status.ts';
+import type { NodeStatus } from '../node/facade/basics.ts';
 
 /** A node at a busy chain's tip is often a few blocks behind what its sources claim. */
 const NEAR_BLOCKS = 10;

@@ -2,11 +2,10 @@
 
 import { type Answer, orFailure } from '../core/reading.ts';
 import type { Failure } from '../core/verdict.ts';
-import type {} from '../node/client/filecoin/f3-client.ts';
-import { EventBus } from '../node/platform/events.ts';
-import { answer } from '../node/prove/claims/answer.ts';
-import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
-import { exportEvidence, exportRenewed, openEvidence, trustFlags } from '../node/services/archive/evidence.ts';
+import { EventBus } from '../node/facade/basics.ts';
+import type { Claim, ClaimArgs, JsonObject } from '../node/facade/claims.ts';
+import { answer } from '../node/facade/claims.ts';
+import { exportEvidence, exportRenewed, openEvidence, trustFlags } from '../node/facade/evidence.ts';
 import { writeUserFile } from './files.ts';
 import type { NetworkFlags, ReadingFlags } from './flags.ts';
 import { type CliNetwork, openNetwork } from './network.ts';

@@ -1,7 +1,7 @@
 import { InputError, VerdictError } from '../core/verdict.ts';
-import { addShelf, type Shelf } from '../node/client/shelves.ts';
-import { codeShelf } from '../node/client/store/code-shelf.ts';
-import type { Database } from '../node/client/store/database.ts';
+import { addShelf, type Shelf } from '../node/facade/network.ts';
+import type { Database } from '../node/facade/storage.ts';
+import { codeShelf } from '../node/facade/storage.ts';
 
 async function openFile(path: string): Promise<Shelf> {
   const [{ openBlocks }, { openSnapshot }] = await Promise.all([

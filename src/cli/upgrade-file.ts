@@ -1,8 +1,8 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import type { Upgrade, UpgradePlan } from '../core/ipc/upgrades.ts';
 import { messageOf } from '../core/verdict.ts';
-import type { EventBus } from '../node/platform/events.ts';
-import { parseAppVersion, parseSchedule } from '../node/services/files/upgrade-schedule.ts';
+import type { EventBus } from '../node/facade/basics.ts';
+import { parseAppVersion, parseSchedule } from '../node/facade/files.ts';
 import { readUserFile } from './files.ts';
 import type { NetworkFlags } from './flags.ts';
 

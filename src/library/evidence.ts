@@ -2,16 +2,11 @@
 import { formatF3Trust, parseF3Trust } from '../core/filecoin/f3/presets.ts';
 import { orFailure } from '../core/reading.ts';
 import { InputError } from '../core/verdict.ts';
-import { formatTrust } from '../node/client/trust.ts';
-import type { JsonObject } from '../node/prove/claims/claim.ts';
-import type { Result } from '../node/prove/claims/printed.ts';
-import type { Role } from '../node/prove/network.ts';
-import {
-  checkEvidence,
-  type Evidence as EvidenceFile,
-  exportRenewed,
-  openEvidence,
-} from '../node/services/archive/evidence.ts';
+import { formatTrust } from '../node/facade/basics.ts';
+import type { JsonObject } from '../node/facade/claims.ts';
+import { checkEvidence, type Evidence as EvidenceFile, exportRenewed, openEvidence } from '../node/facade/evidence.ts';
+import type { Result } from '../node/facade/explorer.ts';
+import type { Role } from '../node/facade/network.ts';
 import type { Asked } from './questions.ts';
 import type { Session } from './session.ts';
 import type { Evidence } from './types.ts';

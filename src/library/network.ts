@@ -1,16 +1,21 @@
 /** Opens the nodes behind a provider or a client. It loads at the first request, so that importing the library costs little. */
+
 import { type Checker, localChecker } from '../core/checker.ts';
 import { InputError } from '../core/verdict.ts';
-import { libp2pPeers } from '../node/client/http-peers.ts';
-import type { PeerNetwork } from '../node/client/p2p/network.ts';
-import { endpointsFrom } from '../node/client/sources/rpc/access.ts';
-import { rpcSource } from '../node/client/sources/rpc/source.ts';
-import type { Database } from '../node/client/store/database.ts';
-import { onSameClock } from '../node/client/store/same-clock.ts';
-import { EventBus } from '../node/platform/events.ts';
-import { Fleet } from '../node/prove/fleet.ts';
-import type { Network } from '../node/prove/network.ts';
-import { httpBridges } from '../node/services/bridge-client/peers.ts';
+import { EventBus, libp2pPeers } from '../node/facade/basics.ts';
+import type { Network } from '../node/facade/network.ts';
+import { endpointsFrom, Fleet, httpBridges, rpcSource } from '../node/facade/network.ts';
+import {
+  loadDatabase,
+  loadForeignParent,
+  loadLotusSource,
+  loadPeerNetwork,
+  loadRelatives,
+  loadUpgradeSchedule,
+} from '../node/facade/on-demand.ts';
+import type { PeerNetwork } from '../node/facade/peers.ts';
+import type { Database } from '../node/facade/storage.ts';
+import { onSameClock } from '../node/facade/storage.ts';
 import type { Settings } from './options.ts';
 import { storeBackend, workerChecker } from './platform.ts';
 
@@ -31,13 +36,13 @@ async function ownChecker(): Promise<Checker> {
 
 async function openDatabase(store: string, events: EventBus): Promise<Database> {
   events.on('storage.problem', ({ message }) => warn(message));
-  const [{ Database }, backend] = await Promise.all([import('../node/client/store/database.ts'), storeBackend(store)]);
+  const [{ Database }, backend] = await Promise.all([loadDatabase(), storeBackend(store)]);
   return Database.open(backend, { events });
 }
 
 async function upgradesOf({ schedule, knownAppVersions }: Settings): Promise<Network['upgrades']> {
   if (schedule === '[]' && !knownAppVersions.length) return undefined;
-  const { parseAppVersion, parseSchedule } = await import('../node/services/files/upgrade-schedule.ts');
+  const { parseAppVersion, parseSchedule } = await loadUpgradeSchedule();
   return {
     upgrades: parseSchedule(schedule, 'upgrades'),
     knownVersions: knownAppVersions.map((version) => parseAppVersion(version, 'knownAppVersions')),
@@ -46,9 +51,7 @@ async function upgradesOf({ schedule, knownAppVersions }: Settings): Promise<Net
 
 async function rulesOf(settings: Settings) {
   const { parent, relatives, now, trustingPeriodMs, maxAgeMs, subnetId } = settings;
-  const above = relatives.roots.length
-    ? (await import('../node/client/relatives.ts')).parseRelativeRoots(relatives.roots)
-    : {};
+  const above = relatives.roots.length ? (await loadRelatives()).parseRelativeRoots(relatives.roots) : {};
   return {
     trust: { ...above, subnet: settings.trust, parent: parent && 'trust' in parent ? parent.trust : undefined },
     upgrades: await upgradesOf(settings),
@@ -73,13 +76,11 @@ export async function openNetwork(settings: Settings): Promise<Opened> {
   const further = endpointsFrom(settings.relatives);
   const provers = await httpBridges(settings.peers);
   const foreign =
-    parent && 'kind' in parent
-      ? (await import('../node/services/provider/foreign-parent.ts')).foreignParentOf(parent, dialled, () => peers)
-      : undefined;
+    parent && 'kind' in parent ? (await loadForeignParent()).foreignParentOf(parent, dialled, () => peers) : undefined;
 
   // From here on things are opened that must be closed, so what may refuse its input comes first.
   const peers: PeerNetwork | undefined = dialled.length
-    ? await (await import('../node/client/p2p/network.ts')).startNetwork({ peers: dialled })
+    ? await (await loadPeerNetwork()).startNetwork({ peers: dialled })
     : undefined;
   const events = new EventBus();
   const [pool, database] = await Promise.all([
@@ -103,7 +104,7 @@ export async function openNetwork(settings: Settings): Promise<Opened> {
     relativeSources: further.length ? further.map(rpcSource) : undefined,
     filecoinAbove: {
       kind: 'filecoin',
-      sources: async () => further.map((await import('../node/client/filecoin/lotus-source.ts')).lotusSource),
+      sources: async () => further.map((await loadLotusSource()).lotusSource),
       pace: 'on-demand',
     },
   });

@@ -1,9 +1,8 @@
 /** What `createProvider` and `createClient` are given, and the mistakes in it that can be told at once. */
-import type { Clock, TrustRoot } from '../node/client/chain.ts';
-import type { RpcOptions } from '../node/client/sources/rpc/access.ts';
-import { parseTrust } from '../node/client/trust.ts';
-import { durationWarning, parseDuration } from '../node/platform/durations.ts';
-import type { ForeignSettings } from '../node/services/provider/foreign-parent.ts';
+import type { Clock, TrustRoot } from '../node/facade/basics.ts';
+import { durationWarning, parseDuration, parseTrust } from '../node/facade/basics.ts';
+import type { RpcOptions } from '../node/facade/network.ts';
+import type { ForeignSettings } from '../node/facade/provider.ts';
 
 export interface AccessOptions {
   /** Sent to the RPC, such as `{ Authorization: 'Bearer …' }`. With RPCs on several hosts, put the address before the name. */

@@ -1,10 +1,12 @@
 /** Takes the place of `platform.ts` in the package's browser build. */
-import { setExecutionRunner } from '../node/prove/execution/runner.ts';
-import { setRunner } from '../node/prove/replay/runner.ts';
+
+import { setExecutionRunner } from '../node/facade/execution.ts';
+import { loadIndexedDb } from '../node/facade/on-demand.ts';
+import { setRunner } from '../node/facade/replay.ts';
 import type * as platform from './platform.ts';
 
 export const storeBackend: typeof platform.storeBackend = async (name) =>
-  (await import('../node/client/store/indexed-db.ts')).indexedDbBackend(name);
+  (await loadIndexedDb()).indexedDbBackend(name);
 
 let runnersAreSet = false;
 

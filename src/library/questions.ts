@@ -1,6 +1,8 @@
 /** The claim behind each reading, and its arguments as the command of that name passes them. */
-import type { Claim, ClaimArgs } from '../node/prove/claims/claim.ts';
-import { loadClaim } from '../node/prove/claims/registry.ts';
+
+import type { Claim, ClaimArgs } from '../node/facade/claims.ts';
+import { loadClaim } from '../node/facade/claims.ts';
+import { loadAbiFile, loadMessageClaim } from '../node/facade/on-demand.ts';
 import type { Readings } from './types.ts';
 
 export interface Asked {
@@ -48,7 +50,7 @@ export const QUESTIONS: { [Name in keyof Readings]: (...args: Parameters<Reading
   finality: () => ask('finality', {}),
   async message(query, options = {}) {
     requireKnown(options, ['abi']);
-    const { messageArgs, messageClaimWith } = await import('../node/prove/claims/message.ts');
+    const { messageArgs, messageClaimWith } = await loadMessageClaim();
     const abi = textOf(options.abi, 'abi');
     const abis = abi === undefined ? undefined : await registryOf(abi);
     return { claim: messageClaimWith(abis), args: messageArgs(String(query ?? '')) };
@@ -69,9 +71,6 @@ export const QUESTIONS: { [Name in keyof Readings]: (...args: Parameters<Reading
 };
 
 async function registryOf(abi: string) {
-  const [{ AbiRegistry }, { parseAbiFile }] = await Promise.all([
-    import('../core/abi/registry.ts'),
-    import('../node/services/files/abi-file.ts'),
-  ]);
+  const [{ AbiRegistry }, { parseAbiFile }] = await Promise.all([import('../core/abi/registry.ts'), loadAbiFile()]);
   return new AbiRegistry(parseAbiFile(abi, 'abi'));
 }

@@ -1,11 +1,12 @@
 /** A client's nodes, which open at the first question, and the way that every question is put to them. */
+
 import type { Answer } from '../core/reading.ts';
 import type { Failure } from '../core/verdict.ts';
-import { sharedAborter } from '../node/platform/aborter.ts';
-import { until } from '../node/platform/timing.ts';
-import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
-import { type Result, resultOf } from '../node/prove/claims/printed.ts';
-import type { Fleet } from '../node/prove/fleet.ts';
+import { sharedAborter, until } from '../node/facade/basics.ts';
+import type { Claim, ClaimArgs, JsonObject } from '../node/facade/claims.ts';
+import { type Result, resultOf } from '../node/facade/explorer.ts';
+import type { Fleet } from '../node/facade/network.ts';
+import { loadWaiting } from '../node/facade/on-demand.ts';
 import type { Opened } from './network.ts';
 import { requireSources, type Settings } from './options.ts';
 
@@ -57,7 +58,7 @@ export class Session {
     args: ClaimArgs,
   ): Promise<Answer<T> | Failure> {
     this.require(claim.kind);
-    return this.use(async (fleet) => (await import('../node/services/waiting.ts')).answerNow(fleet, claim, args));
+    return this.use(async (fleet) => (await loadWaiting()).answerNow(fleet, claim, args));
   }
 
   /** A copy, as JSON gives it, so that a program cannot alter what the nodes keep. */

@@ -1,23 +1,22 @@
 /** The client as a program sees it. docs/client.md describes it, and docs/cli.md each reading's fields. */
 import type { DiagnosisCode } from '../core/ipc/diagnosis.ts';
-import type { AccountResult } from '../node/prove/claims/account.ts';
-import type { BlockResult } from '../node/prove/claims/block.ts';
-import type { CallClaim } from '../node/prove/claims/call.ts';
-import type { CheckpointResult } from '../node/prove/claims/checkpoint.ts';
-import type { JsonObject } from '../node/prove/claims/claim.ts';
-import type { FinalityResult } from '../node/prove/claims/finality.ts';
-import type { HeaderResult } from '../node/prove/claims/header.ts';
-import type { HistoryResult } from '../node/prove/claims/history.ts';
-import type { InfoResult } from '../node/prove/claims/info.ts';
-import type { MessageResult } from '../node/prove/claims/message.ts';
-import type { Result } from '../node/prove/claims/printed.ts';
-import type { BlockRung, RungResult } from '../node/prove/claims/rung.ts';
-import type { TokensResult } from '../node/prove/claims/tokens.ts';
-import type { TraceClaim } from '../node/prove/claims/trace.ts';
-import type { TransactionResult } from '../node/prove/claims/transaction.ts';
-import type { ValidatorsResult } from '../node/prove/claims/validators.ts';
-import type { ExecuteResult } from '../node/prove/execution/claim.ts';
-import type { SimulateResult } from '../node/prove/execution/simulate-claim.ts';
+import type { JsonObject } from '../node/facade/claims.ts';
+import type { ExecuteResult, SimulateResult } from '../node/facade/execution.ts';
+import type {
+  AccountResult,
+  BlockResult,
+  BlockRung,
+  HeaderResult,
+  HistoryResult,
+  Result,
+  RungResult,
+  TokensResult,
+  TransactionResult,
+  ValidatorsResult,
+} from '../node/facade/explorer.ts';
+import type { CheckpointResult, FinalityResult, InfoResult } from '../node/facade/finality.ts';
+import type { MessageResult } from '../node/facade/messages.ts';
+import type { CallClaim, TraceClaim } from '../node/facade/replay.ts';
 import type { NetworkOptions } from './options.ts';
 
 export interface ClientOptions extends NetworkOptions {

@@ -1,7 +1,6 @@
 import type { Reason } from '../core/verdict.ts';
-import type { MessageResult } from '../node/prove/claims/message.ts';
-import type { Result } from '../node/prove/claims/printed.ts';
-import type { RungResult } from '../node/prove/claims/rung.ts';
+import type { Result, RungResult } from '../node/facade/explorer.ts';
+import type { MessageResult } from '../node/facade/messages.ts';
 
 /** What `waitFor` rejects with. Only `message-failed` proves that the goal will never be met. */
 export class WaitError extends Error {

@@ -1,12 +1,14 @@
 /** A client's waits and subscriptions. */
+
 import { DIAGNOSIS_CODES, type DiagnosisCode } from '../core/ipc/diagnosis.ts';
 import type { Answer } from '../core/reading.ts';
 import { type Failure, InputError, messageOf } from '../core/verdict.ts';
-import type { Claim, ClaimArgs, JsonObject } from '../node/prove/claims/claim.ts';
-import type { FinalityResult } from '../node/prove/claims/finality.ts';
-import { delivered, type Goal, rungReached } from '../node/prove/claims/goals.ts';
-import type { Result } from '../node/prove/claims/printed.ts';
-import { type Patience, waitUntil } from '../node/services/waiting.ts';
+import type { Claim, ClaimArgs, JsonObject } from '../node/facade/claims.ts';
+import type { Result } from '../node/facade/explorer.ts';
+import { delivered, type Goal, rungReached } from '../node/facade/explorer.ts';
+import type { FinalityResult } from '../node/facade/finality.ts';
+import { type Patience, waitUntil } from '../node/facade/library.ts';
+import { loadFinalityClaim, loadMessageClaim, loadRungClaim } from '../node/facade/on-demand.ts';
 import { duration } from './options.ts';
 import { argsOf, requireKnown } from './questions.ts';
 import type { Session } from './session.ts';
@@ -47,14 +49,14 @@ async function reach<T extends JsonObject>(
 export async function waitFor(session: Session, goal: object, options: WaitOptions<object> = {}): Promise<unknown> {
   if (goal instanceof Object && 'message' in goal) {
     requireKnown(goal, ['message']);
-    const { arrivalArgs, messageClaim } = await import('../node/prove/claims/message.ts');
+    const { arrivalArgs, messageClaim } = await loadMessageClaim();
     return reach(session, messageClaim, arrivalArgs(String(goal.message)), delivered, options);
   }
   if (!(goal instanceof Object && 'height' in goal))
     throw new TypeError('waitFor takes { message: TRANSACTION_HASH } or { height, rung }.');
   requireKnown(goal, ['height', 'rung']);
   const { height, rung = 'parent-final' } = argsOf(goal);
-  const { rungClaim } = await import('../node/prove/claims/rung.ts');
+  const { rungClaim } = await loadRungClaim();
   return reach(session, rungClaim, { height, rung }, rungReached, options);
 }
 
@@ -63,7 +65,7 @@ type Finality = Result<FinalityResult>;
 /** Whatever goes wrong is told as a result, since silence would pass for health. */
 async function readFinality(session: Session): Promise<Answer<FinalityResult> | Failure> {
   try {
-    return await session.answer((await import('../node/prove/claims/finality.ts')).finalityClaim, {});
+    return await session.answer((await loadFinalityClaim()).finalityClaim, {});
   } catch (error) {
     const reason = error instanceof InputError ? 'bad-input' : 'internal-error';
     return { verdict: 'unavailable', reason, message: messageOf(error) };

@@ -1,5 +1,5 @@
 import type { ComponentType } from 'react';
-import type { NodeEvent } from '../node/platform/events.ts';
+import type { NodeEvent } from '../node/facade/basics.ts';
 import type { Session } from './session/session.ts';
 
 /** Loads a component when it is first shown: `() => import('./view.tsx')`, with a default export. */

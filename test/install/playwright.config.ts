@@ -6,6 +6,7 @@ export default defineConfig({
   ...base,
   testDir: '.',
   globalSetup: undefined,
+  workers: 1,
   outputDir: '../../test-results',
   timeout: 600_000,
 });

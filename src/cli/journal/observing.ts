@@ -1,10 +1,7 @@
 import { InputError, messageOf } from '../../core/verdict.ts';
-import { MIN_MEMORY_BUDGET, setMemoryBudget } from '../../node/platform/caches.ts';
-import type { EventBus } from '../../node/platform/events.ts';
-import { parseSize } from '../../node/platform/sizes.ts';
-import { LEVELS } from '../../node/services/journal/entry.ts';
-import { journalTo } from '../../node/services/journal/journal.ts';
-import { Metrics } from '../../node/services/metrics/metrics.ts';
+import type { EventBus } from '../../node/facade/basics.ts';
+import { MIN_MEMORY_BUDGET, parseSize, setMemoryBudget } from '../../node/facade/basics.ts';
+import { journalTo, LEVELS, Metrics } from '../../node/facade/observing.ts';
 import { wholeNumber } from '../flags.ts';
 import { warn } from '../output.ts';
 import type { JournalFlags } from './flags.ts';

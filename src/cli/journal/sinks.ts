@@ -1,8 +1,8 @@
 import { appendFileSync, closeSync, fstatSync, mkdirSync, openSync, readdirSync, readSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
-import type { NodeEvent } from '../../node/platform/events.ts';
-import type { JournalSink } from '../../node/services/journal/journal.ts';
+import type { NodeEvent } from '../../node/facade/basics.ts';
+import type { JournalSink } from '../../node/facade/observing.ts';
 
 /** How much of an ISO time names each period. */
 const PERIOD_CHARS = { minute: 16, hour: 13, day: 10, never: 0 } as const;

@@ -12,8 +12,6 @@ export interface TrustRoot {
   readonly hash: Uint8Array;
 }
 
-export type { Clock };
-
 export interface VerifiedHeader {
   readonly header: Header;
   readonly hash: Uint8Array;

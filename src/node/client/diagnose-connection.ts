@@ -5,8 +5,9 @@
 import { equalBytes } from '../../core/bytes.ts';
 import { headerHash } from '../../core/cometbft/hashes.ts';
 import { type Failure, failureOf } from '../../core/verdict.ts';
+import type { Endpoint } from '../platform/http.ts';
 import type { TrustRoot } from './chain.ts';
-import { type Endpoint, endpointOf, type RpcAddress } from './sources/rpc/endpoint.ts';
+import { endpointOf, type RpcAddress } from './sources/rpc/endpoint.ts';
 import { rpcSource } from './sources/rpc/source.ts';
 import type { Source, SourceStatus } from './sources/source.ts';
 import { formatTrust } from './trust.ts';

@@ -2,13 +2,14 @@
 import type { SubnetId } from '../../core/ipc/subnet-id.ts';
 import type { UpgradePlan } from '../../core/ipc/upgrades.ts';
 import { InputError, type Step } from '../../core/verdict.ts';
-import type { Clock, TrustRoot } from '../client/chain.ts';
+import type { TrustRoot } from '../client/chain.ts';
 import { LightNode } from '../client/light-node.ts';
 import type { Parent } from '../client/parent.ts';
 import type { Relatives } from '../client/relatives.ts';
 import type { Source } from '../client/sources/source.ts';
 import type { FollowOptions } from '../client/sync/follower.ts';
 import { sharedAborter } from '../platform/aborter.ts';
+import type { Clock } from '../platform/clock.ts';
 import { wallClock } from '../platform/clock.ts';
 import { EventBus } from '../platform/events.ts';
 import type { ClaimContext, Question } from './claims/claim.ts';

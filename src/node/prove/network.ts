@@ -2,7 +2,7 @@ import type { Checker } from '../../core/checker.ts';
 import type { F3Trust } from '../../core/filecoin/f3/types.ts';
 import type { F3Checker } from '../../core/filecoin/f3/verify.ts';
 import type { UpgradePlan } from '../../core/ipc/upgrades.ts';
-import type { Clock, TrustRoot } from '../client/chain.ts';
+import type { TrustRoot } from '../client/chain.ts';
 import type { ValueStore } from '../client/filecoin/progress-store.ts';
 import type { FilecoinSource } from '../client/filecoin/source.ts';
 import type { PeerNetwork } from '../client/p2p/network.ts';
@@ -10,7 +10,7 @@ import type { Tap } from '../client/reader.ts';
 import type { RpcAddress } from '../client/sources/rpc/endpoint.ts';
 import type { Source } from '../client/sources/source.ts';
 import type { ChainStore } from '../client/store/chain-store.ts';
-import type { Timer } from '../platform/clock.ts';
+import type { Clock, Timer } from '../platform/clock.ts';
 import type { EventBus } from '../platform/events.ts';
 import type { Question } from './claims/claim.ts';
 

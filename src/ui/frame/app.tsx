@@ -1,6 +1,6 @@
 import { lazy, type ReactElement, useEffect, useRef } from 'react';
 import { matchRoute, Redirect, Route, Router, Switch, useLocation, useRouter } from 'wouter';
-import type { NodeStatus } from '../../node/client/status.ts';
+import type { NodeStatus } from '../../node/facade/basics.ts';
 import { useViewPath, useViewSearch } from '../browser/location.ts';
 import type { FeatureRoute } from '../feature.ts';
 import { Boundary } from '../kit/boundary.tsx';

@@ -1,4 +1,4 @@
-import type { Phase } from '../../node/client/status.ts';
+import type { Phase } from '../../node/facade/basics.ts';
 import type { Tone } from '../kit/layout.tsx';
 
 export const PHASES: Record<Phase, { label: string; tone: Tone }> = {

@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import { create } from 'zustand';
 import { amountParts, type Coin, smallestUnitOf, UNKNOWN_COIN } from '../../core/ipc/coin.ts';
 import { formatUnits } from '../../core/units.ts';
-import type { Staking } from '../../node/prove/finality/supply.ts';
+import type { Staking } from '../../node/facade/finality.ts';
 import type { Session } from '../session/session.ts';
 import { useOptionalSession } from '../session/store.ts';
 

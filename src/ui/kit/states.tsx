@@ -1,6 +1,6 @@
 import type { ReactElement, ReactNode } from 'react';
 import type { Checked, Failure, Proven } from '../../core/verdict.ts';
-import { shortenPeers } from '../../node/platform/peer-names.ts';
+import { shortenPeers } from '../../node/facade/basics.ts';
 import { BAD_INPUT } from '../browser/failure.ts';
 import { Icon, type IconName } from './icon.tsx';
 import type { Tone } from './layout.tsx';

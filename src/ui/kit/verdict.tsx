@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { create } from 'zustand';
 import type { Checked, Verdict } from '../../core/verdict.ts';
-import type { ClaimArgs } from '../../node/prove/claims/claim.ts';
+import type { ClaimArgs } from '../../node/facade/claims.ts';
 import { Icon } from './icon.tsx';
 import type { Tone } from './layout.tsx';
 

@@ -1,7 +1,7 @@
 /** How this browser calls RPCs. Headers are kept by the RPC's origin, so no link can hold one, or send one elsewhere. */
 import { InputError } from '../../core/verdict.ts';
-import { endpointsWith, parseHeaders, parseRequestBudget } from '../../node/client/sources/rpc/access.ts';
-import { type Endpoint, parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
+import { type Endpoint, parseEndpoint } from '../../node/facade/basics.ts';
+import { endpointsWith, parseHeaders, parseRequestBudget } from '../../node/facade/network.ts';
 import { readPreference } from '../browser/preferences.ts';
 
 /** Requests a minute, to each RPC. */

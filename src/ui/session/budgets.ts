@@ -1,6 +1,6 @@
-import type { Database } from '../../node/client/store/database.ts';
-import { setMemoryBudget, trackMemory } from '../../node/platform/caches.ts';
-import { trackVerifiers } from '../../node/services/metrics/verifiers.ts';
+import { setMemoryBudget, trackMemory } from '../../node/facade/basics.ts';
+import { trackVerifiers } from '../../node/facade/observing.ts';
+import type { Database } from '../../node/facade/storage.ts';
 import type { CheckerPool } from '../../workers/pool.ts';
 import { readPreference, writePreference } from '../browser/preferences.ts';
 

@@ -1,10 +1,12 @@
 /** The page's hold on the demo, whether `sextant serve` plays it through a bridge or the page plays it itself. */
+
 import { InputError, unavailable } from '../../core/verdict.ts';
-import type { Source } from '../../node/client/sources/source.ts';
-import { pause } from '../../node/platform/timing.ts';
-import { Player, type PlayerCommand } from '../../node/services/demo/player.ts';
-import type { Programme } from '../../node/services/demo/programme.ts';
-import type { Broadcast } from '../../node/services/files/host-config.ts';
+import { pause } from '../../node/facade/basics.ts';
+import type { Programme } from '../../node/facade/demo.ts';
+import { Player, type PlayerCommand } from '../../node/facade/demo.ts';
+import type { Broadcast } from '../../node/facade/files.ts';
+import type { Source } from '../../node/facade/network.ts';
+import { loadDemo } from '../../node/facade/on-demand.ts';
 
 /** Another tab may move the player. Polling finds that out without holding one of a host's six connections. */
 const POLL_MS = 1000;
@@ -20,7 +22,7 @@ export interface DemoLink {
 }
 
 export async function playInPage(): Promise<DemoLink> {
-  const { openDemo } = await import('../../node/services/demo/programme.ts');
+  const { openDemo } = await loadDemo();
   const { programme, player, source } = await openDemo(async (file) => {
     const response = await fetch(`demo/${file}`).catch(() => undefined);
     if (!response?.ok) throw unavailable('demo-missing', `The demo's file ${file} could not be loaded.`);

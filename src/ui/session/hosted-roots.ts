@@ -3,7 +3,7 @@
  * ones that it first got, which keeps its verified headers, until the trust in them has run out.
  */
 import { InputError } from '../../core/verdict.ts';
-import type { HostedNetwork } from '../../node/services/files/host-config.ts';
+import type { HostedNetwork } from '../../node/facade/files.ts';
 import type { Chains } from './opening.ts';
 import { parseSettings, RPC_PARAMS, type Settings } from './settings.ts';
 

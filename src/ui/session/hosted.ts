@@ -1,6 +1,6 @@
 /** Opens a network of `sextant host`, and keeps this browser's own roots for it. */
 import { create } from 'zustand';
-import type { HostedNetwork } from '../../node/services/files/host-config.ts';
+import type { HostedNetwork } from '../../node/facade/files.ts';
 import { readPreference, writePreference } from '../browser/preferences.ts';
 import { chooseHosted, hostedSettings, type OwnRoots, olderChains, withVerified } from './hosted-roots.ts';
 import { type Hindrance, openHosted, type Run } from './opening.ts';

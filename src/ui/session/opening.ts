@@ -2,8 +2,7 @@
  * What an address opens, and what that saves. A network is saved only once its root has verified, and
  * nothing that is saved changes unless the person has said so.
  */
-import { parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
-import { formatTrust } from '../../node/client/trust.ts';
+import { formatTrust, parseEndpoint } from '../../node/facade/basics.ts';
 import {
   childOf,
   findByAnchor,

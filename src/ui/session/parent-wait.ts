@@ -1,6 +1,5 @@
 import { create } from 'zustand';
-import type { F3Client } from '../../node/client/filecoin/f3-client.ts';
-import type { FilecoinSource } from '../../node/client/filecoin/source.ts';
+import type { F3Client, FilecoinSource } from '../../node/facade/filecoin.ts';
 
 export interface ParentWait {
   readonly f3: F3Client;

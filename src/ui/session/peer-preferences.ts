@@ -1,5 +1,4 @@
-import type { NetworkOptions } from '../../node/client/p2p/network.ts';
-import type { IceServer } from '../../node/client/p2p/transports.ts';
+import type { IceServer, NetworkOptions } from '../../node/facade/peers.ts';
 import { readPreference } from '../browser/preferences.ts';
 
 export const UPLOAD_LIMIT = 'upload-limit';

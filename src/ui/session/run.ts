@@ -1,20 +1,13 @@
 /** Makes the nodes of one session. */
 
-import { libp2pPeers } from '../../node/client/http-peers.ts';
-import type { LightNode } from '../../node/client/light-node.ts';
-import type { PeerNetwork } from '../../node/client/p2p/network.ts';
-import type { Source } from '../../node/client/sources/source.ts';
-import type { ChainStore } from '../../node/client/store/chain-store.ts';
-import type { Database } from '../../node/client/store/database.ts';
-import { openBrowserDatabase } from '../../node/client/store/indexed-db.ts';
-import { memoryStore } from '../../node/client/store/memory.ts';
-import { wallClock } from '../../node/platform/clock.ts';
-import { EventBus } from '../../node/platform/events.ts';
-import { pause } from '../../node/platform/timing.ts';
-import type { FilecoinParent } from '../../node/prove/filecoin/filecoin-parent.ts';
-import { Fleet } from '../../node/prove/fleet.ts';
-import type { Role } from '../../node/prove/network.ts';
-import { httpBridges } from '../../node/services/bridge-client/peers.ts';
+import { EventBus, libp2pPeers, pause, wallClock } from '../../node/facade/basics.ts';
+import type { FilecoinParent } from '../../node/facade/filecoin.ts';
+import type { LightNode, Role, Source } from '../../node/facade/network.ts';
+import { Fleet, httpBridges } from '../../node/facade/network.ts';
+import { loadPeerNetwork, loadRelatives, loadRpcSource } from '../../node/facade/on-demand.ts';
+import type { PeerNetwork } from '../../node/facade/peers.ts';
+import type { ChainStore, Database } from '../../node/facade/storage.ts';
+import { memoryStore, openBrowserDatabase } from '../../node/facade/storage.ts';
 import { type CheckerPool, createCheckerPool } from '../../workers/pool.ts';
 import { savedStorageBudget } from './budgets.ts';
 import type { DemoLink } from './demo-link.ts';
@@ -55,10 +48,7 @@ export const sharedDatabase = (): Promise<Database> =>
 
 async function rpcSources(addresses: readonly string[]): Promise<Source[]> {
   if (!addresses.length) return [];
-  const [{ rpcSource }, { pageEndpoints }] = await Promise.all([
-    import('../../node/client/sources/rpc/source.ts'),
-    import('./access.ts'),
-  ]);
+  const [{ rpcSource }, { pageEndpoints }] = await Promise.all([loadRpcSource(), import('./access.ts')]);
   return pageEndpoints(addresses).map(rpcSource);
 }
 
@@ -69,7 +59,7 @@ async function connect({ demo, settings, resumes }: Plan, signal: AbortSignal): 
   // Starting libp2p keeps the page's thread busy for longer than reading the stored tip does.
   if (resumes) await Promise.race([firstOutcome(signal), pause(STORED_TIP_WAIT_MS)]);
   if (signal.aborted) return undefined;
-  const { startNetwork } = await import('../../node/client/p2p/network.ts');
+  const { startNetwork } = await loadPeerNetwork();
   const network = await startNetwork({ peers, events, ...networkPreferences() });
   onEnd(signal, () => network.close());
   return network;
@@ -105,7 +95,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     rpcSources(settings.params.getAll('relative-rpc')),
   ]);
   const roots = settings.params.getAll('relative-trust');
-  const relativeRoots = roots.length ? (await import('../../node/client/relatives.ts')).parseRelativeRoots(roots) : {};
+  const relativeRoots = roots.length ? (await loadRelatives()).parseRelativeRoots(roots) : {};
   // A parent RPC that no trust root leads to can only be Filecoin's, which the subnet anchors.
   const rootless = settings.parentRpcs.length && !settings.parentTrust && !roots.length;
   const foreign =

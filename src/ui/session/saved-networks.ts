@@ -1,7 +1,7 @@
 /** The networks that a browser remembers, as plain data. One is saved for each anchor. */
-import type { TrustRoot } from '../../node/client/chain.ts';
-import { DEFAULT_TRUSTING_PERIOD_MS } from '../../node/client/light-node.ts';
-import { formatTrust } from '../../node/client/trust.ts';
+import type { TrustRoot } from '../../node/facade/basics.ts';
+import { formatTrust } from '../../node/facade/basics.ts';
+import { DEFAULT_TRUSTING_PERIOD_MS } from '../../node/facade/network.ts';
 import { anchorOf, parentRootOf, type Settings } from './settings.ts';
 
 export const MAX_NETWORKS = 50;

@@ -1,6 +1,5 @@
 /** Keeps the passwords, tokens and keys in RPC addresses out of the page's address, and out of links. */
-import { isHttpPeer } from '../../node/client/http-peers.ts';
-import { parseEndpoint, withoutSecrets } from '../../node/client/sources/rpc/endpoint.ts';
+import { isHttpPeer, parseEndpoint, withoutSecrets } from '../../node/facade/basics.ts';
 import { parseSettings, RPC_PARAMS, type Settings } from './settings.ts';
 
 const isRpc = ([name, value]: [string, string]): boolean =>

@@ -1,13 +1,8 @@
 import type { Proven } from '../../core/verdict.ts';
-import type { Clock, TrustRoot } from '../../node/client/chain.ts';
-import type { LightNode } from '../../node/client/light-node.ts';
-import type { PeerNetwork } from '../../node/client/p2p/network.ts';
-import type { Parent } from '../../node/client/parent.ts';
-import type { Relatives } from '../../node/client/relatives.ts';
-import type { ChainStore } from '../../node/client/store/chain-store.ts';
-import type { Database } from '../../node/client/store/database.ts';
-import type { EventBus } from '../../node/platform/events.ts';
-import type { Fleet } from '../../node/prove/fleet.ts';
+import type { Clock, EventBus, Parent, Relatives, TrustRoot } from '../../node/facade/basics.ts';
+import type { Fleet, LightNode } from '../../node/facade/network.ts';
+import type { PeerNetwork } from '../../node/facade/peers.ts';
+import type { ChainStore, Database } from '../../node/facade/storage.ts';
 import type { CheckerPool } from '../../workers/pool.ts';
 import type { DemoLink } from './demo-link.ts';
 import type { Origin } from './saved-networks.ts';

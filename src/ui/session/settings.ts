@@ -1,9 +1,7 @@
 /** A network as link parameters describe it. */
 import { InputError } from '../../core/verdict.ts';
-import type { TrustRoot } from '../../node/client/chain.ts';
-import { parseEndpoint } from '../../node/client/sources/rpc/endpoint.ts';
-import { formatTrust, parseTrust } from '../../node/client/trust.ts';
-import { parseDuration, parseInstant } from '../../node/platform/durations.ts';
+import type { TrustRoot } from '../../node/facade/basics.ts';
+import { formatTrust, parseDuration, parseEndpoint, parseInstant, parseTrust } from '../../node/facade/basics.ts';
 
 const MAX_SOURCES = 16;
 const MAX_NAME_LENGTH = 60;

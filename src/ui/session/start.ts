@@ -1,10 +1,9 @@
 /** Chooses the network that the page opens: the link's, the host's, the last one used, or the demo. */
 
 import { InputError } from '../../core/verdict.ts';
-import { formatTrust, parseHeight } from '../../node/client/trust.ts';
-import { wallClock } from '../../node/platform/clock.ts';
-import { startOf, timeOfBlock } from '../../node/services/demo/timeline.ts';
-import { type HostConfig, parseHostConfig } from '../../node/services/files/host-config.ts';
+import { formatTrust, parseHeight, wallClock } from '../../node/facade/basics.ts';
+import { startOf, timeOfBlock } from '../../node/facade/demo.ts';
+import { type HostConfig, parseHostConfig } from '../../node/facade/files.ts';
 import { toFailure } from '../browser/failure.ts';
 import { followHost, playInPage } from './demo-link.ts';
 import { catchDroppedFiles } from './dropped.ts';

@@ -1,7 +1,7 @@
 import { useSyncExternalStore } from 'react';
 import { create } from 'zustand';
 import type { Failure } from '../../core/verdict.ts';
-import type { NodeStatus } from '../../node/client/status.ts';
+import type { NodeStatus } from '../../node/facade/basics.ts';
 import type { Hindrance, Run } from './opening.ts';
 import type { Session } from './session.ts';
 

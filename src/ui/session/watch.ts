@@ -1,10 +1,8 @@
 /** What a session does by itself while it runs. */
 
-import { libp2pPeers } from '../../node/client/http-peers.ts';
-import type { LightNode } from '../../node/client/light-node.ts';
-import type { NodeStatus } from '../../node/client/status.ts';
-import { formatTrust } from '../../node/client/trust.ts';
-import type { NodeEvent } from '../../node/platform/events.ts';
+import type { NodeEvent, NodeStatus } from '../../node/facade/basics.ts';
+import { formatTrust, libp2pPeers } from '../../node/facade/basics.ts';
+import type { LightNode } from '../../node/facade/network.ts';
 import { FEATURES } from './features.ts';
 import type { Session } from './session.ts';
 import { useSessionStore } from './store.ts';

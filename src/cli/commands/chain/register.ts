@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { loadBlockClaim } from '../../../node/facade/on-demand.ts';
 import { type ReadingFlags, withExamples, withReadingFlags } from '../../flags.ts';
 
 export function register(program: Command): void {
@@ -21,10 +22,7 @@ export function register(program: Command): void {
     .argument('<height>');
   withExamples(withReadingFlags(block), 'block 57 --rpc http://127.0.0.1:26657 --trust HEIGHT:HASH').action(
     async (height: string, flags: ReadingFlags) => {
-      const [{ runClaim }, { blockClaim }] = await Promise.all([
-        import('../../reading.ts'),
-        import('../../../node/prove/claims/block.ts'),
-      ]);
+      const [{ runClaim }, { blockClaim }] = await Promise.all([import('../../reading.ts'), loadBlockClaim()]);
       await runClaim(blockClaim, { height }, flags);
     },
   );

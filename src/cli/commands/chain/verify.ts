@@ -1,5 +1,5 @@
-import type { LightNode } from '../../../node/client/light-node.ts';
-import { headerClaim } from '../../../node/prove/claims/header.ts';
+import { headerClaim } from '../../../node/facade/explorer.ts';
+import type { LightNode } from '../../../node/facade/network.ts';
 import { writeUserFile } from '../../files.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import { warn } from '../../output.ts';

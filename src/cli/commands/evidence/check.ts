@@ -1,10 +1,9 @@
 import { formatF3Trust, parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import { orFailure } from '../../../core/reading.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { loadClaim } from '../../../node/prove/claims/registry.ts';
-import type { Role } from '../../../node/prove/network.ts';
-import { MAX_ARCHIVE_BYTES } from '../../../node/services/archive/archive.ts';
-import { checkEvidence, openEvidence, trustFlag } from '../../../node/services/archive/evidence.ts';
+import { loadClaim } from '../../../node/facade/claims.ts';
+import { checkEvidence, MAX_ARCHIVE_BYTES, openEvidence, trustFlag } from '../../../node/facade/evidence.ts';
+import type { Role } from '../../../node/facade/network.ts';
 import { readUserFile } from '../../files.ts';
 import { trustSettings } from '../../network.ts';
 import { type OutputFlags, report } from '../../output.ts';

@@ -1,7 +1,7 @@
 import { mapValue } from '../../../core/reading.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { parseHeight } from '../../../node/client/trust.ts';
-import { record } from '../../../node/services/archive/recorder.ts';
+import { parseHeight } from '../../../node/facade/basics.ts';
+import { record } from '../../../node/facade/evidence.ts';
 import { writeUserFile } from '../../files.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { type OutputFlags, progress, report } from '../../output.ts';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { loadExecuteClaim, loadSimulateClaim } from '../../../node/facade/on-demand.ts';
 import { EXAMPLE, type ReadingFlags, withExamples, withReadingFlags } from '../../flags.ts';
 import { withPairFlags } from '../../parent-flags.ts';
 
@@ -22,10 +23,7 @@ export function register(program: Command): void {
     `execute 120 --calls ${EXAMPLE.trusted}`,
     `execute 100 --to 200 ${EXAMPLE.trusted} ${EXAMPLE.parent}`,
   ).action(async (height: string, flags: ReadingFlags & { to?: string; calls?: boolean }) => {
-    const [{ runClaim }, { executeClaim }] = await Promise.all([
-      import('../../reading.ts'),
-      import('../../../node/prove/execution/claim.ts'),
-    ]);
+    const [{ runClaim }, { executeClaim }] = await Promise.all([import('../../reading.ts'), loadExecuteClaim()]);
     await runClaim(executeClaim, { height, to: flags.to, calls: flags.calls ? 'true' : undefined }, flags);
   });
 
@@ -44,10 +42,7 @@ export function register(program: Command): void {
     `simulate CONTRACT DATA --from ADDRESS ${EXAMPLE.trusted}`,
     `simulate ADDRESS --from SENDER --value 5 --overrides '{"SENDER":{"balance":"0x5"}}' ${EXAMPLE.trusted}`,
   ).action(async (to: string, data: string | undefined, flags: SimulateFlags) => {
-    const [{ runClaim }, { simulateClaim }] = await Promise.all([
-      import('../../reading.ts'),
-      import('../../../node/prove/execution/simulate-claim.ts'),
-    ]);
+    const [{ runClaim }, { simulateClaim }] = await Promise.all([import('../../reading.ts'), loadSimulateClaim()]);
     const { from, value, gas, overrides, height } = flags;
     await runClaim(simulateClaim, { to, data, from, value, gas, overrides, height }, flags);
   });

@@ -1,9 +1,8 @@
 import { AbiRegistry } from '../../../core/abi/registry.ts';
 import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { IDENTITY_LABELS, type Identity, identify } from '../../../core/ipc/keys.ts';
-import { describeTransaction, transactionClaim } from '../../../node/prove/claims/transaction.ts';
-import { validatorsClaim } from '../../../node/prove/claims/validators.ts';
-import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
+import { describeTransaction, transactionClaim, validatorsClaim } from '../../../node/facade/explorer.ts';
+import { parseAbiFile } from '../../../node/facade/files.ts';
 import { readUserFile } from '../../files.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import { print, warn } from '../../output.ts';

@@ -4,7 +4,7 @@ import type { ByteFile } from '../../../core/filecoin/snapshot/byte-file.ts';
 import { isPartName, joinParts, parseManifest } from '../../../core/filecoin/snapshot/folder.ts';
 import type { Snapshot } from '../../../core/filecoin/snapshot/inspect.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { parseJsonFile } from '../../../node/platform/json-file.ts';
+import { parseJsonFile } from '../../../node/facade/basics.ts';
 import { fileError, readUserFile } from '../../files.ts';
 
 const MANIFEST = 'manifest.json';

@@ -2,8 +2,7 @@ import { formatF3Trust, parseNetworkName } from '../../../core/filecoin/f3/prese
 import { checkCertificates } from '../../../core/filecoin/f3/verify.ts';
 import { orFailure, type Unproven, unproven } from '../../../core/reading.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { cautionOf, fetchF3Root } from '../../../node/client/filecoin/latest-root.ts';
-import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
+import { cautionOf, fetchF3Root, lotusSource } from '../../../node/facade/filecoin.ts';
 import { type AccessFlags, endpointsOf } from '../../access.ts';
 import { type OutputFlags, report, warn } from '../../output.ts';
 

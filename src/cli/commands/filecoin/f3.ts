@@ -6,15 +6,15 @@ import { checkSnapshotCertificates } from '../../../core/filecoin/snapshot/ancho
 import { looksLikeCar } from '../../../core/filecoin/snapshot/format.ts';
 import { mapValue } from '../../../core/reading.ts';
 import { InputError, type Proven, settle, unavailable } from '../../../core/verdict.ts';
-import { F3Client } from '../../../node/client/filecoin/f3-client.ts';
-import { Fallback } from '../../../node/client/sources/fallback.ts';
-import { EventBus } from '../../../node/platform/events.ts';
-import { readCertificatesFile, readTableFile } from '../../../node/services/files/f3-files.ts';
+import { openDataFolder } from '../../../library/folder.ts';
+import { EventBus } from '../../../node/facade/basics.ts';
+import { F3Client } from '../../../node/facade/filecoin.ts';
+import { readCertificatesFile, readTableFile } from '../../../node/facade/files.ts';
+import { Fallback } from '../../../node/facade/network.ts';
 import { type AccessFlags, endpointsOf } from '../../access.ts';
 import { readUserFile } from '../../files.ts';
 import { type OutputFlags, progress, report, warn } from '../../output.ts';
 import { openFilecoinSources } from '../../parent.ts';
-import { openDataFolder } from '../../store/folder.ts';
 import { diskFile } from './disk.ts';
 
 export interface F3Flags extends OutputFlags, AccessFlags {

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import type { ProofReport } from '../../../core/filecoin/proofs/check.ts';
 import { hashPiece, type PieceReport, parsePieceCid, reportPiece } from '../../../core/filecoin/proofs/piece.ts';
-import { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../../../node/services/files/proof-files.ts';
+import { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../../../node/facade/files.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import { fileError, readUserFile } from '../../files.ts';
 import { type OutputFlags, progress, report } from '../../output.ts';

@@ -15,7 +15,7 @@ import {
   anchorSnapshot,
   type ContentsReport,
   reportContents,
-} from '../../../node/prove/snapshot/report.ts';
+} from '../../../node/facade/snapshots.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { Exit, type OutputFlags, print, printFailure, progress, report } from '../../output.ts';

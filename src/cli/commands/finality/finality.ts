@@ -1,5 +1,5 @@
-import { type FinalityResult, finalityClaim } from '../../../node/prove/claims/finality.ts';
-import { alarmIn } from '../../../node/prove/claims/goals.ts';
+import { alarmIn } from '../../../node/facade/explorer.ts';
+import { type FinalityResult, finalityClaim } from '../../../node/facade/finality.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import { report, reportGoal, warn } from '../../output.ts';
 import { proveClaim, withNetwork } from '../../reading.ts';

@@ -1,7 +1,7 @@
 import { readdir, rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { formatTrust, parseTrust } from '../../../node/client/trust.ts';
-import { openDataFolder } from '../../store/folder.ts';
+import { openDataFolder } from '../../../library/folder.ts';
+import { formatTrust, parseTrust } from '../../../node/facade/basics.ts';
 import type { Planned } from './plan.ts';
 
 async function holds(folder: string, root: string): Promise<boolean> {

@@ -1,9 +1,9 @@
 import { msFromNanos } from '../../../core/cometbft/time.ts';
 import { orFailure } from '../../../core/reading.ts';
-import type { TrustRoot } from '../../../node/client/chain.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
-import { earliestOf } from '../../../node/client/sync/tips.ts';
-import { atOrBelow } from '../../../node/platform/ranges.ts';
+import type { TrustRoot } from '../../../node/facade/basics.ts';
+import { atOrBelow } from '../../../node/facade/basics.ts';
+import type { LightNode } from '../../../node/facade/network.ts';
+import { earliestOf } from '../../../node/facade/network.ts';
 
 /** Visitors with one root share their proofs, so it changes seldom, and still has most of its period left. */
 const RENEW_AT_SHARE = 1 / 4;

@@ -1,8 +1,8 @@
 import { startBridge } from '../../../bridge/bridge.ts';
 import { InputError, VerdictError } from '../../../core/verdict.ts';
-import type { Source } from '../../../node/client/sources/source.ts';
-import { EventBus } from '../../../node/platform/events.ts';
-import type { HostConfig } from '../../../node/services/files/host-config.ts';
+import { EventBus } from '../../../node/facade/basics.ts';
+import type { HostConfig } from '../../../node/facade/files.ts';
+import type { Source } from '../../../node/facade/network.ts';
 import { type ListenFlags, wholeNumber } from '../../flags.ts';
 import type { JournalFlags } from '../../journal/flags.ts';
 import { startObserving } from '../../journal/observing.ts';

@@ -1,14 +1,13 @@
 /** One network of a host: it is followed and checked here, served by the bridge, and described to the page. */
 import { orFailure } from '../../../core/reading.ts';
 import { type Failure, failureOf, InputError, VerdictError } from '../../../core/verdict.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
-import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
-import type { Source } from '../../../node/client/sources/source.ts';
-import { EventBus } from '../../../node/platform/events.ts';
-import type { FinalityFigures } from '../../../node/prove/finality/follower.ts';
-import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
-import type { HostedNetwork, HostedStatus } from '../../../node/services/files/host-config.ts';
-import type { Metrics } from '../../../node/services/metrics/metrics.ts';
+import { EventBus } from '../../../node/facade/basics.ts';
+import type { HostedNetwork, HostedStatus } from '../../../node/facade/files.ts';
+import { parseAbiFile } from '../../../node/facade/files.ts';
+import type { FinalityFigures } from '../../../node/facade/finality.ts';
+import type { LightNode, Source } from '../../../node/facade/network.ts';
+import { rpcSource } from '../../../node/facade/network.ts';
+import type { Metrics } from '../../../node/facade/observing.ts';
 import { endpointsOf } from '../../access.ts';
 import { readUserFile } from '../../files.ts';
 import type { Observing } from '../../journal/observing.ts';

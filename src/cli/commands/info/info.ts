@@ -1,4 +1,4 @@
-import { infoClaim } from '../../../node/prove/claims/info.ts';
+import { infoClaim } from '../../../node/facade/finality.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import { runClaim } from '../../reading.ts';
 

@@ -1,7 +1,7 @@
 import { AbiRegistry } from '../../../core/abi/registry.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { messageArgs, messageClaimWith } from '../../../node/prove/claims/message.ts';
-import { parseAbiFile } from '../../../node/services/files/abi-file.ts';
+import { parseAbiFile } from '../../../node/facade/files.ts';
+import { messageArgs, messageClaimWith } from '../../../node/facade/messages.ts';
 import { readUserFile } from '../../files.ts';
 import { runClaim } from '../../reading.ts';
 import { type WaitFlags, waitForDelivery } from './wait.ts';

@@ -1,10 +1,10 @@
 import type { Answer } from '../../../core/reading.ts';
 import type { Failure } from '../../../core/verdict.ts';
-import { parseDuration } from '../../../node/platform/durations.ts';
-import type { Claim } from '../../../node/prove/claims/claim.ts';
-import { delivered, type Goal, type Shortfall } from '../../../node/prove/claims/goals.ts';
-import { arrivalArgs, type MessageResult } from '../../../node/prove/claims/message.ts';
-import { answerNow, waitUntil } from '../../../node/services/waiting.ts';
+import { parseDuration } from '../../../node/facade/basics.ts';
+import type { Claim } from '../../../node/facade/claims.ts';
+import { delivered, type Goal, type Shortfall } from '../../../node/facade/explorer.ts';
+import { answerNow, waitUntil } from '../../../node/facade/library.ts';
+import { arrivalArgs, type MessageResult } from '../../../node/facade/messages.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import type { CliNetwork } from '../../network.ts';
 import { report, reportGoal, warn } from '../../output.ts';

@@ -1,5 +1,4 @@
-import { historyClaim } from '../../../node/prove/claims/history.ts';
-import { tokensClaim } from '../../../node/prove/claims/tokens.ts';
+import { historyClaim, tokensClaim } from '../../../node/facade/explorer.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import { runClaim } from '../../reading.ts';
 

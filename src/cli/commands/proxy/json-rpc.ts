@@ -1,5 +1,6 @@
 /** JSON-RPC 2.0 around a `Requester`, whatever carries the text. */
 
+import type { Requester } from '../../../node/facade/provider.ts';
 import {
   INVALID_REQUEST,
   LIMIT_EXCEEDED,
@@ -7,8 +8,7 @@ import {
   ProviderRpcError,
   toRpcError,
   UNSUPPORTED_METHOD,
-} from '../../../node/services/provider/errors.ts';
-import type { Requester } from '../../../node/services/provider/ethereum-api.ts';
+} from '../../../node/facade/provider.ts';
 import { ByteBudget } from './byte-budget.ts';
 
 /** Room for a transaction of 1 MiB in hex. */

@@ -1,6 +1,6 @@
-import { realTimer } from '../../../node/platform/clock.ts';
-import { Metrics } from '../../../node/services/metrics/metrics.ts';
-import { EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
+import { realTimer } from '../../../node/facade/basics.ts';
+import { Metrics } from '../../../node/facade/observing.ts';
+import { EthereumApi } from '../../../node/facade/provider.ts';
 import { closeOnSignal } from '../../lifetime.ts';
 import { openNetwork } from '../../network.ts';
 import { print, warn } from '../../output.ts';

@@ -4,8 +4,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { type Handler, httpServer, type Readiness } from '../../../bridge/http-server.ts';
-import { INVALID_REQUEST, ProviderRpcError } from '../../../node/services/provider/errors.ts';
-import type { Client, EthereumApi } from '../../../node/services/provider/ethereum-api.ts';
+import type { Client, EthereumApi } from '../../../node/facade/provider.ts';
+import { INVALID_REQUEST, ProviderRpcError } from '../../../node/facade/provider.ts';
 import { listen } from '../../listen.ts';
 import { errorReply, JsonRpc, MAX_BODY_BYTES, SMALL_BYTES } from './json-rpc.ts';
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { TRACER_NAMES } from '../../../core/replay/tracers/options.ts';
+import { loadCallClaim, loadTraceClaim } from '../../../node/facade/on-demand.ts';
 import { EXAMPLE, type ReadingFlags, withExamples, withReadingFlags } from '../../flags.ts';
 
 export function register(program: Command): void {
@@ -14,10 +15,7 @@ export function register(program: Command): void {
     withReadingFlags(call),
     `call 0xc056bebe80def745f4263e9b07db5bf25358966a 0x18160ddd ${EXAMPLE.trusted}`,
   ).action(async (to: string, data: string, flags: ReadingFlags & { height?: string; from?: string }) => {
-    const [{ runClaim }, { callClaim }] = await Promise.all([
-      import('../../reading.ts'),
-      import('../../../node/prove/claims/call.ts'),
-    ]);
+    const [{ runClaim }, { callClaim }] = await Promise.all([import('../../reading.ts'), loadCallClaim()]);
     await runClaim(callClaim, { to, data, height: flags.height, from: flags.from }, flags);
   });
 
@@ -33,10 +31,7 @@ export function register(program: Command): void {
     `trace TX --tracer callTracer --config '{"withLog":true}' ${EXAMPLE.trusted}`,
     `trace TX --tracer prestateTracer --config '{"diffMode":true}' ${EXAMPLE.trusted} --json`,
   ).action(async (tx: string, flags: ReadingFlags & { tracer?: string; config?: string; height?: string }) => {
-    const [{ runClaim }, { traceClaim }] = await Promise.all([
-      import('../../reading.ts'),
-      import('../../../node/prove/claims/trace.ts'),
-    ]);
+    const [{ runClaim }, { traceClaim }] = await Promise.all([import('../../reading.ts'), loadTraceClaim()]);
     await runClaim(traceClaim, { tx, tracer: flags.tracer, config: flags.config, height: flags.height }, flags);
   });
 }

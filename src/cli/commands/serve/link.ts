@@ -1,7 +1,6 @@
-import type { TrustRoot } from '../../../node/client/chain.ts';
-import { isHttpPeer } from '../../../node/client/http-peers.ts';
-import { parsePeerAddress } from '../../../node/client/p2p/addresses.ts';
-import { formatTrust } from '../../../node/client/trust.ts';
+import type { TrustRoot } from '../../../node/facade/basics.ts';
+import { formatTrust, isHttpPeer } from '../../../node/facade/basics.ts';
+import { parsePeerAddress } from '../../../node/facade/peers.ts';
 import type { ForeignParentFlags } from '../../parent-flags.ts';
 
 /** The flags that the page is told of, as link parameters. No RPC is among them: its address may hold credentials. */

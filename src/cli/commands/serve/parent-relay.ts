@@ -1,9 +1,8 @@
 /** Passes the page's questions on to the RPC of a Filecoin or Ethereum parent, whose address and credentials stay here. */
 import { isObject } from '../../../core/json.ts';
 import { failureOf, InputError } from '../../../core/verdict.ts';
-import { type JsonRpc, jsonRpc } from '../../../node/client/filecoin/json-rpc.ts';
-import { lotusRpc } from '../../../node/client/filecoin/lotus-source.ts';
-import { endpointOf } from '../../../node/client/sources/rpc/endpoint.ts';
+import { endpointOf } from '../../../node/facade/basics.ts';
+import { type JsonRpc, jsonRpc, lotusRpc } from '../../../node/facade/filecoin.ts';
 import { endpointsOf } from '../../access.ts';
 import { foreignParentOf } from '../../parent.ts';
 import { type ForeignParentFlags, hasForeignParent, isRootless } from '../../parent-flags.ts';

@@ -1,8 +1,8 @@
 import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { failureOf, InputError, VerdictError } from '../../../core/verdict.ts';
-import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
-import type { Source } from '../../../node/client/sources/source.ts';
-import type { Endpoint } from '../../../node/platform/http.ts';
+import type { Endpoint } from '../../../node/facade/basics.ts';
+import type { Source } from '../../../node/facade/network.ts';
+import { rpcSource } from '../../../node/facade/network.ts';
 import { endpointsOf } from '../../access.ts';
 import type { ListenFlags } from '../../flags.ts';
 import { closeOnSignal } from '../../lifetime.ts';

@@ -1,5 +1,5 @@
-import { accountClaim } from '../../../node/prove/claims/account.ts';
-import { checkpointClaim } from '../../../node/prove/claims/checkpoint.ts';
+import { accountClaim } from '../../../node/facade/explorer.ts';
+import { checkpointClaim } from '../../../node/facade/finality.ts';
 import type { ReadingFlags } from '../../flags.ts';
 import { runClaim } from '../../reading.ts';
 

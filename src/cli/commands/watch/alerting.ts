@@ -1,9 +1,7 @@
 /** Tells the journal and the webhook of a network's conditions, and remembers across restarts what was posted. */
 import { utf8ToBytes } from '../../../core/bytes.ts';
 import { isObject } from '../../../core/json.ts';
-import { realTimer } from '../../../node/platform/clock.ts';
-import { parseDuration } from '../../../node/platform/durations.ts';
-import { parseJson } from '../../../node/platform/http.ts';
+import { parseDuration, parseJson, realTimer } from '../../../node/facade/basics.ts';
 import type { CliNetwork } from '../../network.ts';
 import { Alerts, type Condition, type Told } from './alerts.ts';
 import { parseWebhook, Webhook } from './webhook.ts';

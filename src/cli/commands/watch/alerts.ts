@@ -1,7 +1,7 @@
 /** Which changes of a network's checks an operator is told of. */
 import { type Check, checksAt } from '../../../core/ipc/health.ts';
-import { expiresSoon, isCatchingUp } from '../../../node/client/expiry.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
+import type { LightNode } from '../../../node/facade/network.ts';
+import { expiresSoon, isCatchingUp } from '../../../node/facade/network.ts';
 
 export interface Condition {
   readonly code: string;

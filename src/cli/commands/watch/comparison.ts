@@ -1,9 +1,8 @@
 import { messageOf } from '../../../core/verdict.ts';
-import type { EventBus } from '../../../node/platform/events.ts';
-import { backOff, pause } from '../../../node/platform/timing.ts';
-import { type ComparedFigure, compareFigures } from '../../../node/services/metrics/compare.ts';
-import type { Metrics } from '../../../node/services/metrics/metrics.ts';
-import { fetchScrape } from '../../../node/services/metrics/scrape.ts';
+import type { EventBus } from '../../../node/facade/basics.ts';
+import { backOff, pause } from '../../../node/facade/basics.ts';
+import type { Metrics } from '../../../node/facade/observing.ts';
+import { type ComparedFigure, compareFigures, fetchScrape } from '../../../node/facade/observing.ts';
 import { plain } from '../../output.ts';
 
 declare module '../../../node/platform/events.ts' {

@@ -1,12 +1,14 @@
 /** Follows one network and runs its checks: all of `watch` but its server, and what `host` does for each subnet. */
+
 import type { Check } from '../../../core/ipc/health.ts';
 import { formatSubnetId, parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { InputError } from '../../../core/verdict.ts';
-import type { EventBus } from '../../../node/platform/events.ts';
-import { pause } from '../../../node/platform/timing.ts';
-import { followFinality } from '../../../node/prove/finality/follower.ts';
-import type { Metrics } from '../../../node/services/metrics/metrics.ts';
-import { trackVerifiers } from '../../../node/services/metrics/verifiers.ts';
+import type { EventBus } from '../../../node/facade/basics.ts';
+import { pause } from '../../../node/facade/basics.ts';
+import { followFinality } from '../../../node/facade/finality.ts';
+import type { Metrics } from '../../../node/facade/observing.ts';
+import { trackVerifiers } from '../../../node/facade/observing.ts';
+import { loadAudit } from '../../../node/facade/on-demand.ts';
 import type { Lifetime } from '../../lifetime.ts';
 import { type CliNetwork, openNetwork } from '../../network.ts';
 import type { ForeignParentFlags } from '../../parent-flags.ts';
@@ -62,7 +64,7 @@ export async function follow(flags: FollowFlags, { events, metrics, life, histor
   metrics.subnetId = subnetId && formatSubnetId(subnetId);
   fleet.follow({ history: history && database !== undefined });
   if (flags.execute) {
-    const { audit } = await import('../../../node/prove/execution/audit.ts');
+    const { audit } = await loadAudit();
     void audit({ chain, parent, signal });
   }
 

@@ -1,7 +1,7 @@
 import { type Handler, httpServer, type Readiness } from '../../../bridge/http-server.ts';
 import { InputError, messageOf } from '../../../core/verdict.ts';
-import type { Metrics } from '../../../node/services/metrics/metrics.ts';
-import { CONTENT_TYPE } from '../../../node/services/metrics/registry.ts';
+import type { Metrics } from '../../../node/facade/observing.ts';
+import { CONTENT_TYPE } from '../../../node/facade/observing.ts';
 import type { ListenFlags } from '../../flags.ts';
 import { listen } from '../../listen.ts';
 import { warn } from '../../output.ts';

@@ -1,5 +1,5 @@
-import { EventBus } from '../../../node/platform/events.ts';
-import { metricsUrl } from '../../../node/services/metrics/scrape.ts';
+import { EventBus } from '../../../node/facade/basics.ts';
+import { metricsUrl } from '../../../node/facade/observing.ts';
 import type { JournalFlags } from '../../journal/flags.ts';
 import { startObserving } from '../../journal/observing.ts';
 import { closeOnSignal, startWithin } from '../../lifetime.ts';

@@ -1,9 +1,7 @@
 /** Posts notices in a form that Slack, Discord and a program all take. The address is a secret, and is never shown. */
 import { InputError } from '../../../core/verdict.ts';
-import { parseEndpoint } from '../../../node/client/sources/rpc/endpoint.ts';
-import { realTimer, type Timer } from '../../../node/platform/clock.ts';
-import type { EventBus } from '../../../node/platform/events.ts';
-import { backOff, limiter } from '../../../node/platform/timing.ts';
+import type { EventBus } from '../../../node/facade/basics.ts';
+import { backOff, limiter, parseEndpoint, realTimer, type Timer } from '../../../node/facade/basics.ts';
 import type { Notice } from './alerts.ts';
 
 declare module '../../../node/platform/events.ts' {

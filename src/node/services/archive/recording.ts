@@ -5,7 +5,6 @@ import { headerHash, transactionHash } from '../../../core/cometbft/hashes.ts';
 import { msFromNanos } from '../../../core/cometbft/time.ts';
 import type { AbciEvent, Header } from '../../../core/cometbft/types.ts';
 import { InputError, messageOf, unavailable } from '../../../core/verdict.ts';
-import type { Clock } from '../../client/chain.ts';
 import {
   type Handlers,
   type Params,
@@ -13,6 +12,7 @@ import {
   sourceFrom,
   type TransactionPlace,
 } from '../../client/sources/source.ts';
+import type { Clock } from '../../platform/clock.ts';
 import { pause } from '../../platform/timing.ts';
 import { readArchive } from './archive.ts';
 import type { Transcript } from './transcript.ts';

@@ -9,7 +9,8 @@ import {
   localNetwork,
   mixedContent,
 } from '../../client/diagnose-connection.ts';
-import { type Endpoint, parseEndpoint } from '../../client/sources/rpc/endpoint.ts';
+import { parseEndpoint } from '../../client/sources/rpc/endpoint.ts';
+import type { Endpoint } from '../../platform/http.ts';
 import { parseJson } from '../../platform/http.ts';
 import { fetchFromBridge } from './fetch.ts';
 import { HttpBridge } from './http-bridge.ts';

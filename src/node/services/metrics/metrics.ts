@@ -1,7 +1,7 @@
-import type { Clock } from '../../client/chain.ts';
 import type { NodeStatus } from '../../client/status.ts';
 import type { Database } from '../../client/store/database.ts';
 import { memoryBudget, memoryReport, trackMemory } from '../../platform/caches.ts';
+import type { Clock } from '../../platform/clock.ts';
 import type { NodeEvent } from '../../platform/events.ts';
 import type { FinalityFigures } from '../../prove/finality/follower.ts';
 import { defineMetrics, type MetricSet } from './definitions.ts';

@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Checked } from '../../../core/verdict.ts';
-import type { VerifiedHeader } from '../../../node/client/chain.ts';
-import { readBlock } from '../../../node/prove/reads/block.ts';
+import type { VerifiedHeader } from '../../../node/facade/basics.ts';
+import { readBlock } from '../../../node/facade/explorer.ts';
 import {
   Age,
   BlockLink,

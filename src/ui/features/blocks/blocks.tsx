@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
 import { formatTime } from '../../../core/cometbft/time.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { readBlock } from '../../../node/prove/reads/block.ts';
+import type { Chain } from '../../../node/facade/basics.ts';
+import { readBlock } from '../../../node/facade/explorer.ts';
 import { Card, Empty, formatCount, Page, useHeightPage, useSession, useTipHeight } from '../../kit/index.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 import { BlockTable } from './block-table.tsx';

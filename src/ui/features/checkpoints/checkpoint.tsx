@@ -3,9 +3,9 @@ import type { ReactElement } from 'react';
 import { useParams } from 'wouter';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Activity } from '../../../core/ipc/checkpoint.ts';
-import { parseHeight } from '../../../node/client/trust.ts';
-import { readSubnet } from '../../../node/prove/finality/subnet.ts';
-import { type Checkpoint, readCheckpoint } from '../../../node/prove/reads/checkpoint.ts';
+import { parseHeight } from '../../../node/facade/basics.ts';
+import { type Checkpoint, readCheckpoint } from '../../../node/facade/explorer.ts';
+import { readSubnet } from '../../../node/facade/finality.ts';
 import {
   BlockLink,
   Card,

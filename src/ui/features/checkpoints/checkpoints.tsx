@@ -2,9 +2,9 @@ import { type ReactElement, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { upperHex } from '../../../core/bytes.ts';
 import type { Checked } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { readSubnet, type SubnetState } from '../../../node/prove/finality/subnet.ts';
-import { type Checkpoint, readCheckpoint } from '../../../node/prove/reads/checkpoint.ts';
+import type { Chain } from '../../../node/facade/basics.ts';
+import { type Checkpoint, readCheckpoint } from '../../../node/facade/explorer.ts';
+import { readSubnet, type SubnetState } from '../../../node/facade/finality.ts';
 import {
   Age,
   Amount,

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { hasValue } from '../../../core/reading.ts';
-import type { FinalityReport } from '../../../node/prove/finality/report.ts';
+import type { FinalityReport } from '../../../node/facade/finality.ts';
 import { type Judged, Tag, VerdictBadge } from '../../kit/index.ts';
 import { useReport } from '../finality/report-store.ts';
 

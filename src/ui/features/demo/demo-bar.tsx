@@ -1,6 +1,6 @@
 import './demo.css';
 import { type ReactElement, useEffect, useReducer, useRef, useState } from 'react';
-import type { PlayerCommand } from '../../../node/services/demo/player.ts';
+import type { PlayerCommand } from '../../../node/facade/demo.ts';
 import { Button, formatTime, Problem, Tag, useAction, useNow, useSession } from '../../kit/index.ts';
 import type { DemoLink } from '../../session/demo-link.ts';
 

@@ -1,11 +1,10 @@
 import { type ReactElement, useState } from 'react';
 import { formatF3Trust, parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
-import { parseTrust } from '../../../node/client/trust.ts';
-import { parseDuration, parseInstant } from '../../../node/platform/durations.ts';
-import type { Remarks } from '../../../node/prove/claims/answer.ts';
-import { loadClaim } from '../../../node/prove/claims/registry.ts';
-import type { Role } from '../../../node/prove/network.ts';
-import { checkEvidence, type Evidence } from '../../../node/services/archive/evidence.ts';
+import { parseDuration, parseInstant, parseTrust } from '../../../node/facade/basics.ts';
+import type { Remarks } from '../../../node/facade/claims.ts';
+import { loadClaim } from '../../../node/facade/claims.ts';
+import { checkEvidence, type Evidence } from '../../../node/facade/evidence.ts';
+import type { Role } from '../../../node/facade/network.ts';
 import {
   Button,
   Card,

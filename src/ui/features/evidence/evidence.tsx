@@ -1,8 +1,7 @@
 import type { ReactElement } from 'react';
 import { useSearch } from 'wouter';
 import { InputError } from '../../../core/verdict.ts';
-import { MAX_ARCHIVE_BYTES } from '../../../node/services/archive/archive.ts';
-import { type Evidence, openEvidence } from '../../../node/services/archive/evidence.ts';
+import { type Evidence, MAX_ARCHIVE_BYTES, openEvidence } from '../../../node/facade/evidence.ts';
 import {
   Button,
   Card,

@@ -1,4 +1,4 @@
-import { exportFromFleet, openEvidence, trustFlags } from '../../../node/services/archive/evidence.ts';
+import { exportFromFleet, openEvidence, trustFlags } from '../../../node/facade/evidence.ts';
 import type { ClaimRef } from '../../kit/verdict.tsx';
 import type { Session } from '../../session/session.ts';
 

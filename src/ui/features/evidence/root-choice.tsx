@@ -1,9 +1,8 @@
 import type { ReactElement } from 'react';
 import { equalBytes } from '../../../core/bytes.ts';
-import type { TrustRoot } from '../../../node/client/chain.ts';
-import { formatTrust } from '../../../node/client/trust.ts';
-import { atOrBelow } from '../../../node/platform/ranges.ts';
-import type { Role } from '../../../node/prove/network.ts';
+import type { TrustRoot } from '../../../node/facade/basics.ts';
+import { atOrBelow, formatTrust } from '../../../node/facade/basics.ts';
+import type { Role } from '../../../node/facade/network.ts';
 import { Button, Hash, Notice, TextField, useAsync, useOptionalSession } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { describeOrigin } from '../networks/origin.tsx';

@@ -1,8 +1,9 @@
 /** Evidence travels between browsers as a UnixFS file, named by its CID. */
 
 import { InputError } from '../../../core/verdict.ts';
-import { isHttpPeer } from '../../../node/client/http-peers.ts';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
+import { isHttpPeer } from '../../../node/facade/basics.ts';
+import { loadPeerNetwork } from '../../../node/facade/on-demand.ts';
+import type { PeerNetwork } from '../../../node/facade/peers.ts';
 import { networkPreferences } from '../../session/peer-preferences.ts';
 import type { Session } from '../../session/session.ts';
 import { linkOf } from '../../session/settings.ts';
@@ -11,7 +12,7 @@ import { linkOf } from '../../session/settings.ts';
 const dialled = (peer: string): string => (isHttpPeer(peer) ? peer.trim().replace(/^http/i, 'ws') : peer);
 
 async function connect(peers: readonly string[]): Promise<PeerNetwork> {
-  const { startNetwork } = await import('../../../node/client/p2p/network.ts');
+  const { startNetwork } = await loadPeerNetwork();
   return startNetwork({ peers: peers.map(dialled), ...networkPreferences() });
 }
 

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { addShelf } from '../../../node/client/shelves.ts';
+import { addShelf } from '../../../node/facade/network.ts';
 import { FileDrop, Loading, Problem, useAction } from '../../kit/index.ts';
 
 /** Each holds an index of its blocks, or all of them if it is compressed. */

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { AuditStatus } from '../../../node/prove/execution/audit-status.ts';
+import type { AuditStatus } from '../../../node/facade/execution.ts';
 import {
   BlockLink,
   Card,

@@ -1,4 +1,5 @@
 import { lazy, type ReactElement, Suspense } from 'react';
+import { loadExecutor } from '../../../node/facade/on-demand.ts';
 import { Button, Card, Loading, Problem, useAction, useSession, VerdictBadge } from '../../kit/index.ts';
 import { EvidenceActions } from '../evidence/evidence-actions.tsx';
 import { AddBlocks, lacksBlocks } from './add-blocks.tsx';
@@ -9,7 +10,7 @@ const Outcome = lazy(() => import('./outcome.tsx'));
 function Reexecution({ height }: { height: number }): ReactElement {
   const { chain, fleet } = useSession();
   const action = useAction(async (signal) => {
-    const { Executor } = await import('../../../node/prove/execution/executor.ts');
+    const { Executor } = await loadExecutor();
     return new Executor(chain, await fleet.parentIfAny(), { signal }).execute(height);
   });
   const { value: execution, running } = action;

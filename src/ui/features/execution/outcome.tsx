@@ -6,7 +6,7 @@ import { callTreeOf } from '../../../core/execution/calls.ts';
 import type { SystemCall } from '../../../core/execution/system.ts';
 import { kindName } from '../../../core/ipc/envelope.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
-import type { Execution } from '../../../node/prove/execution/executor.ts';
+import type { Execution } from '../../../node/facade/execution.ts';
 import { Amount, Fact, Facts, formatCount, Hash, Tag, VerdictBadge } from '../../kit/index.ts';
 import { Some } from '../explorer/parts/decoded.tsx';
 import { CallTree } from '../replay/call-tree.tsx';

@@ -1,9 +1,11 @@
 /** Importing this makes every actor of the page run in the worker. */
+
 import { create } from 'zustand';
-import { addShelf } from '../../../node/client/shelves.ts';
-import { codeShelf } from '../../../node/client/store/code-shelf.ts';
-import type { AuditStatus } from '../../../node/prove/execution/audit-status.ts';
-import { setExecutionRunner } from '../../../node/prove/execution/runner.ts';
+import type { AuditStatus } from '../../../node/facade/execution.ts';
+import { setExecutionRunner } from '../../../node/facade/execution.ts';
+import { addShelf } from '../../../node/facade/network.ts';
+import { loadAudit } from '../../../node/facade/on-demand.ts';
+import { codeShelf } from '../../../node/facade/storage.ts';
 import { createExecutionWorker } from '../../../workers/replay-runner.ts';
 import { readPreference, writePreference } from '../../browser/preferences.ts';
 import type { Session } from '../../session/session.ts';
@@ -22,10 +24,7 @@ async function runAudit(session: Session, on: boolean): Promise<void> {
   if (!on) return;
   running = new AbortController();
   const signal = AbortSignal.any([running.signal, session.signal]);
-  const [{ audit }, parent] = await Promise.all([
-    import('../../../node/prove/execution/audit.ts'),
-    session.fleet.parentIfAny(),
-  ]);
+  const [{ audit }, parent] = await Promise.all([loadAudit(), session.fleet.parentIfAny()]);
   await audit({ chain: session.chain, parent, signal, onChange: (status) => useAudit.setState({ status }) });
 }
 

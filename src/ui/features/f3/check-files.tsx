@@ -3,7 +3,7 @@ import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
 import { looksLikeCar } from '../../../core/filecoin/snapshot/format.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { readCertificatesFile, readTableFile } from '../../../node/services/files/f3-files.ts';
+import { readCertificatesFile, readTableFile } from '../../../node/facade/files.ts';
 import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
 import { readWhole } from '../../browser/user-files.ts';
 import {

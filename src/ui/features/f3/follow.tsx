@@ -1,7 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
-import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
-import { filecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
+import { filecoinParent, lotusSource } from '../../../node/facade/filecoin.ts';
 import { Button, Card, Form, Problem, TextField, useAction } from '../../kit/index.ts';
 import { pageEndpoint } from '../../session/access.ts';
 import { RootField } from './root-field.tsx';

@@ -1,10 +1,12 @@
 /** The parents that are not CometBFT chains, from the link parameters `parent-rpc`, `parent-f3` and `parent-eth-rpc`. */
+
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
-import { lotusSource } from '../../../node/client/filecoin/lotus-source.ts';
-import type { FilecoinSource } from '../../../node/client/filecoin/source.ts';
-import { libp2pPeers } from '../../../node/client/http-peers.ts';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
-import type { ForeignParent } from '../../../node/prove/network.ts';
+import { libp2pPeers } from '../../../node/facade/basics.ts';
+import type { FilecoinSource } from '../../../node/facade/filecoin.ts';
+import { lotusSource } from '../../../node/facade/filecoin.ts';
+import type { ForeignParent } from '../../../node/facade/network.ts';
+import { loadExchangeSource } from '../../../node/facade/on-demand.ts';
+import type { PeerNetwork } from '../../../node/facade/peers.ts';
 import { pageEndpoints } from '../../session/access.ts';
 import type { Session } from '../../session/session.ts';
 import { workerChecker } from './worker-checker.ts';
@@ -24,7 +26,7 @@ export function foreignParentOf(
     const direct = lotusSources(parentRpcs);
     const network = f3 && (await connected);
     if (!network) return direct;
-    const { bridgeSources } = await import('../../../node/client/filecoin/exchange-source.ts');
+    const { bridgeSources } = await loadExchangeSource();
     return [...direct, ...bridgeSources(network, libp2pPeers(peers), f3.network)];
   }
   return { kind: 'filecoin', f3, sources, checker: f3 && workerChecker(signal), store: database, pace: 'follow' };

@@ -1,6 +1,6 @@
 import { type ReactElement, useRef, useSyncExternalStore } from 'react';
-import type { F3Client } from '../../../node/client/filecoin/f3-client.ts';
-import { realTimer } from '../../../node/platform/clock.ts';
+import { realTimer } from '../../../node/facade/basics.ts';
+import type { F3Client } from '../../../node/facade/filecoin.ts';
 import { formatCount, formatDuration, Problem, Progress } from '../../kit/index.ts';
 
 /** What holds F3 up, or how far catching up has come. Nothing once it has caught up. */

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { formatF3Trust, parseNetworkName } from '../../../core/filecoin/f3/presets.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { cautionOf, type F3Offer, fetchF3Root } from '../../../node/client/filecoin/latest-root.ts';
-import type { FilecoinSource } from '../../../node/client/filecoin/source.ts';
-import { wallClock } from '../../../node/platform/clock.ts';
+import { wallClock } from '../../../node/facade/basics.ts';
+import type { FilecoinSource } from '../../../node/facade/filecoin.ts';
+import { cautionOf, type F3Offer, fetchF3Root } from '../../../node/facade/filecoin.ts';
 import {
   Button,
   formatAge,

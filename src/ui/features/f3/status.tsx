@@ -4,9 +4,8 @@ import { trustStep } from '../../../core/filecoin/f3/steps.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
 import { hasValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { type Failure, failureOf } from '../../../core/verdict.ts';
-import type { F3Client } from '../../../node/client/filecoin/f3-client.ts';
-import { basisOf, type Certified, FINAL_BY, type ParentBlock } from '../../../node/client/parent.ts';
-import type { FilecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
+import { basisOf, type Certified, FINAL_BY, type ParentBlock } from '../../../node/facade/basics.ts';
+import type { F3Client, FilecoinParent } from '../../../node/facade/filecoin.ts';
 import {
   Card,
   type Column,

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { FilecoinParent } from '../../../node/prove/filecoin/filecoin-parent.ts';
+import type { FilecoinParent } from '../../../node/facade/filecoin.ts';
 import { Page, Tabs, useOptionalSession } from '../../kit/index.ts';
 import { CheckFiles } from './check-files.tsx';
 import { Follow } from './follow.tsx';

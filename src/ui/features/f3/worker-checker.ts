@@ -1,5 +1,5 @@
 import type { F3Checker } from '../../../core/filecoin/f3/verify.ts';
-import { trackMemory } from '../../../node/platform/caches.ts';
+import { trackMemory } from '../../../node/facade/basics.ts';
 import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
 
 /** Checks certificates in a worker of its own, which keeps the decoded keys until `signal` aborts. */

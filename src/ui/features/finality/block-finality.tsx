@@ -1,9 +1,14 @@
 import type { ReactElement, ReactNode } from 'react';
 import { ethHex } from '../../../core/bytes.ts';
-import { fendermintParent } from '../../../node/prove/finality/fendermint-parent.ts';
-import { readLadder } from '../../../node/prove/finality/ladder.ts';
-import { timeOf } from '../../../node/prove/finality/pace.ts';
-import { readCovered, readTopDown, type TopDownStep, topDownExecIn } from '../../../node/prove/finality/top-down.ts';
+import {
+  fendermintParent,
+  readCovered,
+  readLadder,
+  readTopDown,
+  type TopDownStep,
+  timeOf,
+  topDownExecIn,
+} from '../../../node/facade/finality.ts';
 import {
   Card,
   Fact,

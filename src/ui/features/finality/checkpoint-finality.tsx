@@ -1,7 +1,6 @@
 import type { ReactElement, ReactNode } from 'react';
 import { displayAddress } from '../../../core/fvm/address.ts';
-import { readCheckpointLadder } from '../../../node/prove/finality/ladder.ts';
-import { readSubmission, type SubmittedCheckpoint } from '../../../node/prove/finality/submission.ts';
+import { readCheckpointLadder, readSubmission, type SubmittedCheckpoint } from '../../../node/facade/finality.ts';
 import {
   Card,
   type Column,

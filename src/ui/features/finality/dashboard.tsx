@@ -1,8 +1,7 @@
 import { type ReactElement, useMemo } from 'react';
 import { hasValue } from '../../../core/reading.ts';
-import type { FinalityReport } from '../../../node/prove/finality/report.ts';
-import type { SubnetState } from '../../../node/prove/finality/subnet.ts';
-import { readTimeline } from '../../../node/prove/finality/timeline.ts';
+import type { FinalityReport, SubnetState } from '../../../node/facade/finality.ts';
+import { readTimeline } from '../../../node/facade/finality.ts';
 import { Boundary } from '../../kit/boundary.tsx';
 import { Card, formatCount, Loading, Problem, Slot, useSession, VerdictBadge } from '../../kit/index.ts';
 import { TrackForm } from '../tracker/track-form.tsx';

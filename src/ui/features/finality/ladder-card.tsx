@@ -1,5 +1,5 @@
 import { type ReactElement, useMemo } from 'react';
-import type { LadderReader } from '../../../node/prove/finality/ladder.ts';
+import type { LadderReader } from '../../../node/facade/finality.ts';
 import { Card, Loading, Problem, useAsync, useSession } from '../../kit/index.ts';
 import { Ladder } from './ladder.tsx';
 import { parentOf, watchedOf } from './watched.ts';

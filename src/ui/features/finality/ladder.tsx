@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
-import type { Rung, RungName } from '../../../node/prove/finality/ladder.ts';
+import type { Rung, RungName } from '../../../node/facade/finality.ts';
 import { Age, BlockLink, formatCount, formatDuration, useNow, useSession, VerdictBadge } from '../../kit/index.ts';
 import { useKinship } from './places.ts';
 import { chainName } from './watched.ts';

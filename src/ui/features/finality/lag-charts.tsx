@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { type Lag, lagsOf, type Timeline } from '../../../node/prove/finality/timeline.ts';
+import { type Lag, lagsOf, type Timeline } from '../../../node/facade/finality.ts';
 import { Card, Chart, Empty, formatDuration, type Judged, VerdictBadge } from '../../kit/index.ts';
 
 interface LagCardProps {

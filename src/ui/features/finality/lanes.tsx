@@ -2,8 +2,7 @@
 import { type ReactElement, useEffect, useRef, useState } from 'react';
 import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue } from '../../../core/reading.ts';
-import type { FinalityReport } from '../../../node/prove/finality/report.ts';
-import type { CheckpointTrip, Timeline } from '../../../node/prove/finality/timeline.ts';
+import type { CheckpointTrip, FinalityReport, Timeline } from '../../../node/facade/finality.ts';
 import { formatCount, formatDuration, plural, useNow, useSession } from '../../kit/index.ts';
 import { chainName } from './watched.ts';
 

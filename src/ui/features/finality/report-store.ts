@@ -1,7 +1,8 @@
 import { create } from 'zustand';
 import { type Check, checksAt } from '../../../core/ipc/health.ts';
 import type { Failure } from '../../../core/verdict.ts';
-import type { FinalityReport } from '../../../node/prove/finality/report.ts';
+import type { FinalityReport } from '../../../node/facade/finality.ts';
+import { loadFinalityFollower } from '../../../node/facade/on-demand.ts';
 import type { Session } from '../../session/session.ts';
 import { useNow, useSession } from '../../session/store.ts';
 
@@ -23,10 +24,7 @@ export function useReportFailure(): Failure | undefined {
 export const useChecks = (): Check[] => checksAt(useReport()?.checks ?? [], useNow());
 
 export async function keepReport(session: Session): Promise<void> {
-  const [{ followFinality }, { watchedOf }] = await Promise.all([
-    import('../../../node/prove/finality/follower.ts'),
-    import('./watched.ts'),
-  ]);
+  const [{ followFinality }, { watchedOf }] = await Promise.all([loadFinalityFollower(), import('./watched.ts')]);
   const stop = session.events.on('finality.failed', ({ message }) =>
     useStore.setState({ session, failure: { verdict: 'unavailable', reason: 'internal-error', message } }),
   );

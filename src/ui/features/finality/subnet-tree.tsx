@@ -1,9 +1,13 @@
 import type { ReactElement } from 'react';
 import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { ifAvailable, type Reading } from '../../../core/reading.ts';
-import { fendermintParent } from '../../../node/prove/finality/fendermint-parent.ts';
-import { gatewayAddressOf, type OnParent } from '../../../node/prove/finality/on-parent.ts';
-import { listSubnets, type SubnetList } from '../../../node/prove/finality/tree.ts';
+import {
+  fendermintParent,
+  gatewayAddressOf,
+  listSubnets,
+  type OnParent,
+  type SubnetList,
+} from '../../../node/facade/finality.ts';
 import {
   Card,
   formatCount,

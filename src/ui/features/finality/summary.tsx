@@ -1,9 +1,9 @@
 import type { ReactElement, ReactNode } from 'react';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue } from '../../../core/reading.ts';
-import type { Basis } from '../../../node/client/parent.ts';
-import { figuresOf } from '../../../node/prove/finality/link.ts';
-import type { FinalityReport } from '../../../node/prove/finality/report.ts';
+import type { Basis } from '../../../node/facade/basics.ts';
+import type { FinalityReport } from '../../../node/facade/finality.ts';
+import { figuresOf } from '../../../node/facade/finality.ts';
 import {
   Age,
   BlockLink,

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { parseHex } from '../../../core/bytes.ts';
-import { readLadder } from '../../../node/prove/finality/ladder.ts';
+import { readLadder } from '../../../node/facade/finality.ts';
 import { useAsync, useSession } from '../../kit/index.ts';
 import { JourneyCard } from '../tracker/journey-card.tsx';
 import { trackerOf } from '../tracker/tracker-of.ts';

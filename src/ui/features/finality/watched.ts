@@ -1,11 +1,9 @@
 /** The session's chains, in the forms that the finality readers take. */
 import { formatSubnetId, parseSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { VerdictError } from '../../../core/verdict.ts';
-import type { Parent } from '../../../node/client/parent.ts';
-import { fendermintParent } from '../../../node/prove/finality/fendermint-parent.ts';
-import { NO_PARENT } from '../../../node/prove/finality/ladder.ts';
-import { type ParentLink, readLink } from '../../../node/prove/finality/link.ts';
-import type { Watched } from '../../../node/prove/finality/report.ts';
+import type { Parent } from '../../../node/facade/basics.ts';
+import type { Watched } from '../../../node/facade/finality.ts';
+import { fendermintParent, NO_PARENT, type ParentLink, readLink } from '../../../node/facade/finality.ts';
 import type { Session } from '../../session/session.ts';
 
 export const parentOf = (session: Session): Parent | undefined =>

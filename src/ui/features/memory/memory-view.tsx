@@ -1,5 +1,5 @@
 import { type ReactElement, useEffect } from 'react';
-import { isOverLimit, memoryBudget } from '../../../node/platform/caches.ts';
+import { isOverLimit, memoryBudget } from '../../../node/facade/basics.ts';
 import {
   Button,
   Card,

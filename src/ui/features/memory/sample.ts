@@ -1,5 +1,5 @@
 /** Divides the tab's memory into parts that do not overlap, so that they can be stacked and added. */
-import type { HolderReport } from '../../../node/platform/caches.ts';
+import type { HolderReport } from '../../../node/facade/basics.ts';
 import type { WorkerStats } from '../../../workers/pool.ts';
 import type { WorkerHeap } from './probes.ts';
 

@@ -1,8 +1,7 @@
 /** Watches the tab's memory from its first session on, whether or not the view is open. */
 import { create } from 'zustand';
-import { type HolderReport, memoryReport, trackMemory } from '../../../node/platform/caches.ts';
-import { type Floor, type Growth, steadyGrowth } from '../../../node/services/metrics/growth.ts';
-import { History } from '../../../node/services/metrics/history.ts';
+import { type HolderReport, memoryReport, trackMemory } from '../../../node/facade/basics.ts';
+import { type Floor, type Growth, History, steadyGrowth } from '../../../node/facade/observing.ts';
 import { formatBytes, formatDuration } from '../../kit/format.ts';
 import { followSavedBudgets, trackPool } from '../../session/budgets.ts';
 import type { Session } from '../../session/session.ts';

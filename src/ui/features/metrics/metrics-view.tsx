@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import { CONTENT_TYPE } from '../../../node/services/metrics/registry.ts';
+import { CONTENT_TYPE } from '../../../node/facade/observing.ts';
 import { Button, Card, Empty, Page, saveFile, TextField, useSession } from '../../kit/index.ts';
 import { useRedraw } from '../sync/live.ts';
 import { metricsOf } from '../sync/recording.ts';

@@ -1,8 +1,14 @@
 import { type ReactElement, useState } from 'react';
 import { InputError } from '../../../core/verdict.ts';
-import { type ComparedFigure, compareFigures } from '../../../node/services/metrics/compare.ts';
-import type { Metrics } from '../../../node/services/metrics/metrics.ts';
-import { fetchScrape, MAX_SCRAPE_BYTES, metricsUrl, parseScrape } from '../../../node/services/metrics/scrape.ts';
+import type { Metrics } from '../../../node/facade/observing.ts';
+import {
+  type ComparedFigure,
+  compareFigures,
+  fetchScrape,
+  MAX_SCRAPE_BYTES,
+  metricsUrl,
+  parseScrape,
+} from '../../../node/facade/observing.ts';
 import {
   Button,
   Card,

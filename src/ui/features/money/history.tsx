@@ -3,9 +3,9 @@ import type { AbiRegistry } from '../../../core/abi/registry.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
 import { methodOf } from '../../../core/money/sentence.ts';
 import type { Reading } from '../../../core/reading.ts';
-import type { Entry } from '../../../node/prove/money/entries.ts';
-import { describeCompleteness } from '../../../node/prove/money/words.ts';
-import { historyRows, isWhole } from '../../../node/services/files/history-rows.ts';
+import type { Entry } from '../../../node/facade/explorer.ts';
+import { describeCompleteness } from '../../../node/facade/explorer.ts';
+import { historyRows, isWhole } from '../../../node/facade/files.ts';
 import {
   Age,
   Amount,

@@ -2,8 +2,8 @@ import { type ReactNode, useState } from 'react';
 import type { Hex } from '../../../core/bytes.ts';
 import { formatTokenId } from '../../../core/money/token.ts';
 import type { Reading } from '../../../core/reading.ts';
-import type { History } from '../../../node/prove/money/history.ts';
-import { type Holding, readHoldings, searchNote } from '../../../node/prove/money/holdings.ts';
+import type { History } from '../../../node/facade/explorer.ts';
+import { type Holding, readHoldings, searchNote } from '../../../node/facade/explorer.ts';
 import { Card, type Column, formatCount, Problem, Table, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
 import { Disagrees, MovedAmount, TokenLink } from './parts.tsx';
 

@@ -4,11 +4,16 @@ import { wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { type Deed, phrasesOfMove, sentenceOf } from '../../../core/money/sentence.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import type { Proven } from '../../../core/verdict.ts';
-import { contentOf } from '../../../node/prove/claims/transaction.ts';
-import { type Receipt, readFee } from '../../../node/prove/explorer/receipts.ts';
-import type { Transaction } from '../../../node/prove/explorer/transactions.ts';
-import { readLadder } from '../../../node/prove/finality/ladder.ts';
-import { type Moves, readCrossing, readMoves } from '../../../node/prove/money/summary.ts';
+import type { Transaction } from '../../../node/facade/explorer.ts';
+import {
+  contentOf,
+  type Moves,
+  type Receipt,
+  readCrossing,
+  readFee,
+  readMoves,
+} from '../../../node/facade/explorer.ts';
+import { readLadder } from '../../../node/facade/finality.ts';
 import { Amount, Card, Icon, type Outcome, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { StatusTag } from '../explorer/parts/transaction-table.tsx';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Hex } from '../../../core/bytes.ts';
-import { TokenReader } from '../../../node/prove/money/tokens.ts';
+import { TokenReader } from '../../../node/facade/explorer.ts';
 import { Fact, useAsync, useSession } from '../../kit/index.ts';
 import { TokenLink } from './parts.tsx';
 

@@ -1,8 +1,7 @@
 import type { ReactElement } from 'react';
 import { matchesToken, type Token } from '../../../core/money/token.ts';
 import type { Reading } from '../../../core/reading.ts';
-import { listTokens } from '../../../node/prove/money/tokens.ts';
-import { newestState } from '../../../node/prove/reads/state.ts';
+import { listTokens, newestState } from '../../../node/facade/explorer.ts';
 import { Card, type Column, Loading, Problem, Table, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
 import { TokenLink } from './parts.tsx';
 

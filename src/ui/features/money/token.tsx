@@ -5,7 +5,7 @@ import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { phrasesOfMove } from '../../../core/money/sentence.ts';
 import { DISAGREES, formatTokenId, type Token } from '../../../core/money/token.ts';
 import type { Reading } from '../../../core/reading.ts';
-import { type Holder, type Logged, readActivity, readTokenFacts } from '../../../node/prove/money/activity.ts';
+import { type Holder, type Logged, readActivity, readTokenFacts } from '../../../node/facade/explorer.ts';
 import {
   Age,
   BlockLink,

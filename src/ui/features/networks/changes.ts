@@ -1,7 +1,6 @@
 /** What the person's answers do to saved networks. */
 
-import { parseEndpoint, withoutSecrets } from '../../../node/client/sources/rpc/endpoint.ts';
-import { formatTrust } from '../../../node/client/trust.ts';
+import { formatTrust, parseEndpoint, withoutSecrets } from '../../../node/facade/basics.ts';
 import type { Conflict, Intent } from '../../session/opening.ts';
 import { childOf, findByAnchor, findSaved, type SavedNetwork, type Shelf } from '../../session/saved-networks.ts';
 import {

@@ -1,12 +1,15 @@
 import type { ReactElement } from 'react';
 import { useEffect } from 'react';
-import type { TrustRoot } from '../../../node/client/chain.ts';
-import { CHECKS, type Diagnosis, diagnoseConnection } from '../../../node/client/diagnose-connection.ts';
-import { diagnoseRoot, type RootFault } from '../../../node/client/diagnose-root.ts';
-import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/client/light-node.ts';
-import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
-import { wallClock } from '../../../node/platform/clock.ts';
-import { diagnoseBridge, unlessBridge } from '../../../node/services/bridge-client/diagnose.ts';
+import type { TrustRoot } from '../../../node/facade/basics.ts';
+import { wallClock } from '../../../node/facade/basics.ts';
+import {
+  CHECKS,
+  type Diagnosis,
+  diagnoseConnection,
+  diagnoseRoot,
+  type RootFault,
+} from '../../../node/facade/connecting.ts';
+import { DEFAULT_TRUSTING_PERIOD_MS, diagnoseBridge, rpcSource, unlessBridge } from '../../../node/facade/network.ts';
 import { Code, Icon, Loading, Problem, useAction } from '../../kit/index.ts';
 import { pageEndpoint, pageEndpoints } from '../../session/access.ts';
 import type { Settings } from '../../session/settings.ts';

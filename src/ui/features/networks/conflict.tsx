@@ -1,7 +1,6 @@
 import type { ReactElement } from 'react';
-import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/client/light-node.ts';
-import { parseEndpoint } from '../../../node/client/sources/rpc/endpoint.ts';
-import { formatTrust } from '../../../node/client/trust.ts';
+import { formatTrust, parseEndpoint } from '../../../node/facade/basics.ts';
+import { DEFAULT_TRUSTING_PERIOD_MS } from '../../../node/facade/network.ts';
 import {
   Button,
   Card,

@@ -1,7 +1,5 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
-import { isHttpPeer } from '../../../node/client/http-peers.ts';
-import { wallClock } from '../../../node/platform/clock.ts';
-import { durationWarning } from '../../../node/platform/durations.ts';
+import { durationWarning, isHttpPeer, wallClock } from '../../../node/facade/basics.ts';
 import { Button, Card, Form, Notice, Problem, SelectField, TextField, useAction } from '../../kit/index.ts';
 import { readShelf } from '../../session/network-storage.ts';
 import type { Origin, SavedNetwork } from '../../session/saved-networks.ts';

@@ -1,9 +1,8 @@
 /** The connect form's fields, and their translation to and from link parameters. */
+
 import { InputError } from '../../../core/verdict.ts';
-import { isHttpPeer } from '../../../node/client/http-peers.ts';
-import { parseEndpoint } from '../../../node/client/sources/rpc/endpoint.ts';
-import { formatTrust, parseTrust } from '../../../node/client/trust.ts';
-import { parseDuration } from '../../../node/platform/durations.ts';
+import { formatTrust, isHttpPeer, parseDuration, parseEndpoint, parseTrust } from '../../../node/facade/basics.ts';
+import { loadPeerAddresses } from '../../../node/facade/on-demand.ts';
 
 export type ParentKind = 'none' | 'cometbft' | 'f3' | 'ethereum';
 
@@ -91,7 +90,7 @@ export async function readDraft(draft: Draft): Promise<{ params: URLSearchParams
         if (!isPeer(address)) return parseEndpoint(address) && [rpcName, address];
         const peer = address.replace(BRIDGE, '');
         if (isHttpPeer(peer)) return parseEndpoint(peer) && ['peer', peer];
-        const { parsePeerAddress } = await import('../../../node/client/p2p/addresses.ts');
+        const { parsePeerAddress } = await loadPeerAddresses();
         return ['peer', parsePeerAddress(peer).toString()];
       }),
     );

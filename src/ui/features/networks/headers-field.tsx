@@ -1,7 +1,7 @@
 import { type ComponentProps, type ReactElement, useState } from 'react';
 import { messageOf } from '../../../core/verdict.ts';
-import { parseHeaders, parseRequestBudget } from '../../../node/client/sources/rpc/access.ts';
-import { parseEndpoint } from '../../../node/client/sources/rpc/endpoint.ts';
+import { parseEndpoint } from '../../../node/facade/basics.ts';
+import { parseHeaders, parseRequestBudget } from '../../../node/facade/network.ts';
 import { readPreference, writePreference } from '../../browser/preferences.ts';
 import { TextField } from '../../kit/index.ts';
 import { DEFAULT_REQUEST_BUDGET, headersPreference, REQUEST_BUDGET } from '../../session/access.ts';

@@ -1,5 +1,5 @@
 import { type ReactElement, useEffect, useState } from 'react';
-import type { HostedNetwork, HostedStatus } from '../../../node/services/files/host-config.ts';
+import type { HostedNetwork, HostedStatus } from '../../../node/facade/files.ts';
 import { Button, Card, type Column, Table, Tag, useAsync } from '../../kit/index.ts';
 import { useHosted } from '../../session/hosted.ts';
 import { readHostConfig } from '../../session/start.ts';

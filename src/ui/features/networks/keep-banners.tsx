@@ -1,7 +1,7 @@
 /** Says when the network that is shown is not the one that is saved, and offers to make it so. */
 
 import type { ReactElement } from 'react';
-import { wallClock } from '../../../node/platform/clock.ts';
+import { wallClock } from '../../../node/facade/basics.ts';
 import { Dismissible } from '../../kit/dismissible.tsx';
 import { Button, CopyButton, Problem, shorten, useAction, useSession, useStatus } from '../../kit/index.ts';
 import { changeShelf } from '../../session/keeping.ts';

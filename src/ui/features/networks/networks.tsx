@@ -1,6 +1,5 @@
 import type { ReactElement } from 'react';
-import { formatTrust } from '../../../node/client/trust.ts';
-import { wallClock } from '../../../node/platform/clock.ts';
+import { formatTrust, wallClock } from '../../../node/facade/basics.ts';
 import {
   Button,
   Card,

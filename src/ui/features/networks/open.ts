@@ -1,4 +1,4 @@
-import { wallClock } from '../../../node/platform/clock.ts';
+import { wallClock } from '../../../node/facade/basics.ts';
 import { changeShelf } from '../../session/keeping.ts';
 import { readShelf, writeIntent } from '../../session/network-storage.ts';
 import type { Intent } from '../../session/opening.ts';

@@ -1,10 +1,9 @@
 import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { fetchLatestRoot, type LatestRoot, type Offer } from '../../../node/client/latest-root.ts';
-import { rpcSource } from '../../../node/client/sources/rpc/source.ts';
-import { parseTrust } from '../../../node/client/trust.ts';
-import { wallClock } from '../../../node/platform/clock.ts';
+import { parseTrust, wallClock } from '../../../node/facade/basics.ts';
+import { fetchLatestRoot, type LatestRoot, type Offer } from '../../../node/facade/connecting.ts';
+import { rpcSource } from '../../../node/facade/network.ts';
 import {
   Button,
   formatAge,

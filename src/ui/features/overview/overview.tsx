@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
-import { countHeights } from '../../../node/platform/ranges.ts';
+import { countHeights } from '../../../node/facade/basics.ts';
 import { PHASES } from '../../frame/phases.ts';
 import {
   Age,

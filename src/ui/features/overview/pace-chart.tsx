@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { readGaps } from '../../../node/prove/reads/block-gaps.ts';
+import { readGaps } from '../../../node/facade/explorer.ts';
 import { Card, Chart, Empty, useChecked, useSession, VerdictBadge } from '../../kit/index.ts';
 
 const BLOCKS = 60;

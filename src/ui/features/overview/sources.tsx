@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { SourceReport } from '../../../node/client/status.ts';
+import type { SourceReport } from '../../../node/facade/basics.ts';
 import {
   Card,
   type Column,

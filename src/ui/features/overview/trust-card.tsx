@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { upperHex } from '../../../core/bytes.ts';
-import type { TrustRoot } from '../../../node/client/chain.ts';
+import type { TrustRoot } from '../../../node/facade/basics.ts';
 import {
   Card,
   Fact,

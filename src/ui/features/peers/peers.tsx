@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
-import { reportOn } from '../../../node/client/p2p/report.ts';
+import type { PeerNetwork } from '../../../node/facade/peers.ts';
+import { reportOn } from '../../../node/facade/peers.ts';
 import {
   Card,
   Empty,

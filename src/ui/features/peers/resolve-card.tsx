@@ -2,7 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { ethHex } from '../../../core/bytes.ts';
 import { parseCid } from '../../../core/ipld.ts';
 import { InputError } from '../../../core/verdict.ts';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
+import type { PeerNetwork } from '../../../node/facade/peers.ts';
 import {
   Button,
   Card,

@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
+import type { PeerNetwork } from '../../../node/facade/peers.ts';
 import { readPreference, writePreference } from '../../browser/preferences.ts';
 import { Card, Fact, Facts, formatBytes, Hash, SelectField, TextField } from '../../kit/index.ts';
 import { ICE_SERVERS, iceEntries, parseIceServer, UPLOAD_LIMIT } from '../../session/peer-preferences.ts';

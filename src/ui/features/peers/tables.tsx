@@ -1,8 +1,5 @@
 import type { ReactElement } from 'react';
-import type { DialFailure } from '../../../node/client/p2p/peers.ts';
-import type { PeerReport, ProviderReport } from '../../../node/client/p2p/report.ts';
-import type { Ban } from '../../../node/client/p2p/reputation.ts';
-import type { TopicReport } from '../../../node/client/p2p/swarm/gossip.ts';
+import type { Ban, DialFailure, PeerReport, ProviderReport, TopicReport } from '../../../node/facade/peers.ts';
 import {
   Card,
   type Column,

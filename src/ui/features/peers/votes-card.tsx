@@ -1,7 +1,6 @@
 import type { ReactElement } from 'react';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
-import type { Candidate, Tally, VoterReport } from '../../../node/client/p2p/records/tally.ts';
-import { proveVotedBlock, proveVoters } from '../../../node/prove/finality/votes.ts';
+import { proveVotedBlock, proveVoters } from '../../../node/facade/finality.ts';
+import type { Candidate, PeerNetwork, Tally, VoterReport } from '../../../node/facade/peers.ts';
 import {
   Card,
   type Column,

@@ -1,9 +1,8 @@
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import type { Step } from '../../../core/verdict.ts';
-import type { PeerNetwork } from '../../../node/client/p2p/network.ts';
-import { once } from '../../../node/client/p2p/pacing.ts';
-import { type VoteWatch, watchVotes } from '../../../node/client/p2p/swarm/votes.ts';
-import { readSubnet } from '../../../node/prove/finality/subnet.ts';
+import { readSubnet } from '../../../node/facade/finality.ts';
+import type { PeerNetwork } from '../../../node/facade/peers.ts';
+import { once, type VoteWatch, watchVotes } from '../../../node/facade/peers.ts';
 import type { Session } from '../../session/session.ts';
 
 export interface SessionVotes {

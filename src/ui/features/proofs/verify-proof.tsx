@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import type { ProofReport } from '../../../core/filecoin/proofs/check.ts';
-import { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../../../node/services/files/proof-files.ts';
+import { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../../../node/facade/files.ts';
 import { filecoinWorker } from '../../../workers/filecoin-worker.ts';
 import { readWhole } from '../../browser/user-files.ts';
 import {

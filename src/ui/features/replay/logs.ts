@@ -4,9 +4,9 @@ import type { Log } from '../../../core/ipc/logs.ts';
 import { mapValue } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
 import type { Proven } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { transactionAt } from '../../../node/prove/explorer/transactions.ts';
-import { readLogs } from '../../../node/prove/replay/replay.ts';
+import type { Chain } from '../../../node/facade/basics.ts';
+import { transactionAt } from '../../../node/facade/explorer.ts';
+import { readLogs } from '../../../node/facade/replay.ts';
 
 export const binaryLog = ({ address, topics, data }: EmittedLog): Log => ({
   address: parseHex(address),

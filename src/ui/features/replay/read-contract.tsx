@@ -8,9 +8,9 @@ import { type AbiEntry, isReadFunction, selectorOf } from '../../../core/abi/ent
 import { type Hex, parseHex } from '../../../core/bytes.ts';
 import { parseAddress } from '../../../core/fvm/address.ts';
 import type { Reading } from '../../../core/reading.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { parseHeight } from '../../../node/client/trust.ts';
-import { type CallResult, callContract } from '../../../node/prove/replay/call.ts';
+import type { Chain } from '../../../node/facade/basics.ts';
+import { parseHeight } from '../../../node/facade/basics.ts';
+import { type CallResult, callContract } from '../../../node/facade/replay.ts';
 import {
   BlockLink,
   Button,

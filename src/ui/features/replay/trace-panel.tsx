@@ -5,10 +5,10 @@ import type { CallFrame } from '../../../core/replay/tracers/call.ts';
 import type { Tracer } from '../../../core/replay/tracers/options.ts';
 import type { StateDiff } from '../../../core/replay/tracers/prestate.ts';
 import { type Failure, VerdictError } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { rpcHash, transactionAt } from '../../../node/prove/explorer/transactions.ts';
-import type { ReplayOptions } from '../../../node/prove/replay/jobs.ts';
-import { replayTransaction } from '../../../node/prove/replay/replay.ts';
+import type { Chain } from '../../../node/facade/basics.ts';
+import { rpcHash, transactionAt } from '../../../node/facade/explorer.ts';
+import type { ReplayOptions } from '../../../node/facade/replay.ts';
+import { replayTransaction } from '../../../node/facade/replay.ts';
 import {
   Button,
   Card,

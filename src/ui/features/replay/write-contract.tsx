@@ -7,15 +7,15 @@ import { parseAddress } from '../../../core/fvm/address.ts';
 import { requireChecksums } from '../../../core/fvm/checksum.ts';
 import { wholeUnitOf } from '../../../core/ipc/coin.ts';
 import type { Reading } from '../../../core/reading.ts';
-import type { Planned } from '../../../node/prove/explorer/crossing-trial.ts';
-import { type CallResult, callContract } from '../../../node/prove/replay/call.ts';
+import type { Planned } from '../../../node/facade/explorer.ts';
 import {
   accountOf,
   type Draft,
   readDraft,
   sendWithWallet,
   type WalletProvider,
-} from '../../../node/services/wallet.ts';
+} from '../../../node/facade/explorer.ts';
+import { type CallResult, callContract } from '../../../node/facade/replay.ts';
 import {
   BlockLink,
   Button,

@@ -2,7 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import type { Contents, FilecoinContents, SubnetContents } from '../../../core/filecoin/snapshot/contents.ts';
 import { type Checked, type Failure, unverified } from '../../../core/verdict.ts';
-import { anchorSubnet } from '../../../node/prove/snapshot/subnet.ts';
+import { anchorSubnet } from '../../../node/facade/snapshots.ts';
 import {
   Button,
   Card,

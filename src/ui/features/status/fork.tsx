@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import type { LightNode } from '../../../node/client/light-node.ts';
-import type { Branch, Fork, NodeStatus } from '../../../node/client/status.ts';
+import type { Branch, Fork, NodeStatus } from '../../../node/facade/basics.ts';
+import type { LightNode } from '../../../node/facade/network.ts';
 import {
   Button,
   Card,

@@ -1,8 +1,8 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
 import { useLocation } from 'wouter';
-import { isHttpPeer } from '../../../node/client/http-peers.ts';
-import type { LightNode } from '../../../node/client/light-node.ts';
-import type { NodeStatus, Phase } from '../../../node/client/status.ts';
+import type { NodeStatus, Phase } from '../../../node/facade/basics.ts';
+import { isHttpPeer } from '../../../node/facade/basics.ts';
+import type { LightNode } from '../../../node/facade/network.ts';
 import { PHASES } from '../../frame/phases.ts';
 import { Age, Button, Card, LinkButton, Notice, useSession, VerdictBadge } from '../../kit/index.ts';
 import { useShelf } from '../../session/network-storage.ts';

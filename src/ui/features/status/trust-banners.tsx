@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { expiresSoon, isCatchingUp } from '../../../node/client/expiry.ts';
+import { expiresSoon, isCatchingUp } from '../../../node/facade/network.ts';
 import { Dismissible } from '../../kit/dismissible.tsx';
 import { Button, formatTime, Notice, useNow, useParentStatus, useSession, useStatus } from '../../kit/index.ts';
 import { startOver, useHosted } from '../../session/hosted.ts';

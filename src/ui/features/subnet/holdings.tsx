@@ -2,8 +2,8 @@ import type { ReactElement } from 'react';
 import { UNKNOWN_COIN } from '../../../core/ipc/coin.ts';
 import type { ChildRecord } from '../../../core/ipc/gateway.ts';
 import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
-import type { Parent } from '../../../node/client/parent.ts';
-import { readCoin, readStaking } from '../../../node/prove/finality/supply.ts';
+import type { Parent } from '../../../node/facade/basics.ts';
+import { readCoin, readStaking } from '../../../node/facade/finality.ts';
 import { Amount, useAsync, useSession } from '../../kit/index.ts';
 
 interface Props {

@@ -5,11 +5,15 @@ import { formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { TOP_DOWN_BY } from '../../../core/ipc/version.ts';
 import { hasValue, type Reading } from '../../../core/reading.ts';
 import type { Failure } from '../../../core/verdict.ts';
-import { readLegacyLink } from '../../../node/prove/finality/legacy.ts';
-import { readRootFinal } from '../../../node/prove/finality/levels.ts';
-import { readSubnet } from '../../../node/prove/finality/subnet.ts';
-import { readCoin, readStaking } from '../../../node/prove/finality/supply.ts';
-import { contractsOf, readVersion } from '../../../node/prove/finality/version.ts';
+import {
+  contractsOf,
+  readCoin,
+  readLegacyLink,
+  readRootFinal,
+  readStaking,
+  readSubnet,
+  readVersion,
+} from '../../../node/facade/finality.ts';
 import { BlockLink, Card, Fact, Facts, useChecked, useSession, VerdictBadge } from '../../kit/index.ts';
 import { linkOf, parentOf, requireParent, watchedOf } from '../finality/watched.ts';
 

@@ -1,7 +1,6 @@
 import { type Coin, FIL } from '../../../core/ipc/coin.ts';
 import { hasValue, orFailure } from '../../../core/reading.ts';
-import { readSubnet } from '../../../node/prove/finality/subnet.ts';
-import { readCoin, readStaking } from '../../../node/prove/finality/supply.ts';
+import { readCoin, readStaking, readSubnet } from '../../../node/facade/finality.ts';
 import { setUnits } from '../../kit/amount.tsx';
 import type { Session } from '../../session/session.ts';
 import { onProgress } from '../../session/store.ts';

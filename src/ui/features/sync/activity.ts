@@ -1,5 +1,5 @@
-import { trackMemory } from '../../../node/platform/caches.ts';
-import type { NodeEvent } from '../../../node/platform/events.ts';
+import type { NodeEvent } from '../../../node/facade/basics.ts';
+import { trackMemory } from '../../../node/facade/basics.ts';
 import type { Session } from '../../session/session.ts';
 
 const TICK_MS = 1000;

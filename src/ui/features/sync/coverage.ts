@@ -1,4 +1,4 @@
-import { countHeights, type Ranges, removeRange } from '../../../node/platform/ranges.ts';
+import { countHeights, type Ranges, removeRange } from '../../../node/facade/basics.ts';
 import type { SessionNode } from '../../session/session.ts';
 
 /** Which heights of a chain are verified, and how many more will be. */

@@ -1,6 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import { type JournalEntry, LEVELS } from '../../../node/services/journal/entry.ts';
-import { domainOf, passes } from '../../../node/services/journal/filter.ts';
+import { domainOf, type JournalEntry, LEVELS, passes } from '../../../node/facade/observing.ts';
 import {
   Button,
   Card,

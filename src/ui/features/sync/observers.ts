@@ -1,4 +1,4 @@
-import type { NodeEvent } from '../../../node/platform/events.ts';
+import type { NodeEvent } from '../../../node/facade/basics.ts';
 import type { Session } from '../../session/session.ts';
 
 const MAX_EARLY_EVENTS = 2000;

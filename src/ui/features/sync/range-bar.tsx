@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { countHeights, type Ranges } from '../../../node/platform/ranges.ts';
+import { countHeights, type Ranges } from '../../../node/facade/basics.ts';
 import { formatCount } from '../../kit/index.ts';
 import type { Jump } from './activity.ts';
 import type { Coverage } from './coverage.ts';

@@ -1,9 +1,7 @@
 /** Feeds a session's events to the journal, the metrics and the sync view. */
-import type { NodeEvent } from '../../../node/platform/events.ts';
-import type { NetworkTag } from '../../../node/services/journal/entry.ts';
-import { journalTo } from '../../../node/services/journal/journal.ts';
-import { StoredJournal } from '../../../node/services/journal/stored-journal.ts';
-import { Metrics } from '../../../node/services/metrics/metrics.ts';
+import type { NodeEvent } from '../../../node/facade/basics.ts';
+import type { NetworkTag } from '../../../node/facade/observing.ts';
+import { journalTo, Metrics, StoredJournal } from '../../../node/facade/observing.ts';
 import { nameOf } from '../../session/saved-networks.ts';
 import type { Session } from '../../session/session.ts';
 import { anchorOf } from '../../session/settings.ts';

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { countHeights } from '../../../node/platform/ranges.ts';
+import { countHeights } from '../../../node/facade/basics.ts';
 import {
   Card,
   Chart,

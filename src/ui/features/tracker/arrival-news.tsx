@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
-import type { Journey } from '../../../node/prove/tracker/journey.ts';
-import { statusOf } from '../../../node/prove/tracker/words.ts';
+import type { Journey } from '../../../node/facade/messages.ts';
+import { statusOf } from '../../../node/facade/messages.ts';
 import { NotifyButton, useNotifications } from '../../kit/notify.tsx';
 
 /** The notice gives the journey's own label, since a message can arrive and still fail. */

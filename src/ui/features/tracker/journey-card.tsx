@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
-import type { Journey } from '../../../node/prove/tracker/journey.ts';
-import { type Statement, statementsOf, statusOf } from '../../../node/prove/tracker/words.ts';
+import type { Journey } from '../../../node/facade/messages.ts';
+import { type Statement, statementsOf, statusOf } from '../../../node/facade/messages.ts';
 import { Amount, Card, Hash, Tag, VerdictBadge } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { DiagnosisList } from '../finality/diagnoses.tsx';

@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import type { Coin } from '../../../core/ipc/coin.ts';
 import { describeParty, type IpcAddress, kindName, RESULT } from '../../../core/ipc/envelope.ts';
-import type { Sent } from '../../../node/prove/finality/sent.ts';
+import type { Sent } from '../../../node/facade/messages.ts';
 import { Amount, Hash, VerdictBadge } from '../../kit/index.ts';
 import { usePlaceName } from '../finality/places.ts';
 import './tracker.css';

@@ -3,11 +3,9 @@ import { Link } from 'wouter';
 import { checksumWarnings } from '../../../core/fvm/checksum.ts';
 import { describeParty, kindName } from '../../../core/ipc/envelope.ts';
 import { hasValue } from '../../../core/reading.ts';
-import { messageFields } from '../../../node/prove/claims/checkpoint.ts';
-import { messageArgs } from '../../../node/prove/claims/message.ts';
-import type { Journey } from '../../../node/prove/tracker/journey.ts';
-import { parseQuery, type Tracked } from '../../../node/prove/tracker/tracker.ts';
-import { statusOf } from '../../../node/prove/tracker/words.ts';
+import { messageFields } from '../../../node/facade/finality.ts';
+import type { Journey } from '../../../node/facade/messages.ts';
+import { messageArgs, parseQuery, statusOf, type Tracked } from '../../../node/facade/messages.ts';
 import {
   Age,
   Amount,

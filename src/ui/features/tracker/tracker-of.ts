@@ -1,4 +1,4 @@
-import { Tracker } from '../../../node/prove/tracker/tracker.ts';
+import { Tracker } from '../../../node/facade/messages.ts';
 import type { Session } from '../../session/session.ts';
 import { requireParent } from '../finality/watched.ts';
 

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import type { Upgrade } from '../../../core/ipc/upgrades.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
+import { parseSchedule, upgradeJson } from '../../../node/facade/files.ts';
 import { readWhole } from '../../browser/user-files.ts';
 import { Button, Card, FileDrop, Form, Problem, TextField, useAction, useTipHeight } from '../../kit/index.ts';
 

@@ -4,7 +4,7 @@ import { utf8ToBytes } from '../../../core/bytes.ts';
 import { decodeUtf8 } from '../../../core/codec.ts';
 import { NO_UPGRADES, type UpgradePlan } from '../../../core/ipc/upgrades.ts';
 import { InputError } from '../../../core/verdict.ts';
-import { parseSchedule, upgradeJson } from '../../../node/services/files/upgrade-schedule.ts';
+import { parseSchedule, upgradeJson } from '../../../node/facade/files.ts';
 import type { Session } from '../../session/session.ts';
 
 interface SavedPlan {

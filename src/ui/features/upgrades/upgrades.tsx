@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { NO_UPGRADES, type Upgrade, type UpgradePlan } from '../../../core/ipc/upgrades.ts';
-import { describeOutcome, readUpgrades, stageOf, type UpgradeReport } from '../../../node/prove/reads/upgrades.ts';
+import { describeOutcome, readUpgrades, stageOf, type UpgradeReport } from '../../../node/facade/explorer.ts';
 import {
   Button,
   Card,

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { type PendingChange, readPendingChanges } from '../../../node/prove/finality/pending-changes.ts';
+import { type PendingChange, readPendingChanges } from '../../../node/facade/finality.ts';
 import { Card, type Column, Loading, Problem, Table, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
 import { parentOf } from '../finality/watched.ts';
 import { ChangeLine } from './change-line.tsx';

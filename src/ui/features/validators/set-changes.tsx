@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import type { Checked } from '../../../core/verdict.ts';
-import { describeChange, type SetChange, setChangesOf } from '../../../node/prove/finality/validator-record.ts';
+import { describeChange, type SetChange, setChangesOf } from '../../../node/facade/finality.ts';
 import {
   BlockLink,
   Card,

@@ -1,10 +1,9 @@
 import { upperHex } from '../../../core/bytes.ts';
 import { mapValue } from '../../../core/reading.ts';
 import type { Proven } from '../../../core/verdict.ts';
-import type { Chain } from '../../../node/client/chain.ts';
-import { readPowerHistory } from '../../../node/prove/finality/power-history.ts';
-import { ethAddressOf } from '../../../node/prove/finality/signing.ts';
-import type { Member } from '../../../node/prove/finality/validator-record.ts';
+import type { Chain } from '../../../node/facade/basics.ts';
+import type { Member } from '../../../node/facade/finality.ts';
+import { ethAddressOf, readPowerHistory } from '../../../node/facade/finality.ts';
 
 const SPAN = 2 ** 14;
 

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import type { Signing } from '../../../node/prove/finality/signing.ts';
-import { recordsOf, tallyOf, uptimeOf, type ValidatorRecord } from '../../../node/prove/finality/validator-record.ts';
+import type { Signing } from '../../../node/facade/finality.ts';
+import { recordsOf, tallyOf, uptimeOf, type ValidatorRecord } from '../../../node/facade/finality.ts';
 import { type Column, formatCount, Table, Tag, VirtualTable } from '../../kit/index.ts';
 import { percent } from '../explorer/parts/percent.ts';
 import { ValidatorLink } from './validator-link.tsx';

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { parseHex } from '../../../core/bytes.ts';
-import { accountOfValidator } from '../../../node/prove/finality/signing.ts';
-import type { Member } from '../../../node/prove/finality/validator-record.ts';
+import type { Member } from '../../../node/facade/finality.ts';
+import { accountOfValidator } from '../../../node/facade/finality.ts';
 import { Hash, useAsync, useSession } from '../../kit/index.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 

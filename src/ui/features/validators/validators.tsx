@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { raisedAmong } from '../../../core/ipc/health.ts';
-import { parseHeight } from '../../../node/client/trust.ts';
-import { readSignings, type Signing } from '../../../node/prove/finality/signing.ts';
+import { parseHeight } from '../../../node/facade/basics.ts';
+import { readSignings, type Signing } from '../../../node/facade/finality.ts';
 import {
   Card,
   Chart,

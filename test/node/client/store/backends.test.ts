@@ -38,7 +38,7 @@ test('the memory store prunes its lowest heights, and never its highest', async 
 test('processes that are killed while writing one folder leave all that they had saved', async () => {
   const folder = temporaryFolder();
   const script = `
-    import { openDataFolder } from ${JSON.stringify(new URL('../../../../src/cli/store/folder.ts', import.meta.url))};
+    import { openDataFolder } from ${JSON.stringify(new URL('../../../../src/library/folder.ts', import.meta.url))};
     const store = await (await openDataFolder(process.argv[1])).chain({ height: 1, hash: new Uint8Array(32).fill(1) });
     for (let height = 1; height < 5000; height++) {
       await store.putHeaders([{ height, bytes: new Uint8Array(500).fill(height) }]);

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openDB } from 'idb';
 import { onTestFinished, vi } from 'vitest';
-import { folderBackend } from '../../../../src/cli/store/folder.ts';
+import { folderBackend } from '../../../../src/library/folder.ts';
 import type { BackendOpener } from '../../../../src/node/client/store/backend.ts';
 import { Database } from '../../../../src/node/client/store/database.ts';
 import { indexedDbBackend } from '../../../../src/node/client/store/indexed-db.ts';

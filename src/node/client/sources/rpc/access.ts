@@ -1,6 +1,7 @@
 /** Headers such as a bearer token, and the request budget. No error here repeats a header's value. */
 import { InputError } from '../../../../core/verdict.ts';
-import { type Endpoint, parseEndpoint } from './endpoint.ts';
+import type { Endpoint } from '../../../platform/http.ts';
+import { parseEndpoint } from './endpoint.ts';
 
 const MAX_HEADERS = 32;
 const MAX_LINE_LENGTH = 8192;

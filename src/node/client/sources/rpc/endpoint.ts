@@ -3,8 +3,6 @@ import { utf8ToBytes } from '../../../../core/bytes.ts';
 import { InputError } from '../../../../core/verdict.ts';
 import type { Endpoint } from '../../../platform/http.ts';
 
-export type { Endpoint };
-
 /** An address as it was typed, or with its headers and budget. */
 export type RpcAddress = string | Endpoint;
 

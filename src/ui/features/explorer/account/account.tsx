@@ -12,9 +12,8 @@ import {
 } from '../../../../core/fvm/address.ts';
 import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { parseHeight } from '../../../../node/client/trust.ts';
-import { type Profile, readProfile } from '../../../../node/prove/explorer/accounts.ts';
-import { holderOf } from '../../../../node/prove/money/entries.ts';
+import { parseHeight } from '../../../../node/facade/basics.ts';
+import { holderOf, type Profile, readProfile } from '../../../../node/facade/explorer.ts';
 import {
   Amount,
   BlockLink,

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { type BuildMatch, matchBuild } from '../../../../core/abi/build.ts';
-import { parseBuildFile } from '../../../../node/services/files/build-file.ts';
+import { parseBuildFile } from '../../../../node/facade/files.ts';
 import { readWhole } from '../../../browser/user-files.ts';
 import { FileDrop, Hash, Notice, Problem, plural, useAction } from '../../../kit/index.ts';
 

@@ -4,7 +4,7 @@ import { selectorOf, signatureOf } from '../../../../core/abi/entries.ts';
 import { ethHex } from '../../../../core/bytes.ts';
 import { type Address, toEthAddress } from '../../../../core/fvm/address.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { type Profile, readContractCode } from '../../../../node/prove/explorer/accounts.ts';
+import { type Profile, readContractCode } from '../../../../node/facade/explorer.ts';
 import { Fact, Facts, Hash, plural, Table, useChecked, useSession } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
 import { CheckedFact } from '../parts/checked.tsx';

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { listStorage, type Profile, readSlotPath } from '../../../../node/prove/explorer/accounts.ts';
+import { listStorage, type Profile, readSlotPath } from '../../../../node/facade/explorer.ts';
 import { useRemembered } from '../../../browser/place.ts';
 import {
   Button,

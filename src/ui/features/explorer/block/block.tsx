@@ -4,11 +4,9 @@ import { equalBytes, upperHex } from '../../../../core/bytes.ts';
 import { FOR_BLOCK, type Header } from '../../../../core/cometbft/types.ts';
 import { ethAddressOfValidator } from '../../../../core/ipc/validator-keys.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import type { VerifiedHeader, VerifiedLightBlock } from '../../../../node/client/chain.ts';
-import { parseHeight } from '../../../../node/client/trust.ts';
-import { readBlockGas } from '../../../../node/prove/explorer/gas.ts';
-import { readTransactions } from '../../../../node/prove/explorer/transactions.ts';
-import { stateAfter } from '../../../../node/prove/reads/state.ts';
+import type { VerifiedHeader, VerifiedLightBlock } from '../../../../node/facade/basics.ts';
+import { parseHeight } from '../../../../node/facade/basics.ts';
+import { readBlockGas, readTransactions, stateAfter } from '../../../../node/facade/explorer.ts';
 import {
   Age,
   Amount,

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { smallestUnitOf } from '../../../../core/ipc/coin.ts';
 import { gasTarget, premiumAt } from '../../../../core/ipc/gas-market.ts';
-import type { BlockGas } from '../../../../node/prove/explorer/gas.ts';
+import type { BlockGas } from '../../../../node/facade/explorer.ts';
 import { Card, Chart, useCoin } from '../../../kit/index.ts';
 
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 }).format;

@@ -1,8 +1,8 @@
 import { type ReactElement, useMemo } from 'react';
 import { type FeeSuggestion, gasTarget, premiumAt, suggestFees } from '../../../../core/ipc/gas-market.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { parseHeight } from '../../../../node/client/trust.ts';
-import { type BlockGas, gasMarketAfter } from '../../../../node/prove/explorer/gas.ts';
+import { parseHeight } from '../../../../node/facade/basics.ts';
+import { type BlockGas, gasMarketAfter } from '../../../../node/facade/explorer.ts';
 import {
   Amount,
   BlockLink,

@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { type Failure, failureOf, type Proven } from '../../../../core/verdict.ts';
-import { parseHeight } from '../../../../node/client/trust.ts';
-import { type BlockGas, readBlockGas } from '../../../../node/prove/explorer/gas.ts';
+import { parseHeight } from '../../../../node/facade/basics.ts';
+import { type BlockGas, readBlockGas } from '../../../../node/facade/explorer.ts';
 import { useAsync, useSession } from '../../../kit/index.ts';
 
 const BLOCKS_AT_ONCE = 6;

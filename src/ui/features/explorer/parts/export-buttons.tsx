@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { type ExportRow, toCsv, toJson } from '../../../../node/services/files/export.ts';
+import { type ExportRow, toCsv, toJson } from '../../../../node/facade/files.ts';
 import { Button, saveFile, useAction } from '../../../kit/index.ts';
 
 interface ExportButtonsProps {

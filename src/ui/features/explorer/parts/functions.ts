@@ -2,8 +2,7 @@ import { useMemo } from 'react';
 import { type AbiEntry, signatureOf } from '../../../../core/abi/entries.ts';
 import { type Hex, parseHex } from '../../../../core/bytes.ts';
 import { parseAddress } from '../../../../core/fvm/address.ts';
-import { codeAt, readProxy } from '../../../../node/prove/explorer/proxies.ts';
-import { newestState, stateAfter } from '../../../../node/prove/reads/state.ts';
+import { codeAt, newestState, readProxy, stateAfter } from '../../../../node/facade/explorer.ts';
 import { type Outcome, useAsync, useSession } from '../../../kit/index.ts';
 import { useAbis } from './abis.ts';
 

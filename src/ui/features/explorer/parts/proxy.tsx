@@ -4,7 +4,7 @@ import type { Facet, ProxyRoute } from '../../../../core/abi/proxies.ts';
 import type { Hex } from '../../../../core/bytes.ts';
 import { parseAddress } from '../../../../core/fvm/address.ts';
 import type { Checked } from '../../../../core/verdict.ts';
-import { readProxy } from '../../../../node/prove/explorer/proxies.ts';
+import { readProxy } from '../../../../node/facade/explorer.ts';
 import { Fact, Hash, plural, useChecked, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { AddressLink, useLabel } from './address.tsx';
 import './explorer.css';

@@ -8,11 +8,17 @@ import type { Coin } from '../../../../core/ipc/coin.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
 import { settle } from '../../../../core/verdict.ts';
-import type { Chain } from '../../../../node/client/chain.ts';
-import { type Receipt, readFee, readReceipt } from '../../../../node/prove/explorer/receipts.ts';
-import { displayHash, signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
-import type { ExportRow } from '../../../../node/services/files/export.ts';
-import { coinCell, unitCell } from '../../../../node/services/files/history-rows.ts';
+import type { Chain } from '../../../../node/facade/basics.ts';
+import {
+  displayHash,
+  type Receipt,
+  readFee,
+  readReceipt,
+  signedEth,
+  type Transaction,
+} from '../../../../node/facade/explorer.ts';
+import type { ExportRow } from '../../../../node/facade/files.ts';
+import { coinCell, unitCell } from '../../../../node/facade/files.ts';
 import {
   Amount,
   type Column,

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { ethHex } from '../../../../core/bytes.ts';
 import type { Failure } from '../../../../core/verdict.ts';
-import { parseQuery } from '../../../../node/services/query.ts';
+import { parseQuery } from '../../../../node/facade/explorer.ts';
 import {
   formatCount,
   LinkButton,

@@ -4,10 +4,9 @@ import { type Address, delegatedEthAddress, displayAddress, parseAddress } from 
 import { checksumWarnings } from '../../../../core/fvm/checksum.ts';
 import type { SubnetId } from '../../../../core/ipc/subnet-id.ts';
 import { failureOf } from '../../../../core/verdict.ts';
-import type { Chain } from '../../../../node/client/chain.ts';
-import { findHash } from '../../../../node/prove/explorer/search.ts';
-import { accountOfValidator } from '../../../../node/prove/finality/signing.ts';
-import { parseQuery, type Query } from '../../../../node/services/query.ts';
+import type { Chain } from '../../../../node/facade/basics.ts';
+import { findHash, parseQuery, type Query } from '../../../../node/facade/explorer.ts';
+import { accountOfValidator } from '../../../../node/facade/finality.ts';
 import { BAD_INPUT } from '../../../browser/failure.ts';
 import {
   Card,

@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import type { Address } from '../../../../core/fvm/address.ts';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
-import { relate } from '../../../../node/prove/explorer/subnet-relation.ts';
-import { fendermintParent } from '../../../../node/prove/finality/fendermint-parent.ts';
+import { relate } from '../../../../node/facade/explorer.ts';
+import { fendermintParent } from '../../../../node/facade/finality.ts';
 import {
   Card,
   Fact,

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { ethHex } from '../../../../core/bytes.ts';
 import { equalSubnetIds, parentSubnetId, type SubnetId } from '../../../../core/ipc/subnet-id.ts';
-import { type Planned, tryCrossing } from '../../../../node/prove/explorer/crossing-trial.ts';
-import { readSubnet } from '../../../../node/prove/finality/subnet.ts';
+import { type Planned, tryCrossing } from '../../../../node/facade/explorer.ts';
+import { readSubnet } from '../../../../node/facade/finality.ts';
 import { Loading, Notice, type Outcome, useAsync, useSession, VerdictBadge } from '../../../kit/index.ts';
 import type { Session } from '../../../session/session.ts';
 import { parentOf } from '../../finality/watched.ts';

@@ -2,7 +2,7 @@ import { type ReactElement, useState } from 'react';
 import { useLocation } from 'wouter';
 import { ethHex, upperHex } from '../../../../core/bytes.ts';
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
-import { broadcast, findObstacles, type Outgoing, prepareTransaction } from '../../../../node/prove/explorer/send.ts';
+import { broadcast, findObstacles, type Outgoing, prepareTransaction } from '../../../../node/facade/explorer.ts';
 import {
   Amount,
   Button,

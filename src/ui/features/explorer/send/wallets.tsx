@@ -1,5 +1,5 @@
 import { type ReactElement, type ReactNode, useEffect, useState } from 'react';
-import type { WalletProvider } from '../../../../node/services/wallet.ts';
+import type { WalletProvider } from '../../../../node/facade/explorer.ts';
 import { Empty, SelectField } from '../../../kit/index.ts';
 
 /** By name: those that announce themselves (EIP-6963), or else the one at `window.ethereum`. */

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
-import { listActors } from '../../../../node/prove/explorer/state-browser.ts';
+import { listActors } from '../../../../node/facade/explorer.ts';
 import { useRemembered } from '../../../browser/place.ts';
 import {
   Amount,

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { parseAddress } from '../../../../core/fvm/address.ts';
 import { mapValue } from '../../../../core/reading.ts';
-import { walkState } from '../../../../node/prove/explorer/state-browser.ts';
+import { walkState } from '../../../../node/facade/explorer.ts';
 import { formatCount, useChecked, useQueryParam, useSession, VerdictBadge, WhenVerified } from '../../../kit/index.ts';
 import { ParamForm } from '../parts/param-form.tsx';
 import { stateHeight } from './height.ts';

@@ -2,8 +2,8 @@ import type { ReactElement } from 'react';
 import { displayAddress, idAddress } from '../../../../core/fvm/address.ts';
 import type { Actor } from '../../../../core/fvm/state.ts';
 import { mapValue } from '../../../../core/reading.ts';
-import { diffStates, type StateChange } from '../../../../node/prove/explorer/state-browser.ts';
-import type { ExportRow } from '../../../../node/services/files/export.ts';
+import { diffStates, type StateChange } from '../../../../node/facade/explorer.ts';
+import type { ExportRow } from '../../../../node/facade/files.ts';
 import { useRemembered } from '../../../browser/place.ts';
 import {
   Amount,

@@ -1,6 +1,6 @@
-import type { Chain } from '../../../../node/client/chain.ts';
-import { parseHeight } from '../../../../node/client/trust.ts';
-import { newestState } from '../../../../node/prove/reads/state.ts';
+import type { Chain } from '../../../../node/facade/basics.ts';
+import { parseHeight } from '../../../../node/facade/basics.ts';
+import { newestState } from '../../../../node/facade/explorer.ts';
 
 /** The block whose state is meant: the newest provable one by default, and 0 for the genesis. */
 export async function stateHeight(chain: Chain, text: string | undefined): Promise<number> {

@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import { Link, useParams } from 'wouter';
 import { parseCid } from '../../../../core/ipld.ts';
 import type { Failure } from '../../../../core/verdict.ts';
-import { walkIpld } from '../../../../node/prove/explorer/state-browser.ts';
+import { walkIpld } from '../../../../node/facade/explorer.ts';
 import { Card, Loading, Page, Problem, useAsync, useQueryParam, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { parsePath, Trail } from './trail.tsx';
 

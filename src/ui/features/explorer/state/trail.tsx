@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { InputError } from '../../../../core/verdict.ts';
-import type { IpldBlock } from '../../../../node/prove/explorer/state-browser.ts';
+import type { IpldBlock } from '../../../../node/facade/explorer.ts';
 import { Fact, Facts, Hash, plural, shorten } from '../../../kit/index.ts';
 import { CborTree } from '../parts/cbor-tree.tsx';
 import { RawBytes } from '../parts/decoded.tsx';

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
 import { BUILT_IN_ABIS } from '../../../../core/abi/built-in.ts';
 import type { ContractAbi } from '../../../../core/abi/entries.ts';
-import { parseAbiFile } from '../../../../node/services/files/abi-file.ts';
+import { parseAbiFile } from '../../../../node/facade/files.ts';
 import {
   Button,
   Card,

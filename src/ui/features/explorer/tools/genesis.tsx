@@ -5,7 +5,7 @@ import type { Genesis, GenesisAccount } from '../../../../core/ipc/genesis.ts';
 import { identityOfKey } from '../../../../core/ipc/keys.ts';
 import { chainIdOfName, formatSubnetId } from '../../../../core/ipc/subnet-id.ts';
 import type { Failure } from '../../../../core/verdict.ts';
-import { parseGenesisFile } from '../../../../node/services/files/genesis-file.ts';
+import { parseGenesisFile } from '../../../../node/facade/files.ts';
 import { readWhole } from '../../../browser/user-files.ts';
 import {
   Amount,

@@ -1,8 +1,7 @@
 import { lazy, type ReactElement, type ReactNode, Suspense } from 'react';
 import { rawEthTransaction } from '../../../../core/ipc/eth-transaction.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { type Receipt, readNodeAccount } from '../../../../node/prove/explorer/receipts.ts';
-import { signedEth, type Transaction } from '../../../../node/prove/explorer/transactions.ts';
+import { type Receipt, readNodeAccount, signedEth, type Transaction } from '../../../../node/facade/explorer.ts';
 import { Loading, type Outcome, Problem, type Tab, useAsync, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { inCard } from '../parts/checked.tsx';
 import { ChainText, RawBytes } from '../parts/decoded.tsx';

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import type { Message } from '../../../../core/ipc/chain-message.ts';
 import type { Proven } from '../../../../core/verdict.ts';
-import { type Receipt, readFee } from '../../../../node/prove/explorer/receipts.ts';
+import { type Receipt, readFee } from '../../../../node/facade/explorer.ts';
 import { Amount, Fact, Facts, formatCount, useChecked, useSession } from '../../../kit/index.ts';
 import { CheckedFact } from '../parts/checked.tsx';
 import { percent } from '../parts/percent.ts';

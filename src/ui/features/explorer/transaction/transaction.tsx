@@ -3,15 +3,16 @@ import { useParams } from 'wouter';
 import { equalBytes, ethHex, parseHex, upperHex } from '../../../../core/bytes.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
 import type { Checked, Proven } from '../../../../core/verdict.ts';
-import { parseHeight } from '../../../../node/client/trust.ts';
-import { type Receipt, readReceipt } from '../../../../node/prove/explorer/receipts.ts';
-import { RECENT_BLOCKS } from '../../../../node/prove/explorer/search.ts';
+import { parseHeight } from '../../../../node/facade/basics.ts';
 import {
   displayHash,
   findTransaction,
+  RECENT_BLOCKS,
+  type Receipt,
+  readReceipt,
   signedEth,
   type Transaction,
-} from '../../../../node/prove/explorer/transactions.ts';
+} from '../../../../node/facade/explorer.ts';
 import {
   Age,
   BlockLink,

@@ -1,15 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { parseJsonFile } from '../node/facade/basics.ts';
 import {
   type BackendOpener,
+  Database,
+  type DatabaseOptions,
   FORMAT_VERSION,
   StorageError,
   type StorageProblem,
   type StoreBackend,
-} from '../../node/client/store/backend.ts';
-import { Database, type DatabaseOptions } from '../../node/client/store/database.ts';
-import { parseJsonFile } from '../../node/platform/json-file.ts';
+} from '../node/facade/storage.ts';
 
 const FORMAT_FILE = 'format.json';
 const UNFINISHED = '.unfinished';

@@ -1,0 +1,16 @@
+/** The files that users bring and take. */
+export { parseAbiFile } from '../services/files/abi-file.ts';
+export { parseBuildFile } from '../services/files/build-file.ts';
+export { type ExportRow, toCsv, toJson } from '../services/files/export.ts';
+export { readCertificatesFile, readTableFile } from '../services/files/f3-files.ts';
+export { parseGenesisFile } from '../services/files/genesis-file.ts';
+export { coinCell, historyRows, isWhole, unitCell } from '../services/files/history-rows.ts';
+export {
+  type Broadcast,
+  type HostConfig,
+  type HostedNetwork,
+  type HostedStatus,
+  parseHostConfig,
+} from '../services/files/host-config.ts';
+export { MAX_KEY_FILE_BYTES, readKeyFile, readStatementFile } from '../services/files/proof-files.ts';
+export { parseAppVersion, parseSchedule, upgradeJson } from '../services/files/upgrade-schedule.ts';

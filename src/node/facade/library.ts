@@ -1,0 +1,2 @@
+/** The library's client. */
+export { answerNow, type Patience, waitUntil } from '../services/waiting.ts';
