@@ -1,4 +1,4 @@
-const MULTIADDR = /\/(?:ip[46]|dns[46]?)\/([\w.:-]+)\/(?:tcp|udp)\/(\d+)((?:\/[\w-]+)*)/g;
+const MULTIADDR = /\/(?:ip[46]|dns[46]?)\/([\w.:-]+)\/(?:tcp|udp)\/(\d+)((?:\/[\w%-]+)*)/g;
 
 /** Each multiaddr in a sentence as its host, its port and the end of its peer's id. */
 export const shortenPeers = (text: string): string =>

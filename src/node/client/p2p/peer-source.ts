@@ -39,7 +39,8 @@ export class PeerSource implements Source {
   #gossiped: SignedHeader | undefined;
   /** Of the latest request. */
   #route: Route | undefined;
-  #redialled = false;
+  /** A request has given up, so those after it do not wait for a first dial again. */
+  #hasGivenUp = false;
   #bytes = 0;
 
   constructor(name: string, network: PeerNetwork, locate: () => Promise<Route>) {
@@ -99,7 +100,11 @@ export class PeerSource implements Source {
         return await this.#ask(route, kind, params, signal);
       } catch (error) {
         const waitMs = this.#waitsAfter(failureOf(error), route)[retry];
-        if (waitMs === undefined || signal?.aborted) throw error;
+        if (signal?.aborted) throw error;
+        if (waitMs === undefined) {
+          this.#hasGivenUp = true;
+          throw error;
+        }
         await pause(waitMs, signal);
       }
     }
@@ -109,9 +114,7 @@ export class PeerSource implements Source {
     if (reason === 'peer-busy') return WAITS.passing;
     if (reason !== 'source-unreachable' || this.volunteer) return [];
     if (route) return route.link.closedBecause ? WAITS.passing : [];
-    const isFirstDial = !this.#route && !this.#redialled;
-    this.#redialled = true;
-    return isFirstDial ? WAITS.redial : [];
+    return this.#route || this.#hasGivenUp ? [] : WAITS.redial;
   }
 
   async #ask<K extends RequestKind>(route: Route, kind: K, params: Params<K>, signal?: AbortSignal): Promise<Reply<K>> {
