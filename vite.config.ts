@@ -62,11 +62,16 @@ export default defineConfig({
       // The facade loads on demand some parts that the commands can do without, and the page cannot.
       checks: { ineffectiveDynamicImport: false },
       output: {
-        // The light node would otherwise come as some thirty small files, which compress badly.
+        // The light node and libp2p would otherwise come as dozens of small files, which compress badly.
         codeSplitting: {
           groups: [
-            { name: 'frame', tags: ['$initial'], priority: 2 },
-            { name: 'light-node', test: /src[\\/]ui[\\/]session[\\/]start\.ts$/, priority: 1 },
+            { name: 'frame', tags: ['$initial'], priority: 4 },
+            { name: 'light-node', test: /src[\\/]ui[\\/]session[\\/]start\.ts$/, priority: 3 },
+            // A page without libp2p needs these as well: for keys, for charts, and for a bridge over HTTP.
+            { name: 'curve', test: /@noble[\\/]curves[\\/]secp256k1|bases[\\/]base64/, priority: 2 },
+            { name: 'events', test: /eventemitter3/, priority: 2 },
+            { name: 'asking', test: /src[\\/]node[\\/].*(excuses|retry|allowance)\.ts$/, priority: 2 },
+            { name: 'libp2p', test: /src[\\/]node[\\/]client[\\/]p2p[\\/]network\.ts$/, priority: 1 },
           ],
         },
       },

@@ -54,7 +54,7 @@ test('sextant serve plays alpha over libp2p, and WASM in a worker verifies every
   await goTo(page, '/checkpoints');
   const rows = page.getByRole('table', { name: 'Checkpoints' }).locator('tbody tr');
   await expect(rows).toHaveCount(Math.floor(last / 10));
-  await expect(rows.locator('[data-verdict="verified"]')).toHaveCount(Math.floor(last / 10));
+  await expect(rows.locator('td:first-child [data-verdict="verified"]')).toHaveCount(Math.floor(last / 10));
 
   await test.step('jumping back forgets the future', async () => {
     await player.getByLabel('Jump to').selectOption('The start');
