@@ -21,7 +21,7 @@ const tsc = (...args: string[]) => run(join(checkout, 'node_modules/typescript/b
 /** The oldest Node that the package supports, where the machine has it. */
 const SYSTEM_NODE = '/usr/bin/node';
 /** Gzipped bytes of the bundle. The WASM verifier is a file beside it. */
-const BALANCE_BUDGETS = { client: 140_000, provider: 185_000 };
+const BALANCE_BUDGETS = { client: 140_000, provider: 140_000 };
 
 async function typeCheck(root: string, skipLibCheck: boolean) {
   const compilerOptions = {

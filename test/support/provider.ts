@@ -11,7 +11,7 @@ export const hex = (n: number | bigint) => `0x${n.toString(16)}` as const;
 /** A provider on one of the demo's chains, or on whatever `nodeOptions` name. */
 export async function providerFor(name: DemoName, options: any = {}, nodeOptions = {}) {
   const node = await demoNode(name, nodeOptions);
-  const connect = async () => ({ api: new EthereumApi(node, options), close: () => node.close() });
+  const connect = async () => ({ api: await EthereumApi.open(node, options), close: () => node.close() });
   const provider = providerOn(connect, options.wallet);
   open.push(provider.close);
   return { ...provider, node, ask: (method: string, ...params: unknown[]) => provider.request({ method, params }) };

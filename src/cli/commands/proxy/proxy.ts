@@ -32,7 +32,7 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
     network.fleet.follow({ history: false });
     network.events.on('source.refuted', ({ message }) => warn(`warning: ${message}`));
 
-    const api = new EthereumApi(node, {
+    const api = await EthereumApi.open(node, {
       parent,
       foreignParent,
       allowUnverified: flags.allowUnverified || flags.allowUnverifiedFor,

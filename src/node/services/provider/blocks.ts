@@ -164,7 +164,6 @@ const transactionByIndex = onBlock(async ({ node }, height, index) => {
 });
 
 export const BLOCK_METHODS: Readonly<Record<string, Method>> = {
-  eth_blockNumber: async (context) => quantity(await context.latest()),
   eth_getBlockByNumber: getBlock,
   eth_getBlockByHash: getBlock,
   eth_getBlockTransactionCountByNumber: countTransactions,

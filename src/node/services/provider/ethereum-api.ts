@@ -1,60 +1,23 @@
 /** Ethereum's JSON-RPC methods over a light node, for the provider and the proxy alike. */
 
-import { keccak_256 } from '@noble/hashes/sha3.js';
-import { ethHex } from '../../../core/bytes.ts';
-import { quantity } from '../../../core/replay/execution.ts';
 import { type Failure, InputError, VerdictError } from '../../../core/verdict.ts';
 import { type Tip, tipOf } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import type { Parent } from '../../client/parent.ts';
 import type { Phase } from '../../client/status.ts';
 import { realTimer } from '../../platform/clock.ts';
-import { bytesParam } from '../../platform/params.ts';
 import type { Remarks } from '../../prove/claims/answer.ts';
 import type { Question } from '../../prove/claims/claim.ts';
-import { blockFieldsOf } from '../../prove/replay/jobs.ts';
-import { BLOCK_METHODS } from './blocks.ts';
-import { CALL_METHODS } from './calls.ts';
+import { BASIC_METHODS } from './basic-methods.ts';
 import { type Gap, type Method, type ProviderNodes, RequestContext } from './context.ts';
 import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError, UNSUPPORTED_METHOD } from './errors.ts';
-import { FEE_METHODS } from './fees.ts';
-import { filterMethods } from './filters.ts';
-import { LOG_METHODS } from './logs.ts';
-import { policyOf } from './policy.ts';
+import { policyOf, requireKnownMethods } from './policy.ts';
 import { SentTransactions } from './sent.ts';
-import { SIMULATION_METHODS } from './simulations.ts';
-import { STATE_METHODS } from './state.ts';
-import { subscriptionMethods } from './subscriptions.ts';
-import { TRACE_METHODS } from './traces.ts';
-import { TRANSACTION_METHODS } from './transactions.ts';
 
 /** Requests this close together share one look at the sources' tips. */
 const FRESH_MS = 250;
 /** In these phases the verified tip is not known to be the chain's. */
 const STALE: ReadonlySet<Phase> = new Set(['silent', 'expired', 'forked', 'failed']);
-
-const chainIdOf = async ({ node }: RequestContext): Promise<bigint> =>
-  blockFieldsOf((await node.header(node.trust.height)).value).chainId;
-
-export const METHODS: Readonly<Record<string, Method>> = {
-  eth_chainId: async (context) => quantity(await chainIdOf(context)),
-  net_version: async (context) => String(await chainIdOf(context)),
-  web3_clientVersion: async () => 'sextant',
-  web3_sha3: async (_context, [data]) => ethHex(keccak_256(bytesParam(data, 'The data'))),
-  eth_accounts: async () => [],
-  eth_mining: async () => false,
-  net_listening: async () => true,
-  // Every request goes to the sources' tip first, or fails.
-  eth_syncing: (context) => context.latest().then(() => false),
-  ...BLOCK_METHODS,
-  ...TRANSACTION_METHODS,
-  ...STATE_METHODS,
-  ...CALL_METHODS,
-  ...FEE_METHODS,
-  ...LOG_METHODS,
-  ...TRACE_METHODS,
-  ...SIMULATION_METHODS,
-};
 
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [
@@ -127,14 +90,21 @@ function cometbftParent(node: LightNode): () => Promise<Parent> {
 
 export class EthereumApi {
   readonly #backend: ProviderNodes;
-  /** A filter outlives the HTTP request that made it, so all clients share them. */
-  readonly #methods: Readonly<Record<string, Method>>;
+  #shared: Readonly<Record<string, Method>> | undefined;
+
+  /** Refuses a rule for unverified answers that names no method, which the constructor cannot tell. */
+  static async open(node: LightNode, options: ApiOptions = {}): Promise<EthereumApi> {
+    if (typeof options.allowUnverified === 'object') {
+      const { sharedMethods } = await import('./methods.ts');
+      requireKnownMethods(options.allowUnverified, [...Object.keys(sharedMethods()), 'eth_subscribe']);
+    }
+    return new EthereumApi(node, options);
+  }
 
   constructor(node: LightNode, { parent, foreignParent, allowUnverified = false, maxAgeMs, foresee }: ApiOptions = {}) {
-    this.#methods = { ...METHODS, ...filterMethods() };
     this.#backend = {
       node,
-      allows: policyOf(allowUnverified, [...Object.keys(this.#methods), 'eth_subscribe']),
+      allows: policyOf(allowUnverified),
       sent: new SentTransactions(),
       maxAgeMs,
       foresee,
@@ -163,15 +133,22 @@ export class EthereumApi {
     };
     // A subscription's node follows the chain, so its tip needs no refreshing.
     const following = { ...this.#backend, tip: () => tipNow(this.#backend.node) };
-    const methods = {
-      ...this.#methods,
-      ...(notify && subscriptionMethods(notify, signal, (work) => within('eth_subscribe', work, following))),
+    let all: Readonly<Record<string, Method>> | undefined;
+    const allMethods = async (): Promise<Readonly<Record<string, Method>>> => {
+      const { sharedMethods, subscriptionMethods } = await import('./methods.ts');
+      this.#shared ??= sharedMethods();
+      all ??= {
+        ...this.#shared,
+        ...(notify && subscriptionMethods(notify, signal, (work) => within('eth_subscribe', work, following))),
+      };
+      return all;
     };
     return async (method, params) => {
       try {
         signal.throwIfAborted();
         if (typeof method !== 'string')
           throw new ProviderRpcError(INVALID_REQUEST, 'A request needs the name of a method.');
+        const methods = all ?? (Object.hasOwn(BASIC_METHODS, method) ? BASIC_METHODS : await allMethods());
         if (!Object.hasOwn(methods, method)) throw unsupported(method);
         if (!Array.isArray(params ?? [])) throw new InputError('The parameters must be a list.');
         return await within(method, async (context) => methods[method]?.(context, (params ?? []) as unknown[]));

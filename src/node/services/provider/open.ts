@@ -14,7 +14,7 @@ export async function openConnection(
   settings: ApiSettings,
 ): Promise<Connection> {
   try {
-    const api = new EthereumApi(await fleet.chain(), {
+    const api = await EthereumApi.open(await fleet.chain(), {
       ...settings,
       parent: await fleet.parentNode(),
       foreignParent: fleet.network.foreignParent && (await fleet.parent()),

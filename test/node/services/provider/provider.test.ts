@@ -13,7 +13,7 @@ import { unavailable } from '../../../../src/core/verdict.ts';
 import { createProvider, ProviderRpcError } from '../../../../src/index.ts';
 import { readTransactions, signedEth } from '../../../../src/node/prove/explorer/transactions.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
-import { METHODS } from '../../../../src/node/services/provider/ethereum-api.ts';
+import { METHODS } from '../../../../src/node/services/provider/methods.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoRecording, demoSource } from '../../../support/demo.ts';
 import { generateChain } from '../../../support/generator.ts';
 import { closeProviders, hex, providerFor } from '../../../support/provider.ts';
