@@ -1,5 +1,9 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from '@playwright/test';
 import { ensureBrowser } from './scripts/ensure-browser.mjs';
+
+// This halves the start of each command that a test runs.
+process.env.NODE_COMPILE_CACHE ??= fileURLToPath(new URL('.cache/node', import.meta.url));
 
 export default defineConfig({
   testDir: 'e2e',

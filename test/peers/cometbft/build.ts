@@ -1,7 +1,7 @@
 /** Builds the CometBFT test node for each release line. Run directly, it warms the caches ahead of the tests. */
-import { execFile, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
+import { goBuild } from '../go.ts';
 
 export const RELEASES = { '0.37': 'v0.37.mod', '0.38': 'go.mod' };
 export type Release = keyof typeof RELEASES;
@@ -15,17 +15,10 @@ export function lacksGo() {
   return true;
 }
 
-/**
- * One after the other, since both module files pin the same dependencies and the second reuses the
- * first's work. Optimising would only make a cold build longer.
- */
+/** One after the other, since both module files pin the same dependencies and the second reuses the first's work. */
 export async function buildNodes() {
   for (const [release, modfile] of Object.entries(RELEASES)) {
-    const flags = ['-modfile', modfile, '-buildvcs=false', '-gcflags=all=-N -l -dwarf=false', '-ldflags=-s -w'];
-    await promisify(execFile)('go', ['build', ...flags, '-o', binaryOf(release), '.'], {
-      cwd: fileURLToPath(new URL('.', import.meta.url)),
-      env: { ...process.env, CGO_ENABLED: '0' },
-    });
+    await goBuild(fileURLToPath(new URL('.', import.meta.url)), binaryOf(release), '-modfile', modfile);
   }
 }
 

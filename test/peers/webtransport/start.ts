@@ -1,9 +1,9 @@
-import { execFile, spawn, spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { PROTOCOL } from '../../../src/node/client/p2p/frames.ts';
+import { goBuild } from '../go.ts';
 
 const BINARY = fileURLToPath(new URL('../../../.cache/peers/webtransport', import.meta.url));
 
@@ -16,7 +16,7 @@ export function lacksGo() {
 
 /** Builds and starts a WebTransport listener that passes requests on to the bridge at `bridge`. */
 export async function webTransportPeer(bridge: string) {
-  await promisify(execFile)('go', ['build', '-o', BINARY, '.'], { cwd: import.meta.dirname });
+  await goBuild(import.meta.dirname, BINARY);
   const child = spawn(BINARY, [bridge, PROTOCOL], { stdio: ['pipe', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   const failed = exited.then(() => Promise.reject(new Error('The WebTransport peer ended.')));
