@@ -180,7 +180,7 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await page.getByRole('button', { name: 'Read older blocks' }).click();
   await expect(page.getByTestId('history-range')).toContainText('Blocks 1 to 263 were read');
   await shoot(page, 'contract');
-  const rows = JSON.parse(await download(page, /as JSON/)).filter((row: any) => row.kind === 'transaction');
+  const rows = JSON.parse(await download(page, /as JSON/)).filter((row: any) => row.entry === 'transaction');
   expect(rows.map((row: any) => [row.height, row.code])).toEqual([
     [69, 33],
     [57, 0],
@@ -188,7 +188,13 @@ test('an account shows its forms, history, storage and code at any height', asyn
     [49, 0],
     [42, 0],
   ]);
-  expect(rows[0]).toMatchObject({ ethHash: rows[0].hash, gasUsed: expect.any(String), resultVerdict: 'verified' });
+  expect(rows[0]).toMatchObject({
+    hash: expect.stringMatching(/^[0-9A-F]{64}$/),
+    kind: 'signed',
+    ethHash: rows[0].transaction,
+    gasUsed: expect.any(String),
+    resultVerdict: 'verified',
+  });
 
   await tab(page, 'Storage');
   await page.getByLabel('Slot or mapping entry').fill('0[f0121]');

@@ -1,5 +1,5 @@
 /** What one block did to one account's money. */
-import { ethHex, type Hex } from '../../../core/bytes.ts';
+import { ethHex, type Hex, upperHex } from '../../../core/bytes.ts';
 import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
 import { describeParty } from '../../../core/ipc/envelope.ts';
@@ -34,6 +34,8 @@ export interface Entry extends Omit<Moved, 'from'> {
   /** The transaction that it is, or is a part of. */
   readonly index?: number;
   readonly hash?: string;
+  /** CometBFT's hash, where the entry is the transaction itself. */
+  readonly ownHash?: string;
   readonly call?: Pick<Deed, 'to' | 'method' | 'input'>;
   /** These two are set where the account sent the transaction. */
   readonly nonce?: bigint;
@@ -113,6 +115,7 @@ export class EntryReader {
       ...(crossing && !crossing.inToken && { kind: 'cross-subnet', to: crossing.to, subnet: crossing.subnet }),
       change: payment.change - (fee?.value.total ?? 0n),
       hash: displayHash(transaction),
+      ownHash: upperHex(transaction.hash),
       call: { to: called, method: `${message.method}`, input: input && ethHex(input.subarray(0, INPUT_BYTES)) },
       nonce: isSender ? message.nonce : undefined,
       fee: fee?.value.total,

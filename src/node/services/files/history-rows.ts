@@ -29,13 +29,13 @@ export function historyRows(history: Answer<History>, coin: Coin, abis: AbiRegis
       reading,
       abis,
     );
-    const { amount, token, fee, index, gasUsed, disagrees } = reading.value;
+    const { amount, token, fee, index, gasUsed, disagrees, ownHash } = reading.value;
     return {
       height,
       index,
       time,
-      hash,
-      kind,
+      transaction: hash,
+      entry: kind,
       direction,
       method,
       from: from ?? undefined,
@@ -55,6 +55,8 @@ export function historyRows(history: Answer<History>, coin: Coin, abis: AbiRegis
       verdict,
       list,
       // Scripts read these from the files of the first release.
+      hash: ownHash,
+      kind: ownHash && 'signed',
       ethHash: hash?.startsWith('0x') ? hash : undefined,
       gasUsed,
       resultVerdict: verdict,
