@@ -8,7 +8,8 @@ import { openVote } from '../src/node/client/p2p/records/fendermint.ts';
 import { voterOf } from '../src/node/client/p2p/records/tally.ts';
 import { votesTopic } from '../src/node/client/p2p/swarm/votes.ts';
 import type { Source } from '../src/node/client/sources/source.ts';
-import { lacksGo, webTransportPeer } from '../test/peers/webtransport/start.ts';
+import { lacksGo } from '../test/peers/go.ts';
+import { webTransportPeer } from '../test/peers/webtransport/start.ts';
 import { DEMO_NOW, demoInfo, demoRecording, demoSource } from '../test/support/demo.ts';
 import { generateChain } from '../test/support/generator.ts';
 import {
@@ -113,7 +114,7 @@ test('follows a chain over webrtc-direct', async ({ page, bridge }) => {
 });
 
 test('follows a chain over WebTransport', async ({ page, bridge, closing }) => {
-  test.skip(lacksGo(), 'Go is not installed');
+  test.skip(lacksGo('the WebTransport test'), 'Go is not installed');
   // The first build of go-libp2p takes minutes.
   test.setTimeout(600_000);
   const chain = generateChain({ height: 50 });

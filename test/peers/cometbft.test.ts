@@ -12,8 +12,9 @@ import { readBlock, readCanonicalCommit, readResults } from '../../src/node/prov
 import { testChecker } from '../support/demo.ts';
 import { signerOf } from '../support/signers.ts';
 import { tampered } from '../support/sources.ts';
-import { buildNodes, lacksGo, type Release } from './cometbft/build.ts';
+import { buildNodes, type Release } from './cometbft/build.ts';
 import { startCometBft } from './cometbft/node.ts';
+import { lacksGo } from './go.ts';
 
 const until = <T>(check: () => T | Promise<T>) => vi.waitUntil(check, { timeout: 50_000, interval: 20 });
 const base64 = (bytes: Uint8Array) => Buffer.from(bytes).toString('base64');
@@ -46,7 +47,7 @@ async function realChain(release: Release) {
   };
 }
 
-describe.skipIf(lacksGo())('a real CometBFT node', () => {
+describe.skipIf(lacksGo('following a real CometBFT node'))('a real CometBFT node', () => {
   beforeAll(buildNodes, 900_000);
 
   describe.concurrent.each(['0.37', '0.38'] as const)('%s', (release) => {

@@ -1,19 +1,12 @@
 /** Builds the CometBFT test node for each release line. Run directly, it warms the caches ahead of the tests. */
-import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { goBuild } from '../go.ts';
+import { goBuild, lacksGo } from '../go.ts';
 
 export const RELEASES = { '0.37': 'v0.37.mod', '0.38': 'go.mod' };
 export type Release = keyof typeof RELEASES;
 
 export const binaryOf = (release: string) =>
   fileURLToPath(new URL(`../../../.cache/cometbft-${release}`, import.meta.url));
-
-export function lacksGo() {
-  if (spawnSync('go', ['version']).status === 0) return false;
-  process.stderr.write('SKIPPED: following a real CometBFT node needs Go, which is not installed.\n');
-  return true;
-}
 
 /** One after the other, since both module files pin the same dependencies and the second reuses the first's work. */
 export async function buildNodes() {
@@ -22,4 +15,4 @@ export async function buildNodes() {
   }
 }
 
-if (import.meta.main && !lacksGo()) await buildNodes();
+if (import.meta.main && !lacksGo('following a real CometBFT node')) await buildNodes();

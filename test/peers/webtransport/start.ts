@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -6,13 +6,6 @@ import { PROTOCOL } from '../../../src/node/client/p2p/frames.ts';
 import { goBuild } from '../go.ts';
 
 const BINARY = fileURLToPath(new URL('../../../.cache/peers/webtransport', import.meta.url));
-
-/** True, with a warning, where there is no Go to build the peer with. */
-export function lacksGo() {
-  if (spawnSync('go', ['version']).status === 0) return false;
-  process.stderr.write('SKIPPED: the WebTransport test needs Go, which is not installed.\n');
-  return true;
-}
 
 /** Builds and starts a WebTransport listener that passes requests on to the bridge at `bridge`. */
 export async function webTransportPeer(bridge: string) {
