@@ -32,7 +32,18 @@ import {
 import type { ServedChain } from './served-chain.ts';
 
 /** Traces and re-execution cost the bridge as much as they save the client. */
-const PROVEN_KINDS = ['header', 'block', 'checkpoint', 'account', 'call', 'transaction', 'finality', 'message'];
+const PROVEN_KINDS = [
+  'header',
+  'block',
+  'checkpoint',
+  'account',
+  'call',
+  'transaction',
+  'finality',
+  'message',
+  'history',
+  'tokens',
+];
 const PROOF_MS = 5000;
 const MAX_AT_ONCE = 4;
 const MAX_WAITING = 32;

@@ -87,6 +87,10 @@ export interface Source {
   onRefuted?(failure: Failure): void;
   /** Whether work that can wait had better, because few requests are left for it. */
   strained?(): boolean;
+  /** Whether it has just sent a proof, and so answers what comes next at once. It is then asked first. */
+  primed?(): boolean;
+  /** Whether it has this answer already, and would give it without a round trip. */
+  atHand?<K extends RequestKind>(kind: K, params: Params<K>): boolean;
   /** The bytes received so far. */
   bytesReceived?(): number;
 }
