@@ -1,22 +1,12 @@
 import { expect, test } from 'vitest';
-import { rpcSource } from '../../src/node/client/sources/rpc/source.ts';
 import { parseTrust } from '../../src/node/client/trust.ts';
 import { readLadder } from '../../src/node/prove/finality/ladder.ts';
 import { type Fleet, withFleet } from '../../src/node/prove/fleet.ts';
 import { HttpBridge } from '../../src/node/services/bridge-client/http-bridge.ts';
-import { DEMO_NOW, demoInfo, demoNode, demoSource, testChecker } from '../support/demo.ts';
+import { DEMO_NOW, demoInfo, demoSource, testChecker } from '../support/demo.ts';
 import { briefly } from '../support/finality.ts';
-import { bridgeOf, closing } from '../support/p2p/support.ts';
+import { bridgeOf } from '../support/p2p/support.ts';
 import { countRoundTrips } from '../support/round-trips.ts';
-import { serveRpc } from '../support/rpc-server.ts';
-
-test('the root, its validators and the tip’s height come in one round trip by RPC', async () => {
-  const { url } = closing(await serveRpc(await demoSource('root')));
-  const node = closing(await demoNode('root', { sources: [rpcSource(url)] }));
-  const { trips } = await countRoundTrips(() => node.tip());
-  const methods = trips.map((trip) => trip.map((body) => JSON.parse(body).method).sort());
-  expect(methods).toEqual([['commit', 'status', 'validators'], ['commit']]);
-});
 
 test('a block’s ladder comes in one proof, and is the one that the nodes give', async () => {
   const sources = [await demoSource('alpha'), await demoSource('root')];

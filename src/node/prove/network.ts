@@ -84,4 +84,6 @@ export interface Network {
   readonly filecoinAbove?: Filecoin;
   /** Hears all that a checker of evidence will need. So with it, nodes start with nothing stored. */
   tap?(role: Role): Tap;
+  /** Where searches on a chain were told to look. Exporting fills it in, and checking takes it from the file. */
+  hints?(role: Role): Map<string, number>;
 }

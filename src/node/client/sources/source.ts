@@ -75,6 +75,8 @@ export interface Source {
   /** Unique among a node's sources, and shown to the user. It holds no credentials. */
   readonly name: string;
   readonly get: Getter;
+  /** Like `get`, but it does not ask again for what is lacking. Only a source that has it is asked ahead of need. */
+  readonly glance?: Getter;
   /** A peer that the node found by itself. History is asked of it first, which spares the bridge and its node. */
   readonly volunteer?: boolean;
   /** Announces new heights until `signal` aborts. A source without it is polled. It may say when its socket works. */
