@@ -6,16 +6,18 @@ import { expect, expectTip, goTo, linkTo, screenshot, settled, test } from './su
 
 const [alpha, root] = [demoInfo('alpha'), demoInfo('root')];
 
-/** How often the code that draws charts is called during `work`. */
+/** How often a chart changes during `work`. */
 async function chartCalls(page: Page, work: () => Promise<unknown>) {
-  const session = await page.context().newCDPSession(page);
-  await session.send('Profiler.enable');
-  await session.send('Profiler.startPreciseCoverage', { callCount: true });
+  const seen = await page.evaluateHandle(() => {
+    const seen = { changes: 0 };
+    const observer = new MutationObserver(() => seen.changes++);
+    for (const chart of document.querySelectorAll('.chart'))
+      observer.observe(chart, { subtree: true, attributes: true, childList: true, characterData: true });
+    return seen;
+  });
   await work();
-  const { result } = await session.send('Profiler.takePreciseCoverage');
-  await session.detach();
-  const functions = result.filter(({ url }) => /\/plot-/.test(url)).flatMap((script) => script.functions);
-  return functions.reduce((sum, { ranges }) => sum + ranges[0].count, 0);
+  await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
+  return seen.evaluate(({ changes }) => changes);
 }
 
 test('the page runs on an HTTP bridge alone, in few requests, and is then idle', async ({ page, demoRpc }) => {

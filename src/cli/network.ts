@@ -25,7 +25,7 @@ import {
 } from '../node/facade/network.ts';
 import { loadDatabase, loadLotusSource } from '../node/facade/on-demand.ts';
 import type { Database } from '../node/facade/storage.ts';
-import { onSameClock } from '../node/facade/storage.ts';
+import { memoryStore, onSameClock } from '../node/facade/storage.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
 import { endpointsOf } from './access.ts';
 import type { NetworkFlags, TrustFlags } from './flags.ts';
@@ -81,6 +81,9 @@ async function openDatabase({ dataDir, storageBudget }: NetworkFlags, events: Ev
   const budgetBytes = storageBudget === undefined ? undefined : parseSize(storageBudget, '--storage-budget');
   return Database.open(folderBackend(dataDir), { events, budgetBytes });
 }
+
+/** Without a data folder, a follower keeps only this much of each chain's newest headers. */
+const FOLLOWED_BYTES = 2 * 2 ** 20;
 
 const onOtherClock = (wasPinned: boolean): void =>
   warn(
@@ -148,7 +151,8 @@ export async function openNetwork(
       return [...(own ?? []), ...peers.sources];
     },
     store: async (role, trust) =>
-      trust && onSameClock(await database?.chain(trust, role), flags.now !== undefined, onOtherClock),
+      (trust && (await onSameClock(await database?.chain(trust, role), flags.now !== undefined, onOtherClock))) ??
+      (follow ? memoryStore(FOLLOWED_BYTES) : undefined),
     filecoinAbove: {
       kind: 'filecoin',
       sources: async () => further.map((await loadLotusSource()).lotusSource),
