@@ -4,7 +4,7 @@ import { bigIntToBytes, ethHex, parseHex } from '../../../src/core/bytes.ts';
 import { asBigInt, decodeCbor, encodeCbor } from '../../../src/core/cbor.ts';
 import type { Tipset } from '../../../src/core/filecoin/f3/types.ts';
 import { blocksOfKey, decodeHeader, tipsetCid, tipsetHash } from '../../../src/core/filecoin/header.ts';
-import { formatAddress, fromEthAddress, toEthAddress } from '../../../src/core/fvm/address.ts';
+import { formatAddress, fromEthAddress, parseAddress, toEthAddress } from '../../../src/core/fvm/address.ts';
 import { quantity } from '../../../src/node/client/filecoin/ethereum-api.ts';
 import { filecoinParent } from '../../../src/node/prove/filecoin/filecoin-parent.ts';
 import { base64, basicMethods, link, logJson, serveMethods } from './lotus-server.ts';
@@ -114,6 +114,11 @@ export async function serveGateway({ source, tipsets, states }: Simulation, opti
         const path = tipsets.slice((await indexOf(start)) + 1, (await indexOf(end)) + 1);
         return Promise.all(path.map(async (tipset) => ({ Type: 'apply', Val: await tipsetJson(tipset) })));
       },
+      'Filecoin.StateLookupID': (address) =>
+        source.actorId(parseAddress(address)).then(
+          (id) => `f0${id}`,
+          () => fail('actor not found'),
+        ),
       eth_blockNumber: () => quantity(latest),
       async eth_getLogs({ fromBlock, toBlock, address }) {
         const [first, last] = [within(Number(fromBlock)), within(Number(toBlock))];

@@ -8,6 +8,7 @@ import { bigIntField, decodeCbor } from '../../../src/core/cbor.ts';
 import type { AbciEvent } from '../../../src/core/cometbft/types.ts';
 import type { Certificate, PowerTable, Tipset } from '../../../src/core/filecoin/f3/types.ts';
 import { blocksOfKey, tipsetKey } from '../../../src/core/filecoin/header.ts';
+import { openState, resolveAddress, type StateTree } from '../../../src/core/fvm/state.ts';
 import { decodeChainMessage } from '../../../src/core/ipc/chain-message.ts';
 import { ethTransactionOf } from '../../../src/core/ipc/eth-transaction.ts';
 import { logsOf } from '../../../src/core/ipc/logs.ts';
@@ -165,6 +166,7 @@ export async function simulateFilecoin(options: SimulationOptions = {}) {
   }
 
   const lacking = () => unavailable('not-found', 'The simulation has no such thing: not found.');
+  const newestState = (): Promise<StateTree> => openState(simulation.source.block, states.get(tipsets.at(-1)!.epoch)!);
   const simulation = {
     trust,
     tipsets,
@@ -190,6 +192,7 @@ export async function simulateFilecoin(options: SimulationOptions = {}) {
           .slice(first, last! + 1)
           .map(({ key }) => ({ key, header: blocks.map.get(`${blocksOfKey(key)[0]}`)! }));
       },
+      actorId: async (address) => (await resolveAddress(await newestState(), address)) ?? Promise.reject(lacking()),
       chainId: async () => CHAIN_ID,
       logs: async (height) => logs.get(height) ?? [],
       transactionHeight: async (hash) => heights.get(ethHex(hash)) ?? Promise.reject(lacking()),

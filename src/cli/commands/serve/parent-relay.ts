@@ -10,7 +10,7 @@ import type { JsonRoute } from './site.ts';
 
 /** All that the page asks. A node's token may allow far more, such as signing. */
 const METHODS =
-  /^(Filecoin\.(Chain(Head|ReadObj|GetPath|GetTipSetAfterHeight)|F3Get(Certificate|LatestCertificate|PowerTableByInstance))|eth_(chainId|blockNumber|call|get(Balance|BlockByNumber|Code|Logs|StorageAt|TransactionByHash|TransactionReceipt)))$/;
+  /^(Filecoin\.(Chain(Head|ReadObj|GetPath|GetTipSetAfterHeight)|StateLookupID|F3Get(Certificate|LatestCertificate|PowerTableByInstance))|eth_(chainId|blockNumber|call|get(Balance|BlockByNumber|Code|Logs|StorageAt|TransactionByHash|TransactionReceipt)))$/;
 const MAX_BATCH = 16;
 const MAX_OPEN_CALLS = 256;
 const METHOD_NOT_FOUND = -32601;
@@ -44,7 +44,7 @@ export function relayTo(rpc: JsonRpc): JsonRoute {
     if (open >= MAX_OPEN_CALLS) return refuse(SERVER_ERROR, 'too many requests');
     open++;
     try {
-      return { jsonrpc: '2.0', id, result: await rpc.call(method, params, (result) => result) };
+      return { jsonrpc: '2.0', id, result: await rpc.callOnce(method, params, (result) => result) };
     } catch (error) {
       // The sentence quotes the node's own, by which the page tells errors apart.
       const { reason, message } = failureOf(error);

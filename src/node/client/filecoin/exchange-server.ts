@@ -1,7 +1,7 @@
 /** Passes a Filecoin source on to libp2p peers. It checks nothing: its clients check everything. */
 import type { Libp2p, Stream } from '@libp2p/interface';
 import { concatBytes } from '../../../core/bytes.ts';
-import { asCount, asList, asUint64, type Cbor, decodeCbor, encodeCbor } from '../../../core/cbor.ts';
+import { asList, asUint64, type Cbor, decodeCbor, encodeCbor } from '../../../core/cbor.ts';
 import { certificateToCbor, entriesToCbor } from '../../../core/filecoin/f3/cbor.ts';
 import { MAX_BATCH } from '../../../core/filecoin/f3/types.ts';
 import { failureOf } from '../../../core/verdict.ts';
@@ -20,7 +20,8 @@ type Sources = Fallback<FilecoinSource>;
 
 async function answerExchange(sources: Sources, question: Cbor): Promise<Uint8Array> {
   const [from, most, withTable] = asList(question, WHAT, 3);
-  const [first, limit] = [asCount(from, WHAT), Math.min(Number(asUint64(most, WHAT)), MAX_BATCH)];
+  const first = Math.min(Number(asUint64(from, WHAT)), Number.MAX_SAFE_INTEGER);
+  const limit = Math.min(Number(asUint64(most, WHAT)), MAX_BATCH);
   const { pending, certificates } = await sources.ask((source) => source.certificates(first, limit));
   const table = withTable === true && first <= pending ? await sources.ask((source) => source.powerTable(first)) : [];
   return concatBytes(...[[pending, entriesToCbor(table)], ...certificates.map(certificateToCbor)].map(encodeCbor));

@@ -4,7 +4,7 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import { asCount, asList, asText, type Cbor, decodeCbor, decodeFirstCbor, encodeCbor } from '../../../core/cbor.ts';
 import { certificateFromCbor, entriesFromCbor } from '../../../core/filecoin/f3/cbor.ts';
 import type { Certificate } from '../../../core/filecoin/f3/types.ts';
-import { messageOf, unavailable } from '../../../core/verdict.ts';
+import { failureOf, messageOf, unavailable } from '../../../core/verdict.ts';
 import { limiter } from '../../platform/timing.ts';
 import { nameOf, parsePeerAddress } from '../p2p/addresses.ts';
 import type { PeerNetwork } from '../p2p/network.ts';
@@ -75,7 +75,12 @@ export function exchangeSource(libp2p: Libp2p, address: Multiaddr, network: stri
     ...sourceAsking(name, askBridge),
     certificates: (first, limit) => askExchange(first, limit, false),
     async powerTable(instance) {
-      const { table } = await askExchange(instance, 0, true);
+      // go-f3 resets the stream where it lacks the table. A peer that answers without it is there all the same.
+      const { table } = await askExchange(instance, 0, true).catch((error) =>
+        failureOf(error).reason === 'source-unreachable' && connection?.status === 'open'
+          ? askExchange(instance, 0, false)
+          : Promise.reject(error),
+      );
       if (!table.length) throw unavailable('not-found', `${name} has no power table for F3 instance ${instance}.`);
       return table;
     },

@@ -27,6 +27,8 @@ export interface JsonRpc {
   leaveRoom(): Promise<void>;
   /** Rejects with an `unavailable` verdict, also where `read` refuses the result. `read` may say that the source lacks it. */
   call<T>(method: string, params: readonly unknown[], read: (result: unknown) => T, signal?: AbortSignal): Promise<T>;
+  /** Likewise, but what the source lacks is not asked for again in the hope of a node that is further on. */
+  callOnce: JsonRpc['call'];
 }
 
 function errorOf(name: string, method: string, params: readonly unknown[], { code, text }: RpcError): VerdictError {
@@ -40,8 +42,11 @@ function errorOf(name: string, method: string, params: readonly unknown[], { cod
   if (/null round/i.test(text)) return unavailable('null-round', `${name} has no block there: ${text}.`);
   if (/lookbacks of more than/.test(text))
     return unavailable('height-pruned', `${name} does not look that far back: ${text}.`);
-  if (/future epoch/.test(text)) return unavailable('height-not-reached', `${name} is not there yet: ${text}.`);
-  if (/not found|could not find|can't find/i.test(text))
+  if (/future epoch|height in future|greater than start point|not yet available|future power table/.test(text))
+    return unavailable('height-not-reached', `${name} is not there yet: ${text}.`);
+  if (/(module|f3 is|indexer is) disabled|method not supported/.test(text))
+    return unavailable('request-unsupported', `${name} does not offer ${method}: ${text}.`);
+  if (/not found|could not find|can't find|before the first instance/i.test(text))
     return unavailable('not-found', `${name} does not have that: ${text}.`);
   return unavailable('source-error', `${name} answered ${method} with an error: ${text}.`);
 }
@@ -50,25 +55,25 @@ export function jsonRpc(endpoint: Endpoint): JsonRpc {
   const { name } = endpoint;
   const transport = new RpcTransport(endpoint, LOTUS);
   const lag = new Lag(endpoint.timer);
+  const callOnce: JsonRpc['call'] = async (method, params, read, signal) => {
+    const reply = await transport.call(method, params, signal);
+    if (reply.error) throw errorOf(name, method, params, reply.error);
+    try {
+      return read(reply.result);
+    } catch (error) {
+      if (error instanceof VerdictError && LACKS.has(error.failure.reason)) throw error;
+      return readReply(name, () => {
+        throw error;
+      });
+    }
+  };
   return {
     name,
     async leaveRoom() {
       for (let waits = 0; transport.strained && waits < 20; waits++) await (endpoint.timer ?? realTimer).sleep(500);
     },
-    call(method, params, read, signal) {
-      const attempt = async () => {
-        const reply = await transport.call(method, params, signal);
-        if (reply.error) throw errorOf(name, method, params, reply.error);
-        try {
-          return read(reply.result);
-        } catch (error) {
-          if (error instanceof VerdictError && LACKS.has(error.failure.reason)) throw error;
-          return readReply(name, () => {
-            throw error;
-          });
-        }
-      };
-      return lag.ask(method, false, attempt, signal);
-    },
+    call: (method, params, read, signal) =>
+      lag.ask(method, false, () => callOnce(method, params, read, signal), signal),
+    callOnce,
   };
 }

@@ -1,9 +1,12 @@
 /** Lotus's JSON-RPC, which Forest and public gateways also serve. */
+import type { CID } from 'multiformats/cid';
 import { certificateFromJson, entriesFromJson } from '../../../core/filecoin/f3/json.ts';
 import type { Certificate } from '../../../core/filecoin/f3/types.ts';
 import { blocksOfKey, tipsetKey } from '../../../core/filecoin/header.ts';
 import { headerFromJson } from '../../../core/filecoin/header-json.ts';
-import { base64At, cidAt, fieldsAt, listAt } from '../../../core/json.ts';
+import { addressId, formatAddress, parseAddress } from '../../../core/fvm/address.ts';
+import { cidOf } from '../../../core/ipld.ts';
+import { base64At, cidAt, fieldsAt, listAt, wrongField } from '../../../core/json.ts';
 import { leadingSuccesses } from '../../platform/timing.ts';
 import { endpointOf, type RpcAddress } from '../sources/rpc/endpoint.ts';
 import { ethChainId, ethHints, ethLogs } from './ethereum-api.ts';
@@ -22,6 +25,12 @@ function tipsetAt(value: unknown, path: string): OfferedTipset {
   return { key: keyAt(value, path), header: headerFromJson(first, `${path}.Blocks[0]`) };
 }
 
+function idAt(value: unknown): bigint {
+  const id = addressId(parseAddress(`${value}`, 'An ID'));
+  if (id === undefined) throw wrongField('An ID', value, 'an ID address');
+  return id;
+}
+
 const linksOf = ({ key }: OfferedTipset): object[] => blocksOfKey(key).map((cid) => ({ '/': `${cid}` }));
 
 /** An address without a path means Lotus's own. */
@@ -37,11 +46,13 @@ export function lotusSource(address: RpcAddress): FilecoinSource {
   const tipsetFrom = (epoch: number): Promise<OfferedTipset> =>
     rpc.call('Filecoin.ChainGetTipSetAfterHeight', [epoch, null], (result) => tipsetAt(result, 'tipset'));
   let latest: Certificate | undefined;
+  /** The head comes with the header that is asked for next. */
+  let newest: { readonly cid: CID; readonly header: Uint8Array } | undefined;
   return {
     name: rpc.name,
     async certificates(first, limit) {
-      // Far below the newest certificate, asking for it again would only add a round trip.
-      if (!latest || !limit || first + limit > latest.instance) {
+      // For one that is known to exist, or far below the newest, asking for that again would only add a round trip.
+      if (!latest || !limit || (limit > 1 ? first + limit : first) > latest.instance) {
         latest = await rpc.call('Filecoin.F3GetLatestCertificate', [], (result) =>
           result ? certificate(result) : undefined,
         );
@@ -58,9 +69,19 @@ export function lotusSource(address: RpcAddress): FilecoinSource {
       return { pending, certificates };
     },
     powerTable: (instance) => rpc.call('Filecoin.F3GetPowerTableByInstance', [instance], entriesFromJson),
-    block: (cid) =>
-      rpc.call('Filecoin.ChainReadObj', [{ '/': `${cid}` }], (result) => base64At(result ?? 0, 'A block')),
-    head: () => rpc.call('Filecoin.ChainHead', [], (result) => keyAt(result, 'head')),
+    async block(cid, old) {
+      if (newest?.cid.equals(cid)) return newest.header;
+      const call = old ? rpc.callOnce : rpc.call;
+      return call('Filecoin.ChainReadObj', [{ '/': `${cid}` }], (result) => base64At(result ?? 0, 'A block'));
+    },
+    head: () =>
+      rpc.call('Filecoin.ChainHead', [], (result) => {
+        if (!fieldsAt(result, 'head')('Blocks')) return keyAt(result, 'head');
+        const { key, header } = tipsetAt(result, 'head');
+        newest = { cid: cidOf(header), header };
+        return key;
+      }),
+    actorId: (address) => rpc.callOnce('Filecoin.StateLookupID', [formatAddress(address), null], idAt),
     async tipsets(from, to) {
       if (from === to) return [await tipsetFrom(from)];
       const ends = await Promise.all([tipsetFrom(from), tipsetFrom(to)]);

@@ -1,5 +1,6 @@
 import type { CID } from 'multiformats/cid';
 import type { Certificate, PowerEntry } from '../../../core/filecoin/f3/types.ts';
+import type { Address } from '../../../core/fvm/address.ts';
 import { type Failure, InputError, unavailable, VerdictError } from '../../../core/verdict.ts';
 import type { ParentLog } from '../parent.ts';
 
@@ -24,11 +25,14 @@ export interface FilecoinSource {
   readonly name: string;
   certificates(first: number, limit: number): Promise<CertificateRun>;
   powerTable(instance: number): Promise<readonly PowerEntry[]>;
-  block(cid: CID): Promise<Uint8Array>;
+  /** `old` tells that a node which lacks it has dropped it, and is not merely behind. */
+  block(cid: CID, old?: boolean): Promise<Uint8Array>;
   /** The key of its heaviest tipset. */
   head(): Promise<Uint8Array>;
   /** On its own chain, from the first tipset at or above epoch `from` to the first at or above `to`. */
   tipsets(from: number, to: number): Promise<readonly OfferedTipset[]>;
+  /** A hint: the ID that an address has at its head. */
+  actorId(address: Address): Promise<bigint>;
   /** The rest are hints, from Filecoin's Ethereum API. */
   chainId(): Promise<number>;
   logs(height: number): Promise<readonly ParentLog[]>;

@@ -1,6 +1,6 @@
 /** A Filecoin source's questions and answers as CBOR: what a bridge passes on, and what an evidence file holds. */
 import { ethHex, parseHex } from '../../../core/bytes.ts';
-import { asBytes, asCid, asCount, asList, type Cbor, unknownFormat } from '../../../core/cbor.ts';
+import { asBytes, asCid, asCount, asList, asUint64, type Cbor, unknownFormat } from '../../../core/cbor.ts';
 import {
   certificateFromCbor,
   certificateToCbor,
@@ -8,6 +8,7 @@ import {
   entriesToCbor,
 } from '../../../core/filecoin/f3/cbor.ts';
 import { MAX_BATCH } from '../../../core/filecoin/f3/types.ts';
+import { isAddress } from '../../../core/fvm/address.ts';
 import { type Reason, unavailable } from '../../../core/verdict.ts';
 import type { ParentLog } from '../parent.ts';
 import { type FilecoinSource, MAX_SPAN, readReply } from './source.ts';
@@ -60,6 +61,11 @@ export async function answerFrom(source: FilecoinSource, kind: string, argument:
       if (to < from || to - from >= MAX_SPAN) throw unknownFormat(QUESTION, `a span of 1 to ${MAX_SPAN} epochs`);
       return (await source.tipsets(from, to)).map(({ key, header }) => [key, header]);
     }
+    case 'actorId': {
+      const address = asBytes(argument, QUESTION);
+      if (!isAddress(address)) throw unknownFormat(QUESTION, 'an address');
+      return source.actorId(address);
+    }
     case 'chainId':
       return source.chainId();
     case 'logs':
@@ -104,6 +110,7 @@ export function sourceAsking(name: string, ask: Ask): FilecoinSource {
           return { key: asBytes(key, ANSWER), header: asBytes(header, ANSWER) };
         }),
       ),
+    actorId: (address) => asked('actorId', address, asUint64),
     chainId: () => asked('chainId', null, asCount),
     logs: (height) => asked('logs', height, (answer) => asList(answer, ANSWER).map(logFromCbor)),
     transactionHeight: (hash) => asked('transactionHeight', hash, asCount),

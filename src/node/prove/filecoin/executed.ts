@@ -17,19 +17,19 @@ type ChainId = () => Promise<number>;
 const NO_CODE = keccak_256(NO_BYTES);
 
 export async function stateAfter(chain: FilecoinChain, epoch: number): Promise<Reading<ParentState>> {
-  const pair = await chain.executed(epoch);
+  const pair = await chain.executed(epoch, (above) => void chain.tipsets.requireState(above).catch(() => {}));
   const { below, above } = pair.value;
   await chain.tipsets.requireState(above);
   const tree = await openState(chain.tipsets.ipld, above.parentState);
   const contracts = chain.contracts(basisOf(pair));
   const state: ParentState = {
     height: below.epoch,
-    async storage(contract, slots) {
+    storage: chain.habits.ahead(async (contract, slots) => {
       const evm = await contracts.read(tree, contract);
       return Promise.all(slots.map((slot) => readSlot(tree, evm, slot)));
-    },
+    }),
     async account(address) {
-      const [actor, evm] = await Promise.all([contracts.actor(tree, address), contracts.read(tree, address)]);
+      const [actor, evm] = await Promise.all([contracts.ids.actor(tree, address), contracts.read(tree, address)]);
       return { balance: actor?.balance ?? 0n, hasCode: !!evm && !evm.destroyed && !equalBytes(evm.codeHash, NO_CODE) };
     },
   };

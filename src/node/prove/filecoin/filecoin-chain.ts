@@ -17,8 +17,9 @@ import { type FinalTipset, MAX_FINAL_TIPSETS } from '../../client/filecoin/final
 import { MAX_SPAN } from '../../client/filecoin/source.ts';
 import type { Basis } from '../../client/parent.ts';
 import { limiter } from '../../platform/timing.ts';
-import { Contracts } from './contracts.ts';
+import { ActorIds, Contracts } from './contracts.ts';
 import { type Footing, type Run, topOf } from './footing.ts';
+import { Habits } from './habits.ts';
 import type { LoadedTipset, Tipsets } from './tipsets.ts';
 
 /** An epoch this close to the head is reached from it. For a lower one a source is asked. */
@@ -34,6 +35,8 @@ export interface TipsetPair {
 
 export class FilecoinChain {
   readonly tipsets: Tipsets;
+  readonly habits = new Habits();
+  readonly #ids = new ActorIds((address) => this.tipsets.sources.ask((source) => source.actorId(address)));
   readonly #contracts = new Map<Basis, Contracts>();
   readonly #footing: Footing;
   readonly #claimedHead: () => Promise<LoadedTipset>;
@@ -46,7 +49,7 @@ export class FilecoinChain {
   }
 
   contracts(basis: Basis): Contracts {
-    return this.#contracts.get(basis) ?? (this.#contracts.set(basis, new Contracts()).get(basis) as Contracts);
+    return this.#contracts.get(basis) ?? (this.#contracts.set(basis, new Contracts(this.#ids)).get(basis) as Contracts);
   }
 
   async newestFinal(): Promise<Proven<FinalTipset>> {
@@ -81,8 +84,8 @@ export class FilecoinChain {
     });
   }
 
-  /** Proven only if the later of the two is final. */
-  async executed(epoch: number): Promise<Reading<TipsetPair>> {
+  /** Proven only if the later of the two is final. `early` may hear of that one a round trip sooner. */
+  async executed(epoch: number, early?: (above: LoadedTipset) => void): Promise<Reading<TipsetPair>> {
     const run = await this.#footing.reaching(epoch + 1);
     if (!run) {
       if ((await this.#claimedHead()).epoch === epoch) {
@@ -90,6 +93,7 @@ export class FilecoinChain {
         throw unavailable('height-not-reached', message);
       }
       const above = await this.#unfinalFrom(epoch + 1);
+      early?.(above);
       return this.#notFinal({ below: await this.tipsets.load(above.parentKey), above }, above.epoch);
     }
     if ((run.tipsets.oldest as FinalTipset).epoch - epoch > MAX_SPAN) {
@@ -98,6 +102,8 @@ export class FilecoinChain {
         if (failureOf(error).reason === 'height-pruned') throw error;
       });
     }
+    const next = run.tipsets.around(epoch)[1];
+    if (early && next?.epoch === epoch + 1) this.#loadFinal(next).then(early, () => {});
     const finals = (await this.#finalAround(run, epoch)) as [FinalTipset, FinalTipset];
     const [below, above] = await Promise.all([this.#loadFinal(finals[0]), this.#loadFinal(finals[1])]);
     if (!equalBytes(above.parentKey, below.key)) throw inconsistent(above.epoch);

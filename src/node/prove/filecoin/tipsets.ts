@@ -1,4 +1,5 @@
 /** Tipsets and blocks from untrusted sources, each hashed against what names it. Nothing here says what is final. */
+import type { CID } from 'multiformats/cid';
 import { blocksOfKey, type FilecoinHeader, loadHeader } from '../../../core/filecoin/header.ts';
 import { openState } from '../../../core/fvm/state.ts';
 import { type BlockGetter, checkBlock, cidOf } from '../../../core/ipld.ts';
@@ -19,6 +20,8 @@ const SPANS_AT_ONCE = 4;
 /** Around what nodes keep: after a fresh import, on Forest and Glif, and behind a gateway. Then all that Sextant reads. */
 const USUAL_DEPTHS = [880, 900, 1980, 2020, 2860, 2900, 16_384];
 const PROBES_AT_ONCE = 7;
+/** No node behind an address is taken to be further behind the others than this. */
+const MAY_LAG = 120;
 
 const rememberBlock = perChain<Uint8Array>({
   name: 'Filecoin blocks',
@@ -35,13 +38,18 @@ export class Tipsets {
   readonly sources: Fallback<FilecoinSource>;
   readonly #inTurn = limiter(SPANS_AT_ONCE);
   #spansOffered = true;
+  #highest = 0;
 
   constructor(sources: Fallback<FilecoinSource>) {
     this.sources = sources;
   }
 
-  readonly ipld: BlockGetter = (cid) =>
-    rememberBlock(this, `${cid}`, () => this.sources.ask(async (source) => checkBlock(cid, await source.block(cid))));
+  readonly ipld: BlockGetter = (cid) => this.#block(cid, false);
+
+  #block(cid: CID, old: boolean): Promise<Uint8Array> {
+    const read = async (source: FilecoinSource): Promise<Uint8Array> => checkBlock(cid, await source.block(cid, old));
+    return rememberBlock(this, `${cid}`, () => this.sources.ask(read));
+  }
 
   /** `offers` is called only if the header is not at hand. */
   async load(key: Uint8Array, offers?: () => Promise<readonly OfferedTipset[]>): Promise<LoadedTipset> {
@@ -54,6 +62,7 @@ export class Tipsets {
       }
       return loadHeader(get, key);
     });
+    this.#highest = Math.max(this.#highest, header.epoch);
     return { key, ...header };
   }
 
@@ -71,7 +80,8 @@ export class Tipsets {
     for (let child = top; child.epoch > epoch; ) {
       const { epoch: above, parentKey } = child;
       child = await this.load(parentKey, async () => {
-        if (asked || !this.#spansOffered) return [];
+        // A span takes two round trips.
+        if (asked || !this.#spansOffered || above - epoch < 2) return [];
         asked = true;
         return this.#offersBetween(epoch, above);
       });
@@ -101,7 +111,7 @@ export class Tipsets {
   /** Rejects with `height-pruned` if no source has the state that the header of `tipset` names. */
   async requireState({ epoch, parentState }: LoadedTipset): Promise<void> {
     try {
-      await openState(this.ipld, parentState);
+      await openState((cid) => this.#block(cid, this.#highest - epoch > MAY_LAG), parentState);
     } catch (error) {
       const failure = failureOf(error);
       if (failure.reason !== 'not-found') throw error;
