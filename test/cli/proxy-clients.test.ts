@@ -1,35 +1,23 @@
 /** Unmodified clients with their default settings, through the proxy, against a node that takes transactions. */
 import { Contract, JsonRpcProvider, Wallet } from 'ethers';
-import { createWalletClient, http, publicActions, webSocket } from 'viem';
+import { createWalletClient, defineChain, http, publicActions, webSocket, zeroAddress } from 'viem';
 import { privateKeyToAccount } from 'viem/accounts';
 import { afterAll, expect, test, vi } from 'vitest';
-import { startProxy } from '../../src/cli/commands/proxy/server.ts';
-import { LightNode } from '../../src/node/client/light-node.ts';
-import { rpcSource } from '../../src/node/client/sources/rpc/source.ts';
-import { EthereumApi } from '../../src/node/services/provider/ethereum-api.ts';
-import { testChecker } from '../support/demo.ts';
-import { serveRpc } from '../support/rpc-server.ts';
-import { BELL, BELL_ABI, CHAIN_ID, GAS_USED, PAYEE, testNode } from '../support/test-node.ts';
+import { createConfig } from 'wagmi';
+import { readContract, waitForTransactionReceipt, watchContractEvent, writeContract } from 'wagmi/actions';
+import { proxiedNode } from '../support/proxied-node.ts';
+import { BELL, BELL_ABI, CHAIN_ID, DULL_BELL, GAS_USED, PAYEE } from '../support/test-node.ts';
 
-const chain = await testNode(2);
-const upstream = await serveRpc(chain.source);
-const node = new LightNode({
-  trust: chain.trust,
-  checker: testChecker,
-  now: Date.now,
-  sources: [rpcSource(upstream.url)],
-});
-const onGap = vi.fn();
-const proxy = await startProxy(new EthereumApi(node), { host: '127.0.0.1', port: 0, onGap });
-afterAll(() => Promise.all([proxy.close(), node.close(), upstream.close()]));
+const { chain, url, gaps, close } = await proxiedNode(3);
+afterAll(close);
 
 /** The clients poll every few seconds, and the chain goes on meanwhile. */
 const until = (check: () => unknown) => vi.waitFor(() => chain.mine().then(check), { timeout: 60_000, interval: 500 });
 
 test('viem sends twice without waiting, gets the receipts, and hears the events once', async ({ onTestFinished }) => {
   const account = privateKeyToAccount(chain.keys[0]);
-  const [client, socket] = [http(proxy.url), webSocket(proxy.url.replace('http', 'ws'), { reconnect: false })].map(
-    (transport) => createWalletClient({ account, transport }).extend(publicActions),
+  const [client, socket] = [http(url), webSocket(url.replace('http', 'ws'), { reconnect: false })].map((transport) =>
+    createWalletClient({ account, transport }).extend(publicActions),
   );
   const bell = { address: BELL, abi: BELL_ABI, fromBlock: 1n } as const;
   const heard: unknown[][] = [[], []];
@@ -54,11 +42,11 @@ test('viem sends twice without waiting, gets the receipts, and hears the events 
     { status: 'success', logs: [{ address: BELL }] },
   ]);
   await until(() => expect(heard).toEqual([[7n], [7n]]));
-  expect(onGap).not.toHaveBeenCalled();
+  expect(gaps).toEqual([]);
 }, 120_000);
 
 test('ethers sends both kinds of transaction, waits for them, and hears the event', async ({ onTestFinished }) => {
-  const provider = new JsonRpcProvider(proxy.url);
+  const provider = new JsonRpcProvider(url);
   onTestFinished(() => provider.destroy());
   const signer = new Wallet(chain.keys[1], provider);
   const bell = new Contract(BELL, BELL_ABI, signer);
@@ -76,4 +64,34 @@ test('ethers sends both kinds of transaction, waits for them, and hears the even
   expect([(await rung.wait()).logs[0].args.n, (await legacy.wait())?.status]).toEqual([8n, 1]);
   const seen = await provider.getTransaction(legacy.hash);
   expect([seen?.signature.networkV, seen?.from]).toEqual([legacy.signature.networkV, signer.address]);
+}, 120_000);
+
+test('wagmi reads, sends, waits for the receipt, and hears the event', async ({ onTestFinished }) => {
+  const nativeCurrency = { name: 'Coin', symbol: 'COIN', decimals: 18 };
+  const subnet = defineChain({ id: CHAIN_ID, name: 'Test', nativeCurrency, rpcUrls: { default: { http: [url] } } });
+  const config = createConfig({ chains: [subnet], transports: { [CHAIN_ID]: http() } });
+  const ring = { address: BELL, abi: BELL_ABI, functionName: 'ring', args: [9n] } as const;
+  const heard: unknown[] = [];
+  const onLogs = (logs) => heard.push(...logs.map(({ args }) => args.n));
+  onTestFinished(watchContractEvent(config, { address: BELL, abi: BELL_ABI, onLogs }));
+
+  expect(await readContract(config, ring as never)).toBe(9n);
+  const hash = await writeContract(config, { ...ring, account: privateKeyToAccount(chain.keys[2]) });
+  const receipt = waitForTransactionReceipt(config, { hash });
+  await until(() => expect(heard).toEqual([9n]));
+  expect(await receipt).toMatchObject({ status: 'success', chainId: CHAIN_ID, logs: [{ address: BELL }] });
+}, 120_000);
+
+test('viem and ethers take a receipt whose logs are not proven, and find a notice in their place', async () => {
+  const provider = new JsonRpcProvider(url);
+  const sent = await new Contract(DULL_BELL, BELL_ABI, new Wallet(chain.keys[1], provider)).ring(1);
+  await chain.mine();
+  const viem = createWalletClient({ transport: http(url) }).extend(publicActions);
+  const receipts = [await viem.waitForTransactionReceipt({ hash: sent.hash }), await sent.wait()];
+  provider.destroy();
+  expect(receipts.map(({ status, logs }) => [status, logs.map(({ address }) => address)])).toEqual([
+    ['success', [zeroAddress]],
+    [1, [zeroAddress]],
+  ]);
+  expect(gaps[0]).toMatchObject({ transactionHash: sent.hash, reason: 'filecoin-gas' });
 }, 120_000);
