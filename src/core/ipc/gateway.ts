@@ -25,6 +25,7 @@ const FINALITIES = 23n;
 const BATCHES = 27n;
 const LAST_CHECKPOINT = 28n;
 const SUBNET_KEYS = 29n;
+const APPROVED_SUBNETS = 31n;
 const ENVELOPE_SLOTS = 11;
 /** Far past any tree. A contract of another layout may hold any number there, which is then not followed. */
 const MAX_ROUTE_LENGTH = 256;
@@ -133,6 +134,10 @@ export async function readChildren(
   const children = await Promise.all(slots.map(async (slot) => readChildByKey(storage, await storage.word(slot))));
   return { total: Number(total), children: children.filter((child) => child !== undefined) };
 }
+
+/** Whether a subnet is registered with this gateway, or has its owner's leave to register. */
+export const admitsChildren = async (storage: SolidityStorage): Promise<boolean> =>
+  (await Promise.all([storage.word(SUBNET_KEYS), storage.word(APPROVED_SUBNETS)])).some(Boolean);
 
 async function readIpcAddress(storage: SolidityStorage, slot: bigint): Promise<IpcAddress> {
   const [subnetId, type, payload] = await Promise.all([

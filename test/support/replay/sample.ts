@@ -2,6 +2,8 @@
 export const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
 export const COUNTER = '0x6b1f26823ec9a6b6ae092d43ec16a7273e1ea525';
 export const ROUTER = '0x5a6f00e1346faf719798931c852f6f7ff01937d8';
+export const BEACON = '0x31bd710d52cb7ea67feacdc6eba6eb10df68adb6';
+export const GATEWAY = '0x77aa40b105843728088c0132e43fc44348881da8';
 export const ADA = '0x18a277178279b7e740b830ec1270de8962dc0f34';
 
 export const TX = {

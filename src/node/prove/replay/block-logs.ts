@@ -1,10 +1,11 @@
 /** No hash covers a log. A block's are proven by replay, or where that falls short, by re-execution. */
+import { hexBytes } from '../../../core/ipc/abi.ts';
 import { mapValue } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
-import { type Checked, failureOf } from '../../../core/verdict.ts';
+import { type Checked, failureOf, type Proven, proven, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
-import type { Parent } from '../../client/parent.ts';
+import type { Parent, ParentLog } from '../../client/parent.ts';
 import { perChain } from '../../platform/chain-cache.ts';
 import { readExecuted } from '../explorer/transactions.ts';
 import { replayBlock } from './replay.ts';
@@ -69,4 +70,22 @@ export async function provenLogs(
     if (error instanceof Incomplete) return error.logs;
     throw error;
   });
+}
+
+/** What `Parent.provenLogs` gives, for a parent that is a Fendermint chain. */
+export async function provenLogsAsParent(chain: Chain, height: number): Promise<Proven<ParentLog[]>> {
+  const all = (await provenLogs(chain, height, async () => undefined)).transactions.map((one) => {
+    if (one.verdict !== 'verified') throw new VerdictError(one);
+    return one;
+  });
+  const logs = all.flatMap(({ value }) => value.logs);
+  return proven(
+    logs.map(({ address, topics, data }) => ({
+      address: hexBytes(address),
+      topics: topics.map(hexBytes),
+      data: hexBytes(data),
+    })),
+    (await readExecuted(chain, height)).why,
+    ...all.map(({ why }) => why),
+  );
 }

@@ -1,22 +1,20 @@
 /**
- * Rules out, without running them, the blocks and transactions that cannot have logged under some addresses.
- * An empty list of addresses means any. Whatever cannot be ruled out, for want of data too, is kept.
+ * Rules out, without running them, the blocks and transactions that cannot have logged what a filter asks for.
+ * Whatever cannot be ruled out, for want of data too, is kept.
  */
-import { equalBytes, ethHex, type Hex } from '../../../core/bytes.ts';
+import { ethHex, type Hex } from '../../../core/bytes.ts';
 import { addressId, delegatedEthAddress } from '../../../core/fvm/address.ts';
-import { readCode } from '../../../core/fvm/evm.ts';
 import { OWN_GATEWAY, readCounters } from '../../../core/ipc/gateway.ts';
-import { EXIT_OK } from '../../../core/ipc/outcome.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import { filecoinAddress, maskedId } from '../../../core/replay/ledger.ts';
-import { logsOnlyAsItself } from '../../../core/replay/reach.ts';
 import { failureOf } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { limiter } from '../../platform/timing.ts';
-import { type Executed, readExecuted, readTransactions, type Transaction } from '../explorer/transactions.ts';
+import { readTransactions, type Transaction } from '../explorer/transactions.ts';
 import { gatewayOf, readSubnet } from '../finality/subnet.ts';
 import { checkpointAt } from '../reads/checkpoint.ts';
 import { type StateReader, stateAfter } from '../reads/state.ts';
+import { effectsIn, type LogFilter, mayMatch } from './effects.ts';
 
 const BLOCKS_AT_ONCE = 8;
 const HEADER_SPAN = 32;
@@ -88,19 +86,9 @@ const unlessPruned = (chain: Chain, height: number): Promise<readonly Transactio
     },
   );
 
-async function anyMayLog(chain: Chain, addresses: readonly Hex[], height: number): Promise<boolean> {
-  for (const transaction of (await readExecuted(chain, height)).value)
-    if (transaction.decoded.kind !== 'top-down' && (await mayLogAs(chain, transaction, addresses))) return true;
-  return false;
-}
-
 /** The blocks from `from` to `to` that must be run to know their logs, in order. */
-export async function findCandidates(
-  chain: Chain,
-  addresses: readonly Hex[],
-  from: number,
-  to: number,
-): Promise<Candidate[]> {
+export async function findCandidates(chain: Chain, filter: LogFilter, from: number, to: number): Promise<Candidate[]> {
+  const { addresses } = filter;
   const exists = async (height: number) => (await ifAvailable(anyExists(chain, addresses, height))) ?? true;
   if (!(await exists(to))) return [];
   // A header vouches for a span below it, which then comes in one request.
@@ -115,11 +103,16 @@ export async function findCandidates(
     const own = (block ?? []).flatMap(({ decoded }) => (decoded.kind === 'top-down' ? decoded.height : []));
     if (own.length) steps.push([height, own.at(-1) as number]);
     if (block?.length === own.length) return;
-    if (!block || ((await ifAvailable(anyMayLog(chain, addresses, height))) ?? true)) busy.add(height);
+    const effects = block && (await ifAvailable(effectsIn(chain, height)));
+    if (!effects || effects.some((effect, at) => block[at]?.decoded.kind !== 'top-down' && mayMatch(effect, filter)))
+      busy.add(height);
   };
   await Promise.all(heights.map((height) => inTurn(() => survey(height))));
   steps.sort(([a], [b]) => a - b);
-  for (const height of await deliveries(chain, steps)) busy.add(height);
+  for (const height of await deliveries(chain, steps)) {
+    const effects = busy.has(height) ? undefined : await ifAvailable(effectsIn(chain, height, async () => undefined));
+    if (effects?.some((effect) => mayMatch(effect, filter)) ?? true) busy.add(height);
+  }
   const ends = await checkpoints(chain, addresses, heights);
   const candidates = heights
     .map((height) => ({ height, checkpoint: ends.includes(height) }))
@@ -127,22 +120,4 @@ export async function findCandidates(
   // Those before the first contract's deployment.
   while (candidates[0] && !(await exists(candidates[0].height))) candidates.shift();
   return candidates;
-}
-
-async function isConfined(chain: Chain, { height, decoded }: Executed, addresses: readonly Hex[]): Promise<boolean> {
-  const recipient = decoded.kind === 'signed' && delegatedEthAddress(decoded.message.to);
-  if (!recipient) return false;
-  const [to, after] = [decoded.message.to, (await stateAfter(chain, height)).value];
-  const contract = await after.contract(to);
-  if (!contract) return true;
-  if (!addresses.length || addresses.includes(ethHex(recipient))) return false;
-  const old = await (await stateAfter(chain, height - 1)).value.contract(to);
-  if (!old || old.destroyed || contract.destroyed || !equalBytes(old.codeHash, contract.codeHash)) return false;
-  return logsOnlyAsItself(await readCode(await after.tree(), contract));
-}
-
-/** False for a transaction that failed, ran no code, or went to another contract that can make nobody else log. */
-export async function mayLogAs(chain: Chain, transaction: Executed, addresses: readonly Hex[]): Promise<boolean> {
-  if (transaction.decoded.kind === 'signed' && transaction.result.code !== EXIT_OK) return false;
-  return !(await ifAvailable(isConfined(chain, transaction, addresses)));
 }

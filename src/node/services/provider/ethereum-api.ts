@@ -82,9 +82,13 @@ function freshTip(node: LightNode): () => Promise<Tip> {
 
 function cometbftParent(node: LightNode): () => Promise<Parent> {
   const tip = freshTip(node);
+  const provenLogs = async (height: number) =>
+    (await import('../../prove/replay/block-logs.ts')).provenLogsAsParent(node, height);
+  let parent: Parent | undefined;
   return async () => {
     const [{ fendermintParent }] = await Promise.all([import('../../prove/finality/fendermint-parent.ts'), tip()]);
-    return fendermintParent(node);
+    parent ??= { ...fendermintParent(node), provenLogs };
+    return parent;
   };
 }
 

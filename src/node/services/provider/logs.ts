@@ -10,7 +10,8 @@ import { type Executed, readExecuted, rpcHash } from '../../prove/explorer/trans
 import { readEvents } from '../../prove/reads/block.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
 import { provenLogs } from '../../prove/replay/block-logs.ts';
-import { type Candidate, emitterOf, findCandidates, mayLogAs } from '../../prove/replay/log-search.ts';
+import { type Effect, effectsIn, type LogFilter, mayMatch } from '../../prove/replay/effects.ts';
+import { type Candidate, emitterOf, findCandidates } from '../../prove/replay/log-search.ts';
 import { hexLog } from '../../prove/replay/replay.ts';
 import { placeOf } from './blocks.ts';
 import type { Gap, Method, RequestContext } from './context.ts';
@@ -22,12 +23,6 @@ const MAX_ALTERNATIVES = 256;
 const [RUN, BLOCKS_AT_ONCE] = [128, 4];
 
 export type RpcLog = EmittedLog & Record<string, unknown>;
-
-export interface Filter {
-  /** An empty list matches anything. */
-  readonly addresses: readonly Hex[];
-  readonly topics: readonly (readonly Hex[])[];
-}
 
 export interface Found {
   readonly logs: RpcLog[];
@@ -83,12 +78,12 @@ function alternatives(value: unknown, what: string, length: number): Hex[] {
   return given.some(isAbsent) ? [] : given.map((one) => ethHex(bytesParam(one, what, length)));
 }
 
-export const parseFilter = ({ address, topics }: Readonly<Record<string, unknown>>): Filter => ({
+export const parseFilter = ({ address, topics }: Readonly<Record<string, unknown>>): LogFilter => ({
   addresses: alternatives(address, 'The address', 20),
   topics: listParam(topics ?? [], 'The topics', 4).map((topic) => alternatives(topic, 'A topic', 32)),
 });
 
-const matches = ({ addresses, topics }: Filter, log: EmittedLog): boolean =>
+const matches = ({ addresses, topics }: LogFilter, log: EmittedLog): boolean =>
   (!addresses.length || addresses.includes(log.address)) &&
   topics.every((wanted, at) => !wanted.length || wanted.includes(log.topics[at] as Hex));
 
@@ -97,7 +92,7 @@ export type Holes = 'fail' | 'report' | 'always report';
 
 async function logsOfBlock(
   context: RequestContext,
-  filter: Filter,
+  filter: LogFilter,
   candidate: Candidate,
   holes: Holes,
 ): Promise<Found> {
@@ -115,10 +110,13 @@ async function logsOfBlock(
 
   const block = (await readExecuted(node, height)).value;
   const { transactions, endOfBlock } = await provenLogs(node, height, () => context.parent(), checkpoint);
+  let effects: Effect[] | undefined;
   for (const [index, outcome] of transactions.entries()) {
     const transaction = block[index] as Executed;
     if (outcome.verdict === 'verified') parts.push(formatLogs(transaction, outcome.value));
-    else if (await mayLogAs(node, transaction, filter.addresses)) {
+    else {
+      effects ??= await effectsIn(node, height, () => context.parent());
+      if (!mayMatch(effects[index], filter)) continue;
       const message = `The logs of transaction ${index} in block ${height} are not proven. ${outcome.message}`;
       const claimed = async () => formatLogs(transaction, await claimedLogs(context, transaction));
       await hole({ ...outcome, message }, claimed, transaction);
@@ -136,7 +134,7 @@ async function logsOfBlock(
 /** The logs of each block in a range that has any, or a gap, in order. */
 export async function* scanLogs(
   context: RequestContext,
-  { addresses: named, topics }: Filter,
+  { addresses: named, topics }: LogFilter,
   [from, to]: readonly [number, number],
   holes: Holes,
 ): AsyncGenerator<Found & { readonly height: number }> {
@@ -151,7 +149,7 @@ export async function* scanLogs(
       return { logs: [], gaps: [gapOf(candidate.height, undefined, failureOf(error))] };
     });
   for (let start = from; start <= to; start += RUN) {
-    const candidates = await findCandidates(node, filter.addresses, start, Math.min(to, start + RUN - 1));
+    const candidates = await findCandidates(node, filter, start, Math.min(to, start + RUN - 1));
     while (candidates.length) {
       signal.throwIfAborted();
       const some = candidates.splice(0, BLOCKS_AT_ONCE);

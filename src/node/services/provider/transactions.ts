@@ -1,16 +1,18 @@
 /** Finding and sending transactions, and their receipts. */
 import { equalBytes, ethHex } from '../../../core/bytes.ts';
+import { abiCodec } from '../../../core/ipc/abi.ts';
 import { splitFee } from '../../../core/ipc/gas-market.ts';
 import { createdContract, EXIT_OK, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
-import { type Checked, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
+import { type Checked, type Failure, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
 import { bytesParam, textParam } from '../../platform/params.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
 import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
 import { type Executed, findTransaction, readExecuted } from '../../prove/explorer/transactions.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
 import { provenLogs } from '../../prove/replay/block-logs.ts';
+import { effectsIn } from '../../prove/replay/effects.ts';
 import {
   asEthereum,
   EMPTY_BLOOM,
@@ -55,7 +57,22 @@ const onTransaction =
       return answer(context, block, { ...found, eth });
     });
 
-/** Clients need a list, so logs that are not proven are an empty one, with a verdict beside it. */
+const NOT_PROVEN = abiCodec<[string]>('string');
+
+/**
+ * Clients refuse a receipt without a list of logs, and read an empty one as "none". So one entry, from an address
+ * that can never log, stands in for those that are not proven. A full bloom rules nothing out.
+ */
+function withoutProof(transaction: Executed, { verdict, reason }: Failure): Record<string, unknown> {
+  const notice = {
+    address: ethHex(new Uint8Array(20)),
+    topics: [ethHex(NOT_PROVEN.signatureHash('LogsNotProven'))],
+    data: ethHex(NOT_PROVEN.encode([reason])),
+  };
+  const logs = formatLogs(transaction, { logs: [notice], firstLogIndex: 0 });
+  return { logs, logsBloom: `0x${'ff'.repeat(256)}`, logsVerdict: verdict, logsReason: reason };
+}
+
 async function logsOf(context: RequestContext, transaction: Executed): Promise<Record<string, unknown>> {
   if (transaction.result.code !== EXIT_OK) return { logs: [] };
   const { height, index } = transaction;
@@ -63,6 +80,7 @@ async function logsOf(context: RequestContext, transaction: Executed): Promise<R
     index
   ] as Checked<Emitted>;
   if (outcome.verdict === 'verified') return { logs: formatLogs(transaction, outcome.value) };
+  if ((await effectsIn(context.node, height))[index]?.length === 0) return { logs: [] };
   const failure = { ...outcome, message: `The receipt's logs are not proven. ${outcome.message}` };
   if (context.allows(failure)) {
     context.tolerate(failure);
@@ -70,7 +88,7 @@ async function logsOf(context: RequestContext, transaction: Executed): Promise<R
   }
   if (!isLasting(failure)) throw new VerdictError(failure);
   context.gaps.push(gapOf(height, transaction, failure));
-  return { logs: [], logsVerdict: failure.verdict, logsReason: failure.reason };
+  return withoutProof(transaction, failure);
 }
 
 async function receiptOf(

@@ -1,45 +1,56 @@
+import { decodeEventLog, parseAbi, zeroAddress } from 'viem';
 import { afterAll, describe, expect, test, vi } from 'vitest';
-import { parseHex } from '../../../../src/core/bytes.ts';
+import { readManifest } from '../../../../src/core/fvm/state.ts';
 import { logsOf } from '../../../../src/core/ipc/logs.ts';
-import { logsOnlyAsItself } from '../../../../src/core/replay/reach.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
+import { setExecutionRunner } from '../../../../src/node/prove/execution/runner.ts';
+import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
 import { hexLog } from '../../../../src/node/prove/replay/replay.ts';
 import { EthereumApi } from '../../../../src/node/services/provider/ethereum-api.ts';
 import { MAX_FILTERS } from '../../../../src/node/services/provider/filters.ts';
-import { demoRecording, demoSource } from '../../../support/demo.ts';
+import { demoNode, demoRecording, demoSource } from '../../../support/demo.ts';
 import { actorChain, BUSY, OUTER, TOPIC } from '../../../support/fvm/chain.ts';
+import { transcriptOf, transcriptRunner } from '../../../support/fvm/transcripts.ts';
 import { closeProviders, hex, providerFor } from '../../../support/provider.ts';
-import { ADA, TOKEN, TX } from '../../../support/replay/sample.ts';
+import { ADA, BEACON, GATEWAY, TOKEN, TX } from '../../../support/replay/sample.ts';
 
 afterAll(closeProviders);
 
 const strict = await providerFor('alpha');
 const honest = await demoSource('alpha');
 const recording = await demoRecording('alpha');
-/** The token logs nothing later, and the full blocks there take long to replay. `SEXTANT_WHOLE=1` goes to the end. */
-const END = process.env.SEXTANT_WHOLE ? recording.last : 67;
+/** Results from the parent, whose recipients nothing here proves, and calls that lead through the withheld gateway. */
+const TOKEN_GAPS = ['117.0', '122.1', '124.1', '136.0', '158.0', '206.0'];
 const places = (list) => list.map(({ blockNumber, transactionIndex }) => `${+blockNumber}.${+transactionIndex}`);
 
-/** The token's logs as the live node told them. */
-async function recorded(from: number, to: number) {
+/** A contract's logs as the live node told them. */
+async function recorded(from: number, to: number, emitter: string = TOKEN) {
   const logs: unknown[] = [];
   for (let height = from; height <= to; height++) {
     for (const { events } of (await honest.get('results', { height })).transactions) {
       const own = logsOf(events).map(hexLog);
-      logs.push(...own.filter(({ address }) => address === TOKEN).map((log) => ({ ...log, blockNumber: hex(height) })));
+      logs.push(
+        ...own.filter(({ address }) => address === emitter).map((log) => ({ ...log, blockNumber: hex(height) })),
+      );
     }
   }
   return logs;
 }
 
 describe('gaps', () => {
-  const range = { address: TOKEN, fromBlock: '0x0', toBlock: hex(66) };
+  test('deposits, releases and a transaction that depends on gas do not fail a filter that they cannot match', async () => {
+    const logs = await strict.ask('eth_getLogs', { address: TOKEN, fromBlock: '0x0', toBlock: hex(116) });
+    expect(logs).toMatchObject(await recorded(1, 116));
+    expect(logs).toHaveLength(6);
+    expect(await strict.ask('eth_getLogs', { fromBlock: hex(65), toBlock: hex(65) })).toEqual([]);
+  });
 
   test('sextant_getLogs gives the proven logs and names the rest, with or without the opt-in', async () => {
+    const range = { address: [TOKEN, GATEWAY], fromBlock: hex(46), toBlock: hex(51) };
     const { logs, gaps } = await strict.ask('sextant_getLogs', range);
-    expect(logs).toMatchObject(await recorded(1, 66));
-    expect(places(gaps)).toEqual(['46.0', '51.1', '51.2', '51.3', '65.0']);
-    expect(gaps[1]).toMatchObject({ verdict: 'unavailable', reason: 'ipld-block-missing' });
+    expect(logs).toMatchObject(await recorded(46, 51));
+    expect(places(gaps)).toEqual(['46.0', '50.0', '51.1', '51.2', '51.3']);
+    expect(gaps[2]).toMatchObject({ verdict: 'unavailable', reason: 'ipld-block-missing' });
     const lenient = await providerFor('alpha', { allowUnverified: true });
     expect(await lenient.ask('sextant_getLogs', { fromBlock: hex(46), toBlock: hex(46) })).toMatchObject({
       logs: [],
@@ -56,13 +67,22 @@ describe('gaps', () => {
     const warned = vi.fn();
     const provider = await providerFor('alpha');
     provider.on('warning', warned);
-    expect(await provider.ask('eth_getTransactionReceipt', TX.release)).toMatchObject({
+    const receipt = await provider.ask('eth_getTransactionReceipt', TX.release);
+    const abi = parseAbi(['event LogsNotProven(string reason)']);
+    expect(decodeEventLog({ abi, ...receipt.logs[0] }).args).toEqual({ reason: 'ipld-block-missing' });
+    expect(receipt).toMatchObject({
       status: '0x1',
-      logs: [],
+      logs: [{ address: zeroAddress, transactionHash: TX.release }],
+      logsBloom: expect.stringMatching(/^0xf{512}$/),
       logsVerdict: 'unavailable',
       logsReason: 'ipld-block-missing',
     });
     expect(warned).toHaveBeenCalledWith(expect.objectContaining({ reason: 'logs-gap' }));
+  });
+
+  test('a receipt has no logs if its code can make none, though it cannot be replayed', async () => {
+    const receipt = await strict.ask('eth_getTransactionReceipt', TX.storesGasLeft);
+    expect([receipt.logs, receipt.logsVerdict]).toEqual([[], undefined]);
   });
 
   test('re-execution closes one', async () => {
@@ -84,22 +104,41 @@ describe('gaps', () => {
     const at = (height: number) => provider.ask('eth_getLogs', { fromBlock: hex(height), toBlock: hex(height) });
     expect(await at(46)).toHaveLength(3);
     await expect(at(51)).rejects.toMatchObject({ data: { reason: 'ipld-block-missing' } });
-    expect((await provider.ask('eth_getTransactionReceipt', TX.release)).logs).toEqual([]);
+    expect((await provider.ask('eth_getTransactionReceipt', TX.release)).logsVerdict).toBe('unavailable');
     const mistaken = await providerFor('alpha', { allowUnverified: ['getLogs'] });
     await expect(mistaken.ask('eth_chainId')).rejects.toThrow(/"getlogs" names no method/);
   });
+});
 
-  test.each([
-    ['5f5fa0', true],
-    ['5ffa', true],
-    ['61f1f4', true],
-    ['00f1', true],
-    ['005bf1', false],
-    ['57f4', false],
-    ['0060ff5bff', false],
-    ['f0', false],
-    ['f5', false],
-  ])('code %s logs only as itself: %s', (code, expected) => expect(logsOnlyAsItself(parseHex(code))).toBe(expected));
+describe('with transcripts in place of the actors', () => {
+  async function withActors(node) {
+    const { code } = (await readManifest(await (await stateAfter(node, 2)).value.tree())).find(
+      ({ name }) => name === 'evm',
+    )!;
+    const { ipld } = node;
+    return Object.assign(node, { ipld: async (cid) => (cid.equals(code) ? new Uint8Array() : ipld(cid)) });
+  }
+  async function provider(parent) {
+    const [root, alpha] = [transcriptRunner(transcriptOf('root')), transcriptRunner(transcriptOf('alpha'))];
+    setExecutionRunner((job, host) => (job.block.chainId === 4100n ? root : alpha)(job, host));
+    const opened = await providerFor('alpha', { parent });
+    await withActors(opened.node);
+    return opened;
+  }
+  afterAll(() => setExecutionRunner());
+
+  test("the parent's proven logs tell what was delivered, so a token's whole life has no gap", async () => {
+    const { ask } = await provider(await withActors(await demoNode('root')));
+    expect(await ask('eth_getLogs', { address: TOKEN, fromBlock: '0x0' })).toMatchObject(await recorded(1, 263));
+    const heard = await ask('eth_getLogs', { address: BEACON, fromBlock: hex(135), toBlock: hex(158) });
+    expect([places(heard), heard]).toMatchObject([['136.0', '158.0'], await recorded(135, 158, BEACON)]);
+  });
+
+  test("the parent's events alone do not", async () => {
+    const { ask } = await provider(await demoNode('root'));
+    const logs = ask('eth_getLogs', { address: BEACON, fromBlock: hex(158), toBlock: hex(158) });
+    await expect(logs).rejects.toMatchObject({ data: { verdict: 'unverified', reason: 'ipc-message' } });
+  });
 });
 
 test('quiet blocks cost about a request each', async () => {
@@ -132,14 +171,13 @@ describe('watchers', () => {
     const { ask, gaps, moveTo } = await watching(30);
     const id = await ask('eth_newFilter', { address: TOKEN });
     const logs: unknown[] = [];
-    for (const height of [43, 50, 51, END]) {
+    for (const height of [43, 50, 51, recording.last]) {
       await moveTo(height);
       logs.push(...(await Promise.all([0, 1].map(() => ask('eth_getFilterChanges', id)))).flat());
     }
-    expect(logs).toMatchObject(await recorded(1, END - 1));
+    expect(logs).toMatchObject(await recorded(1, recording.last - 1));
     expect(logs).toHaveLength(6);
-    expect(places(gaps)).toEqual(expect.arrayContaining(['46.0', '51.1', '65.0']));
-    expect(new Set(places(gaps)).size).toBe(gaps.length);
+    expect(places(gaps)).toEqual(TOKEN_GAPS);
     expect([await ask('eth_uninstallFilter', id), await ask('eth_uninstallFilter', id)]).toEqual([true, false]);
     await expect(ask('eth_getFilterChanges', id)).rejects.toThrow('filter not found');
   });
@@ -173,10 +211,10 @@ describe('watchers', () => {
     const heard: Record<string, any[]> = {};
     on('message', ({ data }) => (heard[data.subscription] = [...(heard[data.subscription] ?? []), data.result]));
     const plain = await ask('eth_subscribe', 'logs', {
-      address: TOKEN,
+      address: [TOKEN, GATEWAY],
       topics: [null, null, `0x${ADA.slice(2).padStart(64, '0')}`],
     });
-    const whole = await ask('eth_subscribe', 'sextant_logs', { address: TOKEN, fromBlock: '0x0' });
+    const whole = await ask('eth_subscribe', 'sextant_logs', { address: [TOKEN, GATEWAY], fromBlock: hex(42) });
     const blocks = await ask('eth_newBlockFilter');
     await moveTo(50);
     await vi.waitFor(() => {
