@@ -8,6 +8,7 @@ const POLICY = [
   "default-src 'none'",
   "script-src 'self' 'wasm-unsafe-eval'",
   "worker-src 'self'",
+  "frame-src 'self'",
   "style-src 'self'",
   "img-src 'self'",
   "manifest-src 'self'",

@@ -3,21 +3,19 @@ import { orFailure } from '../../../core/reading.ts';
 import { type Failure, failureOf, InputError, VerdictError } from '../../../core/verdict.ts';
 import { EventBus } from '../../../node/facade/basics.ts';
 import type { HostedNetwork, HostedStatus } from '../../../node/facade/files.ts';
-import { parseAbiFile } from '../../../node/facade/files.ts';
 import type { FinalityFigures } from '../../../node/facade/finality.ts';
 import type { LightNode, Source } from '../../../node/facade/network.ts';
 import { rpcSource } from '../../../node/facade/network.ts';
 import type { Metrics } from '../../../node/facade/observing.ts';
 import { endpointsOf } from '../../access.ts';
-import { readUserFile } from '../../files.ts';
 import type { Observing } from '../../journal/observing.ts';
 import type { Lifetime } from '../../lifetime.ts';
-import { warn } from '../../output.ts';
 import { unreadyAmong } from '../../readiness.ts';
 import { paramsOf } from '../serve/link.ts';
 import { relaysOf, relayTo } from '../serve/parent-relay.ts';
 import type { JsonRoute } from '../serve/site.ts';
 import { follow } from '../watch/following.ts';
+import { readContracts } from './contracts.ts';
 import { freshRoots } from './fresh-root.ts';
 import type { Planned } from './plan.ts';
 
@@ -58,8 +56,7 @@ async function servedBy(node: LightNode, flags: Planned, rpcs: readonly string[]
 
 export async function startHosted(flags: Planned, observing: Observing, life: Lifetime): Promise<Hosted> {
   const { id, name } = flags;
-  const abiFiles = (flags.abi ?? []).map(async (path) => parseAbiFile(await readUserFile(path), path, warn));
-  const abis = (await Promise.all(abiFiles)).flat();
+  const contracts = await readContracts(flags, `networks/${id}`);
   const events = new EventBus();
   const metrics = observing.add(id, events);
   let figures: Partial<FinalityFigures> = {};
@@ -75,14 +72,13 @@ export async function startHosted(flags: Planned, observing: Observing, life: Li
   ]);
   const relays = parentNode ? undefined : await relaysOf(flags);
   const relayed = (relays?.rpcs ?? []).map((rpc, at) => [`networks/${id}/parent/${at}`, relayTo(rpc)] as const);
-  const abiPath = `networks/${id}/abis.json`;
   const [root, parentRoot] = [node, parentNode].map((one) => (one && !one.vouchedRoot ? freshRoots(one) : undefined));
 
   return {
     id,
     metrics,
     chains: parent ? [own, parent] : [own],
-    routes: [...relayed, [abiPath, () => abis] as const].map(([path, route]) => [encodeURI(`/${path}`), route]),
+    routes: [...relayed, ...contracts.routes].map(([path, route]) => [encodeURI(`/${path}`), route]),
     async describe(base) {
       const link = paramsOf(flags, await root?.(), await parentRoot?.());
       link.set('name', name ?? `Chain ${own.chainId}`);
@@ -91,7 +87,7 @@ export async function startHosted(flags: Planned, observing: Observing, life: Li
       for (const peer of peers) link.append('peer', peer);
       if (relays) for (const [path] of relayed) link.append(relays.parameter, base + path);
       const chainIds = { chainId: own.chainId, parentChainId: parent?.chainId };
-      return { id, link: `${link}`, ...chainIds, abis: abis.length ? base + abiPath : undefined };
+      return { id, link: `${link}`, ...chainIds, ...contracts.describe(base) };
     },
     status() {
       const { committed, checkpointed, submitted, parentFinal, checks: read } = figures;

@@ -3,16 +3,15 @@ import { Command } from 'commander';
 import { InputError } from '../../../core/verdict.ts';
 import { flagsIn, PARENT_KINDS } from '../../config.ts';
 import type { FollowFlags } from '../watch/following.ts';
+import type { ContractFlags } from './contracts.ts';
 import { withHostedFlags } from './register.ts';
 
 const MAX_NETWORKS = 16;
 /** These tell one subnet from another, so several cannot share them. */
-const OWN = ['name', 'rpc', 'trust', 'subnet'] as const;
+const OWN = ['name', 'rpc', 'trust', 'subnet', 'label', 'source'] as const;
 const OF_PARENT: readonly string[] = [...PARENT_KINDS, 'parentRpc'];
 
-export interface HostedFlags extends FollowFlags {
-  readonly abi?: readonly string[];
-}
+export type HostedFlags = FollowFlags & ContractFlags;
 
 export interface Planned extends HostedFlags {
   /** It names the network in addresses, metrics and the journal, and its folder. */

@@ -31,6 +31,9 @@ export function withHostedFlags(command: Command): Command {
       "an ABI or artifact by which the page decodes the subnet's contracts; repeatable",
       repeatable,
     )
+    .option('--label <address=name>', 'a name that the page shows for an address; repeatable', repeatable)
+    .option('--source <address=file>', "a contract's source as solc's standard JSON input; repeatable", repeatable)
+    .option('--solc <file>', 'a soljson.js with which visitors check sources; repeatable', repeatable)
     .option('--execute', "re-execute every new block with the chain's own actors");
   return withWebhookFlags(
     withUpgradeFlags(withForeignParentFlags(withParentFlags(withTrustFlags(withAccessFlags(command))))),

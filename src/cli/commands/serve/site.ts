@@ -27,7 +27,10 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-/** Gets the JSON of a POST, if any, and the host name and origin by which the page knows this machine. */
+/** The page frames this one file, in which foreign code runs. */
+const COMPILER_POLICY = "sandbox allow-scripts; frame-ancestors 'self'";
+
+/** Gets the JSON of a POST, if any, and the host name and origin by which the page knows this machine. Bytes are sent as they are. */
 export type JsonRoute = (request: { body?: unknown; hostname: string; origin: string }) => Promise<unknown> | unknown;
 
 export interface Site {
@@ -61,8 +64,9 @@ async function answer(route: JsonRoute, request: IncomingMessage, response: Serv
     const body = request.method === 'POST' ? await readJson(request) : undefined;
     const hostname = (request.headers.host ?? '').replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
     const scheme = request.headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
-    const json = JSON.stringify(await route({ body, hostname, origin: `${scheme}://${request.headers.host}` }));
-    response.writeHead(200, { 'content-type': 'application/json' }).end(json);
+    const given = await route({ body, hostname, origin: `${scheme}://${request.headers.host}` });
+    if (given instanceof Uint8Array) response.writeHead(200, { 'content-type': 'application/octet-stream' }).end(given);
+    else response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(given));
   } catch (error) {
     const headers = { 'content-type': 'text/plain; charset=utf-8', connection: 'close' };
     response.writeHead(error instanceof InputError ? 400 : 500, headers).end(messageOf(error));
@@ -80,7 +84,9 @@ export function siteHandler(routes: ReadonlyMap<string, JsonRoute>): Handler {
   });
   return (request, response) => {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
-    const route = routes.get(request.url?.split('?')[0] ?? '');
+    const path = request.url?.split('?')[0] ?? '';
+    if (path === '/compiler.html') response.setHeader('content-security-policy', COMPILER_POLICY);
+    const route = routes.get(path);
     if (route) return answer(route, request, response);
     // No file of the page is read in parts, and the library throws at a range that runs backwards.
     request.headers.range = undefined;

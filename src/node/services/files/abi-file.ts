@@ -37,7 +37,10 @@ function artifactName(artifact: Fields): string | undefined {
 
 /** Each contract is read on demand, so that one that cannot be read does not end the search. */
 function* findAbis(value: unknown, name: string, what: string, depth: number): Generator<() => ContractAbi> {
-  if (Array.isArray(value)) yield () => abiOf(value, name, what);
+  if (Array.isArray(value) && value.length && value.every((item) => Array.isArray(item?.entries))) {
+    // The list that `sextant host` serves.
+    for (const one of value) yield () => abiOf(one.entries, `${one.name}`, what, one.addresses?.[0]);
+  } else if (Array.isArray(value)) yield () => abiOf(value, name, what);
   if (!isFields(value) || depth > MAX_DEPTH) return;
   // Older compilers, and explorers' APIs, hold the ABI as JSON inside a string.
   const held = value.abi ?? (depth ? undefined : value.result);

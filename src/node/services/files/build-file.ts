@@ -1,33 +1,52 @@
 /** Finds the deployed code of each contract in a compiler's output. */
-import { InputError } from '../../../core/verdict.ts';
-import { parseJsonFile } from '../../platform/json-file.ts';
+import type { Blank, Build } from '../../../core/abi/build.ts';
+import { isObject } from '../../../core/json.ts';
 
-export interface Build {
-  readonly name: string;
-  /** Hex without `0x`, which may hold the names of libraries. */
-  readonly code: string;
+export interface Built extends Build {
+  /** As the compiler gave them. */
+  readonly abi?: unknown;
+  readonly metadata?: unknown;
 }
 
 /** Enough for a build-info file: `output`, `contracts`, the source file, the contract. */
 const MAX_DEPTH = 4;
 const MAX_NAME = 80;
-const WANTED = "a Hardhat or Foundry artifact, or solc's JSON output with the deployed bytecode";
 
-const member = (value: unknown, key: string): unknown => (value as Record<string, unknown> | null | undefined)?.[key];
+export const member = (value: unknown, key: string): unknown => (isObject(value) ? value[key] : undefined);
+export const entriesOf = (value: unknown): [string, unknown][] => (isObject(value) ? Object.entries(value) : []);
 
-function* findBuilds(value: unknown, name: string, depth: number): Generator<Build> {
-  if (typeof value !== 'object' || !value || depth > MAX_DEPTH) return;
-  const held = member(member(value, 'evm') ?? value, 'deployedBytecode') ?? member(value, 'bin-runtime');
-  const code = member(held, 'object') ?? held;
-  if (typeof code === 'string') yield { name: name.slice(0, MAX_NAME), code: code.trim().replace(/^0x/i, '') };
-  else
-    for (const [key, inner] of Object.entries(value))
-      yield* findBuilds(inner, key.split(':').at(-1) as string, depth + 1);
+/** `places` is solc's list of `{start, length}`. */
+function blank(name: string, length: number, places: unknown): Blank {
+  const starts = [places].flat().map((place) => Number(member(place, 'start')));
+  return { name: name.slice(0, MAX_NAME), length, starts: starts.filter((at) => Number.isInteger(at) && at >= 0) };
 }
 
-export function parseBuildFile(content: Uint8Array, fileName: string): Build[] {
-  const value = parseJsonFile(content, fileName, WANTED);
-  const builds = [...findBuilds(value, fileName.replace(/\.json$/i, ''), 0)].filter(({ code }) => code);
-  if (!builds.length) throw new InputError(`${fileName} holds no deployed code: expected ${WANTED}.`);
-  return builds;
+function blanksIn(held: unknown, names: ReadonlyMap<string, string>): Pick<Build, 'immutables' | 'libraries'> {
+  const [immutables, links] = ['immutableReferences', 'linkReferences'].map((key) => member(held, key));
+  const libraries = entriesOf(links).flatMap(([, inFile]) => entriesOf(inFile));
+  return {
+    immutables: isObject(immutables)
+      ? entriesOf(immutables).map(([id, places]) => blank(names.get(id) ?? 'An immutable', 32, places))
+      : undefined,
+    libraries: isObject(links) ? libraries.map(([name, places]) => blank(`Library ${name}`, 20, places)) : undefined,
+  };
+}
+
+/** `names` holds those of immutables, by the ids that the compiler gave them. */
+export function findBuilds(
+  value: unknown,
+  name: string,
+  names: ReadonlyMap<string, string> = new Map(),
+  depth = 0,
+): Built[] {
+  if (typeof value !== 'object' || !value || depth > MAX_DEPTH) return [];
+  const held = member(member(value, 'evm') ?? value, 'deployedBytecode') ?? member(value, 'bin-runtime');
+  const hex = member(held, 'object') ?? held;
+  if (typeof hex !== 'string')
+    return Object.entries(value).flatMap(([key, inner]) =>
+      findBuilds(inner, key.split(':').at(-1) as string, names, depth + 1),
+    );
+  const code = hex.trim().toLowerCase().replace(/^0x/, '');
+  const [abi, metadata] = [member(value, 'abi'), member(value, 'metadata')];
+  return code ? [{ name: name.slice(0, MAX_NAME), code, ...blanksIn(held, names), abi, metadata }] : [];
 }

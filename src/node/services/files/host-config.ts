@@ -3,8 +3,18 @@ import { decodeText, withoutAsides } from '../../platform/text.ts';
 import type { Playhead } from '../demo/player.ts';
 import type { Programme } from '../demo/programme.ts';
 
+/** What a host ships about a network's contracts. Files are named by their paths from the page. */
+export interface HostedContracts {
+  readonly abis?: string | readonly string[];
+  /** Names, by address. */
+  readonly labels?: Readonly<Record<string, string>>;
+  /** Files of solc's standard JSON input, by address. */
+  readonly sources?: Readonly<Record<string, string>>;
+  readonly compilers?: readonly string[];
+}
+
 /** One of the networks of `sextant host`. */
-export interface HostedNetwork {
+export interface HostedNetwork extends HostedContracts {
   /** What `?network=` takes. */
   readonly id: string;
   /** Its link parameters. An address that begins with `./` is relative to the page. */
@@ -12,8 +22,6 @@ export interface HostedNetwork {
   /** The chains of the link's roots, by which a browser finds the roots that it has from earlier visits. */
   readonly chainId?: string;
   readonly parentChainId?: string;
-  /** Where its ABIs are. */
-  readonly abis?: string;
 }
 
 /** What `status.json` says of each network. It is the host's word, and proves nothing. */
@@ -28,7 +36,7 @@ export interface HostedStatus {
 }
 
 /** What `sextant.json`, beside the page, tells it. A static host's copy holds the version alone. */
-export interface HostConfig {
+export interface HostConfig extends HostedContracts {
   readonly version: 1;
   /** Link parameters for the network that the page opens when its address names none. */
   readonly network?: string;

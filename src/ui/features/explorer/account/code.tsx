@@ -10,7 +10,7 @@ import { useAbis } from '../parts/abis.ts';
 import { CheckedFact } from '../parts/checked.tsx';
 import { RawBytes } from '../parts/decoded.tsx';
 import { ProxyFacts } from '../parts/proxy.tsx';
-import { BuildCheck } from './build-check.tsx';
+import { SourceCheck } from './source-check.tsx';
 
 export function ContractCode({ profile, address }: { profile: Proven<Profile>; address: Address }): ReactElement {
   const { chain } = useSession();
@@ -33,18 +33,23 @@ export function ContractCode({ profile, address }: { profile: Proven<Profile>; a
           {({ length }) => plural(length, 'byte')}
         </CheckedFact>
         <ProxyFacts address={ethHex(eth)} height={profile.value.height} />
-        <Fact label="Source">
-          Not part of the proof.{' '}
-          <span className="muted small">“Verified” means that this code is on the chain, not that it is safe.</span>
-        </Fact>
         <Fact label="Looks like">
           {matches.join(', ') || 'No known ABI'}{' '}
           <span className="muted small">
             A guess from the selectors in its code. <Link href="/abis">Add an ABI</Link>
           </span>
         </Fact>
+        <Fact label="Source">
+          Not part of the proof.{' '}
+          <span className="muted small">
+            “Verified” means that this code is on the chain, not that it is safe. A source can be compared with it
+            below.
+          </span>
+        </Fact>
       </Facts>
-      {evm && bytes && bytes.length > 0 && <BuildCheck key={ethHex(evm.codeHash)} code={bytes} />}
+      {evm && bytes && bytes.length > 0 && (
+        <SourceCheck key={ethHex(eth) + ethHex(evm.codeHash)} code={bytes} address={ethHex(eth)} />
+      )}
       {bytes && <RawBytes bytes={bytes} what="code" />}
       {functions.length > 0 && (
         <Table

@@ -1,8 +1,9 @@
 import { type ReactElement, useState } from 'react';
 import { type Address, displayAddress } from '../../../../core/fvm/address.ts';
+import { MAX_LABEL } from '../../../../node/facade/files.ts';
 import { Button, Form, Problem, SelectField, TextField, useAction } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
-import { MAX_LABEL, saveNote, useChainId, useNote } from '../parts/notes.ts';
+import { saveNote, useChainId, useNote } from '../parts/notes.ts';
 
 export function NoteForm({ address, isContract }: { address: Address; isContract: boolean }): ReactElement {
   const text = displayAddress(address);

@@ -1,11 +1,10 @@
-import { create } from 'zustand';
 import { BUILT_IN_ABIS } from '../../../../core/abi/built-in.ts';
 import type { ContractAbi } from '../../../../core/abi/entries.ts';
 import { parseAbiEntries } from '../../../../core/abi/parse.ts';
 import { AbiRegistry } from '../../../../core/abi/registry.ts';
 import type { Hex } from '../../../../core/bytes.ts';
-import { useHosted } from '../../../session/hosted.ts';
 import { withAbis } from './abi-list.ts';
+import { useShipped } from './hosted.ts';
 import { type Note, useAllNotes, useChainId } from './notes.ts';
 import { saved, storedRecords } from './saved.ts';
 
@@ -21,19 +20,6 @@ function revive({ name, entries, addresses }: Record<string, unknown>): Contract
 const added = saved<readonly ContractAbi[]>('abis.v1', (stored) => storedRecords(stored).flatMap(revive));
 
 export const useAddedAbis = added.use;
-
-/** They belong to the open network, and are not saved. Without them, calls are shown undecoded. */
-const useHostAbis = create<{ abis: readonly ContractAbi[] }>(() => ({ abis: [] }));
-
-function fetchHostAbis(address: string | undefined): void {
-  if (!address) return;
-  fetch(address)
-    .then(async (response) => useHostAbis.setState({ abis: storedRecords(await response.json()).flatMap(revive) }))
-    .catch(() => undefined);
-}
-
-fetchHostAbis(useHosted.getState().network?.abis);
-useHosted.subscribe(({ network }, last) => network !== last.network && fetchHostAbis(network?.abis));
 
 /** Returns the names that they are listed under. None takes the name of a built-in one. */
 export function addAbis(abis: readonly ContractAbi[]): string[] {
@@ -62,7 +48,7 @@ function tie(abi: ContractAbi, notes: readonly Note[]): ContractAbi {
 
 /** The user's ABIs, the host's and the built-in ones, tied to the contracts of the current chain. */
 export function useAbis(): AbiRegistry {
-  const inputs = [added.use(), useAllNotes(), useChainId(), useHostAbis().abis] as const;
+  const inputs = [added.use(), useAllNotes(), useChainId(), useShipped().abis] as const;
   if (last?.inputs.every((input, i) => input === inputs[i])) return last.registry;
   const [abis, notes, chainId, hosted] = inputs;
   const here = notes.filter((note) => note.chainId === chainId);

@@ -21,12 +21,11 @@ const WELL_KNOWN: ReadonlyMap<string, string> = new Map([
   ['0x74539671a1d2f1c8f200826baba665179f53a1b7', 'Registry'],
 ]);
 
-/** The user's label on any form of an account, or else the name of one of Fendermint's own actors. */
+/** The user's label on any form of an account, or the host's, or else the name of one of Fendermint's own actors. */
 export function useLabel(...forms: readonly Address[]): string | undefined {
-  const notes = useNotes();
   const texts = forms.map(displayAddress);
-  const own = texts.map((text) => notes.find(({ address }) => address === text)?.label);
-  return [...own, ...texts.map((text) => WELL_KNOWN.get(text))].find(Boolean);
+  const noted = useNotes().find(({ address }) => texts.includes(address));
+  return noted?.label ?? texts.map((text) => WELL_KNOWN.get(text)).find(Boolean);
 }
 
 type AddressLinkProps = ({ readonly address: Address } | { readonly eth: Uint8Array | string }) & {

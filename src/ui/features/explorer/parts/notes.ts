@@ -1,7 +1,8 @@
 /** What the user has noted about addresses. One address can be two things on two chains, so a note names its chain. */
-import { useMemo } from 'react';
 import { InputError } from '../../../../core/verdict.ts';
+import { MAX_LABEL, MAX_LABELS } from '../../../../node/facade/files.ts';
 import { useSessionStore } from '../../../session/store.ts';
+import { useShipped } from './hosted.ts';
 import { saved, storedRecords } from './saved.ts';
 
 export interface Note {
@@ -12,9 +13,6 @@ export interface Note {
   /** The name of the ABI that is tried first for this contract. */
   readonly abi: string;
 }
-
-export const MAX_LABEL = 40;
-const MAX_NOTES = 5000;
 
 const text = (value: unknown): string => (typeof value === 'string' ? value : '');
 
@@ -31,10 +29,16 @@ export const useAllNotes = notes.use;
 
 export const useChainId = (): string | undefined => useSessionStore((state) => state.status.chainId);
 
-/** The notes on the current chain. */
+let last: { readonly inputs: readonly unknown[]; readonly labels: readonly Note[] } | undefined;
+
+/** The labels on the current chain: the user's, then the host's. Every address in a list asks for them. */
 export function useNotes(): readonly Note[] {
-  const [all, chainId] = [notes.use(), useChainId()];
-  return useMemo(() => all.filter((note) => note.chainId === chainId), [all, chainId]);
+  const inputs = [notes.use(), useChainId() ?? '', useShipped().shipped] as const;
+  if (last?.inputs.every((input, i) => input === inputs[i])) return last.labels;
+  const [all, chainId, shipped] = inputs;
+  const hosts = [...(shipped?.labels ?? [])].map(([address, label]) => ({ chainId, address, label, abi: '' }));
+  last = { inputs, labels: [...all, ...hosts].filter((note) => note.label && note.chainId === chainId) };
+  return last.labels;
 }
 
 export function useNote(address: string): Note | undefined {
@@ -48,7 +52,7 @@ export function saveNote(note: Note): void {
   notes.update((all) => {
     const others = all.filter(({ chainId, address }) => chainId !== note.chainId || address !== note.address);
     if (!label && !note.abi) return others;
-    if (others.length >= MAX_NOTES) throw new InputError(`There are ${MAX_NOTES} labels already: remove some first.`);
+    if (others.length >= MAX_LABELS) throw new InputError(`There are ${MAX_LABELS} labels already: remove some first.`);
     return [...others, { ...note, label }];
   });
 }

@@ -80,7 +80,7 @@ export default function SearchResults(): ReactElement {
   const { chain } = useSession();
   const [text = ''] = useQueryParam('q');
   const notes = useNotes();
-  const { value, failure } = useAsync(async () => (text ? resolve(chain, text, notes) : ''), [chain, text]);
+  const { value, failure } = useAsync(async () => (text ? resolve(chain, text, notes) : ''), [chain, text, notes]);
   if (value && typeof value === 'string') return <Redirect to={value} replace />;
   if (typeof value === 'object' && 'root' in value) return <SubnetResult id={value} />;
   return (

@@ -1,4 +1,4 @@
-import { type ReactElement, useState } from 'react';
+import { type ReactElement, type ReactNode, useState } from 'react';
 import { BUILT_IN_ABIS } from '../../../../core/abi/built-in.ts';
 import type { ContractAbi } from '../../../../core/abi/entries.ts';
 import { parseAbiFile } from '../../../../node/facade/files.ts';
@@ -11,6 +11,7 @@ import {
   Notice,
   Page,
   Problem,
+  plural,
   Table,
   TextField,
   toFailure,
@@ -20,6 +21,7 @@ import {
 } from '../../../kit/index.ts';
 import { useUndo } from '../../../kit/undo.tsx';
 import { addAbis, removeAbi, useAddedAbis } from '../parts/abis.ts';
+import { useShipped } from '../parts/hosted.ts';
 import '../parts/explorer.css';
 import { readWhole } from '../../../browser/user-files.ts';
 import { Labels } from './labels.tsx';
@@ -102,6 +104,18 @@ function AddAbis(): ReactElement {
   );
 }
 
+function Shipped(): ReactNode {
+  const { shipped, abis, problems } = useShipped();
+  const labels = shipped?.labels.size ?? 0;
+  if (!abis.length && !labels && !problems.length) return null;
+  return (
+    <Card title="From this host" lead={`It also ships ${plural(labels, 'label')}. Yours come before the host's.`}>
+      {problems.length > 0 && <Notice tone="bad">{problems.slice(0, MAX_PROBLEMS_SHOWN).join(' ')}</Notice>}
+      <VirtualTable label="The host's ABIs" columns={COLUMNS} rows={abis} empty="No ABI" />
+    </Card>
+  );
+}
+
 export default function AbisView(): ReactElement {
   const added = useAddedAbis();
   const [change, undo] = useUndo();
@@ -127,6 +141,7 @@ export default function AbisView(): ReactElement {
         </div>
         <div className="stack">
           <Labels />
+          <Shipped />
           <Card title="Built in">
             <Table label="Built-in ABIs" columns={COLUMNS} rows={BUILT_IN_ABIS} />
           </Card>

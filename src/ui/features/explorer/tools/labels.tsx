@@ -1,10 +1,12 @@
 import { type ReactElement, useState } from 'react';
 import { displayAddress, parseAddress } from '../../../../core/fvm/address.ts';
+import { requireChecksums } from '../../../../core/fvm/checksum.ts';
 import { InputError } from '../../../../core/verdict.ts';
+import { MAX_LABEL } from '../../../../node/facade/files.ts';
 import { Button, Card, Form, Hash, Problem, TextField, useAction, VirtualTable } from '../../../kit/index.ts';
 import { useUndo } from '../../../kit/undo.tsx';
 import { ExportButtons } from '../parts/export-buttons.tsx';
-import { MAX_LABEL, type Note, saveNote, useAllNotes, useChainId } from '../parts/notes.ts';
+import { type Note, saveNote, useAllNotes, useChainId } from '../parts/notes.ts';
 
 export function Labels(): ReactElement {
   const notes = useAllNotes();
@@ -13,6 +15,7 @@ export function Labels(): ReactElement {
   const [label, setLabel] = useState('');
   const [change, undo] = useUndo();
   const add = useAction((_, chain: string) => {
+    requireChecksums(address);
     const text = displayAddress(parseAddress(address));
     if (!label.trim()) throw new InputError('The label is empty.');
     const earlier = notes.find((note) => note.chainId === chain && note.address === text);
