@@ -93,7 +93,7 @@ test('a block leads to its transactions, which decode with an added ABI', async 
   await shoot(page, 'block');
   const csv = (await download(page, /as CSV/)).trim().split('\r\n');
   expect(csv).toHaveLength(5);
-  expect(csv[1]).toMatch(/^0x074b5bc4\w+,57,0,.*,0,\d+,verified,true,Call 0x1003e2d2,0,0\.000010014,FIL$/);
+  expect(csv[1]).toMatch(/^57,0,.*,0,\d+,verified,0x074b5bc4\w+,true,Call 0x1003e2d2,0,0\.000010014,FIL$/);
 
   await goTo(page, `/tx/${TX.htmlReason}`);
   await expect(page.getByTestId('revert-reason')).toHaveText('<b>closed</b> for the night');
@@ -180,7 +180,7 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await page.getByRole('button', { name: 'Read older blocks' }).click();
   await expect(page.getByTestId('history-range')).toContainText('Blocks 1 to 263 were read');
   await shoot(page, 'contract');
-  const rows = JSON.parse(await download(page, /as JSON/)).filter((row: any) => row.entry === 'transaction');
+  const rows = JSON.parse(await download(page, /history-f0121 as JSON/));
   expect(rows.map((row: any) => [row.height, row.code])).toEqual([
     [69, 33],
     [57, 0],

@@ -41,7 +41,7 @@ test('a person sees a transfer in a sentence, their tokens and their history', a
   const save = async () => {
     const [file] = await Promise.all([
       page.waitForEvent('download'),
-      page.getByRole('button', { name: /as CSV/ }).click(),
+      page.getByRole('button', { name: /entries.* as CSV/ }).click(),
     ]);
     return `${file.suggestedFilename()}\n${readFileSync(await file.path(), 'utf8')}`;
   };

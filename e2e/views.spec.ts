@@ -110,9 +110,9 @@ test('slips are caught, proxies resolved, and a call is tried before a wallet ge
   await goTo(page, `/address/${contracts['gamma Clone']}?tab=code`);
   const artifact = JSON.stringify({ deployedBytecode: roughExpected.gamma.contracts.Clone.code });
   await page
-    .getByLabel('Compare with your build')
+    .getByLabel('Source or build')
     .setInputFiles({ name: 'Clone.json', mimeType: 'application/json', buffer: Buffer.from(artifact) });
-  await expect(main).toContainText('This is the code of your build of Clone');
+  await expect(main).toContainText('Partial match: Clone');
   await look(page, 'build');
   await goTo(page, '/block/53');
   await expect(page.getByRole('table', { name: 'Transactions' })).toContainText('100,000,000,000');

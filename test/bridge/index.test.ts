@@ -48,13 +48,16 @@ test("through an index, a client proves a wallet's hash and old token transfers 
 test('it goes on where it stopped, and starts again for another chain', { timeout: 60_000 }, async () => {
   const path = join(folder, 'resumed.sqlite');
   const gamma = await roughSource('gamma');
-  const first = new IndexStore(path);
+  const first = new IndexStore(path, 7);
   await fill(first, tampered(gamma, { status: (status) => ({ ...status, height: 43 }) }));
   expect(heights(first, roughManifest.accounts.ben)).toEqual([42, 41]);
   first.close();
-  const store = new IndexStore(path);
+  const store = new IndexStore(path, 7);
   await fill(store, tampered(gamma, { transactions: (_, { height }) => void expect(height).toBeGreaterThan(42) }));
   expect(heights(store, roughManifest.accounts.ben).slice(-3)).toEqual([43, 42, 41]);
+  expect(store.placesOf(parseAddress(roughManifest.accounts.ben), 3).map(({ height }) => height)).toEqual(
+    heights(store, roughManifest.accounts.ben).slice(0, 3),
+  );
   // Block 93 turned these bytes away.
   const twice = roughManifest.transactions.find((one) => one.what.startsWith('the same bytes')).hash;
   expect(store.placeOf(parseHex(twice))?.height).toBe(94);

@@ -16,8 +16,13 @@ import { splitFee } from '../../src/core/ipc/gas-market.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
 import { RAW } from '../../src/core/ipld.ts';
 import type { Source } from '../../src/node/client/sources/source.ts';
+import { readProfile } from '../../src/node/prove/explorer/accounts.ts';
+import { withFleet } from '../../src/node/prove/fleet.ts';
+import { FIRST_PAGE, firstPageQuestions, HistoryScan } from '../../src/node/prove/money/history.ts';
+import { HttpBridge } from '../../src/node/services/bridge-client/http-bridge.ts';
+import { testChecker } from './demo.ts';
 import { World } from './fvm/world.ts';
-import { generateChain } from './generator.ts';
+import { type GeneratedChain, generateChain } from './generator.ts';
 
 const CHAIN_ID = 4242;
 const BASE_FEE = 100n;
@@ -122,4 +127,17 @@ export async function transferChain({ blocks, perBlock = 1, accounts = 2, every 
     get: (kind, params) => (answers[kind]?.(params) ?? headers.get(kind, params)) as Promise<any>,
   };
   return { chain, source };
+}
+
+/** What a page does that opens the holder's account with nothing stored, and with only a bridge over HTTP. */
+export function readFirstPage(generated: GeneratedChain, url: string) {
+  const network = { trust: { subnet: generated.trust(1) }, checker: testChecker, now: generated.now };
+  return withFleet({ ...network, sources: async () => [], provers: [new HttpBridge(url)] }, async (fleet) => {
+    void fleet.foresee({ kind: 'header', args: {} }, true);
+    const chain = await fleet.chain();
+    await chain.tip();
+    for (const question of firstPageQuestions(HOLDER.address)) void fleet.foresee(question);
+    const { value: profile } = await readProfile(chain, addressOf(HOLDER.address));
+    return new HistoryScan(chain, profile).read(profile.height, FIRST_PAGE);
+  });
 }

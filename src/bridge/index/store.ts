@@ -5,7 +5,12 @@ import type { Address } from '../../core/fvm/address.ts';
 import { InputError, messageOf } from '../../core/verdict.ts';
 import type { TransactionPlace } from '../../node/client/sources/source.ts';
 
-const VERSION = 1;
+const VERSION = 2;
+/**
+ * Addresses and hashes are random, so in one large tree every step would rewrite pages all over the file. Rows are
+ * therefore keyed by a segment of about this many transactions, and only the newest segment is ever written.
+ */
+const SEGMENT = 100_000;
 /** Nobody can make up a hash that starts like another's for this long. */
 const HASH_BYTES = 16;
 
@@ -13,9 +18,9 @@ const HASH_BYTES = 16;
 const SETTINGS =
   'PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -32768;';
 const TABLES = `
-  CREATE TABLE IF NOT EXISTS parties (address BLOB, height INTEGER, position INTEGER, PRIMARY KEY (address, height, position)) WITHOUT ROWID;
-  CREATE TABLE IF NOT EXISTS hashes (hash BLOB PRIMARY KEY, height INTEGER, position INTEGER) WITHOUT ROWID;
-  CREATE TABLE IF NOT EXISTS progress (id INTEGER PRIMARY KEY, height INTEGER, mark TEXT);
+  CREATE TABLE IF NOT EXISTS parties (segment INTEGER, address BLOB, height INTEGER, position INTEGER, PRIMARY KEY (segment, address, height, position)) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS hashes (segment INTEGER, hash BLOB, height INTEGER, position INTEGER, PRIMARY KEY (segment, hash)) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS progress (id INTEGER PRIMARY KEY, height INTEGER, mark TEXT, count INTEGER);
   PRAGMA user_version = ${VERSION};`;
 
 export interface Indexed extends TransactionPlace {
@@ -51,7 +56,10 @@ function open(path: string): Database {
   const database = new sqlite.Database(path);
   try {
     database.exec(SETTINGS);
-    if (Number(database.get('PRAGMA user_version')?.user_version) > VERSION) throw new Error('a later Sextant made it');
+    const version = Number(database.get('PRAGMA user_version')?.user_version);
+    if (version > VERSION) throw new Error('a later Sextant made it');
+    if (version === 1)
+      database.exec('DROP TABLE IF EXISTS parties; DROP TABLE IF EXISTS hashes; DROP TABLE IF EXISTS progress;');
     database.exec(TABLES);
     return database;
   } catch (error) {
@@ -63,9 +71,11 @@ function open(path: string): Database {
 export class IndexStore {
   readonly #path: string;
   readonly #database: Database;
+  readonly #segment: number;
 
-  constructor(path: string) {
+  constructor(path: string, segment: number = SEGMENT) {
     this.#path = path;
+    this.#segment = segment;
     try {
       this.#database = open(path);
     } catch (error) {
@@ -75,6 +85,11 @@ export class IndexStore {
 
   get progress(): Progress | undefined {
     return (this.#database.get('SELECT height, mark FROM progress') as Progress | null) ?? undefined;
+  }
+
+  /** How many transactions it holds. */
+  get #count(): number {
+    return Number(this.#database.get('SELECT count FROM progress')?.count ?? 0);
   }
 
   #atomically(work: () => void): void {
@@ -89,15 +104,21 @@ export class IndexStore {
 
   /** All or nothing, so that after a crash it goes on from `progress`. */
   add(transactions: readonly Indexed[], progress: Progress): void {
-    const party = this.#database.prepare('INSERT OR IGNORE INTO parties VALUES (?, ?, ?)');
-    const hash = this.#database.prepare('INSERT OR REPLACE INTO hashes VALUES (?, ?, ?)');
+    const party = this.#database.prepare('INSERT OR IGNORE INTO parties VALUES (?, ?, ?, ?)');
+    const hash = this.#database.prepare('INSERT OR REPLACE INTO hashes VALUES (?, ?, ?, ?)');
     try {
       this.#atomically(() => {
+        let count = this.#count;
         for (const { height, index, parties, hashes } of transactions) {
-          for (const address of parties) party.run([address, height, index]);
-          for (const one of hashes) hash.run([one.subarray(0, HASH_BYTES), height, index]);
+          const segment = Math.floor(count++ / this.#segment);
+          for (const address of parties) party.run([segment, address, height, index]);
+          for (const one of hashes) hash.run([segment, one.subarray(0, HASH_BYTES), height, index]);
         }
-        this.#database.run('INSERT OR REPLACE INTO progress VALUES (0, ?, ?)', [progress.height, progress.mark]);
+        this.#database.run('INSERT OR REPLACE INTO progress VALUES (0, ?, ?, ?)', [
+          progress.height,
+          progress.mark,
+          count,
+        ]);
       });
     } finally {
       party.finalize();
@@ -109,16 +130,28 @@ export class IndexStore {
     this.#atomically(() => this.#database.exec('DELETE FROM parties; DELETE FROM hashes; DELETE FROM progress;'));
   }
 
+  /** Asks one segment after another, the newest first, until there are enough. */
+  #find(table: string, column: string, key: Uint8Array, limit: number): TransactionPlace[] {
+    const query = this.#database.prepare(
+      `SELECT height, position AS "index" FROM ${table} WHERE segment = ? AND ${column} = ? ORDER BY height DESC, position DESC LIMIT ?`,
+    );
+    const places: unknown[] = [];
+    try {
+      for (let segment = Math.floor(this.#count / this.#segment); segment >= 0 && places.length < limit; segment--)
+        places.push(...query.all([segment, key, limit - places.length]));
+    } finally {
+      query.finalize();
+    }
+    return places as TransactionPlace[];
+  }
+
   /** Newest first. */
   placesOf(address: Address, limit: number): TransactionPlace[] {
-    const query =
-      'SELECT height, position AS "index" FROM parties WHERE address = ? ORDER BY height DESC, position DESC LIMIT ?';
-    return this.#database.all(query, [address, limit]) as unknown as TransactionPlace[];
+    return this.#find('parties', 'address', address, limit);
   }
 
   placeOf(hash: Uint8Array): TransactionPlace | undefined {
-    const query = 'SELECT height, position AS "index" FROM hashes WHERE hash = ?';
-    return (this.#database.get(query, [hash.subarray(0, HASH_BYTES)]) as TransactionPlace | null) ?? undefined;
+    return this.#find('hashes', 'hash', hash.subarray(0, HASH_BYTES), 1)[0];
   }
 
   close(): void {

@@ -15,6 +15,7 @@ export {
 } from '../prove/claims/transaction.ts';
 export { type ValidatorsResult, validatorsClaim } from '../prove/claims/validators.ts';
 export { listStorage, type Profile, readContractCode, readProfile, readSlotPath } from '../prove/explorer/accounts.ts';
+export { actionOf, isDeployment, messageIn } from '../prove/explorer/actions.ts';
 export { type Planned, tryCrossing } from '../prove/explorer/crossing-trial.ts';
 export { type BlockGas, gasMarketAfter, readBlockGas } from '../prove/explorer/gas.ts';
 export { codeAt, readProxy } from '../prove/explorer/proxies.ts';
@@ -42,7 +43,14 @@ export {
 } from '../prove/explorer/transactions.ts';
 export { type Holder, type Logged, readActivity, readTokenFacts } from '../prove/money/activity.ts';
 export { type Entry, holderOf } from '../prove/money/entries.ts';
-export { type History, HistoryScan } from '../prove/money/history.ts';
+export {
+  type Depth,
+  FIRST_PAGE,
+  firstPageQuestions,
+  type History,
+  HistoryScan,
+  MAX_ENTRIES,
+} from '../prove/money/history.ts';
 export { type Holding, readHoldings, searchNote } from '../prove/money/holdings.ts';
 export { type Moves, readCrossing, readMoves } from '../prove/money/summary.ts';
 export { listTokens, TokenReader } from '../prove/money/tokens.ts';

@@ -4,7 +4,7 @@ export type { Built } from '../services/files/build-file.ts';
 export { type ExportRow, toCsv, toJson } from '../services/files/export.ts';
 export { readCertificatesFile, readTableFile } from '../services/files/f3-files.ts';
 export { parseGenesisFile } from '../services/files/genesis-file.ts';
-export { coinCell, historyRows, isWhole, unitCell } from '../services/files/history-rows.ts';
+export { accountRows, entryRows, isWhole } from '../services/files/history-rows.ts';
 export {
   type Broadcast,
   type HostConfig,
@@ -31,4 +31,5 @@ export {
   parseCompilerFile,
   parseSourceFile,
 } from '../services/files/source-file.ts';
+export { transactionRows } from '../services/files/transaction-rows.ts';
 export { parseAppVersion, parseSchedule, upgradeJson } from '../services/files/upgrade-schedule.ts';

@@ -5,6 +5,7 @@ import { runClaim } from '../../reading.ts';
 interface AccountFlags extends ReadingFlags {
   readonly height?: string;
   readonly scan?: string;
+  readonly limit?: string;
   readonly token?: readonly string[];
 }
 
@@ -12,4 +13,4 @@ export const tokens = (address: string, flags: AccountFlags): Promise<void> =>
   runClaim(tokensClaim, { address, height: flags.height, scan: flags.scan, token: flags.token?.join() }, flags);
 
 export const history = (address: string, flags: AccountFlags): Promise<void> =>
-  runClaim(historyClaim, { address, height: flags.height, scan: flags.scan }, flags);
+  runClaim(historyClaim, { address, height: flags.height, scan: flags.scan, limit: flags.limit }, flags);

@@ -16,9 +16,9 @@ export function register(program: Command): void {
     (await import('./money.ts')).tokens(address, flags),
   );
 
-  const history = aboutAccount(program.command('history')).description(
-    'list what an account sent and received, held against its proven nonce and balance',
-  );
+  const history = aboutAccount(program.command('history'))
+    .description('list what an account sent and received, held against its proven nonce and balance')
+    .option('--limit <count>', 'end with the block that brings the list to this many entries (default: 2000)');
   withExamples(withPairFlags(history), `history 0xADDRESS ${EXAMPLE.trusted}`).action(async (address, flags) =>
     (await import('./money.ts')).history(address, flags),
   );

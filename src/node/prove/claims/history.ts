@@ -7,7 +7,7 @@ import { ifAvailable, mapValue } from '../../../core/reading.ts';
 import { InputError, type Proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
 import { type Profile, readProfile } from '../explorer/accounts.ts';
-import { type Completeness, HistoryScan } from '../money/history.ts';
+import { type Completeness, type Depth, HistoryScan, MAX_ENTRIES } from '../money/history.ts';
 import { describeCompleteness, type PlainEntry, plainEntry } from '../money/words.ts';
 import { type Claim, type ClaimArgs, type ClaimContext, subnetTipUnlessHeight } from './claim.ts';
 import { claimCoin } from './coin.ts';
@@ -15,13 +15,15 @@ import { claimCoin } from './coin.ts';
 const DEFAULT_BLOCKS = 1000;
 const MAX_BLOCKS = 1_000_000;
 
-/** The account that `args` name, and how many of the newest blocks to read for it. */
-export async function openAccount(context: ClaimContext, args: ClaimArgs): Promise<[Proven<Profile>, number]> {
+/** The account that `args` name, and how much to read for it. */
+export async function openAccount(context: ClaimContext, args: ClaimArgs): Promise<[Proven<Profile>, Depth]> {
   const address = parseAddress(args.address ?? '');
   const height = args.height === undefined ? undefined : parseHeight(args.height);
   const blocks = args.scan === undefined ? DEFAULT_BLOCKS : parseHeight(args.scan, 'The number of blocks');
   if (blocks > MAX_BLOCKS) throw new InputError(`At most ${MAX_BLOCKS} blocks can be read at once.`);
-  return [await readProfile(await context.chain(), address, height), blocks];
+  const limit = args.limit === undefined ? MAX_ENTRIES : parseHeight(args.limit, 'The number of entries');
+  if (limit > MAX_ENTRIES) throw new InputError(`At most ${MAX_ENTRIES} entries can be listed at once.`);
+  return [await readProfile(await context.chain(), address, height), { blocks, limit }];
 }
 
 export type HistoryResult = {
@@ -57,11 +59,11 @@ export const historyClaim: Claim<HistoryResult> = {
   kind: 'history',
   tips: subnetTipUnlessHeight,
   async prove(context, args) {
-    const [{ value: profile }, blocks] = await openAccount(context, args);
+    const [{ value: profile }, depth] = await openAccount(context, args);
     const parent = await ifAvailable(context.parentIfAny());
     const history = await new HistoryScan(await context.chain(), profile, parent).read(
       profile.height,
-      blocks,
+      depth,
       context.signal,
     );
     const abis = new AbiRegistry();
@@ -78,5 +80,6 @@ export const historyClaim: Claim<HistoryResult> = {
     `${entries.length} ${entries.length === 1 ? 'entry' : 'entries'} for ${address} up to block ${height}`,
     ...entries.map((entry) => lineOf(entry, coin)),
     ...describeCompleteness(completeness, height, coin),
+    ...(completeness.listedFrom > 1 ? [`For older entries, give --height ${completeness.listedFrom - 1}.`] : []),
   ],
 };

@@ -4,7 +4,7 @@ import { DISAGREES, formatTokenId, formatTokens } from '../../../core/money/toke
 import { derive } from '../../../core/reading.ts';
 import { type Failure, InputError } from '../../../core/verdict.ts';
 import { holderOf } from '../money/entries.ts';
-import { HistoryScan } from '../money/history.ts';
+import { HistoryScan, worst } from '../money/history.ts';
 import { type Holding, readHoldings, searchNote } from '../money/holdings.ts';
 import { type Claim, subnetTipUnlessHeight } from './claim.ts';
 import { openAccount } from './history.ts';
@@ -41,13 +41,13 @@ export const tokensClaim: Claim<TokensResult> = {
   tips: subnetTipUnlessHeight,
   async prove(context, args) {
     const named = args.token?.split(',').map(parseToken) ?? [];
-    const [profile, blocks] = await openAccount(context, args);
+    const [profile, depth] = await openAccount(context, args);
     const { height, addresses } = profile.value;
     const chain = await context.chain();
     const holder = holderOf(addresses);
     const { entries, readFrom, stopped } = await new HistoryScan(chain, profile.value).scan(
       height,
-      blocks,
+      depth,
       context.signal,
     );
     const { held, failures, askedAll } = holder
@@ -64,8 +64,7 @@ export const tokensClaim: Claim<TokensResult> = {
       })),
       search: { verdict: 'unverified', reason: 'tokens-missing', message: searchNote(readFrom, askedAll) },
     };
-    const troubles = [...failures, ...(stopped ? [stopped] : [])];
-    const trouble = troubles.find(({ verdict }) => verdict === 'refuted') ?? troubles[0];
+    const trouble = worst([...failures, stopped]);
     if (!trouble) return derive(result, [profile, ...held]);
     return { ...trouble, verdict: trouble.verdict === 'refuted' ? 'refuted' : 'unverified', value: result };
   },

@@ -19,7 +19,8 @@ import { BlockTransfers, claimedTransfers } from './transfers.ts';
 
 const MAX_TRANSFERS = 50;
 const MAX_HOLDERS = 25;
-const BLOCKS_AT_ONCE = 8;
+const MAX_HINTS = 100;
+const BLOCKS_AT_ONCE = 20;
 
 export interface TokenFacts {
   readonly height: number;
@@ -81,13 +82,15 @@ export async function readActivity(
 ): Promise<Activity> {
   const floor = Math.max(1, top - blocks + 1);
   const hints = await hintedBlocks(chain, [fromEthAddress(hexBytes(token.address))], floor - 1);
-  const queue = [...Array.from({ length: top - floor + 1 }, (_, i) => top - i), ...hints];
+  const queue = [...Array.from({ length: top - floor + 1 }, (_, i) => top - i), ...hints.slice(0, MAX_HINTS)];
   const transfers: Reading<Logged>[] = [];
   let readFrom = top + 1;
   let stopped: Failure | undefined;
   while (queue.length && !stopped && transfers.length < MAX_TRANSFERS) {
     signal?.throwIfAborted();
     const heights = queue.splice(0, BLOCKS_AT_ONCE);
+    // The walk down to the lowest header brings the others along.
+    await chain.header(Math.max(floor, heights.at(-1) as number)).catch(failureOf);
     const outcomes = await Promise.all(heights.map((height) => loggedIn(chain, token, height).catch(failureOf)));
     for (const [i, outcome] of outcomes.entries()) {
       if (Array.isArray(outcome)) transfers.push(...outcome);

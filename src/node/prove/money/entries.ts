@@ -1,10 +1,10 @@
 /** What one block did to one account's money. */
-import { ethHex, type Hex, upperHex } from '../../../core/bytes.ts';
-import { type Address, addressId, displayAddress, EAM_ACTOR_ID, toEthAddress } from '../../../core/fvm/address.ts';
+import { equalBytes, ethHex, type Hex } from '../../../core/bytes.ts';
+import { type Address, displayAddress, fromEthAddress, toEthAddress } from '../../../core/fvm/address.ts';
 import { METHOD_INVOKE_CONTRACT } from '../../../core/ipc/chain-message.ts';
 import { describeParty } from '../../../core/ipc/envelope.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
-import { wasTurnedAway } from '../../../core/ipc/outcome.ts';
+import { createdContract, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import type { Deed, Moved } from '../../../core/money/sentence.ts';
 import { netChange, type TokenTransfer } from '../../../core/money/transfers.ts';
 import { derive, ifAvailable, mapValue, type Reading, unproven } from '../../../core/reading.ts';
@@ -19,7 +19,7 @@ import { readSubnet } from '../finality/subnet.ts';
 import { readCovered, readTopDown } from '../finality/top-down.ts';
 import { proposerOf } from '../replay/replay.ts';
 import { Namer, readCrossing } from './summary.ts';
-import { BlockTransfers, claimedTransfers, readPayments } from './transfers.ts';
+import { BlockTransfers, claimedTransfers, readPayments, runsNoCode } from './transfers.ts';
 
 export interface Entry extends Omit<Moved, 'from'> {
   readonly height: number;
@@ -34,17 +34,21 @@ export interface Entry extends Omit<Moved, 'from'> {
   /** The transaction that it is, or is a part of. */
   readonly index?: number;
   readonly hash?: string;
-  /** CometBFT's hash, where the entry is the transaction itself. */
-  readonly ownHash?: string;
   readonly call?: Pick<Deed, 'to' | 'method' | 'input'>;
   /** These two are set where the account sent the transaction. */
   readonly nonce?: bigint;
   readonly fee?: bigint;
   /** A transaction's exit code. One that failed has an amount of zero. */
   readonly code?: number;
-  readonly gasUsed?: bigint;
   /** The other chain: its id, or `parent`. */
   readonly subnet?: string;
+}
+
+/** What a block's transactions and logs show of an account. */
+export interface Visible {
+  readonly entries: readonly Reading<Entry>[];
+  /** The positions of the transactions that are from it, to it, or that created it. */
+  readonly named: readonly number[];
 }
 
 const blockOf = ({ height, header, index }: Executed): Pick<Entry, 'height' | 'time' | 'index'> => ({
@@ -70,6 +74,7 @@ export const totalChange = (entries: readonly Reading<Entry>[]): bigint =>
 export class EntryReader {
   readonly #chain: Chain;
   readonly #parent: Parent | undefined;
+  readonly #forms: readonly Address[];
   readonly #names: ReadonlySet<string>;
   readonly #holder: Hex | undefined;
   readonly #isContract: boolean;
@@ -78,6 +83,7 @@ export class EntryReader {
   constructor(chain: Chain, { addresses, evm }: Profile, parent?: Parent) {
     this.#chain = chain;
     this.#parent = parent;
+    this.#forms = addresses;
     this.#names = new Set(addresses.map(displayAddress));
     this.#holder = holderOf(addresses);
     this.#isContract = evm !== undefined;
@@ -91,6 +97,13 @@ export class EntryReader {
     return { from, to, amount: `${amount}`, direction, change: netChange([{ from, to, amount }], this.#isOwn) };
   }
 
+  #isNamed({ decoded, result }: Executed): boolean {
+    if (decoded.kind !== 'signed') return false;
+    const created = createdContract(decoded.message, result);
+    const parties = [decoded.message.from, decoded.message.to, ...(created ? [fromEthAddress(created.address)] : [])];
+    return parties.some((party) => this.#forms.some((form) => equalBytes(form, party)));
+  }
+
   async #direct(transaction: Executed): Promise<Reading<Entry> | undefined> {
     const { decoded, result, height } = transaction;
     // One that was turned away changed nothing, and may not even be its sender's.
@@ -98,8 +111,6 @@ export class EntryReader {
     const { message } = decoded;
     const [from, called] = [displayAddress(message.from), displayAddress(message.to)];
     const isSender = this.#isOwn(from);
-    const mayCreateIt = this.#isContract && addressId(message.to) === EAM_ACTOR_ID;
-    if (!isSender && !this.#isOwn(called) && !mayCreateIt) return undefined;
     const receipt = await readReceipt(this.#chain, transaction);
     const { code, created } = receipt.value;
     const to = created ? ethHex(created.address) : called;
@@ -115,14 +126,16 @@ export class EntryReader {
       ...(crossing && !crossing.inToken && { kind: 'cross-subnet', to: crossing.to, subnet: crossing.subnet }),
       change: payment.change - (fee?.value.total ?? 0n),
       hash: displayHash(transaction),
-      ownHash: upperHex(transaction.hash),
       call: { to: called, method: `${message.method}`, input: input && ethHex(input.subarray(0, INPUT_BYTES)) },
       nonce: isSender ? message.nonce : undefined,
       fee: fee?.value.total,
       code,
-      gasUsed: result.gasUsed,
     };
     return derive(entry, [fee ?? receipt]);
+  }
+
+  async #runsNoCode({ decoded }: Executed, top: number): Promise<boolean> {
+    return decoded.kind === 'signed' && !!(await ifAvailable(runsNoCode(this.#chain, decoded.message, top)))?.value;
   }
 
   /** A source can leave logs out. So a call that the account made, or that names it, is replayed whatever the source says. */
@@ -130,13 +143,12 @@ export class EntryReader {
     const holder = this.#holder;
     if (!holder) return [];
     const isOwn = ({ from, to }: TokenTransfer): boolean => from === holder || to === holder;
-    const concerns = ({ decoded, result }: Executed): boolean =>
-      decoded.kind === 'signed' &&
-      !result.code &&
-      decoded.message.params.length > 0 &&
-      ([decoded.message.from, decoded.message.to].some((party) => this.#isOwn(displayAddress(party))) ||
-        ethHex(decoded.message.params).includes(holder.slice(2)));
-    if (!block.some(concerns) && !(await claimedTransfers(this.#chain, height)).value.flat().some(isOwn)) return [];
+    const concerns = (one: Executed): boolean =>
+      one.decoded.kind === 'signed' &&
+      !one.result.code &&
+      (this.#isNamed(one) || ethHex(one.decoded.message.params).includes(holder.slice(2)));
+    const plain = await Promise.all(block.filter(concerns).map((one) => this.#runsNoCode(one, top)));
+    if (plain.every(Boolean) && !(await claimedTransfers(this.#chain, height)).value.flat().some(isOwn)) return [];
     const transfers = await BlockTransfers.read(this.#chain, height, concerns);
     const entries: Reading<Entry>[] = [];
     for (const transaction of block) {
@@ -152,11 +164,16 @@ export class EntryReader {
   }
 
   /** The transactions from and to the account, and its token transfers. Tokens have their names of after block `top`. */
-  async visible(height: number, top: number): Promise<Reading<Entry>[]> {
+  async visible(height: number, top: number): Promise<Visible> {
     const { value: block } = await readExecuted(this.#chain, height);
-    if (!block.length) return [];
-    const direct = await Promise.all(block.map((transaction) => this.#direct(transaction)));
-    return [...direct.filter((entry) => entry !== undefined), ...(await this.#tokens(block, height, top))];
+    if (!block.length) return { entries: [], named: [] };
+    const named = block.filter((transaction) => this.#isNamed(transaction));
+    const [direct, tokens] = await Promise.all([
+      Promise.all(named.map((transaction) => this.#direct(transaction))),
+      this.#tokens(block, height, top),
+    ]);
+    const entries = [...direct.filter((entry) => entry !== undefined), ...tokens];
+    return { entries, named: named.map(({ index }) => index) };
   }
 
   async #tips(block: readonly Executed[]): Promise<Reading<Entry>[]> {
@@ -222,13 +239,14 @@ export class EntryReader {
   }
 
   /** What no transaction shows: tips, payments by contracts, and deposits. `change` is what they must add up to. */
-  async hidden(height: number, change: Proven<bigint>): Promise<Reading<Entry>[]> {
+  async hidden(height: number, top: number, change: Proven<bigint>): Promise<Reading<Entry>[]> {
     const { value: block, why } = await readExecuted(this.#chain, height);
     if (!block.length) return [];
     const entries = await this.#tips(block);
     if (entries.length && totalChange(entries) === change.value) return entries;
     let sole = true;
     for (const transaction of block.filter(({ decoded, result }) => decoded.kind !== 'top-down' && !result.code)) {
+      if (await this.#runsNoCode(transaction, top)) continue;
       const payments = await readPayments(this.#chain, proven(transaction, why));
       sole &&= payments !== undefined;
       for (const { from, to, amount } of payments?.value ?? []) {

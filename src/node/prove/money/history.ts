@@ -2,19 +2,23 @@
  * An account's history. The newest blocks are read one by one, and a source's index points at older ones.
  * Then the entries are held against the proven nonce and balance, and the states are bisected for what is missing.
  */
-import { type Address, formatAddress } from '../../../core/fvm/address.ts';
+import { type Address, formatAddress, idAddress } from '../../../core/fvm/address.ts';
 import { type Answer, derive, ifAvailable, type Reading, unproven } from '../../../core/reading.ts';
 import { type Failure, failureOf, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
+import type { TransactionPlace } from '../../client/sources/source.ts';
+import type { Question } from '../claims/claim.ts';
 import type { Profile } from '../explorer/accounts.ts';
 import { type Account, readAccount } from '../reads/state.ts';
-import { type Entry, EntryReader, totalChange } from './entries.ts';
+import { type Entry, EntryReader, totalChange, type Visible } from './entries.ts';
 
 /** Plain JSON. The fields are described in docs/tokens.md. */
 export type Completeness = {
   readonly readFrom: number;
   readonly since: number;
+  readonly listedFrom: number;
+  readonly hinted: number;
   readonly sent: number;
   readonly sentListed: number;
   readonly openingBalance: string;
@@ -28,27 +32,49 @@ export interface History {
   /** Newest first. */
   readonly entries: readonly Reading<Entry>[];
   readonly completeness: Completeness;
-  /** The list reached its limit. */
-  readonly full: boolean;
+  readonly addresses: readonly Address[];
+  /** Where the transactions are that name one of the `addresses`, even those that a block turned away. Newest first. */
+  readonly transactions: readonly TransactionPlace[];
 }
 
+/** How much one reading takes in. */
+export interface Depth {
+  /** How many of the newest blocks are read in full. */
+  readonly blocks: number;
+  /** The list ends with the block that brings it to this many entries. */
+  readonly limit: number;
+  /** Leaves out the blocks that lie far below the trust root, since every header on the way must be read. */
+  readonly near?: boolean;
+}
+
+export const FIRST_PAGE: Depth = { blocks: 100, limit: 25, near: true };
+
+/** The claims that read all that an account's first page does: its history, and its balances in the state's tokens. */
+export const firstPageQuestions = (address: string, height?: string): Question[] => [
+  { kind: 'history', args: { address, height, scan: `${FIRST_PAGE.blocks}`, limit: `${FIRST_PAGE.limit}` } },
+  { kind: 'tokens', args: { address, height, scan: '1', limit: '1' } },
+];
+
 export const MAX_ENTRIES = 2000;
-const MAX_HINTED_BLOCKS = 100;
+/** An index may name blocks that hold nothing for the account. */
+const MAX_IDLE_HINTS = 100;
 /** The most blocks that one reading finds by bisection, or replays for a contract. */
 const MAX_SEARCHED_BLOCKS = 100;
 /** Headers below the trust root cost a walk, which is made only if it is this short. */
 const MAX_WALK = 2000;
-const BLOCKS_AT_ONCE = 8;
+/** As many as a node gives headers in one answer. */
+const BLOCKS_AT_ONCE = 20;
 
 /** The blocks that a source's index names for an account, newest first. It can leave some out, and proves nothing. */
 export async function hintedBlocks(chain: Chain, addresses: readonly Address[], top: number): Promise<number[]> {
-  const heights = new Set<number>();
-  for (const address of addresses) {
-    const params = { address: formatAddress(address) };
-    const places = await chain.ask((get) => get('findByAddress', params)).catch((error) => void failureOf(error));
-    for (const { height } of places ?? []) if (height >= 1 && height <= top) heights.add(height);
-  }
-  return [...heights].sort((a, b) => b - a).slice(0, MAX_HINTED_BLOCKS);
+  const placesOf = (address: Address) =>
+    chain
+      .ask((get) => get('findByAddress', { address: formatAddress(address) }))
+      .catch((error) => void failureOf(error));
+  const heights = (await Promise.all(addresses.map(placesOf)))
+    .flatMap((places) => places ?? [])
+    .map((one) => one.height);
+  return [...new Set(heights)].filter((height) => height >= 1 && height <= top).sort((a, b) => b - a);
 }
 
 interface Scanned {
@@ -59,14 +85,13 @@ interface Scanned {
   readonly stopped?: Failure;
 }
 
-interface Found {
-  readonly entries: readonly Reading<Entry>[];
+interface Found extends Visible {
   /** Set once the block was held against the balance: what its entries leave open. */
   readonly unexplained?: bigint;
 }
 
 /** One reading's bounds and troubles. */
-interface Pass {
+interface Pass extends Depth {
   readonly top: number;
   readonly signal?: AbortSignal;
   readonly accountAfter: (height: number) => Promise<Proven<Account>>;
@@ -85,7 +110,9 @@ export class HistoryScan {
   readonly #found = new Map<number, Found>();
   /** Every block from the first to the second was read. */
   #range: readonly [number, number] | undefined;
-  #hinted = false;
+  /** The blocks that an index named, and those of them that were read. */
+  #hints: readonly number[] | undefined;
+  readonly #followed = new Set<number>();
 
   /** With a `parent`, deposits name their senders. */
   constructor(chain: Chain, profile: Profile, parent?: Parent) {
@@ -104,42 +131,71 @@ export class HistoryScan {
     return [...this.#found].filter(([height]) => height > low && height <= high).sort(([a], [b]) => b - a);
   }
 
-  get #isFull(): boolean {
-    return [...this.#found.values()].reduce((sum, { entries }) => sum + (entries.length || 1), 0) >= MAX_ENTRIES;
+  /** The block under the one that fills the list, or 0 while there is room. */
+  #floor({ top, limit }: Pick<Pass, 'top' | 'limit'>): number {
+    let room = limit;
+    for (const [height, { entries }] of this.#within(0, top)) {
+      room -= entries.length || 1;
+      if (room <= 0) return height - 1;
+    }
+    return 0;
+  }
+
+  /** A scan that follows the tip lets go of what no list can reach any more. */
+  #trim(top: number): void {
+    const floor = this.#floor({ top, limit: MAX_ENTRIES });
+    for (const [height] of this.#within(0, floor)) this.#found.delete(height);
+    if (this.#range && this.#range[0] <= floor) this.#range = [floor + 1, this.#range[1]];
   }
 
   async #read(height: number, { top }: Pass): Promise<void> {
     if (this.#found.has(height)) return;
-    const entries = await this.#reader.visible(height, top);
-    if (entries.length && !this.#found.has(height)) this.#found.set(height, { entries });
+    const found = await this.#reader.visible(height, top);
+    if ((found.entries.length || found.named.length) && !this.#found.has(height)) this.#found.set(height, found);
   }
 
-  async #cover(from: number, pass: Pass, onProgress?: () => void): Promise<void> {
-    while (!pass.stopped && !this.#isFull) {
+  #readAll(heights: readonly number[], pass: Pass): Promise<(Failure | undefined)[]> {
+    return Promise.all(heights.map((height) => this.#read(height, pass).then(() => undefined, failureOf)));
+  }
+
+  async #cover(pass: Pass, onProgress?: () => void): Promise<void> {
+    while (!pass.stopped) {
       pass.signal?.throwIfAborted();
+      const from = Math.max(pass.top - pass.blocks, this.#floor(pass)) + 1;
       const [low, high] = this.#range ?? [pass.top + 1, pass.top];
       const [first, step, left] = high < pass.top ? [high + 1, 1, pass.top - high] : [low - 1, -1, low - from];
       if (left <= 0) return;
       const heights = Array.from({ length: Math.min(left, BLOCKS_AT_ONCE) }, (_, i) => first + i * step);
-      const failures = await Promise.all(heights.map((one) => this.#read(one, pass).then(() => undefined, failureOf)));
+      // The walk down to the lowest header brings the others along. Whatever fails here fails again below.
+      await this.#chain.header(Math.min(...heights)).catch(failureOf);
+      const failures = await this.#readAll(heights, pass);
       pass.signal?.throwIfAborted();
       for (const [i, height] of heights.entries()) {
         pass.stopped ??= failures[i];
         const [bottom, end] = this.#range ?? [height, height];
         if (!pass.stopped) this.#range = [Math.min(bottom, height), Math.max(end, height)];
       }
+      this.#trim(pass.top);
       onProgress?.();
     }
   }
 
-  async #followHints(pass: Pass): Promise<void> {
-    const hints = await hintedBlocks(this.#chain, this.#profile.addresses, pass.top);
-    const queue = hints.filter((height) => height < (this.#range?.[0] ?? pass.top + 1));
-    while (queue.length && !this.#isFull) {
+  async #followHints(readFrom: number, pass: Pass, onProgress?: () => void): Promise<void> {
+    this.#hints ??= await hintedBlocks(this.#chain, this.#profile.addresses, pass.top);
+    const lowest = pass.near ? this.#chain.trust.height - MAX_WALK : 0;
+    let queue = this.#hints.filter((height) => height < readFrom && height > lowest && !this.#followed.has(height));
+    for (let idle = 0; idle < MAX_IDLE_HINTS; onProgress?.()) {
       pass.signal?.throwIfAborted();
-      await Promise.all(queue.splice(0, BLOCKS_AT_ONCE).map((height) => this.#read(height, pass).catch(failureOf)));
+      const floor = this.#floor(pass);
+      queue = queue.filter((height) => height > floor);
+      const room = pass.limit - this.entries(queue[0], pass.top).length;
+      const heights = queue.splice(0, Math.max(1, Math.min(room, BLOCKS_AT_ONCE)));
+      if (!heights.length) return;
+      const failures = await this.#readAll(heights, pass);
+      pass.stopped = worst([pass.stopped, ...failures]);
+      for (const [i, height] of heights.entries()) if (!failures[i]) this.#followed.add(height);
+      idle += heights.filter((height) => !this.#found.has(height)).length;
     }
-    this.#hinted = true;
   }
 
   /** Holds one block against the balances on either side of it. */
@@ -148,17 +204,18 @@ export class HistoryScan {
     pass.searches--;
     await this.#read(height, pass);
     const [before, after] = await Promise.all([pass.accountAfter(height - 1), pass.accountAfter(height)]);
-    const visible = this.#found.get(height)?.entries ?? [];
-    const change = balanceOf(after) - balanceOf(before) - totalChange(visible);
-    const hidden = await this.#reader.hidden(height, proven(change, before.why, after.why));
+    const { entries, named } = this.#found.get(height) ?? { entries: [], named: [] };
+    const change = balanceOf(after) - balanceOf(before) - totalChange(entries);
+    const hidden = await this.#reader.hidden(height, pass.top, proven(change, before.why, after.why));
     pass.signal?.throwIfAborted();
-    this.#found.set(height, { entries: [...visible, ...hidden], unexplained: change - totalChange(hidden) });
+    this.#found.set(height, { entries: [...entries, ...hidden], named, unexplained: change - totalChange(hidden) });
   }
 
   /** Finds the blocks above `low`, up to `high`, that moved the nonce or the balance in a way that is not known yet. */
-  async #bisect(low: number, high: number, pass: Pass): Promise<void> {
+  async #bisect(from: number, high: number, pass: Pass): Promise<void> {
     pass.signal?.throwIfAborted();
-    if (high <= low || pass.searches <= 0 || this.#isFull) return;
+    const low = Math.max(from, this.#floor(pass));
+    if (high <= low || pass.searches <= 0) return;
     const [before, after] = await Promise.all([pass.accountAfter(low), pass.accountAfter(high)]);
     const entries = this.entries(low, high);
     const known = this.#within(low, high).reduce(
@@ -176,59 +233,66 @@ export class HistoryScan {
   async #search(since: number, pass: Pass): Promise<void> {
     // What a contract takes in and pays out often cancels, and no balance would lead to it.
     for (const [height] of this.#profile.evm ? this.#within(since, pass.top) : []) {
-      if (pass.searches > MAX_SEARCHED_BLOCKS / 2) await this.#explain(height, pass);
+      if (pass.searches > MAX_SEARCHED_BLOCKS / 2 && height > this.#floor(pass)) await this.#explain(height, pass);
     }
     await this.#bisect(since, pass.top, pass);
   }
 
   /** The oldest state that the entries can be held against. */
   async #opening(readFrom: number, pass: Pass): Promise<Proven<Account>> {
-    const { height: root } = this.#chain.trust;
-    const oldest = root <= MAX_WALK ? 1 : Math.max(1, Math.min(root, readFrom - 1));
+    const reached = Math.min(this.#chain.trust.height, readFrom, this.#within(0, pass.top).at(-1)?.[0] ?? readFrom);
+    const oldest = Math.max(this.#floor(pass), reached <= MAX_WALK ? 1 : reached - 1);
     const opening = await pass.accountAfter(oldest).catch((error) => {
-      pass.stopped ??= failureOf(error);
+      pass.stopped = worst([pass.stopped, failureOf(error)]);
     });
     return opening ?? (await ifAvailable(pass.accountAfter(Math.max(1, readFrom - 1)))) ?? pass.accountAfter(pass.top);
   }
 
-  #begin(top: number, signal?: AbortSignal): Pass {
+  #begin(top: number, depth: Depth, signal?: AbortSignal): Pass {
+    const { actor, addresses } = this.#profile;
+    // An id is never given twice, and spares each state the lookup of an address.
+    const address = actor ? idAddress(actor.id) : (addresses[0] as Address);
     const accounts = new Map<number, Promise<Proven<Account>>>();
     const accountAfter = (height: number): Promise<Proven<Account>> => {
-      const account =
-        accounts.get(height) ?? readAccount(this.#chain, this.#profile.addresses[0] as Address, { height });
+      const account = accounts.get(height) ?? readAccount(this.#chain, address, { height });
       accounts.set(height, account);
       return account;
     };
-    return { top, signal, accountAfter, searches: MAX_SEARCHED_BLOCKS };
+    const limit = Math.min(depth.limit, MAX_ENTRIES);
+    return { ...depth, limit, top, signal, accountAfter, searches: MAX_SEARCHED_BLOCKS };
   }
 
-  /** Reads the newest `blocks` up to block `top`, and those that an index names. No balance is asked. */
-  async scan(top: number, blocks: number, signal?: AbortSignal, onProgress?: () => void): Promise<Scanned> {
-    const pass = this.#begin(top, signal);
-    await this.#cover(Math.max(1, top - blocks + 1), pass, onProgress);
+  /** Reads the newest blocks up to block `top`, and those that an index names. No balance is asked. */
+  async scan(top: number, depth: Depth, signal?: AbortSignal, onProgress?: () => void): Promise<Scanned> {
+    const pass = this.#begin(top, depth, signal);
+    await this.#cover(pass, onProgress);
     const readFrom = this.#range?.[0] ?? top + 1;
-    if (!this.#hinted && readFrom > 1) await this.#followHints(pass).then(onProgress);
+    if (readFrom > this.#floor(pass) + 1) await this.#followHints(readFrom, pass, onProgress);
     return { entries: this.entries(0, top), readFrom, stopped: pass.stopped };
   }
 
   /**
-   * The history up to block `top`, with the newest `blocks` read in full. It is proven if every entry is, the nonce
-   * counts no other transaction, and the entries add up to the balance. Else it says what is wrong.
+   * The history up to block `top`. It is proven if every entry is, the nonce counts no other transaction, and the
+   * entries add up to the balance. Else it says what is wrong.
    */
-  async read(top: number, blocks: number, signal?: AbortSignal, onProgress?: () => void): Promise<Answer<History>> {
-    const pass = this.#begin(top, signal);
+  async read(top: number, depth: Depth, signal?: AbortSignal, onProgress?: () => void): Promise<Answer<History>> {
+    const pass = this.#begin(top, depth, signal);
     const closing = await pass.accountAfter(top);
-    const { readFrom, stopped } = await this.scan(top, blocks, signal, onProgress);
+    const { readFrom, stopped } = await this.scan(top, depth, signal, onProgress);
     pass.stopped = stopped;
-    const opening = await this.#opening(readFrom, pass);
-    const since = opening.value.height;
-    await this.#search(since, pass).catch((error) => {
-      pass.stopped ??= failureOf(error);
+    let opening = await this.#opening(readFrom, pass);
+    await this.#search(opening.value.height, pass).catch((error) => {
+      pass.stopped = worst([pass.stopped, failureOf(error)]);
     });
+    const floor = this.#floor(pass);
+    if (floor > opening.value.height) opening = await pass.accountAfter(floor);
+    const since = opening.value.height;
     const counted = this.entries(since, top);
     const completeness = {
-      readFrom,
+      readFrom: Math.max(readFrom, floor + 1),
       since,
+      listedFrom: floor + 1,
+      hinted: this.#hints?.length ?? 0,
       sent: nonceOf(closing) - nonceOf(opening),
       sentListed: countSent(counted),
       openingBalance: `${balanceOf(opening)}`,
@@ -238,10 +302,18 @@ export class HistoryScan {
         unexplained ? { height, amount: `${unexplained}` } : [],
       ),
     };
-    const history = { height: top, entries: this.entries(0, top), completeness, full: this.#isFull };
+    const transactions = this.#within(floor, top).flatMap(([height, { named }]) =>
+      named.toReversed().map((index) => ({ height, index })),
+    );
+    const { addresses } = this.#profile;
+    const history = { height: top, entries: this.entries(floor, top), completeness, addresses, transactions };
     return judge(history, [opening, closing], pass.stopped);
   }
 }
+
+/** A lie counts before a lack. */
+export const worst = (failures: readonly (Failure | undefined)[]): Failure | undefined =>
+  failures.find((failure) => failure?.verdict === 'refuted') ?? failures.find(Boolean);
 
 const countSent = (entries: readonly Reading<Entry>[]): number =>
   entries.filter(({ value }) => value.nonce !== undefined).length;
@@ -251,7 +323,6 @@ function judge(history: History, states: readonly Proven<Account>[], stopped: Fa
   if (stopped?.verdict === 'refuted') return { ...stopped, value: history };
   const faults = [
     stopped && `Not all could be read. ${stopped.message}`,
-    history.full && `The list ends at ${MAX_ENTRIES} entries: choose an earlier block for more.`,
     sent !== sentListed && `The nonce counts ${sent} sent transactions, and ${sentListed} were found.`,
     (remainder !== '0' || unexplained.length > 0) && 'The entries do not explain every change of the balance.',
   ].filter(Boolean);

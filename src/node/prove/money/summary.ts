@@ -14,7 +14,7 @@ import { readReceipt } from '../explorer/receipts.ts';
 import type { Transaction } from '../explorer/transactions.ts';
 import { stateAfter } from '../reads/state.ts';
 import { TokenReader } from './tokens.ts';
-import { BlockTransfers, type CheckedTransfer, readPayments } from './transfers.ts';
+import { BlockTransfers, type CheckedTransfer, readPayments, runsNoCode } from './transfers.ts';
 
 /** The most token transfers of one transaction that are checked and listed. */
 const MAX_TRANSFERS = 100;
@@ -83,10 +83,8 @@ export async function readMoves(chain: Chain, found: Proven<Transaction>): Promi
   const { height, index, decoded } = found.value;
   const receipt = await readReceipt(chain, found.value);
   if (receipt.value.code) return { moves: [], whole: receipt };
-  if (decoded.kind === 'signed' && !decoded.message.params.length && !receipt.value.created) {
-    const state = await stateAfter(chain, height);
-    if (!(await state.value.contract(decoded.message.to))) return { moves: [], whole: together(receipt, state) };
-  }
+  const plain = decoded.kind === 'signed' ? await runsNoCode(chain, decoded.message, height) : undefined;
+  if (plain?.value) return { moves: [], whole: together(receipt, plain) };
   const block = await BlockTransfers.read(chain, height, (one) => one.index === index);
   const payments = await readPayments(chain, found);
   const namer = new Namer(chain);

@@ -1,6 +1,8 @@
 /** The token transfers of a block, and the payments within a transaction. */
 import { ethHex, type Hex } from '../../../core/bytes.ts';
 import { delegatedEthAddress } from '../../../core/fvm/address.ts';
+import { readActorType } from '../../../core/fvm/state.ts';
+import { METHOD_SEND, type Message } from '../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { logsOf } from '../../../core/ipc/logs.ts';
 import {
@@ -19,11 +21,25 @@ import { failureOf, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { type Executed, readExecuted, type Transaction } from '../explorer/transactions.ts';
 import { readEvents } from '../reads/block.ts';
+import { stateAfter } from '../reads/state.ts';
 import { hexLog, replayBlock, traceTransaction } from '../replay/replay.ts';
 import { TokenReader } from './tokens.ts';
 
 /** Nobody asked for these replays, so they give up long before one that was asked for. */
 const OPTIONS = { limits: { steps: 1_000_000 } };
+
+const CODELESS = ['account', 'ethaccount', 'placeholder'];
+
+/**
+ * Proven if a message can have logged and paid nothing beside its value: it is a plain send, or its recipient still has no
+ * code after block `later`. That spares a replay.
+ */
+export async function runsNoCode(chain: Chain, { to, method }: Message, later: number): Promise<Proven<boolean>> {
+  const { value: state, why } = await stateAfter(chain, later);
+  if (method === METHOD_SEND) return proven(true, why);
+  const actor = await state.actor(to);
+  return proven(!!actor && CODELESS.includes((await readActorType(await state.tree(), actor)) ?? ''), why);
+}
 
 /** What a source's events say that each transaction of a block transferred. */
 export async function claimedTransfers(chain: Chain, height: number): Promise<Reading<TokenTransfer[][]>> {

@@ -56,9 +56,15 @@ export function plainEntry({ value: entry, verdict }: Reading<Entry>, abis: AbiR
 const count = (number: number): string => number.toLocaleString('en-US');
 const MAX_BLOCKS_NAMED = 5;
 
+const describeHints = (hinted: number): string =>
+  hinted
+    ? "There it follows a source's index, which knows tokens only if it is a bridge's."
+    : 'No index names any block for this account, so there it follows the nonce and the balance alone.';
+
 /** What is known of sent transactions, of the balance, and of tokens: one sentence each. */
 export function describeCompleteness(known: Completeness, top: number, coin?: Coin): [string, string, string] {
-  const { readFrom, since, sent, sentListed, openingBalance, balance, remainder, unexplained } = known;
+  const { readFrom, since, listedFrom, hinted, sent, sentListed, openingBalance, balance, remainder, unexplained } =
+    known;
   const after = `after block ${count(since)}`;
   const blocks = unexplained.map(({ height }) => count(height));
   const named = `${blocks.slice(0, MAX_BLOCKS_NAMED).join(', ')}${blocks.length > MAX_BLOCKS_NAMED ? ' and others' : ''}`;
@@ -70,6 +76,14 @@ export function describeCompleteness(known: Completeness, top: number, coin?: Co
     remainder === '0' && !blocks.length
       ? `The entries add up to the proven balance, ${span}.`
       : `The entries leave a remainder of ${formatAmount(remainder, coin)} in the proven balance, ${span}.${blocks.length ? ` It changed without an entry in block ${named}.` : ''}`,
-    `${readFrom > top ? 'No block was' : `Blocks ${count(readFrom)} to ${count(top)} were`} read in full.${readFrom > 1 ? ' Older token transfers and incoming calls without value may be missing.' : ''} A source can hide a token's log, and payments that cancel out can go unseen.`,
+    [
+      listedFrom > 1 && `The list ends at block ${count(listedFrom)}, and there may be older entries.`,
+      readFrom > top ? 'No block was read in full.' : `Blocks ${count(readFrom)} to ${count(top)} were read in full.`,
+      readFrom > listedFrom && 'Below them, token transfers and incoming calls without value may be missing.',
+      readFrom > listedFrom && describeHints(hinted),
+      "A source can hide a token's log, and payments that cancel out can go unseen.",
+    ]
+      .filter(Boolean)
+      .join(' '),
   ];
 }

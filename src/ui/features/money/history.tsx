@@ -1,11 +1,13 @@
 import type { ReactElement } from 'react';
 import type { AbiRegistry } from '../../../core/abi/registry.ts';
+import { type Address, displayAddress } from '../../../core/fvm/address.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
 import { methodOf } from '../../../core/money/sentence.ts';
-import type { Reading } from '../../../core/reading.ts';
-import type { Entry } from '../../../node/facade/explorer.ts';
+import type { Answer, Reading } from '../../../core/reading.ts';
+import { shortenPeers } from '../../../node/facade/basics.ts';
+import type { Entry, History as Listed } from '../../../node/facade/explorer.ts';
 import { describeCompleteness } from '../../../node/facade/explorer.ts';
-import { historyRows, isWhole } from '../../../node/facade/files.ts';
+import { accountRows, entryRows, isWhole } from '../../../node/facade/files.ts';
 import {
   Age,
   Amount,
@@ -117,8 +119,30 @@ function columnsOf(abis: AbiRegistry): Column<Reading<Entry>>[] {
   ];
 }
 
-export function History({ address, of }: { address: string; of: AccountHistory }): ReactElement {
-  const { answer, failure, entries, readOlder } = of;
+function Files({ of }: { of: Answer<Listed> }): ReactElement {
+  const { chain } = useSession();
+  const [abis, coin] = [useAbis(), useCoin()];
+  const address = displayAddress(of.value.addresses[0] as Address);
+  return (
+    <div className="row standing">
+      <span className="row">
+        <span className="muted small">All entries</span>
+        <ExportButtons
+          name={`entries-${address}${isWhole(of) ? '' : '-partial'}`}
+          rows={() => entryRows(of, coin, abis)}
+        />
+      </span>
+      {of.value.transactions.length > 0 && (
+        <span className="row">
+          <span className="muted small">Transactions only</span>
+          <ExportButtons name={`history-${address}`} rows={() => accountRows(chain, of, coin, abis)} />
+        </span>
+      )}
+    </div>
+  );
+}
+
+export function History({ of: { answer, failure, entries, readOlder } }: { of: AccountHistory }): ReactElement {
   const abis = useAbis();
   const coin = useCoin();
   const history = answer?.value;
@@ -129,24 +153,21 @@ export function History({ address, of }: { address: string; of: AccountHistory }
         <>
           <div className="row">
             <VerdictBadge of={answer} subject="History" />
-            <span className="row head-actions">
-              {history.completeness.readFrom > 1 && !history.full && (
+            {readOlder && (
+              <span className="row head-actions">
                 <Button onClick={readOlder}>Read older blocks</Button>
-              )}
-              {entries.length > 0 && (
-                <ExportButtons
-                  name={`history-${address}${isWhole(answer) ? '' : '-partial'}`}
-                  rows={() => historyRows(answer, coin, abis)}
-                />
-              )}
-            </span>
+              </span>
+            )}
           </div>
           <ul className="plain-list small" aria-label="What is known of completeness">
-            {answer.verdict !== 'verified' && <li>{answer.message}</li>}
+            {answer.verdict !== 'verified' && <li>{shortenPeers(answer.message)}</li>}
             <li>{sent}</li>
             <li>{sum}</li>
             <li className="muted" data-testid="history-range">
               {range}
+              {!readOlder &&
+                history.completeness.listedFrom > 1 &&
+                ' For older entries, choose an earlier block below.'}
             </li>
           </ul>
         </>
@@ -155,6 +176,7 @@ export function History({ address, of }: { address: string; of: AccountHistory }
       {(answer || entries.length > 0) && (
         <VirtualTable label="History" columns={columnsOf(abis)} rows={entries} empty="Nothing was found" />
       )}
+      {answer && entries.length > 0 && <Files of={answer} />}
     </div>
   );
 }

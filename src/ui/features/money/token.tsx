@@ -70,7 +70,7 @@ const TRANSFER_COLUMNS: readonly Column<Reading<Logged>>[] = [
 
 function Activity({ token, height }: { token: Token; height: number }): ReactElement {
   const { chain } = useSession();
-  const [blocks, readOlder] = useDepth();
+  const [{ blocks }, readOlder] = useDepth();
   const { value, failure } = useAsync(
     (signal) => readActivity(chain, token, height, blocks, signal),
     [chain, token, blocks],

@@ -3,18 +3,36 @@ import { ethHex } from '../../../core/bytes.ts';
 import type { Answer, Reading } from '../../../core/reading.ts';
 import type { Failure } from '../../../core/verdict.ts';
 import type { Entry, Profile } from '../../../node/facade/explorer.ts';
-import { type History, HistoryScan, newestState } from '../../../node/facade/explorer.ts';
+import {
+  type Depth,
+  FIRST_PAGE,
+  firstPageQuestions,
+  type History,
+  HistoryScan,
+  MAX_ENTRIES,
+  newestState,
+} from '../../../node/facade/explorer.ts';
 import { useRemembered } from '../../browser/place.ts';
 import { useAsync, useSession } from '../../kit/index.ts';
 import { parentOf } from '../finality/watched.ts';
 
-const FIRST_BLOCKS = 100;
-const MORE_BLOCKS = 1000;
+const MORE = { blocks: 1000, limit: 250 };
 
-/** How many of the newest blocks a view reads, and a way to read more. */
-export function useDepth(): [blocks: number, readOlder: () => void] {
-  const [blocks, setBlocks] = useRemembered<number>('blocks', FIRST_BLOCKS);
-  return [blocks, () => setBlocks(blocks + MORE_BLOCKS)];
+/** How much a view reads, and a way to read more. */
+export function useDepth(): [depth: Depth, readOlder: () => void] {
+  const [older, setOlder] = useRemembered<number>('older', 0);
+  const limit = Math.min(FIRST_PAGE.limit + older * MORE.limit, MAX_ENTRIES);
+  const depth = useMemo(
+    () => ({ blocks: FIRST_PAGE.blocks + older * MORE.blocks, limit, near: !older }),
+    [older, limit],
+  );
+  return [depth, () => setOlder(older + 1)];
+}
+
+/** Asks a bridge for all that an account's first page will read. Call it before anything is read. */
+export function useForeseenAccount(address: string, height: string | undefined): void {
+  const { fleet } = useSession();
+  useMemo(() => firstPageQuestions(address, height).map((one) => fleet.foresee(one)), [fleet, address, height]);
 }
 
 export interface AccountHistory {
@@ -23,7 +41,8 @@ export interface AccountHistory {
   readonly failure?: Failure;
   /** What was found so far. */
   readonly entries: readonly Reading<Entry>[];
-  readonly readOlder: () => void;
+  /** Absent where the list can grow no more. */
+  readonly readOlder?: () => void;
 }
 
 /** Unless it is `pinned` to the profile's height, it follows the tip. */
@@ -32,15 +51,22 @@ export function useHistory(profile: Profile, pinned: boolean): AccountHistory {
   const parent = parentOf(session);
   const key = `${profile.addresses.map(ethHex)} ${!!profile.evm} ${!!parent} ${pinned && profile.height}`;
   const scan = useMemo(() => new HistoryScan(session.chain, profile, parent), [session, key]);
-  const [blocks, readOlder] = useDepth();
+  const [depth, readOlder] = useDepth();
   const [, redraw] = useReducer((count: number) => count + 1, 0);
   const { value: answer, failure } = useAsync(
     async (signal) => {
       const top = pinned ? profile.height : (await newestState(session.chain)).value.height;
-      return scan.read(top, blocks, signal, redraw);
+      return scan.read(top, depth, signal, redraw);
     },
-    [scan, blocks],
+    [scan, depth],
     { live: !pinned },
   );
-  return { answer, failure, entries: answer?.value.entries ?? scan.entries(), readOlder };
+  const { readFrom = 1, listedFrom = 1 } = answer?.value.completeness ?? {};
+  const grows = listedFrom > 1 ? depth.limit < MAX_ENTRIES : readFrom > 1;
+  return {
+    answer,
+    failure,
+    entries: answer?.value.entries ?? scan.entries(),
+    readOlder: grows ? readOlder : undefined,
+  };
 }

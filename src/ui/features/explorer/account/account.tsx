@@ -37,7 +37,7 @@ import {
 import { History } from '../../money/history.tsx';
 import { Holdings } from '../../money/holdings.tsx';
 import { TokenFact } from '../../money/token-fact.tsx';
-import { useHistory } from '../../money/use-history.ts';
+import { useForeseenAccount, useHistory } from '../../money/use-history.ts';
 import { useLabel } from '../parts/address.tsx';
 import { inCard } from '../parts/checked.tsx';
 import { ParamForm } from '../parts/param-form.tsx';
@@ -115,13 +115,17 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
     {
       id: 'history',
       label: 'History',
-      content: <History address={displayAddress(primary)} of={history} />,
+      content: <History of={history} />,
     },
     ...(evm ? contractTabs : []),
     { id: 'label', label: evm ? 'Label, ABI' : 'Label', content: <NoteForm address={primary} isContract={!!evm} /> },
   ];
   return (
     <>
+      <Facts>
+        {label && <Fact label="Label">{label}</Fact>}
+        {evm && holder && <TokenFact address={holder} height={height} />}
+      </Facts>
       <Stats>
         <Stat label="Balance">
           <span className="wrap">
@@ -146,13 +150,16 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           history={history.answer?.value}
         />
       )}
-      <Card>
+      <Tabs
+        label="Details of the account"
+        param="tab"
+        tabs={tabs.map((tab) => (['read', 'write'].includes(tab.id) ? tab : inCard(tab)))}
+      />
+      <Card title="Addresses">
         <Facts>
-          {label && <Fact label="Label">{label}</Fact>}
           {forms.map((address) => (
             <Spellings key={ethHex(address)} address={address} />
           ))}
-          {evm && holder && <TokenFact address={holder} height={height} />}
           {actor && (
             <Fact label="Actor state">
               <Hash value={actor.head.toString()} to={`/state?height=${height}&actor=f0${actor.id}`} />
@@ -160,11 +167,6 @@ function Found({ profile, pinned }: { profile: Proven<Profile>; pinned: boolean 
           )}
         </Facts>
       </Card>
-      <Tabs
-        label="Details of the account"
-        param="tab"
-        tabs={tabs.map((tab) => (['read', 'write'].includes(tab.id) ? tab : inCard(tab)))}
-      />
     </>
   );
 }
@@ -173,6 +175,7 @@ export default function AccountView(): ReactElement {
   const { chain } = useSession();
   const { address: text = '' } = useParams();
   const [at] = useQueryParam('height');
+  useForeseenAccount(text, at);
   const profile = useChecked(
     async () => readProfile(chain, parseAddress(text), at === undefined ? undefined : parseHeight(at)),
     [chain, text, at],
@@ -188,8 +191,8 @@ export default function AccountView(): ReactElement {
       lead={<Hash value={address} full />}
     >
       <Warnings of={checksumWarnings(text)} />
-      <ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />
       <WhenVerified of={profile}>{(_, proven) => <Found profile={proven} pinned={at !== undefined} />}</WhenVerified>
+      <ParamForm fields={[{ name: 'height', label: 'After block', placeholder: 'Newest' }]} action="Show" />
     </Page>
   );
 }

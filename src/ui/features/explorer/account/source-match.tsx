@@ -10,7 +10,7 @@ import { addAbis } from '../parts/abis.ts';
 export type Ran = Compiler & { readonly version: string; readonly isHosts: boolean };
 
 const METADATA: Readonly<Record<BuildMatch['metadata'], string>> = {
-  same: "The metadata's hash is the same too, so this is the very text that was compiled.",
+  same: "The metadata's hash is the same too, so the code names this very text.",
   other: "The metadata's hash differs, so comments, names and paths may not be the author's.",
   none: "No hash of the source can be compared, so comments, names and paths may not be the author's.",
 };

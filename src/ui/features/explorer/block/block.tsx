@@ -7,6 +7,7 @@ import type { Proven } from '../../../../core/verdict.ts';
 import type { VerifiedHeader, VerifiedLightBlock } from '../../../../node/facade/basics.ts';
 import { parseHeight } from '../../../../node/facade/basics.ts';
 import { readBlockGas, readTransactions, stateAfter } from '../../../../node/facade/explorer.ts';
+import { transactionRows } from '../../../../node/facade/files.ts';
 import {
   Age,
   Amount,
@@ -31,7 +32,7 @@ import { AddressLink } from '../parts/address.tsx';
 import { CheckedFact } from '../parts/checked.tsx';
 import { ExportButtons } from '../parts/export-buttons.tsx';
 import { percent } from '../parts/percent.ts';
-import { TransactionTable, transactionRows } from '../parts/transaction-table.tsx';
+import { TransactionTable } from '../parts/transaction-table.tsx';
 
 /** A source can leave votes out, so fewer than all is only a lower bound. */
 function describeSigners({ commit, validators, signedPower, totalPower }: VerifiedLightBlock): string {

@@ -7,12 +7,11 @@ import { METHOD_INVOKE_CONTRACT, type Message } from '../../../../core/ipc/chain
 import { calldataOf } from '../../../../core/ipc/eth-transaction.ts';
 import { tryDecodeCbor } from '../../../../core/ipc/serde.ts';
 import type { Receipt, Transaction } from '../../../../node/facade/explorer.ts';
-import { readTokenStandard } from '../../../../node/facade/explorer.ts';
+import { isDeployment, readTokenStandard } from '../../../../node/facade/explorer.ts';
 import { useAsync, useSession } from '../../../kit/index.ts';
 import { useAbis } from '../parts/abis.ts';
 import { CborTree } from '../parts/cbor-tree.tsx';
 import { Decoding, RawBytes, Values } from '../parts/decoded.tsx';
-import { isDeployment } from '../parts/transaction-table.tsx';
 
 export function revertOf({ decoded }: Transaction, receipt: Receipt, abis: AbiRegistry): DecodedRevert | undefined {
   if (decoded.kind !== 'signed' || !receipt.code || !receipt.output) return undefined;
