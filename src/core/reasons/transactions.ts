@@ -34,7 +34,7 @@ export const TRANSACTION_REASONS = {
   'replay-precompile-limit': "A precompile's input is larger than the replay takes.",
   'replay-step-limit': 'The replay takes more steps than the limit.',
   'replay-time-limit': 'The replay takes longer than the limit.',
-  'results-count-mismatch': 'The block has another number of results than of transactions.',
+  'result-missing': 'The block has another number of results than of transactions.',
   'search-hint-false': "A source's index points at a place that does not hold what was searched for.",
   'sender-method-invalid': 'The message calls a method that an Ethereum transaction cannot name.',
   'sender-signature-invalid': 'The signature is not that of the sender on this chain.',

@@ -70,7 +70,7 @@ export async function readExecuted(chain: Chain, height: number): Promise<Proven
   const { value: results, why } = await readResults(chain, height);
   if (results.length !== block.value.length) {
     const message = `The chain committed to another number of results than block ${height} has transactions.`;
-    throw unverified('results-count-mismatch', message, { height });
+    throw unverified('result-missing', message, { height });
   }
   const executed = block.value.map((transaction, index) => ({ ...transaction, result: results[index] as Result }));
   return proven(executed, block.why, why);

@@ -167,7 +167,7 @@ describe('a transaction', () => {
     });
     expect(await failureFrom(readExecuted(node, 3))).toMatchObject({
       verdict: 'unverified',
-      reason: 'results-count-mismatch',
+      reason: 'result-missing',
     });
   });
 
