@@ -1,9 +1,22 @@
-import { fileURLToPath } from 'node:url';
 import { defineConfig } from '@playwright/test';
-import { ensureBrowser } from './scripts/ensure-browser.mjs';
+import { ensureBrowser, findHeadlessShell } from './scripts/ensure-browser.mjs';
+import './test/support/compile-cache.ts';
 
-// This halves the start of each command that a test runs.
-process.env.NODE_COMPILE_CACHE ??= fileURLToPath(new URL('.cache/node', import.meta.url));
+const args = [
+  '--allow-loopback-in-peer-connection',
+  // Drawing through a software GPU is slow. WebGPU still gets its software adapter.
+  '--disable-gpu',
+  '--enable-unsafe-webgpu',
+  '--enable-blink-features=ForceEagerMeasureMemory',
+];
+
+/** The whole browser, which alone measures memory exactly and installs a page. */
+const WHOLE_CHROMIUM = { executablePath: ensureBrowser(), args };
+
+/** The same engine without windows and toolbars, whose drawing costs each test two seconds of processor time. */
+const LEAN_CHROMIUM = { executablePath: findHeadlessShell() ?? WHOLE_CHROMIUM.executablePath, args };
+
+const NEED_WHOLE_BROWSER = /(memory|offline)\.spec\.ts/;
 
 export default defineConfig({
   testDir: 'e2e',
@@ -21,15 +34,11 @@ export default defineConfig({
     serviceWorkers: 'block',
     // Without both this permission and the loopback flag, Chromium gathers no WebRTC candidates on loopback.
     permissions: ['microphone'],
-    launchOptions: {
-      executablePath: ensureBrowser(),
-      args: [
-        '--allow-loopback-in-peer-connection',
-        // Drawing through a software GPU is slow. WebGPU still gets its software adapter.
-        '--disable-gpu',
-        '--enable-unsafe-webgpu',
-        '--enable-blink-features=ForceEagerMeasureMemory',
-      ],
-    },
+    // A spinner would keep the compositor drawing.
+    reducedMotion: 'reduce',
   },
+  projects: [
+    { name: 'lean', testIgnore: NEED_WHOLE_BROWSER, use: { launchOptions: LEAN_CHROMIUM } },
+    { name: 'whole', testMatch: NEED_WHOLE_BROWSER, use: { launchOptions: WHOLE_CHROMIUM } },
+  ],
 });

@@ -113,7 +113,7 @@ test('follows a chain over webrtc-direct', async ({ page, bridge }) => {
   await followsOver(page, 'webrtc-direct', addresses[1]!, chain);
 });
 
-test('follows a chain over WebTransport', async ({ page, bridge, closing }) => {
+test('follows a chain over WebTransport', { tag: '@peer' }, async ({ page, bridge, closing }) => {
   test.skip(lacksGo('the WebTransport test'), 'Go is not installed');
   // The first build of go-libp2p takes minutes.
   test.setTimeout(600_000);

@@ -17,14 +17,22 @@ function isProgram(path) {
   }
 }
 
+/** The programs of these names that are on the PATH. */
+export function onPath(names) {
+  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).filter(isProgram);
+}
+
 /** The path of a Chromium that is already installed, if there is one. */
 export function findBrowser() {
   const chosen = process.env.SEXTANT_CHROMIUM;
   if (chosen && !isProgram(chosen)) throw new Error(`SEXTANT_CHROMIUM is ${chosen}, which is not a program.`);
-  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  const onPath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name)));
-  return chosen || [...onPath, chromium.executablePath(), ...MAC_APPS].find(isProgram);
+  return chosen || [...onPath(NAMES), chromium.executablePath(), ...MAC_APPS].find(isProgram);
 }
+
+/** Debian's build of Chromium without its windows, unless a browser was chosen. */
+export const findHeadlessShell = () =>
+  process.env.SEXTANT_CHROMIUM ? undefined : onPath(['chromium-headless-shell'])[0];
 
 function run(command, ...args) {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
@@ -39,7 +47,8 @@ export function ensureBrowser() {
   }
   if (!findBrowser() && process.getuid?.() === 0) {
     console.error('Trying apt-get…');
-    if (run('apt-get', 'update')) run('apt-get', 'install', '--yes', '--no-install-recommends', 'chromium');
+    const install = (name) => run('apt-get', 'install', '--yes', '--no-install-recommends', name);
+    if (run('apt-get', 'update') && install('chromium')) install('chromium-headless-shell');
   }
   const path = findBrowser();
   if (path) return path;
