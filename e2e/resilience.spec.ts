@@ -100,12 +100,12 @@ test('a frozen page wakes far behind, and catches up by skipping', async ({ page
   server.calls.length = 0;
   await devtools.send('Page.setWebLifecycleState', { state: 'active' });
   await expectTip(page, 5000);
-  // History is filled in from the highest verified header down, so a batch or two may come below a stop on the way.
+  // History is filled in from the tip down, and only once that is verified.
   const heights = () =>
     server.calls.flatMap(({ method, params }) => (method === 'commit' && params.height > 20 ? +params.height : []));
   const beforeHistory = () => heights().findIndex((height) => height > 4900 && height < 5000);
   await expect.poll(beforeHistory).toBeGreaterThan(0);
-  expect(beforeHistory()).toBeLessThan(30 + 2 * 64);
+  expect(beforeHistory()).toBeLessThan(30);
 });
 
 test('a halted chain is told from silent sources, and coming online ends the wait', async ({ page, context, rpc }) => {

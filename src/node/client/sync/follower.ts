@@ -40,6 +40,7 @@ export class Follower {
   readonly #unsubscribe: (() => void)[];
   readonly #pollMs: number;
   readonly #loops: Promise<unknown>;
+  #advancing = false;
   #stopped = false;
 
   constructor(
@@ -123,11 +124,11 @@ export class Follower {
     await this.#sync.resume();
     for (let failures = 0; !this.#stopped; ) {
       this.#onChange();
+      this.#advancing = true;
       try {
         await this.#sync.advance(({ status }, tip) => status?.chainId === tip.chainId && status.height > tip.height);
         this.problem = undefined;
         failures = 0;
-        this.#newGap.ring();
       } catch (error) {
         if (this.#stopped) return;
         // A fault of our own, such as a worker that will not start, must be seen too.
@@ -137,6 +138,8 @@ export class Follower {
             : unavailable('internal-error', `Sextant failed: ${messageOf(error)}`).failure;
         failures++;
       }
+      this.#advancing = false;
+      this.#newGap.ring();
       this.#onChange();
       await this.#newHead.sleep(failures ? backOff(failures, this.#pollMs, 30 * this.#pollMs) : IDLE_MS);
     }
@@ -146,6 +149,8 @@ export class Follower {
   async #fillHighestGap(): Promise<boolean> {
     const { store, tip } = this.#ledger;
     const candidates = this.#sources.candidates();
+    // Until a sync has ended, the highest header may be only a stop on its way.
+    if (this.#advancing) return false;
     // History must leave requests for what the user is looking at.
     if (candidates[0]?.source.strained?.()) return false;
     const earliest = earliestOf(candidates);
