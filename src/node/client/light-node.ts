@@ -48,6 +48,7 @@ export interface NodeOptions {
   readonly upgrades?: UpgradePlan;
   readonly patience?: Patience;
   readonly tap?: Tap;
+  readonly hints?: Map<string, number>;
 }
 
 const CALM: ReadonlySet<Phase> = new Set(['starting', 'syncing', 'following', 'idle']);
