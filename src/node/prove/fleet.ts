@@ -142,6 +142,7 @@ export class Fleet implements ClaimContext {
       now,
       timer: network.timer,
       tap,
+      hints: network.hints?.(role),
       store,
       sources: [...sources, ...more],
       checker: network.checker,

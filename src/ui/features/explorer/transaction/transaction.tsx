@@ -5,6 +5,7 @@ import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../../core/i
 import type { Checked, Proven } from '../../../../core/verdict.ts';
 import { parseHeight } from '../../../../node/facade/basics.ts';
 import {
+  actionOf,
   displayHash,
   findTransaction,
   RECENT_BLOCKS,
@@ -36,7 +37,7 @@ import { Summary } from '../../money/summary.tsx';
 import { useAbis } from '../parts/abis.ts';
 import { CheckedFact } from '../parts/checked.tsx';
 import { ChainText } from '../parts/decoded.tsx';
-import { actionOf, StatusTag } from '../parts/transaction-table.tsx';
+import { StatusTag } from '../parts/transaction-table.tsx';
 import { revertOf } from './call.tsx';
 import { detailTabs } from './details.tsx';
 import { MessageFacts } from './message-facts.tsx';
