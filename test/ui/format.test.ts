@@ -1,13 +1,29 @@
 import fc from 'fast-check';
 import { parseUnits } from 'viem';
 import { expect, it } from 'vitest';
-import { formatAge, formatBytes, formatDuration, formatTime, formatUnits } from '../../src/ui/kit/format.ts';
+import {
+  formatAge,
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatTime,
+  formatUnits,
+} from '../../src/ui/kit/format.ts';
 
 it('never rounds an amount', () => {
   expect(formatUnits(1_234_000_000_000_000_000_001n, 18)).toBe('1,234.000000000000000001');
   fc.assert(
     fc.property(fc.bigInt(), fc.constantFrom(0, 9, 18), (value, decimals) => {
       expect(parseUnits(formatUnits(value, decimals).replaceAll(',', ''), decimals)).toBe(value);
+    }),
+    { seed: 1 },
+  );
+});
+
+it('groups the digits of a count as American English does', () => {
+  fc.assert(
+    fc.property(fc.oneof(fc.maxSafeInteger(), fc.bigInt(), fc.double({ min: 0.001 })), (value) => {
+      expect(formatCount(value)).toBe(value.toLocaleString('en-US'));
     }),
     { seed: 1 },
   );

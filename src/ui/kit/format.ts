@@ -1,7 +1,11 @@
 export { formatUnits } from '../../core/units.ts';
 
 /** Numbers are spelled one way in every locale, so that a value reads the same wherever it is pasted. */
-export const formatCount = (value: number | bigint): string => value.toLocaleString('en-US');
+export const formatCount = (value: number | bigint): string =>
+  // `toLocaleString` is slow, and a view that follows a chain spells hundreds of numbers for each block.
+  typeof value === 'bigint' || Number.isSafeInteger(value)
+    ? `${value}`.replace(/\B(?=(\d{3})+$)/g, ',')
+    : value.toLocaleString('en-US');
 
 export const plural = (count: number, one: string, many = `${one}s`): string =>
   `${formatCount(count)} ${count === 1 ? one : many}`;

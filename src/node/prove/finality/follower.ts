@@ -60,6 +60,8 @@ export interface FollowFinalityOptions extends Watched {
   readonly timer?: Timer;
 }
 
+/** A new block of the parent waits this many rests for one of the subnet, so that one report tells of both. */
+const RESTS_FOR_BOTH = 5;
 /** A halt, and a parent that is no light node, announce nothing. */
 const POLL_MS = 5000;
 /** The RPCs of Filecoin and Ethereum parents ration requests, and what they lack is asked for again in each report. */
@@ -201,7 +203,9 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
     return whole.finally(() => done.abort());
   }
 
+  const ownHeight = (): number | undefined => chain.status?.()?.tip?.height;
   for (let next = readFirst; !signal.aborted; next = read) {
+    const [height, bothBy] = [ownHeight(), timer.elapsed() + RESTS_FOR_BOTH * restMs];
     try {
       const report = await next();
       if (report.subnet.verdict === 'verified') subnetId = report.subnet.value.id;
@@ -219,6 +223,8 @@ export async function followFinality(options: FollowFinalityOptions): Promise<vo
     }
     await pause(rationed ? Math.max(restMs, RATIONED_REST_MS) : restMs, signal);
     if (!signal.aborted) await alarm.sleep(POLL_MS);
+    const early = (): boolean => !signal.aborted && ownHeight() === height && timer.elapsed() < bothBy;
+    while (early() && (await alarm.sleep(bothBy - timer.elapsed())));
   }
   unsubscribe();
 }

@@ -1,6 +1,7 @@
-import type { ReactElement } from 'react';
+import { memo, type ReactElement } from 'react';
 import { type Lag, lagsOf, type Timeline } from '../../../node/facade/finality.ts';
-import { Card, Chart, Empty, formatDuration, type Judged, VerdictBadge } from '../../kit/index.ts';
+import { Card, Empty, formatDuration, type Judged, VerdictBadge } from '../../kit/index.ts';
+import { LagPlot } from './lag-plot.tsx';
 
 interface LagCardProps {
   readonly title: string;
@@ -13,7 +14,6 @@ interface LagCardProps {
 
 function LagCard({ title, lead, lags, of, color, verdict }: LagCardProps): ReactElement {
   const now = lags.at(-1)?.[of];
-  const seconds = (lag: Lag): number | undefined => (lag[of] === undefined ? undefined : Math.round(lag[of] / 1000));
   return (
     <Card
       title={title}
@@ -22,14 +22,7 @@ function LagCard({ title, lead, lags, of, color, verdict }: LagCardProps): React
       actions={now !== undefined && <strong>{formatDuration(now)}</strong>}
     >
       {lags.some((lag) => lag[of] !== undefined) ? (
-        <Chart
-          label={`${title}, by subnet block`}
-          rows={lags}
-          x={({ height }) => height}
-          series={[{ label: title, value: seconds, kind: 'area', color }]}
-          formatY={(value) => (value ? formatDuration(value * 1000) : '0')}
-          height={140}
-        />
+        <LagPlot title={title} points={lags.map((lag) => ({ height: lag.height, ms: lag[of] }))} color={color} />
       ) : (
         <Empty title="Nothing has crossed yet" />
       )}
@@ -37,7 +30,13 @@ function LagCard({ title, lead, lags, of, color, verdict }: LagCardProps): React
   );
 }
 
-export function LagCharts({ timeline, verdict }: { timeline: Timeline; verdict: Judged }): ReactElement {
+export const LagCharts = memo(function LagCharts({
+  timeline,
+  verdict,
+}: {
+  timeline: Timeline;
+  verdict: Judged;
+}): ReactElement {
   const lags = lagsOf(timeline);
   return (
     <div className="columns">
@@ -59,4 +58,4 @@ export function LagCharts({ timeline, verdict }: { timeline: Timeline; verdict: 
       />
     </div>
   );
-}
+});

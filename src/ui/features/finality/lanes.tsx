@@ -1,9 +1,10 @@
 /** The parent above and the subnet below, on one time axis, with what passes between them. */
-import { type ReactElement, useEffect, useRef, useState } from 'react';
+import { memo, type ReactElement, useEffect, useRef, useState } from 'react';
 import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue } from '../../../core/reading.ts';
 import type { CheckpointTrip, FinalityReport, Timeline } from '../../../node/facade/finality.ts';
-import { formatCount, formatDuration, plural, useNow, useSession } from '../../kit/index.ts';
+import { formatCount, formatDuration, plural, useSession } from '../../kit/index.ts';
+import { SPANS_MS } from './spans.ts';
 import { chainName } from './watched.ts';
 
 const HEIGHT = 236;
@@ -14,7 +15,7 @@ const BLOCK = 9;
 const MIN_BLOCK_PITCH = 13;
 const RIGHT = 30;
 const NARROW = 480;
-const TICKS_MS = [10, 15, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 43_200, 86_400].map((seconds) => seconds * 1000);
+const TICKS_MS = SPANS_MS.filter((ms) => ms >= 10_000);
 
 function useWidth(): [React.RefObject<HTMLDivElement | null>, number] {
   const box = useRef<HTMLDivElement>(null);
@@ -105,13 +106,12 @@ function Drawing({
   width: number;
 }): ReactElement {
   const session = useSession();
-  const now = useNow();
   const { subnet, link, parentFinal } = report;
   const own = subnet.verdict === 'verified' ? subnet.value : undefined;
   const linked = 'subnet' in link;
   const blocks = timeline.blocks.slice(-Math.floor(width / MIN_BLOCK_PITCH));
   const [first, tip, head] = [blocks[0], blocks.at(-1), timeline.rounds.at(-1)];
-  const end = Math.max(tip?.time ?? now, head?.time ?? 0);
+  const end = Math.max(tip?.time ?? session.now(), head?.time ?? 0);
   const start = Math.min(first?.time ?? end, end - 12 * timeline.pace.subnetMs);
   const x = (time: number): number =>
     Math.round(10 * (6 + ((time - start) / (end - start)) * (width - RIGHT - 6))) / 10;
@@ -224,7 +224,8 @@ function Drawing({
   );
 }
 
-export function Lanes(props: { timeline: Timeline; report: FinalityReport }): ReactElement {
+/** A new report comes before its timeline, and leaves the drawing as it is. */
+export const Lanes = memo(function Lanes(props: { timeline: Timeline; report: FinalityReport }): ReactElement {
   const [box, width] = useWidth();
   const { rounds } = props.timeline;
   return (
@@ -239,4 +240,4 @@ export function Lanes(props: { timeline: Timeline; report: FinalityReport }): Re
       />
     </div>
   );
-}
+});

@@ -8,21 +8,12 @@ import {
   type OnParent,
   type SubnetList,
 } from '../../../node/facade/finality.ts';
-import {
-  Card,
-  formatCount,
-  Hash,
-  Loading,
-  Problem,
-  plural,
-  Tag,
-  useAsync,
-  useSession,
-  VerdictBadge,
-} from '../../kit/index.ts';
+import { Card, formatCount, Hash, Loading, Problem, plural, Tag, useSession, VerdictBadge } from '../../kit/index.ts';
 import type { Session } from '../../session/session.ts';
 import { queryOf } from '../../session/settings.ts';
 import { Circulating, Staked } from '../subnet/holdings.tsx';
+import { useReport } from './report-store.ts';
+import { useLatest } from './use-latest.ts';
 import { chainName, linkOf, requireParent } from './watched.ts';
 
 interface Tree {
@@ -108,7 +99,7 @@ function Branches({
 
 export function SubnetTree({ home }: { home: SubnetId }): ReactElement {
   const session = useSession();
-  const { value: tree, failure } = useAsync(() => readTree(session, home), [session], { live: true });
+  const { value: tree, failure } = useLatest(() => readTree(session, home), [useReport()]);
   return (
     <Card
       title="The tree of subnets"
