@@ -1,83 +1,62 @@
 /**
- * What a follower of finality holds, as `watch` and the home page run it, on chains whose state changes
- * in every block. It counts bytes after a collection. `SEXTANT_SOAK_BLOCKS` shortens it.
+ * The resident memory of the built `sextant watch`, with its default budget and no collection forced on it. It follows
+ * a generated subnet and parent by RPC, whose states change in every block, and reads each of those states.
  */
-import { LightNode } from '../src/node/client/light-node.ts';
-import { memoryStore } from '../src/node/client/store/memory.ts';
-import { MIN_MEMORY_BUDGET, memoryReport, setMemoryBudget } from '../src/node/platform/caches.ts';
-import { EventBus } from '../src/node/platform/events.ts';
-import { pause } from '../src/node/platform/timing.ts';
-import { fendermintParent } from '../src/node/prove/finality/fendermint-parent.ts';
-import { followFinality } from '../src/node/prove/finality/follower.ts';
-import { changingPair } from '../test/support/changing.ts';
-import { testChecker } from '../test/support/demo.ts';
-import { figure, type Row } from './frame/rows.ts';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { serveRpc } from '../test/support/rpc-server.ts';
+import { BLOCKS, EARLY, flatRows, livePair, WITHOUT_RESTS } from './frame/live-pair.ts';
+import { mebibytes, type Row } from './frame/rows.ts';
 
-const BLOCKS = Number(process.env.SEXTANT_SOAK_BLOCKS ?? 20_000);
-const FIRST = 50;
-const MIB = 2 ** 20;
-const mebibytes = (bytes: number) => `${figure(bytes / MIB)} MiB`;
-
-async function measure() {
-  // Buffers are freed a turn after their owners.
-  for (let round = 0; round < 3; round++) await pause(20).then(() => gc!());
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return { held: heapUsed + arrayBuffers, counted: memoryReport().reduce((sum, { bytes }) => sum + bytes, 0) };
-}
+const root = fileURLToPath(new URL('..', import.meta.url));
+const SAMPLED_EVERY = 100;
 
 export default async function run(): Promise<Row[]> {
-  const pair = await changingPair(BLOCKS, { height: FIRST, validators: 1 });
-  const sides = [pair.subnet, pair.parent];
-  for (const side of sides) side.chain.hash(BLOCKS);
-  // The smallest budgets are full soonest, and only full caches can be flat.
-  setMemoryBudget(MIN_MEMORY_BUDGET);
-  const events = new EventBus();
-  const nodes = sides.map(({ chain, source }) => {
-    const own = { trust: chain.trust(2), now: chain.now, sources: [source], store: memoryStore(MIB / 8) };
-    return new LightNode({ ...own, events, checker: testChecker });
+  if (!process.env.SEXTANT_SKIP_BUILD) execFileSync(process.execPath, ['scripts/build-lib.mjs'], { cwd: root });
+  const { subnet, parent, runTo } = await livePair();
+  const rpcs = await Promise.all(
+    [subnet, parent].map(async ({ source }) => {
+      const rpc = await serveRpc(source, { websocket: true });
+      source.watchHeads!(rpc.announce, new AbortController().signal);
+      return rpc;
+    }),
+  );
+  const flags = {
+    rpc: rpcs[0].url,
+    trust: subnet.trust,
+    'parent-rpc': rpcs[1].url,
+    'parent-trust': parent.trust,
+    port: '0',
+  };
+  const preload = `data:text/javascript,${encodeURIComponent(WITHOUT_RESTS)}`;
+  const args = ['lib/cli/main.js', 'watch', ...Object.entries(flags).map(([name, value]) => `--${name}=${value}`)];
+  const watch = spawn(process.execPath, ['--import', preload, ...args], {
+    cwd: root,
+    stdio: ['ignore', 'pipe', 'ignore'],
   });
-  const stop = new AbortController();
-  let awaited = { height: FIRST, ...Promise.withResolvers<void>() };
-  events.on('finality.failed', ({ message }) => awaited.reject(new Error(message)));
-  const following = followFinality({
-    chain: nodes[0],
-    parent: fendermintParent(nodes[1]),
-    signal: stop.signal,
-    restMs: 0,
-    onReport({ link }) {
-      if ('reason' in link) return void (link.reason === 'parent-pending' || awaited.reject(new Error(link.message)));
-      if ([link.subnet, link.onParent].every(({ value }) => value.height === awaited.height - 1)) awaited.resolve();
-    },
-  });
-  async function runTo(last: number) {
-    for (await awaited.promise; awaited.height < last; await awaited.promise) {
-      awaited = { height: awaited.height + 1, ...Promise.withResolvers<void>() };
-      for (const { chain } of sides) chain.tip = awaited.height;
-      await Promise.all(nodes.map((node) => node.refresh()));
+  const ended = once(watch, 'exit').then(([code]) => Promise.reject(new Error(`watch ended with code ${code}.`)));
+  const resident = () => 1024 * Number(execFileSync('ps', ['-o', 'rss=', '-p', `${watch.pid}`]));
+
+  async function soak() {
+    const metricsUrl = /http\S+/.exec(`${(await once(watch.stdout, 'data'))[0]}`)![0];
+    let [early, most] = [0, 0];
+    for (let height = SAMPLED_EVERY; height <= BLOCKS; height += SAMPLED_EVERY) {
+      await runTo(height);
+      // As Prometheus would ask.
+      const metrics = await (await fetch(metricsUrl)).text();
+      const proven = Number(/^sextant_finality_height\{rung="checkpointed".* (\d+)$/m.exec(metrics)?.[1]);
+      if (!(proven >= height - SAMPLED_EVERY)) throw new Error(`At block ${height}, watch has proven ${proven}.`);
+      most = Math.max(most, resident());
+      if (height <= EARLY) early = most;
+      if (height % 500 === 0) console.error(`Block ${height}: ${mebibytes(resident())}, at most ${mebibytes(most)}.`);
     }
-    const measured = await measure();
-    console.error(`Block ${last}: ${mebibytes(measured.held)} held, ${mebibytes(measured.counted)} counted.`);
-    return measured;
+    return flatRows('The most resident memory of `watch`', early, most, 200);
   }
-  const half = Math.min(Math.floor(BLOCKS / 2), 2000);
-  const [start, early, end] = [await runTo(2 * FIRST), await runTo(half), await runTo(BLOCKS)];
-  stop.abort();
-  await Promise.all([following, ...nodes.map((node) => node.close())]);
-  return [
-    {
-      what: `a follower of finality after ${figure(BLOCKS)} blocks of changing state`,
-      ours: mebibytes(end.held),
-      against: `at ${figure(half)} blocks ${mebibytes(early.held)}`,
-      value: 100 * (end.held / early.held - 1),
-      unit: '% more',
-      atMost: 10,
-    },
-    {
-      what: `its growth since block ${2 * FIRST}, against the budget`,
-      ours: mebibytes(end.held - start.held),
-      against: `the budget ${mebibytes(MIN_MEMORY_BUDGET)}`,
-      value: (end.held - start.held) / MIN_MEMORY_BUDGET,
-      atMost: 1,
-    },
-  ];
+  try {
+    return await Promise.race([soak(), ended]);
+  } finally {
+    watch.kill();
+    for (const rpc of rpcs) rpc.close();
+  }
 }

@@ -3,20 +3,16 @@
  * view open. Their states change in every block, and at each stride the home view reads finality.
  * Chromium's own tools measure it at a tenth of the way and at the end. `SEXTANT_SOAK_BLOCKS` shortens it.
  */
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium, expect, type Page } from '@playwright/test';
-import buildPage from '../e2e/support/build-page.ts';
-import { chromiumMemory, ISOLATED, parseBytes } from '../e2e/support/chromium-memory.ts';
-import { staticHost } from '../e2e/support/static-host.ts';
-import { ensureBrowser } from '../scripts/ensure-browser.mjs';
+import { expect, type Page } from '@playwright/test';
 import { startBridge } from '../src/bridge/bridge.ts';
 import { DEFAULT_STORAGE_BUDGET } from '../src/node/client/store/database.ts';
 import { formatTrust } from '../src/node/client/trust.ts';
 import { changingPair } from '../test/support/changing.ts';
 import type { GeneratedChain } from '../test/support/generator.ts';
-import { figure, type Row } from './frame/rows.ts';
+import { MIB, mebibytes, type Row, sizeRow } from './frame/rows.ts';
+import { measure, PATIENCE_MS, show, stat, viewRows, withSoakedPage } from './frame/soaked-page.ts';
 
 const BLOCKS = Number(process.env.SEXTANT_SOAK_BLOCKS ?? 100_000);
 const VALIDATORS = 100;
@@ -24,14 +20,8 @@ const VALIDATORS = 100;
 const STRIDE = Math.min(1000, BLOCKS / 4);
 /** So many blocks of each stride come one at a time. */
 const FOLLOWED = STRIDE / 20;
-const PATIENCE_MS = 900_000;
-const MIB = 2 ** 20;
 
-const mebibytes = (bytes: number) => `${figure(bytes / MIB)} MiB`;
 const count = (blocks: number) => blocks.toLocaleString('en-US');
-const show = (page: Page, path: string) => page.evaluate((hash) => location.assign(`#${hash}`), path);
-const stat = async (page: Page, label: string) =>
-  parseBytes(await page.locator(`[data-stat="${label}"] .stat-value`).innerText());
 
 function bytesOnDisk(folder: string) {
   const names = readdirSync(folder, { recursive: true, encoding: 'utf8' });
@@ -64,19 +54,6 @@ async function followFinality(page: Page, chains: readonly GeneratedChain[]) {
   await show(page, '/sync');
 }
 
-async function measure(page: Page) {
-  await show(page, '/memory');
-  await page.getByRole('button', { name: 'Measure now' }).click();
-  const measured = await chromiumMemory(page);
-  await page.getByRole('button', { name: 'Measure now' }).click();
-  await expect(page.getByRole('button', { name: 'Measure now' })).toBeEnabled({ timeout: PATIENCE_MS });
-  const shown = await stat(page, 'After collection');
-  const warnings = await page.getByText(/over its limit|Memory keeps growing/).count();
-  console.error(`Measured: ${JSON.stringify(measured)}`);
-  await show(page, '/sync');
-  return { total: measured.total, shown, warnings };
-}
-
 async function soak(page: Page, profile: string, chains: readonly GeneratedChain[]): Promise<Row[]> {
   const [chain] = chains;
   const early = Math.min(BLOCKS / 2, 10_000);
@@ -91,38 +68,27 @@ async function soak(page: Page, profile: string, chains: readonly GeneratedChain
       if (chain.tip % (5 * STRIDE) === 0)
         console.error(`Block ${count(chain.tip)}: at most ${mebibytes(peak.disk)} on disk.`);
     }
-    return measure(page);
+    return measure(page, '/sync');
   }
   await verifiedThrough(page, chain.tip);
   const [first, last] = [await runTo(early), await runTo(BLOCKS)];
-  const size = (what: string, bytes: number, limit: number): Row => ({
-    what,
-    ours: mebibytes(bytes),
-    value: bytes / MIB,
-    unit: 'MiB',
-    atMost: limit / MIB,
-  });
-  const apart = (what: string, ours: number, name: string, theirs: number, atMost: number): Row => ({
-    what,
-    ours: mebibytes(ours),
-    against: `${name} ${mebibytes(theirs)}`,
-    value: 100 * Math.abs(ours / theirs - 1),
-    unit: '% apart',
-    atMost,
-  });
-  const warnings = first.warnings + last.warnings;
   return [
-    size(`page memory after ${count(BLOCKS)} blocks of ${VALIDATORS} validators`, last.total, 96 * MIB),
-    apart('the same, against earlier in the run', last.total, `at ${count(early)} blocks`, first.total, 10),
-    apart('the memory view’s total', last.shown, 'Chromium', last.total, 25),
-    size('most stored', peak.stored, DEFAULT_STORAGE_BUDGET),
-    size('most in IndexedDB’s files on disk', peak.disk, DEFAULT_STORAGE_BUDGET),
-    { what: 'caches past their limit, and growth warnings', ours: `${warnings}`, value: warnings, unit: '', atMost: 0 },
+    sizeRow(`Page memory after ${count(BLOCKS)} blocks of ${VALIDATORS} validators`, last.total, 96 * MIB),
+    {
+      what: 'The same, against earlier in the run',
+      ours: mebibytes(last.total),
+      against: `at ${count(early)} blocks ${mebibytes(first.total)}`,
+      value: 100 * Math.abs(last.total / first.total - 1),
+      unit: '% apart',
+      atMost: 10,
+    },
+    sizeRow('Most stored', peak.stored, DEFAULT_STORAGE_BUDGET),
+    sizeRow('Most in IndexedDB’s files on disk', peak.disk, DEFAULT_STORAGE_BUDGET),
+    ...viewRows(first, last),
   ];
 }
 
 export default async function run(): Promise<Row[]> {
-  await buildPage();
   const { subnet, parent } = await changingPair(BLOCKS, {
     height: STRIDE,
     validators: VALIDATORS,
@@ -130,26 +96,11 @@ export default async function run(): Promise<Row[]> {
   });
   const { chain } = subnet;
   const bridge = await startBridge({ chains: [subnet.source, parent.source], pollMs: 100 });
-  const host = await staticHost('/', ISOLATED);
-  // A profile on disk, since a temporary context keeps IndexedDB in memory.
-  const profile = mkdtempSync(join(tmpdir(), 'sextant-soak-'));
-  const context = await chromium.launchPersistentContext(profile, {
-    executablePath: ensureBrowser(),
-    args: ['--enable-blink-features=ForceEagerMeasureMemory'],
-    serviceWorkers: 'block',
-  });
-  try {
-    const now = new Date(chain.timeOf(BLOCKS) + 500).toISOString();
-    const link = new URLSearchParams({ peer: bridge.addresses[0], trust: formatTrust(chain.trust()), now });
-    link.set('parent-trust', formatTrust(parent.chain.trust()));
-    const page = await context.newPage();
-    page.setDefaultTimeout(PATIENCE_MS);
-    await page.goto(`${host.url}?${link}#/sync`);
-    return await soak(page, profile, [chain, parent.chain]);
-  } finally {
-    await context.close();
-    await bridge.close();
-    host.close();
-    rmSync(profile, { recursive: true, force: true });
-  }
+  const now = new Date(chain.timeOf(BLOCKS) + 500).toISOString();
+  const link = new URLSearchParams({ peer: bridge.addresses[0], trust: formatTrust(chain.trust()), now });
+  link.set('parent-trust', formatTrust(parent.chain.trust()));
+  return withSoakedPage(async (page, url, profile) => {
+    await page.goto(`${url}?${link}#/sync`);
+    return soak(page, profile, [chain, parent.chain]);
+  }).finally(() => bridge.close());
 }

@@ -21,6 +21,18 @@ export function skipped(what: string, why: string): Row {
 
 export const figure = (value: number) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
 
+export const MIB = 2 ** 20;
+
+export const mebibytes = (bytes: number) => `${figure(bytes / MIB)} MiB`;
+
+export const sizeRow = (what: string, bytes: number, limit: number): Row => ({
+  what,
+  ours: mebibytes(bytes),
+  value: bytes / MIB,
+  unit: 'MiB',
+  atMost: limit / MIB,
+});
+
 export const perSecond = (count: number, ms: number) => `${figure((1000 * count) / ms)}/s`;
 
 export function isMissed({ value, atLeast, atMost }: Row) {

@@ -75,8 +75,11 @@ async function changingChain(name: DemoName, base: number, length: number, spec:
     return (await writeActors(blocks, state, new Map([[gateway.id, changed]]))).bytes;
   }
   const appHashes: Uint8Array[] = [];
-  for (let height = 0; height < length; height++)
-    appHashes.push(appHashOf(await rootAfter(height), checkpointAt(height)?.commitments));
+  async function growTo(last: number) {
+    for (let height = appHashes.length; height < last; height++)
+      appHashes.push(appHashOf(await rootAfter(height), checkpointAt(height)?.commitments));
+  }
+  await growTo(length);
 
   const override = (height: number) => ({ appHash: appHashes[height - 1] });
   const chain = generateChain({ ...spec, chainId: demoInfo(name).chainId, override });
@@ -87,10 +90,10 @@ async function changingChain(name: DemoName, base: number, length: number, spec:
     const reply: any = await plain.get(kind, params);
     return kind === 'results' ? { ...reply, events: checkpointAt(params.height)?.events ?? [] } : reply;
   }
-  return { chain, source: { name, get } as Source };
+  return { chain, source: { name, get } as Source, growTo };
 }
 
-/** Set each `chain.tip` to move it, up to `length`. */
+/** Set each `chain.tip` to move it, up to `length` or as far as `growTo` has made states. */
 export async function changingPair(length: number, spec: ChainSpec) {
   const [alpha, rootNode] = [await demoNode('alpha'), await demoNode('root')];
   const root = fendermintParent(rootNode);

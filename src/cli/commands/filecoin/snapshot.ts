@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { parseF3Trust } from '../../../core/filecoin/f3/presets.ts';
 import type { Decision } from '../../../core/filecoin/f3/types.ts';
 import type { ByteFile } from '../../../core/filecoin/snapshot/byte-file.ts';
@@ -18,6 +17,7 @@ import {
 } from '../../../node/facade/snapshots.ts';
 import { loadWasmHasher } from '../../../workers/hashing/wasm-hasher.ts';
 import type { NetworkFlags } from '../../flags.ts';
+import { keepHeapSmall } from '../../heap.ts';
 import { Exit, type OutputFlags, print, printFailure, progress, report } from '../../output.ts';
 import { openSnapshot } from './disk.ts';
 
@@ -65,8 +65,7 @@ async function run(
 ): Promise<void> {
   const question = questionOf(flags);
   const snapshot = await openSnapshot(path);
-  // Millions of short-lived objects would make V8 grow its young generation by 100 MiB, for no gain in speed.
-  setFlagsFromString('--semi-space-growth-factor=1');
+  keepHeapSmall();
   const line = progress();
   const inspection = await inspectSnapshot(snapshot, await loadWasmHasher(), ({ bytes, totalBytes, blocks }) =>
     line.update(`Hashed ${blocks} blocks, ${Math.floor((100 * bytes) / totalBytes)}% of the file.`),

@@ -1,3 +1,4 @@
+import { type Holder, trackWhileHeld } from '../../platform/caches.ts';
 import { addRange, type Ranges, removeRange } from '../../platform/ranges.ts';
 import type { ChainStore } from './chain-store.ts';
 
@@ -11,8 +12,11 @@ export const HISTORY_SHARE = 0.8;
 export const roomFor = (freeBytes: number, usedBytes: number, count: number): number =>
   Math.max(0, Math.ceil(freeBytes / (count ? usedBytes / count : ENTRY_OVERHEAD_BYTES)));
 
-/** A store that keeps nothing past the life of the process, and prunes its lowest heights. */
-export function memoryStore(budgetBytes: number = DEFAULT_BUDGET_BYTES): ChainStore {
+/**
+ * A store that keeps nothing past the life of the process, and prunes its lowest heights. It is counted, and keeps
+ * its own limit whatever the memory budget is, since what a check of evidence asks for depends on what it holds.
+ */
+export function memoryStore(budgetBytes: number = DEFAULT_BUDGET_BYTES): ChainStore & { readonly holder: Holder } {
   const headers = new Map<number, Uint8Array>();
   const meta = new Map<string, Uint8Array>();
   let heights: Ranges = [];
@@ -27,6 +31,11 @@ export function memoryStore(budgetBytes: number = DEFAULT_BUDGET_BYTES): ChainSt
   }
 
   return {
+    holder: trackWhileHeld({
+      name: 'headers kept in memory',
+      kind: 'queue',
+      read: () => ({ bytes: used, entries: headers.size, maxBytes: budgetBytes }),
+    }),
     heights: () => heights,
     getHeader: async (height) => headers.get(height),
     async putHeaders(records) {
