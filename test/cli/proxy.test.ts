@@ -157,6 +157,64 @@ describe('the server', async () => {
     expect(most).toBeLessThanOrEqual(3);
   });
 
+  test('work keeps its share when its client gives up, and a small request passes those that wait', async () => {
+    const unfinished: (() => void)[] = [];
+    const work = (method: string) => method === 'eth_chainId' || new Promise<void>((end) => unfinished.push(end));
+    const own = await startProxy({ connect: () => work } as any, options);
+    const ask = (body: object, signal?: AbortSignal) =>
+      fetch(own.url, { method: 'POST', body: JSON.stringify(body), signal });
+    const [large, patience] = [call('eth_call', ['0'.repeat(2.5 * 2 ** 20)]), new AbortController()];
+    const first = ask(large, patience.signal).catch(() => 'given up');
+    await vi.waitUntil(() => unfinished.length, 20_000);
+    patience.abort();
+    expect(await first).toBe('given up');
+    const second = ask(large);
+    for (let turn = 0; turn < 20; turn++) expect((await ask(call('eth_chainId'))).status).toBe(200);
+    expect(unfinished).toHaveLength(1);
+    unfinished.pop()!();
+    await vi.waitUntil(() => unfinished.length, 20_000);
+    unfinished.pop()!();
+    expect((await second).status).toBe(200);
+    await own.close();
+  });
+
+  test('requests of a middling size share the budget too, and a large reply does not cost a socket', async () => {
+    let [working, most] = [0, 0];
+    async function measure(method: string) {
+      most = Math.max(most, ++working);
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      working--;
+      return method === 'eth_getLogs' ? '0'.repeat(2 ** 24) : 0;
+    }
+    const own = await startProxy({ connect: () => measure } as any, options);
+    const socket = new WebSocket(own.url.replace('http', 'ws'));
+    await once(socket, 'open');
+    let replies = 0;
+    socket.on('message', (data) => String(data).includes('"result"') && replies++);
+    for (const method of ['eth_getLogs', 'eth_chainId']) socket.send(JSON.stringify(call(method)));
+    await vi.waitUntil(() => replies === 2, 20_000);
+    const body = JSON.stringify(call('eth_call', ['0'.repeat(60_000)]));
+    const posted = Array.from({ length: 100 }, () => fetch(own.url, { method: 'POST', body }));
+    for (let sent = 0; sent < 20; sent++) socket.send(body);
+    await Promise.all([...posted, vi.waitUntil(() => replies === 22, 50_000)]);
+    await own.close();
+    expect(most).toBeLessThan(70);
+  });
+
+  test('logs count against the budget while they are gathered', async () => {
+    const rpc = new JsonRpc();
+    const { signal } = new AbortController();
+    const hold = vi.fn(() => expect.unreachable('no room'));
+    const logs = new EthereumApi(node).connect({ signal })(
+      'eth_getLogs',
+      [{ fromBlock: '0x31', toBlock: '0x31' }],
+      hold,
+    );
+    await expect(logs).rejects.toThrow('no room');
+    const gather = async (_method, _params, hold) => [hold(0.6 * BYTE_BUDGET), hold(0.6 * BYTE_BUDGET)];
+    expect(await rpc.answer(JSON.stringify(call('eth_getLogs')), gather, signal)).toContain('-32005');
+  });
+
   test('refuses a reply that the byte budget has no room for, until an earlier one is sent', async () => {
     const rpc = new JsonRpc();
     const [large, first] = ['0'.repeat(0.6 * BYTE_BUDGET), new AbortController()];

@@ -1,13 +1,14 @@
 /** The Ethereum API over HTTP and WebSocket, on one port. */
-import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
-import { type WebSocket, WebSocketServer } from 'ws';
+import { WebSocketServer } from 'ws';
 import { type Handler, httpServer, type Readiness } from '../../../bridge/http-server.ts';
+import { sharedAborter } from '../../../node/facade/basics.ts';
 import type { Client, EthereumApi } from '../../../node/facade/provider.ts';
 import { INVALID_REQUEST, ProviderRpcError } from '../../../node/facade/provider.ts';
 import { listen } from '../../listen.ts';
-import { errorReply, JsonRpc, MAX_BODY_BYTES, SMALL_BYTES } from './json-rpc.ts';
+import { errorReply, JsonRpc, MAX_BODY_BYTES, STALL_MS } from './json-rpc.ts';
+import { serveSocket } from './socket.ts';
 
 export interface ProxyOptions {
   readonly host: string;
@@ -26,13 +27,6 @@ export interface ProxyOptions {
 }
 
 export const MAX_CONNECTIONS = 256;
-/** A client that has been given room for a large body must send it within this time. */
-const BODY_MS = 10_000;
-/** A subscriber that has this much unread is dropped. */
-const MAX_UNREAD_BYTES = 4 * 2 ** 20;
-
-/** The header and mask of a client's ping. */
-const CONTROL_FRAME_BYTES = 6;
 const TOO_LARGE = 'A request may have at most 3 MiB.';
 
 const hostnameOf = (url: string): string => (URL.canParse(url) ? new URL(url).hostname.replace(/^\[|\]$/g, '') : '');
@@ -91,13 +85,18 @@ export async function startProxy(
         405,
         'This is an Ethereum JSON-RPC endpoint: POST to it.',
       );
-    const gone = new AbortController();
-    setMaxListeners(0, gone.signal);
-    response.on('close', () => gone.abort());
+    const [gone, done] = [sharedAborter(), sharedAborter()];
+    // Work may outlast a client that gave up, and keeps its share until it ends.
+    let working: Promise<unknown> | undefined;
+    response.on('close', async () => {
+      gone.abort();
+      await working;
+      done.abort();
+    });
     const stated = Number(request.headers['content-length'] ?? MAX_BODY_BYTES);
     if (stated > MAX_BODY_BYTES) return refuse(response, 413, TOO_LARGE);
-    if (!(await rpc.admit(stated, gone.signal))) return;
-    const late = setTimeout(() => response.destroy(), BODY_MS);
+    if (!(await rpc.admit(stated, done.signal))) return;
+    const late = setTimeout(() => response.destroy(), STALL_MS);
     const body = await readBody(request).finally(() => clearTimeout(late));
     if (!body) return refuse(response, 413, TOO_LARGE);
 
@@ -120,57 +119,14 @@ export async function startProxy(
         options.onRemarks?.(method, remarks);
       },
     });
-    const reply = await rpc.answer(body.toString().replace(/^\ufeff/, ''), requester, gone.signal);
+    const answering = rpc.answer(body.toString().replace(/^\ufeff/, ''), requester, done.signal);
+    working = answering;
+    const reply = await answering;
     if (reasons.size) response.setHeader('sextant-unverified', [...reasons].join(', '));
     if (warnings.size) response.setHeader('sextant-warning', [...warnings].join(', '));
     if (tipAge !== undefined) response.setHeader('sextant-tip-age', tipAge);
+    response.setTimeout(STALL_MS, () => response.destroy());
     response.writeHead(reply ? 200 : 204, { 'content-type': 'application/json' }).end(reply);
-  }
-
-  function serveSocket(socket: WebSocket, { socket: wire }: IncomingMessage): void {
-    const gone = new AbortController();
-    socket.on('close', () => gone.abort()).on('error', () => socket.terminate());
-    const send = (text: string, sent?: () => void): void => {
-      if (socket.bufferedAmount > MAX_UNREAD_BYTES) socket.terminate();
-      socket.send(text, sent);
-    };
-    const requester = api.connect({
-      signal: gone.signal,
-      onUnverified: options.onUnverified,
-      onRemarks: options.onRemarks,
-      onGap: options.onGap,
-      notify: (params) => send(JSON.stringify({ jsonrpc: '2.0', method: 'eth_subscription', params })),
-    });
-    let message = new AbortController();
-    let heard = 0;
-    let late: NodeJS.Timeout | undefined;
-    gone.signal.addEventListener('abort', () => {
-      clearTimeout(late);
-      message.abort();
-    });
-    // A message's size is known only at its end, so one that grows large waits for the largest share.
-    wire.prependListener('data', async ({ length }: Buffer) => {
-      heard += length;
-      if (heard <= SMALL_BYTES || heard - length > SMALL_BYTES) return;
-      const waiting = message;
-      socket.pause();
-      await rpc.admit(MAX_BODY_BYTES, waiting.signal);
-      socket.resume();
-      if (message === waiting && !gone.signal.aborted) late = setTimeout(() => socket.terminate(), BODY_MS);
-    });
-    const discount = (data: Buffer): void => {
-      if (heard <= SMALL_BYTES) heard = Math.max(0, heard - data.length - CONTROL_FRAME_BYTES);
-    };
-    socket.on('ping', discount).on('pong', discount);
-    socket.on('message', async (data) => {
-      const current = message;
-      setMaxListeners(0, current.signal);
-      [message, heard] = [new AbortController(), 0];
-      clearTimeout(late);
-      const reply = await rpc.answer(data.toString(), requester, current.signal);
-      if (reply) send(reply, () => current.abort());
-      else current.abort();
-    });
   }
 
   const server = httpServer(serveHttp, { ...options, maxConnections: MAX_CONNECTIONS });
@@ -182,7 +138,12 @@ export async function startProxy(
       decide(!problem, 403, problem);
     },
   });
-  server.on('upgrade', (request, socket, head) => sockets.handleUpgrade(request, socket, head, serveSocket));
+  const { onUnverified, onRemarks, onGap } = options;
+  server.on('upgrade', (request, wire, head) =>
+    sockets.handleUpgrade(request, wire, head, (socket) =>
+      serveSocket(socket, request.socket, rpc, (client) => api.connect({ onUnverified, onRemarks, onGap, ...client })),
+    ),
+  );
 
   return {
     url: await listen(server, options),

@@ -50,6 +50,9 @@ export interface Gap {
   readonly message: string;
 }
 
+/** Counts bytes that a request gathers against a server's budget, and throws where they do not fit. */
+export type Hold = (bytes: number) => void;
+
 export type Method = (context: RequestContext, params: readonly unknown[]) => Promise<unknown>;
 
 /** One request. It notes the first thing that was let through without proof, and what its caller should be told. */
@@ -63,11 +66,13 @@ export class RequestContext {
   /** Those that the answer itself has no room for. */
   readonly gaps: Gap[] = [];
   readonly sent: SentTransactions;
+  readonly hold: Hold;
   readonly #backend: ProviderNodes;
   readonly #method: string;
   #tip: Promise<Tip> | undefined;
 
-  constructor(backend: ProviderNodes, method: string, signal: AbortSignal) {
+  constructor(backend: ProviderNodes, method: string, signal: AbortSignal, hold: Hold = () => {}) {
+    this.hold = hold;
     this.#method = method;
     this.sent = backend.sent;
     this.#backend = backend;

@@ -9,7 +9,7 @@ import { realTimer } from '../../platform/clock.ts';
 import type { Remarks } from '../../prove/claims/answer.ts';
 import type { Question } from '../../prove/claims/claim.ts';
 import { BASIC_METHODS } from './basic-methods.ts';
-import { type Gap, type Method, type ProviderNodes, RequestContext } from './context.ts';
+import { type Gap, type Hold, type Method, type ProviderNodes, RequestContext } from './context.ts';
 import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError, UNSUPPORTED_METHOD } from './errors.ts';
 import { policyOf, requireKnownMethods } from './policy.ts';
 import { SentTransactions } from './sent.ts';
@@ -61,7 +61,7 @@ export interface Client {
   readonly signal: AbortSignal;
 }
 
-export type Requester = (method: unknown, params: unknown) => Promise<unknown>;
+export type Requester = (method: unknown, params: unknown, hold?: Hold) => Promise<unknown>;
 
 const tipNow = async (node: LightNode): Promise<Tip> => tipOf((await node.tip()).value.header);
 
@@ -122,9 +122,9 @@ export class EthereumApi {
     const within = async <T>(
       method: string,
       work: (context: RequestContext) => Promise<T>,
-      backend = this.#backend,
+      { backend = this.#backend, hold }: { backend?: ProviderNodes; hold?: Hold },
     ): Promise<T> => {
-      const context = new RequestContext(backend, method, signal);
+      const context = new RequestContext(backend, method, signal, hold);
       try {
         const result = await work(context);
         for (const gap of context.gaps) onGap?.(method, gap);
@@ -143,11 +143,12 @@ export class EthereumApi {
       this.#shared ??= sharedMethods();
       all ??= {
         ...this.#shared,
-        ...(notify && subscriptionMethods(notify, signal, (work) => within('eth_subscribe', work, following))),
+        ...(notify &&
+          subscriptionMethods(notify, signal, (work) => within('eth_subscribe', work, { backend: following }))),
       };
       return all;
     };
-    return async (method, params) => {
+    return async (method, params, hold) => {
       try {
         signal.throwIfAborted();
         if (typeof method !== 'string')
@@ -155,7 +156,9 @@ export class EthereumApi {
         const methods = all ?? (Object.hasOwn(BASIC_METHODS, method) ? BASIC_METHODS : await allMethods());
         if (!Object.hasOwn(methods, method)) throw unsupported(method);
         if (!Array.isArray(params ?? [])) throw new InputError('The parameters must be a list.');
-        return await within(method, async (context) => methods[method]?.(context, (params ?? []) as unknown[]));
+        return await within(method, async (context) => methods[method]?.(context, (params ?? []) as unknown[]), {
+          hold,
+        });
       } catch (error) {
         throw signal.aborted ? new ProviderRpcError(DISCONNECTED, 'The provider is closed.') : toRpcError(error);
       }

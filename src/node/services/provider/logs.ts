@@ -156,6 +156,7 @@ export async function* scanLogs(
       // Settled in order, so that an error always names the lowest block.
       for (const [at, block] of (await Promise.allSettled(some.map(read))).entries()) {
         if (block.status === 'rejected') throw block.reason;
+        context.hold(JSON.stringify(block.value).length);
         yield { ...block.value, height: (some[at] as Candidate).height };
       }
     }

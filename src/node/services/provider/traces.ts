@@ -43,6 +43,7 @@ const traceBlock: Method = async (context, [block, given]) => {
       const { verdict, reason } = trace;
       traces.push({ txHash, error: verdictError(trace).message, verdict, reason });
     }
+    context.hold(JSON.stringify(traces.at(-1)).length);
   }
   return traces;
 };
