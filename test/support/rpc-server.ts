@@ -114,7 +114,8 @@ function methodsOf(
       }
       if (query !== 'StateParams') {
         const bytes = await orNone(get('ipld', { cid: query.Ipld.bytes }));
-        return { response: { code: bytes ? 0 : 17, value: bytes ? base64(bytes) : null } };
+        if (bytes) return { response: { code: 0, value: base64(bytes) } };
+        return { response: { code: 17, value: null, height: String((await get('status', {})).height) } };
       }
       const root = await orNone(get('stateRoot', { height: Number(params.height) - 1 }));
       const height = root ? params.height : String((await get('status', {})).height);

@@ -7,10 +7,14 @@ import { Deadline } from './deadline.ts';
 import type { Endpoint } from './http.ts';
 import { type Dialect, type Outcome, outcomesOf, type RpcReply } from './json-rpc-reply.ts';
 import { MOST_LIMITED_MS, WAITS } from './retry.ts';
+import { nextTask } from './timing.ts';
 
 /** As many connections as a browser opens to one host. */
 const MAX_IN_FLIGHT = 6;
+/** A source runs a batch's calls one after another, so no more than this many ever wait there. */
 const MAX_SERIAL_IN_FLIGHT = 2;
+/** A batch of such calls holds as many as the source answers in this time. */
+const SERIAL_BATCH_MS = 500;
 const MAX_WAITING = 20_000;
 /** How long a source is held to the batch size that it last took. */
 const SMALL_BATCHES_MS = 5 * 60_000;
@@ -46,6 +50,9 @@ export class RpcTransport {
   readonly #carrier: Carrier;
   #inFlight = 0;
   #serialInFlight = 0;
+  #serialBatch = 2;
+  /** The quickest answer to any other request, which is about the time on the way. */
+  #quickestMs: number | undefined;
   /** Set while the queue is about to be looked at. Aborting it cuts the wait short. */
   #due: AbortController | undefined;
   #life: 'unknown' | 'up' | 'down' = 'unknown';
@@ -121,8 +128,8 @@ export class RpcTransport {
 
   async #sendSoon(): Promise<void> {
     this.#due = new AbortController();
-    // Calls that are made together go together.
-    await Promise.resolve();
+    // Calls that follow from one answer go together, however many steps lie before each.
+    await nextTask();
     while (this.#waiting.size && this.#inFlight < MAX_IN_FLIGHT) {
       const pause = this.#pausedMs() ? this.#pause : undefined;
       const waitMs = Math.max(this.#pausedMs(), this.#budget?.debtMs(1) ?? 0);
@@ -140,6 +147,10 @@ export class RpcTransport {
     this.#due = undefined;
   }
 
+  #isSerial(call: Call | undefined): boolean {
+    return call?.method === this.#dialect.serial;
+  }
+
   /** The longest-waiting call that may go now, and those that may go with it. */
   #take(): Call[] {
     const calls: Call[] = [];
@@ -148,8 +159,10 @@ export class RpcTransport {
     for (const call of this.#waiting) {
       if (calls.length >= most) break;
       if (call.most <= calls.length) continue;
-      if (call.method === this.#dialect.serial && this.#serialInFlight >= MAX_SERIAL_IN_FLIGHT) continue;
-      most = Math.min(most, call.most);
+      if (this.#isSerial(call) && this.#serialInFlight >= MAX_SERIAL_IN_FLIGHT) continue;
+      // No other call should wait behind those that queue up at the source.
+      if (calls.length && this.#isSerial(call) !== this.#isSerial(calls[0])) continue;
+      most = Math.min(most, call.most, this.#isSerial(call) ? this.#serialBatch : most);
       calls.push(call);
       this.#waiting.delete(call);
     }
@@ -157,7 +170,7 @@ export class RpcTransport {
   }
 
   async #send(calls: readonly Call[]): Promise<void> {
-    const serial = Number(calls[0]?.method === this.#dialect.serial);
+    const serial = Number(this.#isSerial(calls[0]));
     const limitMs = Math.max(...calls.map(({ deadline }) => deadline?.ms ?? this.#dialect.deadlineMs));
     const requests = calls.map(({ method, params }, id) => ({ jsonrpc: '2.0', id, method, params }));
     const [life, replies] = [this.#life, this.#replies];
@@ -172,6 +185,11 @@ export class RpcTransport {
     this.#serialInFlight += serial;
     const answer = await this.#carrier.send(requests.length > 1 ? requests : (requests[0] as object), flight.signal);
     flight.end();
+    const ms = flight.sourceMs;
+    if (serial) {
+      const eachMs = Math.max(1, ms - (this.#quickestMs ?? 0)) / calls.length;
+      this.#serialBatch = Math.max(1, Math.floor(SERIAL_BATCH_MS / eachMs));
+    } else if ('bytes' in answer) this.#quickestMs = Math.min(ms, this.#quickestMs ?? ms);
     this.#inFlight--;
     this.#serialInFlight -= serial;
 

@@ -18,15 +18,26 @@ export class Lag {
     this.#timer = timer;
   }
 
-  /** Runs `attempt` again while the source lacks what it asks for. `claimed` tells that the source said it had that. */
-  async ask<T>(kind: string, claimed: boolean, attempt: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  /**
+   * Runs `attempt` again while the source lacks what it asks for. `claimed` tells that the source said it had that,
+   * and `highest` is the highest block that it has claimed.
+   */
+  async ask<T>(
+    kind: string,
+    claimed: boolean,
+    attempt: () => Promise<T>,
+    signal?: AbortSignal,
+    highest = 0,
+  ): Promise<T> {
     for (let retry = 0; ; retry++) {
       try {
         const value = await attempt();
         if (retry) this.#uneven = true;
         return value;
       } catch (error) {
-        if (!BEHIND.has(failureOf(error).reason)) throw error;
+        const { reason, facts } = failureOf(error);
+        // A node that names its own tip may show that it is not the one that is behind.
+        if (!BEHIND.has(reason) || (highest && Number(facts?.tip) >= highest)) throw error;
         const key = `${kind} ${claimed}`;
         const doubts = this.#doubts.get(key) ?? new Allowance(IN_VAIN_PER_MINUTE / 60, 2, this.#timer);
         this.#doubts.set(key, doubts);

@@ -8,7 +8,7 @@ import { DEFAULT_LIMITS, type Limits } from '../../../core/replay/meter.ts';
 import { failureOf, unverified, type Verdict, VerdictError } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
 import { realTimer } from '../../platform/clock.ts';
-import { limiter } from '../../platform/timing.ts';
+import { limiter, nextTask } from '../../platform/timing.ts';
 import { runner } from './runner.ts';
 
 declare module '../../platform/events.ts' {
@@ -26,18 +26,6 @@ export interface ReplayOptions {
 
 /** With the limit on each job's memory, this bounds the memory of all. */
 const inTurn = limiter(4);
-
-/** Unlike a timer, a message is not held back in a hidden tab. */
-function nextTask(): Promise<void> {
-  const { port1, port2 } = new MessageChannel();
-  return new Promise((resolve) => {
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(undefined);
-  });
-}
 
 export function hostOf(chain: Chain, { signal, onProgress }: ReplayOptions): Host {
   return {

@@ -17,6 +17,7 @@ import { serveMethods } from '../../../support/filecoin/lotus-server.ts';
 import { BATCH_REFUSALS, type Fault, gatewayTo, PASSING_FAULTS } from '../../../support/gateway.ts';
 import { generateChain } from '../../../support/generator.ts';
 import { follow, nodeOn } from '../../../support/node.ts';
+import { countRoundTrips } from '../../../support/round-trips.ts';
 import { type RpcOptions, serveRpc } from '../../../support/rpc-server.ts';
 import { quickTimer } from '../../../support/timer.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
@@ -93,7 +94,7 @@ describe('a passing fault', () => {
     await nodeOn(chain, { sources: [source], timer }).header(1);
     expect(timer.elapsed() - began).toBeGreaterThanOrEqual(30_000);
     expect(timer.waits).toHaveLength(1);
-    expect(seen).toHaveLength(3);
+    expect(seen).toHaveLength(2);
   });
 
   test('a quota for the hour is not waited for, nor tried again while it holds', async () => {
@@ -249,7 +250,17 @@ describe('a deadline', () => {
     const { ask, queries } = await slowNode(() => 10_000);
     const failures = await Promise.all(upTo(50).map(() => failureFrom(ask())));
     expect(new Set(failures.map(({ reason }) => reason))).toEqual(new Set(['source-timeout']));
-    expect(queries()).toBeLessThanOrEqual(2);
+    expect(queries()).toBeLessThanOrEqual(4);
+  });
+
+  test.each([
+    [1, 10],
+    [183, 2],
+  ])('is spared by small batches: a node that takes %i ms for a query gets %i at most', async (ms, most) => {
+    const { ask } = await slowNode(() => ms);
+    const { trips } = await countRoundTrips(() => Promise.all(upTo(30).map(ask)));
+    expect(Math.max(...trips.map((requests) => requests.length))).toBe(2);
+    expect(Math.max(...trips.flat().map((body) => [JSON.parse(body)].flat().length))).toBe(most);
   });
 });
 

@@ -15,7 +15,7 @@ const METHOD_NOT_FOUND = -32601;
 const COMETBFT: Dialect = {
   maxBatch: MAX_BATCH,
   // A node runs a batch's calls one after another, so only quick ones with small replies share a request.
-  batches: (method) => method === 'commit' || method === 'blockchain',
+  batches: (method) => ['commit', 'blockchain', 'validators', 'abci_query'].includes(method),
   serial: 'abci_query',
   // A block of CometBFT's default maximum, 21 MiB, is 28 MiB in base64.
   maxReplyBytes: 48 * 2 ** 20,
