@@ -1,7 +1,7 @@
 import { InputError, VerdictError } from '../core/verdict.ts';
 import { addShelf, type Shelf } from '../node/facade/network.ts';
 import type { Database } from '../node/facade/storage.ts';
-import { codeShelf } from '../node/facade/storage.ts';
+import { codeShelf, stateShelf } from '../node/facade/storage.ts';
 
 async function openFile(path: string): Promise<Shelf> {
   const [{ openBlocks }, { openSnapshot }] = await Promise.all([
@@ -15,18 +15,18 @@ async function openFile(path: string): Promise<Shelf> {
   }
 }
 
-/** Puts the files of `--blocks`, and the actor code in `--data-dir`, before the sources. */
+/** Puts the files of `--blocks`, and the actor code and state in `--data-dir`, before the sources. */
 export async function openShelves(
   paths: readonly string[] = [],
   database?: Database,
 ): Promise<{ close(): Promise<void> }> {
   const files = await Promise.all(paths.map(openFile));
-  const code = database && codeShelf(database);
-  const removals = [...files, ...(code ? [code] : [])].map(addShelf);
+  const [code, state] = database ? [codeShelf(database), stateShelf(database)] : [];
+  const removals = [...files, ...(code && state ? [code, state] : [])].map(addShelf);
   return {
     async close() {
       for (const remove of removals) remove();
-      await code?.settled();
+      await Promise.all([code?.settled(), state?.close()]);
     },
   };
 }

@@ -12,3 +12,4 @@ export { Database, type DatabaseOptions } from '../client/store/database.ts';
 export { openBrowserDatabase } from '../client/store/indexed-db.ts';
 export { memoryStore } from '../client/store/memory.ts';
 export { onSameClock } from '../client/store/same-clock.ts';
+export { stateShelf } from '../client/store/state-shelf.ts';
