@@ -1,8 +1,9 @@
 /** The longest run of requests that wait for each other, for cold readings of the demo's chains. */
-import { startBridge } from '../src/bridge/bridge.ts';
 import { parseHex } from '../src/core/bytes.ts';
+import { parseEndpoint } from '../src/node/client/sources/rpc/endpoint.ts';
 import { rpcSource } from '../src/node/client/sources/rpc/source.ts';
 import { parseTrust } from '../src/node/client/trust.ts';
+import { realTimer } from '../src/node/platform/clock.ts';
 import { answer } from '../src/node/prove/claims/answer.ts';
 import type { ClaimArgs } from '../src/node/prove/claims/claim.ts';
 import { messageArgs } from '../src/node/prove/claims/message.ts';
@@ -12,7 +13,6 @@ import { readLadder } from '../src/node/prove/finality/ladder.ts';
 import { readReport } from '../src/node/prove/finality/report.ts';
 import { readTimeline } from '../src/node/prove/finality/timeline.ts';
 import { type Fleet, withFleet } from '../src/node/prove/fleet.ts';
-import { HttpBridge } from '../src/node/services/bridge-client/http-bridge.ts';
 import { DEMO_NOW, demoInfo, demoSource, testChecker } from '../test/support/demo.ts';
 import { JOURNEYS } from '../test/support/finality.ts';
 import { ADA, TOKEN, TX } from '../test/support/replay/sample.ts';
@@ -51,44 +51,49 @@ async function transactionPage(fleet: Fleet) {
   await Promise.all([readExecuted(chain, height), foreseen.then(() => readLadder(chain, parent, height))]);
 }
 
-const READINGS = [
-  { what: '`account`', read: claim('account', { address: ADA }), alone: true, targets: [7, 1] },
-  { what: '`call`', read: claim('call', { to: TOKEN, data: '0x18160ddd' }), alone: true, targets: [11, 1] },
-  { what: '`finality`', read: claim('finality', {}), targets: [20, 1] },
-  { what: '`message`', read: claim('message', messageArgs(JOURNEYS[0].hash)), targets: [60, 1] },
-  { what: 'the home page’s first report', read: homePage, targets: [25, 2] },
-  { what: 'the home page with its timeline', read: homeDrawn, targets: [] },
-  { what: 'a transaction with its result and its ladder', read: transactionPage, targets: [60, 3] },
+export const READINGS = [
+  { what: '`account`', read: claim('account', { address: ADA }), alone: true, atMost: 7 },
+  { what: '`call`', read: claim('call', { to: TOKEN, data: '0x18160ddd' }), alone: true, atMost: 11 },
+  { what: '`finality`', read: claim('finality', {}), atMost: 20 },
+  { what: '`message`', read: claim('message', messageArgs(JOURNEYS[0].hash)), atMost: 60 },
+  { what: 'the home page’s first report', read: homePage, atMost: 25 },
+  { what: 'the home page with its timeline', read: homeDrawn },
+  { what: 'a transaction with its result and its ladder', read: transactionPage, atMost: 60 },
 ];
 
-export default async function run(): Promise<Row[]> {
-  const sources = [await demoSource('alpha'), await demoSource('root')];
-  const rpcs = await Promise.all(sources.map((source) => serveRpc(source)));
-  const bridge = await startBridge({ chains: sources });
+/** Batches shrink for a node that answers slowly, which the count must not make of this machine. */
+const timer = { ...realTimer, elapsed: () => 0 };
+
+/** Counts one cold reading of the demo's chains, which `urls` serve: the subnet first. */
+export async function countCold({ read, alone }: (typeof READINGS)[number], urls: readonly string[]) {
   const [subnet, parent] = (['alpha', 'root'] as const).map((name) => parseTrust(demoInfo(name).trust));
+  const cold = () =>
+    withFleet<unknown>(
+      {
+        trust: alone ? { subnet } : { subnet, parent },
+        checker: testChecker,
+        now: () => Date.parse(DEMO_NOW),
+        sources: async (role) => [rpcSource(parseEndpoint(urls[role === 'subnet' ? 0 : 1], { timer }))],
+      },
+      read,
+    );
+  await cold();
+  return countRoundTrips(cold);
+}
+
+export default async function run(): Promise<Row[]> {
+  const rpcs = [await serveRpc(await demoSource('alpha')), await serveRpc(await demoSource('root'))];
   const rows: Row[] = [];
   try {
-    for (const [index, way] of ['RPC', 'HTTP bridge'].entries()) {
-      for (const { what, read, alone, targets } of READINGS) {
-        const cold = () =>
-          withFleet<unknown>(
-            {
-              trust: alone ? { subnet } : { subnet, parent },
-              checker: testChecker,
-              now: () => Date.parse(DEMO_NOW),
-              sources: async (role) => (index ? [] : [rpcSource(rpcs[role === 'subnet' ? 0 : 1].url)]),
-              provers: index ? [new HttpBridge(bridge.url)] : [],
-            },
-            read,
-          );
-        await cold();
-        const { trips, requests, bytes } = await countRoundTrips(cold);
-        const ours = `${requests} requests, ${figure(bytes / 1000)} kB`;
-        rows.push({ what: `${what} by ${way}`, ours, value: trips.length, unit: 'trips', atMost: targets[index] });
-      }
+    for (const reading of READINGS) {
+      const { trips, requests, bytes } = await countCold(
+        reading,
+        rpcs.map(({ url }) => url),
+      );
+      const ours = `${requests} requests, ${figure(bytes / 1000)} kB`;
+      rows.push({ what: `${reading.what} by RPC`, ours, value: trips.length, unit: 'trips', atMost: reading.atMost });
     }
   } finally {
-    await bridge.close();
     for (const rpc of rpcs) rpc.close();
   }
   return rows;

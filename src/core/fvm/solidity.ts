@@ -45,10 +45,13 @@ export function boundedLength(length: bigint, limit: number, what: string): numb
 
 export class SolidityStorage {
   readonly #read: SlotReader;
+  readonly #foresee: ((slot: bigint) => void) | undefined;
   #batch: { readonly slots: bigint[]; readonly words: Promise<readonly bigint[]> } | undefined;
 
-  constructor(read: SlotReader) {
+  /** `foresee` hears of a slot that is likely to be read once another has been. */
+  constructor(read: SlotReader, foresee?: (slot: bigint) => void) {
     this.#read = read;
+    this.#foresee = foresee;
   }
 
   /** Words that are asked for in the same turn are fetched together. */
@@ -67,6 +70,7 @@ export class SolidityStorage {
 
   /** A `bytes` or `string`: up to 31 bytes lie in the slot itself, above twice their length. */
   async bytes(slot: bigint): Promise<Uint8Array> {
+    this.#foresee?.(dataSlot(slot));
     const head = await this.word(slot);
     if (head % 2n === 0n) return word(head).slice(0, boundedLength(field(head, 0, 1) / 2n, 31, 'a short byte string'));
     const length = boundedLength(head / 2n, MAX_BYTES_LENGTH, 'a byte string');
@@ -83,8 +87,9 @@ export class SolidityStorage {
     element: (slot: bigint) => Promise<T>,
     limit = MAX_ARRAY_LENGTH,
   ): Promise<T[]> {
-    const length = boundedLength(await this.word(slot), limit, 'an array');
     const first = dataSlot(slot);
+    this.#foresee?.(first);
+    const length = boundedLength(await this.word(slot), limit, 'an array');
     return Promise.all(Array.from({ length }, (_, i) => element(offsetSlot(first, i * size))));
   }
 

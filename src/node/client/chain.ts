@@ -5,7 +5,8 @@ import type { BlockGetter } from '../../core/ipld.ts';
 import type { Proven } from '../../core/verdict.ts';
 import type { Clock } from '../platform/clock.ts';
 import type { EventBus } from '../platform/events.ts';
-import type { Getter, StatePath } from './sources/source.ts';
+import type { Getter, Source, StatePath } from './sources/source.ts';
+import type { SourceSet } from './sources/source-set.ts';
 
 export interface TrustRoot {
   readonly height: number;
@@ -20,6 +21,18 @@ export interface VerifiedHeader {
 /** A verified header with its own validators and a commit whose every signature was checked. */
 export interface VerifiedLightBlock extends LightBlock, CommitReport {}
 
+/** What `scout.ts` needs of a node. */
+export interface Scouting {
+  readonly sources: SourceSet;
+  readonly verified: Source;
+  /** How a header would be verified now: by a skip, or by that many hash links. */
+  wayTo(height: number): Promise<'skip' | number>;
+  /** No tap hears of these blocks. */
+  readonly ipld: BlockGetter;
+  /** Where searches were told to look, for an evidence file or from one. */
+  readonly hints: Map<string, number> | undefined;
+}
+
 /**
  * The verified view of one chain that every reading is built on. A method resolves only with
  * something proven, and otherwise rejects with a `VerdictError`.
@@ -29,6 +42,7 @@ export interface Chain {
   readonly now: Clock;
   readonly events: EventBus;
   readonly checker: Checker;
+  readonly scouting?: Scouting;
 
   /** The newest verified header. A node that is not following syncs once, at the first call. */
   tip(): Promise<Proven<VerifiedHeader>>;

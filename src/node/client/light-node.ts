@@ -7,7 +7,7 @@ import type { BlockGetter } from '../../core/ipld.ts';
 import { type Proven, proven, type Step } from '../../core/verdict.ts';
 import { type Clock, type Timer, wallClock } from '../platform/clock.ts';
 import { EventBus } from '../platform/events.ts';
-import type { Chain, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
+import type { Chain, Scouting, TrustRoot, VerifiedHeader, VerifiedLightBlock } from './chain.ts';
 import { Reader, type Tap } from './reader.ts';
 import type { Getter, Source, StatePath } from './sources/source.ts';
 import { type Patience, SourceSet } from './sources/source-set.ts';
@@ -48,7 +48,7 @@ export interface NodeOptions {
   readonly upgrades?: UpgradePlan;
   readonly patience?: Patience;
   readonly tap?: Tap;
-  readonly hints?: Map<string, number>;
+  readonly hints?: Scouting['hints'];
 }
 
 const CALM: ReadonlySet<Phase> = new Set(['starting', 'syncing', 'following', 'idle']);
@@ -60,6 +60,7 @@ export class LightNode implements Chain {
   readonly events: EventBus;
   readonly checker: Checker;
   readonly sources: SourceSet;
+  readonly scouting: Scouting;
   readonly trustingPeriodMs: number;
   readonly sequential: boolean;
   /** The root, where the parent vouches for it. */
@@ -104,6 +105,13 @@ export class LightNode implements Chain {
       prover: this.#prover,
       ask: this.#reader.askSources,
     });
+    this.scouting = {
+      sources: this.sources,
+      verified: this.asSource(),
+      wayTo: (height) => this.#sync.wayTo(height),
+      ipld: (cid) => this.#reader.block(cid),
+      hints: options.hints,
+    };
     for (const source of options.sources ?? []) this.sources.add(source);
   }
 

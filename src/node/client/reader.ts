@@ -77,9 +77,14 @@ export class Reader {
 
   async ipld(cid: CID): Promise<Uint8Array> {
     if (cid.multihash.code === IDENTITY) return cid.multihash.digest;
-    const bytes = this.cache.block(cid.bytes) ?? (await this.#load(cid.bytes));
+    const bytes = await this.block(cid);
     this.#tap?.({ kind: 'ipld', params: { cid: cid.bytes }, reply: bytes });
     return bytes;
+  }
+
+  /** Like `ipld`, but the tap does not hear of it. */
+  async block({ bytes: cid }: CID): Promise<Uint8Array> {
+    return this.cache.block(cid) ?? this.#load(cid);
   }
 
   #load(cid: Uint8Array): Promise<Uint8Array> {

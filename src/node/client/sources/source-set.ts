@@ -1,10 +1,10 @@
-import { messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
+import { failureOf, messageOf, unavailable, VerdictError } from '../../../core/verdict.ts';
 import { realTimer, type Timer } from '../../platform/clock.ts';
 import { Deadline } from '../../platform/deadline.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { until } from '../../platform/timing.ts';
 import { Roster, tooSlow } from './roster.ts';
-import type { Getter, Params, Reply, RequestKind, Source } from './source.ts';
+import { type Getter, LACKS, type Params, type Reply, type RequestKind, type Source } from './source.ts';
 import { Standing } from './standing.ts';
 
 export interface Patience {
@@ -81,14 +81,22 @@ export class SourceSet extends Roster<Source> {
     signal?: AbortSignal,
     onSlow?: (request: Deadline) => void,
   ): Promise<T> {
-    let usefulReplies = 0;
+    let [usefulReplies, earlyReplies, afresh] = [0, 0, false];
     const get: Getter = async (kind, params) => {
-      const reply = await this.#request(standing, kind, params, signal, onSlow);
+      const early = afresh ? undefined : standing.early?.(kind, params);
+      if (early) earlyReplies++;
+      const reply = early ?? (await this.#request(standing, 'get', kind, params, signal, onSlow));
       if (kind !== 'status') usefulReplies++;
       return reply;
     };
     try {
-      const value = await work(get, standing);
+      const value = await work(get, standing).catch((error) => {
+        const { verdict, reason } = failureOf(error);
+        if (!earlyReplies || (verdict === 'unavailable' && !LACKS.has(reason))) throw error;
+        // What a source said earlier may have been honest then, so only what it says now counts against it.
+        afresh = true;
+        return work(get, standing);
+      });
       if (usefulReplies) standing.succeeded();
       return value;
     } catch (error) {
@@ -96,8 +104,14 @@ export class SourceSet extends Roster<Source> {
     }
   }
 
+  /** Asks one source once, and holds nothing to its account. */
+  glance<K extends RequestKind>(standing: Standing, kind: K, params: Params<K>): Promise<Reply<K>> {
+    return this.#request(standing, 'glance', kind, params);
+  }
+
   async #request<K extends RequestKind>(
     standing: Standing,
+    way: 'get' | 'glance',
     kind: K,
     params: Params<K>,
     signal?: AbortSignal,
@@ -114,7 +128,11 @@ export class SourceSet extends Roster<Source> {
     let outcome = 'ok';
     try {
       // The deadline also holds for a source that ignores its signal.
-      const reply = await until(standing.source.get(kind, params, request.signal), request.signal, cancelled);
+      const reply = await until(
+        (standing.source[way] as Getter)(kind, params, request.signal),
+        request.signal,
+        cancelled,
+      );
       standing.latencyMs = Math.round(request.sourceMs);
       return reply;
     } catch (error) {

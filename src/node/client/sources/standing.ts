@@ -2,7 +2,7 @@ import type { Failure } from '../../../core/verdict.ts';
 import type { Timer } from '../../platform/clock.ts';
 import { backOff } from '../../platform/timing.ts';
 import type { SourceReport } from '../status.ts';
-import type { Source, SourceStatus } from './source.ts';
+import type { Params, Reply, RequestKind, Source, SourceStatus } from './source.ts';
 
 const REFUTED_REST_MS = 10 * 60_000;
 const CURED_BY_STATUS: ReadonlySet<string> = new Set(['source-unreachable', 'source-rate-limited']);
@@ -16,6 +16,8 @@ export class Standing<S extends Named = Source> {
   status: SourceStatus | undefined;
   latencyMs: number | undefined;
   problem: Failure | undefined;
+  /** What it has already told a scout. */
+  early: (<K extends RequestKind>(kind: K, params: Params<K>) => Reply<K> | undefined) | undefined;
   readonly #timer: Timer;
   #heardAt: number | undefined;
   #tried = false;

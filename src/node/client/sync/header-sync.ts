@@ -21,7 +21,7 @@ import { Volunteers } from './volunteers.ts';
 import { Witnesses } from './witnesses.ts';
 
 /** Up to this distance under a verified header, hash links are cheaper than a skip and its witnesses. */
-const NEAR = 32;
+export const NEAR = 32;
 const BATCH = 64;
 /** Batches that are fetched and checked ahead, which is what keeps several workers busy. */
 const BATCHES_AHEAD = 6;
@@ -175,6 +175,13 @@ export class HeaderSync {
     return signed;
   }
 
+  async wayTo(height: number): Promise<'skip' | number> {
+    const { ledger, trust } = this.#parts;
+    if (await ledger.get(height)) return 0;
+    const distance = ((await ledger.above(height))?.header.height ?? Number.POSITIVE_INFINITY) - height;
+    return distance > NEAR && height > trust.height ? 'skip' : distance;
+  }
+
   async #verify(height: number): Promise<HeaderEntry> {
     await this.trusted();
     // A long walk back gives up its turn after each batch. It carries its place, which a full store may not keep.
@@ -184,6 +191,25 @@ export class HeaderSync {
     return cursor;
   }
 
+  /**
+   * The block to skip to on the way to `height`, or nothing where hash links are better. A proof or an evidence
+   * file holds the ways that its maker took, in an order that may have been another, so those go first.
+   */
+  #skipTarget(height: number, distance: number): number | undefined {
+    const source = this.#parts.sources.candidates()[0]?.source;
+    const signed = (from: number) => source?.atHand?.('signedHeaders', { from, count: 1 });
+    const linked = (count: number) => count <= MAX_HEADERS && source?.atHand?.('headers', { from: height, count });
+    if (distance > NEAR && signed(height)) return height;
+    if (linked(distance)) return undefined;
+    for (
+      let up = 0;
+      up < Math.min(distance, MAX_HEADERS) && source?.atHand?.('headers', { from: height + up, count: 1 });
+      up++
+    )
+      if (signed(height + up)) return height + up;
+    return distance > NEAR ? height : undefined;
+  }
+
   async #stepToward(height: number, cursor: HeaderEntry | undefined): Promise<HeaderEntry> {
     const { ledger, prover, ask, sequential } = this.#parts;
     const known = await ledger.get(height);
@@ -191,11 +217,12 @@ export class HeaderSync {
     const above = cursor ?? (await ledger.above(height));
     const below = cursor ? undefined : await ledger.below(height);
     const distance = above ? above.header.height - height : Number.POSITIVE_INFINITY;
-    if (below && (!above || (distance > NEAR && !isExpired(below.header, prover.rules())))) {
+    const via = below && !sequential ? this.#skipTarget(height, distance) : distance > NEAR ? height : undefined;
+    if (below && via && (!above || !isExpired(below.header, prover.rules()))) {
       try {
         if (sequential) return await this.#walkForward(below, height);
         return await this.#accept(
-          await ask(async (get, primary) => ({ primary, from: below, trace: await prover.reach(get, below, height) })),
+          await ask(async (get, primary) => ({ primary, from: below, trace: await prover.reach(get, below, via) })),
         );
       } catch (error) {
         // Sources may have pruned the validators that a skip needs, and still hold the headers above.

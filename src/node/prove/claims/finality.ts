@@ -8,7 +8,7 @@ import { figuresOf } from '../finality/link.ts';
 import { type FinalityReport, readReport } from '../finality/report.ts';
 import type { Claim, ClaimContext } from './claim.ts';
 import { legacyFinality } from './legacy-finality.ts';
-import { describeTraits, type Figures, type Traits, withTraits } from './traits.ts';
+import { describeTraits, type Figures, foreseeTraits, type Traits, withTraits } from './traits.ts';
 
 type CheckDetail = {
   readonly outcome: Check['outcome'];
@@ -61,6 +61,7 @@ function resultOf({ subnet, link, parentFinal, restsOn, checks }: FinalityReport
 async function prove(context: ClaimContext): Promise<Answer<FinalityResult>> {
   const subnetId = context.subnetId === undefined ? undefined : parseSubnetId(context.subnetId);
   const [chain, parent] = [await context.chain(), await context.parent()];
+  foreseeTraits(chain);
   const report = await readReport({ chain, parent, subnetId, heardAt: context.heardAt });
   const { subnet, link, parentFinal } = report;
   const value = resultOf(report, chain.now());

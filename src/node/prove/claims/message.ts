@@ -8,6 +8,7 @@ import { formatSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { type Answer, derive, hasValue, mapValue, type Reading } from '../../../core/reading.ts';
 import { type Failure, InputError, unavailable, type Verdict } from '../../../core/verdict.ts';
 import type { Rung } from '../finality/ladder.ts';
+import { foreseeSending } from '../tracker/foresee.ts';
 import type { Journey } from '../tracker/journey.ts';
 import { parseQuery, type Tracked, Tracker } from '../tracker/tracker.ts';
 import { reasonOf, statementsOf, statusOf } from '../tracker/words.ts';
@@ -141,6 +142,7 @@ export const messageClaimWith = (abis?: AbiRegistry): Claim<MessageResult> => ({
   kind: 'message',
   async prove(context, args) {
     const query = parseQuery(args.hash ?? '');
+    if ('hash' in query) foreseeSending(await context.chain(), await context.parent(), query.hash);
     const tracked = await new Tracker({ ...(await openPair(context)), heardAt: context.heardAt }).search(query);
     if (!tracked.journeys.length && !tracked.gaps.length)
       throw unavailable('no-message', 'No source shows a recent cross-subnet message from or to that address.');

@@ -2,6 +2,7 @@ import { parseSubnetId } from '../../../core/ipc/subnet-id.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
 import type { Relatives } from '../../client/relatives.ts';
+import { foreseeLink } from '../finality/foresee.ts';
 import { foreseeParent } from '../finality/on-parent.ts';
 import { readSubnet, requireSubnetId } from '../finality/subnet.ts';
 import type { ClaimContext } from './claim.ts';
@@ -17,6 +18,7 @@ export async function openPair(context: ClaimContext): Promise<Pair> {
   const id = context.subnetId === undefined ? undefined : parseSubnetId(context.subnetId);
   const [chain, parent] = [await context.chain(), await context.parent()];
   foreseeParent(parent, id);
+  foreseeLink(chain, parent);
   requireSubnetId((await readSubnet(chain)).value.id, id);
   return { chain, parent, relatives: context.relatives };
 }

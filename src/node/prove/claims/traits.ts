@@ -8,12 +8,16 @@ import { type IpcVersion, TOP_DOWN_BY } from '../../../core/ipc/version.ts';
 import { type Answer, derive, hasValue, mapValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { formatUnits } from '../../../core/units.ts';
 import type { Failure } from '../../../core/verdict.ts';
+import type { Chain } from '../../client/chain.ts';
 import type { Relatives } from '../../client/relatives.ts';
+import { ahead } from '../../client/scout.ts';
+import { newestGlimpse } from '../finality/foresee.ts';
 import { parentFinalOf } from '../finality/ladder.ts';
 import type { LegacyLink } from '../finality/legacy.ts';
 import { linksAbove, rootFinalOf } from '../finality/levels.ts';
 import { figuresOf, type ParentLink } from '../finality/link.ts';
-import { readPowerHistory } from '../finality/power-history.ts';
+import { foreseePowerHistory, readPowerHistory } from '../finality/power-history.ts';
+import { readGateway } from '../finality/subnet.ts';
 import { readCoin, readConfirmedPower, readStaking } from '../finality/supply.ts';
 import { contractsOf, readVersion } from '../finality/version.ts';
 import { provenCoin } from './coin.ts';
@@ -110,6 +114,16 @@ function joined<T>(answer: Answer<T>, part: Reading<Traits> | Failure): Answer<T
   const value = { ...answer.value, ...part.value };
   if (answer.verdict !== 'verified') return { ...answer, value };
   return part.verdict === 'verified' ? derive(value, [answer, part]) : answer;
+}
+
+/** Fetches what the subnet's own traits need while the figures are still being read. */
+export function foreseeTraits(chain: Chain): void {
+  ahead(chain, async (scout) => {
+    const height = await scout.tip();
+    ahead(chain, () => scout.get('transactions', { height }));
+    const [, { period }] = await readGateway(await newestGlimpse(scout));
+    foreseePowerHistory(chain, height, PERIODS_OF_POWER * period, period);
+  });
 }
 
 export async function withTraits<T extends Traits>(

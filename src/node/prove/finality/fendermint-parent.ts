@@ -6,23 +6,14 @@ import { logsOf } from '../../../core/ipc/logs.ts';
 import { mapValue } from '../../../core/reading.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain, VerifiedHeader } from '../../client/chain.ts';
-import type { Parent, ParentBlock, ParentCall, ParentState } from '../../client/parent.ts';
+import type { Parent, ParentBlock, ParentCall } from '../../client/parent.ts';
 import { findTransaction, readExecuted, rpcHash } from '../explorer/transactions.ts';
 import type { Settling } from '../health/moment.ts';
 import { readEvents } from '../reads/block.ts';
-import { newestState, type StateReader, stateAfter } from '../reads/state.ts';
+import { newestState, stateAfter } from '../reads/state.ts';
 
 const blockOf = ({ value: { header, hash }, why }: Proven<VerifiedHeader>): Proven<ParentBlock> =>
   proven({ height: header.height, hash, time: Number(header.time / 1_000_000n) }, why);
-
-const stateOf = (state: StateReader): ParentState => ({
-  height: state.height,
-  storage: (contract, slots) => state.storage(contract, slots),
-  async account(address) {
-    const [actor, evm] = await Promise.all([state.actor(address), state.contract(address)]);
-    return { balance: actor?.balance ?? 0n, hasCode: evm !== undefined && !evm.destroyed };
-  },
-});
 
 function adapt(chain: Chain & Settling): Parent & Settling {
   return {
@@ -35,8 +26,8 @@ function adapt(chain: Chain & Settling): Parent & Settling {
       const { value, why } = await chain.tip();
       return proven(value.header.height, why);
     },
-    newestState: async () => mapValue(await newestState(chain), stateOf),
-    stateAfter: async (height) => mapValue(await stateAfter(chain, height), stateOf),
+    newestState: () => newestState(chain),
+    stateAfter: (height) => stateAfter(chain, height),
     async call(to, data, height) {
       const called = await (await import('../replay/call.ts')).callContract(chain, { to, data, height });
       return mapValue(called, ({ error, output }) => (error ? undefined : output));
@@ -80,9 +71,15 @@ function adapt(chain: Chain & Settling): Parent & Settling {
 }
 
 const adapters = new WeakMap<Chain, Parent>();
+const chains = new WeakMap<Parent, Chain>();
 
 /** A Fendermint chain as a `Parent`. One chain always gives the same object, by which readings are cached. */
 export function fendermintParent(chain: Chain): Parent {
-  if (!adapters.has(chain)) adapters.set(chain, adapt(chain));
-  return adapters.get(chain) as Parent;
+  const parent = adapters.get(chain) ?? adapt(chain);
+  adapters.set(chain, parent);
+  chains.set(parent, chain);
+  return parent;
 }
+
+/** The way back, where the parent is a Fendermint chain. */
+export const chainOf = (parent: Parent): Chain | undefined => chains.get(parent);

@@ -7,6 +7,7 @@ import type { Chain } from '../../client/chain.ts';
 import { basisOf, FINAL_BY, type Parent } from '../../client/parent.ts';
 import type { Relatives } from '../../client/relatives.ts';
 import { fendermintParent } from './fendermint-parent.ts';
+import { foreseeLink } from './foresee.ts';
 import { higherRungs } from './higher-rungs.ts';
 import { readLegacyLink } from './legacy.ts';
 import { legacyRungs } from './legacy-rungs.ts';
@@ -186,7 +187,7 @@ export async function parentRungs(
     const seen = before.state === 'reached' && views.find((one) => one && hasReached(one, milestone, of));
     if (seen) {
       const held = await heldOrDoubted(seen, checkpoint, seen.onParent.value.height);
-      const height = await parentHeightOf(seen, milestone, of);
+      const height = await parentHeightOf(seen, milestone, of, checkpoint);
       const evidence = derive(undefined, [seen.onParent, held]);
       rungs.push({
         name,
@@ -250,6 +251,7 @@ async function climb(
   milestones: readonly [Milestone, ...Milestone[]],
   { relatives, subnetId }: Surroundings = {},
 ): Promise<Ladder> {
+  if (parent) foreseeLink(chain, parent);
   const block = await fendermintParent(chain).block(height);
   const state = await orFailure(readSubnet(chain));
   const link =

@@ -16,6 +16,7 @@ import {
 import type { Chain } from '../../client/chain.ts';
 import type { Parent, ParentBlock } from '../../client/parent.ts';
 import { stateAfter } from '../reads/state.ts';
+import { foreseeLink } from './foresee.ts';
 import { type OnParent, readOnParent, subnetActorOf } from './on-parent.ts';
 import { gatewayOf, readSubnet, type SubnetState } from './subnet.ts';
 
@@ -133,6 +134,7 @@ function tiedBy({ appHash, parentHash }: ParentLink['ties']): Reading<unknown>[]
 
 /** Reads both sides at their newest provable state, and checks that they belong together. */
 export async function readLink(chain: Chain, parent: Parent): Promise<ParentLink> {
+  foreseeLink(chain, parent);
   const subnet = await readSubnet(chain);
   const { id, height, period, checkpointed, parentFinality } = subnet.value;
   const [side, { value: next }] = await Promise.all([readOnParent(parent, id), chain.header(height + 1)]);

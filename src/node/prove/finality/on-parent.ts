@@ -16,6 +16,7 @@ import { derive, type Reading } from '../../../core/reading.ts';
 import { InputError, unverified, type VerdictError } from '../../../core/verdict.ts';
 import { basisOf, type Parent, type ParentState } from '../../client/parent.ts';
 import { perChain } from '../../platform/chain-cache.ts';
+import { StateReader } from '../reads/state.ts';
 
 export interface OnParent extends ChildRecord, SubnetSettings, CheckpointProgress {
   /** It is the parent's state after this block. */
@@ -25,7 +26,9 @@ export interface OnParent extends ChildRecord, SubnetSettings, CheckpointProgres
 }
 
 export const storageOf = (state: ParentState, contract: Address): SolidityStorage =>
-  new SolidityStorage((slots) => state.storage(contract, slots));
+  state instanceof StateReader
+    ? state.solidity(contract)
+    : new SolidityStorage((slots) => state.storage(contract, slots));
 
 export function subnetActorOf(state: ParentState, id: SubnetId): SolidityStorage {
   const actor = id.route.at(-1);
@@ -49,7 +52,12 @@ export async function finalStateOf(parent: Parent): Promise<{ final: Reading<num
   return { final, height: (await parent.finalState?.())?.value.height ?? final.value };
 }
 
-async function read(state: ParentState, id: SubnetId): Promise<OnParent> {
+const readInGateway = (gateway: SolidityStorage, id: SubnetId) =>
+  Promise.all([readNetworkName(gateway), readChild(gateway, id)]);
+
+export async function readSideIn(state: ParentState, id: SubnetId): Promise<OnParent> {
+  // The subnet's actor names the gateway, which on a Fendermint chain is nearly always the same one.
+  if (state instanceof StateReader) state.ahead((early) => readInGateway(early.solidity(OWN_GATEWAY), id));
   const actor = subnetActorOf(state, id);
   const [settings, progress, changes] = await Promise.all([
     readSettings(actor),
@@ -58,8 +66,7 @@ async function read(state: ParentState, id: SubnetId): Promise<OnParent> {
   ]);
   const parentId = parentSubnetId(id) as SubnetId;
   if (settings.period && equalSubnetIds(settings.parentId, parentId)) {
-    const gateway = storageOf(state, gatewayAddressOf(settings));
-    const [name, child] = await Promise.all([readNetworkName(gateway), readChild(gateway, id)]);
+    const [name, child] = await readInGateway(storageOf(state, gatewayAddressOf(settings)), id);
     if (child && equalSubnetIds(name, parentId))
       return { ...settings, ...progress, ...child, changes, height: state.height };
   }
@@ -75,8 +82,8 @@ export async function readOnParent(parent: Parent, id: SubnetId, height?: number
   // An unproven state may be replaced by another at the same height, so it is not kept. One that rests on the
   // subnet's validators may be too, so it is kept apart from what F3 proves.
   const value = await (state.verdict === 'verified'
-    ? remember(parent, `${name}@${state.value.height} ${basisOf(state)}`, () => read(state.value, id))
-    : read(state.value, id));
+    ? remember(parent, `${name}@${state.value.height} ${basisOf(state)}`, () => readSideIn(state.value, id))
+    : readSideIn(state.value, id));
   return derive(value, [state], {
     check: 'parent-storage',
     message: `Hashes lead from the parent's state root after block ${value.height} to what its gateway and subnet actor hold for ${name}.`,

@@ -5,7 +5,7 @@ import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
 import { fendermintParent } from './fendermint-parent.ts';
 
-const SAMPLE = 10;
+export const SAMPLE = 10;
 const UNKNOWN_INTERVAL = 1000;
 
 /** The usual time from one height to the next, just below `height`. Only pruning may shorten the sample. */

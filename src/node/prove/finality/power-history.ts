@@ -1,8 +1,10 @@
 import { equalBytes } from '../../../core/bytes.ts';
-import type { Validator } from '../../../core/cometbft/types.ts';
+import type { Header, Validator } from '../../../core/cometbft/types.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
+import { ahead } from '../../client/scout.ts';
+import { NEAR } from '../../client/sync/header-sync.ts';
 
 const SAMPLES = 32;
 /** Below the trust root every header on the way must be fetched, so the history reaches only this far there. */
@@ -22,6 +24,30 @@ interface Sampling {
   readonly whole?: boolean;
 }
 
+const floorOf = (chain: Chain, tip: number, span: number): number =>
+  Math.max(1, tip - span, Math.min(chain.trust.height, tip - BLOCKS_BELOW_ROOT));
+
+/** Fetches at once the headers that `readPowerHistory` walks one after another. Of a long span, only the samples. */
+export function foreseePowerHistory(chain: Chain, tip: number, span: number, step: number): void {
+  const floor = floorOf(chain, tip, span);
+  ahead(chain, async (scout) => {
+    if (step > NEAR) {
+      const samples = Array.from(
+        { length: Math.floor(tip / step) - Math.floor(floor / step) },
+        (_, i) => (Math.floor(tip / step) - i) * step,
+      );
+      return Promise.all([floor, ...samples].map((height) => scout.header(height)));
+    }
+    const headers = await scout.headers(floor, tip);
+    const firsts = headers.filter(
+      (one, i) => !i || !equalBytes(one.validatorsHash, (headers[i - 1] as Header).validatorsHash),
+    );
+    return Promise.all(
+      firsts.slice(-MAX_SETS).flatMap(({ height }) => [scout.commit(height), scout.get('validators', { height })]),
+    );
+  });
+}
+
 /**
  * The validator sets up to block `tip`, oldest first. It compares sampled headers and bisects where
  * they differ, so a change that is undone between two samples is not seen.
@@ -32,8 +58,9 @@ export async function readPowerHistory(
   span: number,
   sampling: Sampling = {},
 ): Promise<Proven<PowerEpoch[]>> {
-  const floor = Math.max(1, tip - span, Math.min(chain.trust.height, tip - BLOCKS_BELOW_ROOT));
+  const floor = floorOf(chain, tip, span);
   const { step = 2 ** Math.max(0, Math.ceil(Math.log2((tip - floor + 1) / SAMPLES))), whole } = sampling;
+  foreseePowerHistory(chain, tip, span, step);
   const hashAt = async (height: number): Promise<Uint8Array> =>
     (await chain.header(height)).value.header.validatorsHash;
   const starts: number[] = [];

@@ -1,11 +1,13 @@
 /** Which messages were sent lately. Proven state tells, with no index. */
 import type { Envelope } from '../../../core/ipc/envelope.ts';
 import { batchHeightOf, readQueued } from '../../../core/ipc/gateway.ts';
-import type { SubnetId } from '../../../core/ipc/subnet-id.ts';
+import { formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import type { Parent } from '../../client/parent.ts';
 import { stateAfter } from '../reads/state.ts';
+import { chainOf } from './fendermint-parent.ts';
+import type { Clue } from './guess.ts';
 import type { ParentLink } from './link.ts';
-import { readOnParent } from './on-parent.ts';
+import { readOnParent, readSideIn } from './on-parent.ts';
 import { firstHeight } from './search.ts';
 import { gatewayOf } from './subnet.ts';
 
@@ -56,7 +58,12 @@ export async function* sendingDown(
   for (let [newest, found] = [top, 0]; newest > floor && found < limit; found++) {
     const count = await countAfter(newest);
     const reached = async (height: number): Promise<boolean> => (await countAfter(height)) >= count;
-    const at = count ? await firstHeight(floor - 1, newest, reached, parent) : undefined;
+    const clue: Clue = {
+      chain: chainOf(parent),
+      name: `${formatSubnetId(id)} sentDown ${count}`,
+      holds: async (state) => (await readSideIn(state, id)).sentDown >= count,
+    };
+    const at = count ? await firstHeight(floor - 1, newest, reached, parent, clue) : undefined;
     if (at === undefined || at <= floor) return;
     yield at;
     newest = at - 1;

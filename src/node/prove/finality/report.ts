@@ -12,6 +12,7 @@ import { haltOf } from '../health/liveness.ts';
 import { blockOf, type Settling, type Side } from '../health/moment.ts';
 import { readRecentVotes, readWaitingBatch } from '../health/own.ts';
 import { fendermintParent } from './fendermint-parent.ts';
+import { foreseeLink, foreseeReport } from './foresee.ts';
 import { NO_PARENT, NOT_NAMED, parentFinalOf } from './ladder.ts';
 import { type LegacyLink, readLegacyLink } from './legacy.ts';
 import { type LegacyFigures, readLegacyFigures } from './legacy-figures.ts';
@@ -90,7 +91,13 @@ async function readLegacy(chain: Chain, parent: Parent | Failure, subnet: Failur
 }
 
 async function readFigures(chain: Chain, parent: Parent | Failure, id: SubnetId | undefined): Promise<Figures> {
-  if (!('reason' in parent)) foreseeParent(parent, id);
+  if (!('reason' in parent)) {
+    foreseeParent(parent, id);
+    foreseeLink(chain, parent);
+    foreseeReport(chain, parent);
+    // What the checks will ask of Filecoin goes beside the figures. They meet any failure again.
+    if (parent.kind === 'f3') void Promise.allSettled([readSide(parent), parent.certified?.(), parent.finalState?.()]);
+  }
   const subnet = await readOwn(chain, id);
   if (subnet.verdict !== 'verified' && subnet.reason === 'legacy-app-hash')
     return readLegacy(chain, parent, subnet, id);

@@ -2,6 +2,7 @@
 import { ifAvailable } from '../../../core/reading.ts';
 import { failureOf } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
+import { type Clue, cuts, guessFirst } from './guess.ts';
 
 /** Each old state costs a walk back through the headers. */
 export const MAX_LOOKBACK = 2 ** 14;
@@ -21,22 +22,24 @@ const pruned = new WeakMap<Searched, { readonly upTo: number; readonly seenAt: n
 
 type Test = (height: number) => Promise<boolean>;
 
+function prunedUpTo(chain: Searched, newest: number): number {
+  const known = pruned.get(chain);
+  return known && newest < known.seenAt + PRUNED_FOR ? known.upTo : -1;
+}
+
 /** `holds`, but giving `undefined` for a state that no source keeps, and not asking where that is known. */
 async function withinKept(holds: Test, newest: number, chain: Searched) {
   const oldest = (chain.oldestState && (await ifAvailable(chain.oldestState()))) ?? 0;
-  const prunedUpTo = (): number => {
-    const known = pruned.get(chain);
-    return known && newest < known.seenAt + PRUNED_FOR ? known.upTo : -1;
-  };
   return async (height: number): Promise<boolean | undefined> => {
-    if (height < oldest || height <= prunedUpTo()) return undefined;
+    if (height < oldest || height <= prunedUpTo(chain, newest)) return undefined;
     try {
       return await holds(height);
     } catch (error) {
       const { reason } = failureOf(error);
       if (!GONE.has(reason)) throw error;
       // Only this reason speaks for all that is older. An evidence file lacks heights between those that it has.
-      if (reason === 'height-pruned' && height > prunedUpTo()) pruned.set(chain, { upTo: height, seenAt: newest });
+      if (reason === 'height-pruned' && height > prunedUpTo(chain, newest))
+        pruned.set(chain, { upTo: height, seenAt: newest });
       return undefined;
     }
   };
@@ -53,25 +56,43 @@ function gallop(floor: number, newest: number): number[] {
   return heights;
 }
 
-/** Up to `count` heights that divide the range evenly, highest first. */
-function cuts(low: number, high: number, count: number): number[] {
-  const parts = Math.min(count + 1, high - low);
-  return Array.from({ length: parts - 1 }, (_, i) => low + Math.floor(((high - low) * (parts - 1 - i)) / parts));
-}
-
 export interface Found {
   readonly height: number;
   /** If not, it held at `height` already, and the states below are pruned or past the lookback. */
   readonly exact: boolean;
 }
 
+/** Proves a guess by the states on both sides of it. A wrong one, and one that cannot be proven, give nothing. */
+async function confirm(height: number, floor: number, probe: (height: number) => Promise<boolean | undefined>) {
+  try {
+    if (!(await probe(height))) return undefined;
+    const before = height - 1 > floor && (await probe(height - 1));
+    return before ? undefined : { height, exact: before === false };
+  } catch (error) {
+    return void failureOf(error);
+  }
+}
+
 /**
  * The first height above `floor` at which `holds` is true, given that it holds at `newest` and stays
  * true once it is. It gallops backwards, since what people ask about is recent, and on multiples of
  * powers of two, so that searches share the states that they read. A pruned state turns it back.
+ * Where a `clue` leads to the right height, only the two states there are proven.
  */
-export async function findFirst(floor: number, newest: number, holds: Test, chain: Searched = {}): Promise<Found> {
+export async function findFirst(
+  floor: number,
+  newest: number,
+  holds: Test,
+  chain: Searched = {},
+  clue?: Clue,
+): Promise<Found> {
   const probe = await withinKept(holds, newest, chain);
+  const steps = gallop(floor, newest);
+  const bottom = Math.max(floor, newest - MAX_LOOKBACK, prunedUpTo(chain, newest));
+  const guess = clue && (await guessFirst(clue, { low: bottom, high: newest, steps }));
+  const found = guess && guess > bottom && guess <= newest && (await confirm(guess, floor, probe));
+  if (found) return found;
+
   const atOnce = chain.oldestState ? BATCHED : ONE_BY_ONE;
   let [low, high, exact] = [floor, newest, true];
   /** Takes heights that fall. */
@@ -83,7 +104,6 @@ export async function findFirst(floor: number, newest: number, holds: Test, chai
       else [low, exact] = [height, held[index] === false];
     }
   };
-  const steps = gallop(floor, newest);
   for (let at = 0; at < steps.length && low === floor; at += atOnce.steps)
     await narrow(steps.slice(at, at + atOnce.steps));
   if (low === floor && newest - high > MAX_LOOKBACK && high - low > 1) return { height: high, exact: false };

@@ -1,5 +1,5 @@
 /** A subnet's own side of the ladder, from its gateway's proven storage. */
-import { SolidityStorage } from '../../../core/fvm/solidity.ts';
+import type { SolidityStorage } from '../../../core/fvm/solidity.ts';
 import { type GatewayCounters, OWN_GATEWAY, readCounters, readNetworkName } from '../../../core/ipc/gateway.ts';
 import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { type ChangeLog, readChangeLog } from '../../../core/ipc/validator-storage.ts';
@@ -17,8 +17,12 @@ export interface SubnetState extends GatewayCounters {
   readonly changes: ChangeLog;
 }
 
-export const gatewayOf = (state: StateReader): SolidityStorage =>
-  new SolidityStorage((slots) => state.storage(OWN_GATEWAY, slots));
+export const gatewayOf = (state: StateReader): SolidityStorage => state.solidity(OWN_GATEWAY);
+
+export function readGateway(state: StateReader): Promise<[SubnetId, GatewayCounters, ChangeLog]> {
+  const storage = gatewayOf(state);
+  return Promise.all([readNetworkName(storage), readCounters(storage), readChangeLog(storage)]);
+}
 
 const remember = perChain<Proven<SubnetState>>({
   name: 'gateway readings',
@@ -30,12 +34,7 @@ const remember = perChain<Proven<SubnetState>>({
 export async function readSubnet(chain: Chain, height?: number): Promise<Proven<SubnetState>> {
   const { value: state, why } = await (height === undefined ? newestState(chain) : stateAfter(chain, height));
   return remember(chain, state.height, async () => {
-    const storage = gatewayOf(state);
-    const [id, counters, changes] = await Promise.all([
-      readNetworkName(storage),
-      readCounters(storage),
-      readChangeLog(storage),
-    ]);
+    const [id, counters, changes] = await readGateway(state);
     // The slots belong to one version of the contract, so what is known beforehand must be found in them.
     const due = id.route.length ? state.height - (state.height % counters.period) : 0;
     if (id.root === 0n || counters.checkpointed !== due) {

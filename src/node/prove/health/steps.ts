@@ -1,9 +1,10 @@
 /** The blocks in which top-down finality last moved. */
 import { idAddress } from '../../../core/fvm/address.ts';
 import type { Standstill } from '../../../core/ipc/standstill.ts';
-import { ifAvailable } from '../../../core/reading.ts';
+import { ifAvailable, orFailure } from '../../../core/reading.ts';
 import type { Chain } from '../../client/chain.ts';
 import { perChain } from '../../platform/chain-cache.ts';
+import { counterClue } from '../finality/milestones.ts';
 import { firstHeight } from '../finality/search.ts';
 import { readSubnet, type SubnetState } from '../finality/subnet.ts';
 import { topDownExecIn } from '../finality/top-down.ts';
@@ -27,7 +28,7 @@ export async function lastStepOf(chain: Chain, { height, parentFinality }: Subne
     (await readSubnet(chain, at)).value.parentFinality >= parentFinality;
   async function search(): Promise<{ height: number | undefined }> {
     const floor = Math.max(0, Math.min(chain.trust.height, height - BLOCKS_WALKED));
-    const found = await firstHeight(floor, height, holds, chain);
+    const found = await firstHeight(floor, height, holds, chain, counterClue(chain, 'parentFinality', parentFinality));
     return { height: floor && found === floor + 1 ? undefined : found };
   }
   return (await ifAvailable(remember(chain, parentFinality, search)))?.height;
@@ -35,8 +36,9 @@ export async function lastStepOf(chain: Chain, { height, parentFinality }: Subne
 
 /** How the validators agreed on the parent block that they last took, where that can be told. */
 export async function readMode(chain: Chain, state: SubnetState): Promise<Standstill['mode']> {
+  const actor = await orFailure((await stateAfter(chain, state.height)).value.actor(F3_LIGHT_CLIENT));
+  if (actor === undefined) return 'votes';
   const step = await lastStepOf(chain, state);
   const exec = step === undefined ? undefined : (await ifAvailable(topDownExecIn(chain, step)))?.value;
-  if (exec) return exec.certificate ? 'f3' : 'votes';
-  return (await (await stateAfter(chain, state.height)).value.actor(F3_LIGHT_CLIENT)) ? undefined : 'votes';
+  return exec && (exec.certificate ? 'f3' : 'votes');
 }

@@ -1,12 +1,14 @@
-import type { CID } from 'multiformats/cid';
+import { CID } from 'multiformats/cid';
 import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
 import { type Address, displayAddress } from '../../../core/fvm/address.ts';
 import { DECODED_BYTES, decodedBlocks } from '../../../core/fvm/decoded.ts';
 import { type EvmState, readEvm, readSlot } from '../../../core/fvm/evm.ts';
+import { SolidityStorage } from '../../../core/fvm/solidity.ts';
 import { type Actor, openState, readActor, readHead, readManifest, type StateTree } from '../../../core/fvm/state.ts';
 import { versionSteps } from '../../../core/ipc/upgrades.ts';
 import { type Proven, proven, type Step, unavailable } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
+import { ahead, Scout } from '../../client/scout.ts';
 import { MAX_PATH_SLOTS } from '../../client/sources/wire.ts';
 import { trackMemory } from '../../platform/caches.ts';
 import { perChain } from '../../platform/chain-cache.ts';
@@ -30,15 +32,15 @@ const readings = perChain<readonly bigint[]>({
   sizeOf: (words) => 300 + 120 * words.length,
 });
 
-/** One proven state. Every block under its root is hashed against its CID, so what it gives is proven too. */
+/** One state. Every block under its root is hashed against its CID, so what it gives is as sure as that root. */
 export class StateReader {
   /** It is the state after this block. */
   readonly height: number;
   readonly root: CID;
-  readonly #chain: Chain;
+  readonly #chain: Chain | Scout;
   #lastPath = '';
 
-  constructor(chain: Chain, height: number, root: CID) {
+  constructor(chain: Chain | Scout, height: number, root: CID) {
     this.#chain = chain;
     this.height = height;
     this.root = root;
@@ -47,6 +49,23 @@ export class StateReader {
   /** For the readers of `core/fvm`. */
   tree(): Promise<StateTree> {
     return openState(this.#chain.ipld, this.root);
+  }
+
+  /** Starts `errand` on this state where there is a scout. What it reads is then at hand, and is no evidence. */
+  ahead(errand: (state: StateReader) => Promise<unknown>): void {
+    const chain = this.#chain;
+    if (chain instanceof Scout) errand(this).catch(() => undefined);
+    else ahead(chain, (scout) => errand(new StateReader(scout, this.height, this.root)));
+  }
+
+  /** A contract's storage, by Solidity's rules. */
+  solidity(address: Address): SolidityStorage {
+    const foresee = async (state: StateReader, slot: bigint): Promise<bigint> =>
+      readSlot(await state.tree(), await state.contract(address), slot);
+    return new SolidityStorage(
+      (slots) => this.storage(address, slots),
+      (slot) => this.ahead((state) => foresee(state, slot)),
+    );
   }
 
   /** Fetches the way to an actor and some of its slots in one round trip, where a source can. */
@@ -80,7 +99,12 @@ export class StateReader {
       ]);
       return { evm: await readEvm(tree, await readActor(tree, address)) };
     };
-    return (await contracts(this.#chain, `${this.height} ${ethHex(address)}`, read)).evm;
+    return (await contracts(this.#chain, `${this.root} ${ethHex(address)}`, read)).evm;
+  }
+
+  async account(address: Address): Promise<{ balance: bigint; hasCode: boolean }> {
+    const [actor, evm] = await Promise.all([this.actor(address), this.contract(address)]);
+    return { balance: actor?.balance ?? 0n, hasCode: evm !== undefined && !evm.destroyed };
   }
 
   /** The words in some slots, in order. All are zero where there is no contract. */
@@ -110,8 +134,13 @@ const remember = perChain<Proven<StateReader>>({
   sizeOf: ({ why }) => 300 + 200 * why.length,
 });
 
+/** The state that a scout's source gives for block `height`. It is only that source's word. */
+export const glimpse = async (scout: Scout, height: number): Promise<StateReader> =>
+  new StateReader(scout, height, CID.decode(await scout.get('stateRoot', { height })));
+
 /** The state after block `height`, proven by the header above it. Height 0 is the genesis state. */
 export async function stateAfter(chain: Chain, height: number): Promise<Proven<StateReader>> {
+  ahead(chain, (scout) => scout.get('stateRoot', { height }));
   await appHashAfter(chain, height);
   return remember(chain, height, async () => {
     const { value, why } = await readAppState(chain, height, (input) => chain.checker.appState(input));
@@ -122,6 +151,11 @@ export async function stateAfter(chain: Chain, height: number): Promise<Proven<S
 
 /** The newest provable state: the one after the block below the tip. */
 export async function newestState(chain: Chain): Promise<Proven<StateReader>> {
+  ahead(chain, async (scout) => {
+    if (scout.claimed !== undefined) return;
+    const tip = await scout.tip();
+    await Promise.all([scout.get('validators', { height: tip }), glimpse(scout, tip - 1)]);
+  });
   const { height } = (await chain.tip()).value.header;
   if (height < 2)
     throw unavailable('height-not-reached', 'The chain has one block, so no header proves any state yet.');

@@ -3,6 +3,7 @@ import { BLOCK_GAS_LIMIT } from '../../../core/execution/job.ts';
 import type { StateOverride } from '../../../core/execution/overrides.ts';
 import type { SimulatedCall, Simulation } from '../../../core/execution/simulate.ts';
 import { type Address, displayAddress, idAddress } from '../../../core/fvm/address.ts';
+import { readCode, readSlot } from '../../../core/fvm/evm.ts';
 import { derive, ifAvailable, mapValue, type Reading } from '../../../core/reading.ts';
 import type { CallOutput, ImitatedCall } from '../../../core/replay/job.ts';
 import type { Tracer } from '../../../core/replay/tracers/options.ts';
@@ -56,6 +57,14 @@ async function recipientWarnings(state: StateReader, to: Address): Promise<Warni
   const what = contract ? 'is a destroyed contract' : (await state.actor(to)) ? 'is no contract' : 'does not exist';
   const message = `${displayAddress(to)} ${what} after block ${state.height}, so no code ran. Check the address, the chain and the height.`;
   return [{ reason: 'no-contract', message }];
+}
+
+/** Nearly every call needs its contract's code, and the way to the variables that Solidity lays out first. */
+function foreseeCall(state: StateReader, to: Address): void {
+  state.ahead(async (early) => {
+    const [tree, contract] = await Promise.all([early.tree(), early.contract(to)]);
+    await Promise.all([readCode(tree, contract), readSlot(tree, contract, 0n)]);
+  });
 }
 
 /** A request with its defaults. */
@@ -114,6 +123,7 @@ export async function callContract(
   const { height } = state.value;
   const { overrides = [], block, estimates = false } = request;
   const run = async (): Promise<Reading<CallResult>> => {
+    if (to) foreseeCall(state.value, to);
     // Whatever fails here fails again where it is needed.
     await Promise.allSettled([chain.header(height), to && state.value.contract(to)]);
     const result = await simulateCall(chain, state, { call, overrides, block, estimates }, options).catch(

@@ -9,6 +9,7 @@ import { gatewayAddressOf, type OnParent } from '../finality/on-parent.ts';
 import { readSending, type Sending, type Sent, sentUp } from '../finality/sent.ts';
 import { listSubnets } from '../finality/tree.ts';
 import { type Finds, type Gap, gapFrom, gapsIn } from './finds.ts';
+import { seemsElsewhere } from './foresee.ts';
 import type { Territory } from './territory.ts';
 
 /** The most chains that are asked for a transaction, or for whether they have a source. */
@@ -32,11 +33,11 @@ const childrenOf = async (territory: Territory, id: SubnetId): Promise<readonly 
   (await listSubnets(await territory.host(id), await gatewayAbove(territory, id))).value.subnets;
 
 /** The subnet, its parent, and then the rest of the tree from the nearest on, as far as there are sources. */
-async function* chainsOf(territory: Territory): AsyncGenerator<SubnetId> {
+async function* chainsOf(territory: Territory, parentFirst: boolean): AsyncGenerator<SubnetId> {
   const { id, parentId } = (await territory.home).onParent.value;
   const reached = [id, parentId];
   const seen = new Set(reached.map((one) => formatSubnetId(one)));
-  yield* [...reached];
+  yield* parentFirst ? [parentId, id] : [id, parentId];
   for (const chain of reached) {
     const children = (await ifAvailable(childrenOf(territory, chain))) ?? [];
     for (const next of [parentSubnetId(chain), ...children.map((child) => child.id)]) {
@@ -50,9 +51,11 @@ async function* chainsOf(territory: Territory): AsyncGenerator<SubnetId> {
 }
 
 async function locate(territory: Territory, hash: Uint8Array, heightInSubnet?: number): Promise<Place> {
+  // A source that lacks a transaction is asked several times, which is time lost where the parent has it.
+  const elsewhere = heightInSubnet === undefined && seemsElsewhere(territory.reach.chain, hash);
   const home = (await territory.home).subnet.value.id;
   let trouble: Failure | undefined;
-  for await (const id of chainsOf(territory)) {
+  for await (const id of chainsOf(territory, await elsewhere)) {
     try {
       const host = await territory.host(id);
       const height = equalSubnetIds(id, home) ? heightInSubnet : undefined;

@@ -6,7 +6,7 @@ import type { Pace } from '../../../core/ipc/diagnosis.ts';
 import type { Envelope } from '../../../core/ipc/envelope.ts';
 import type { Span } from '../../../core/ipc/results.ts';
 import { formatSubnetId, parentSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
-import { derive, hasValue, ifAvailable, orFailure, type Reading } from '../../../core/reading.ts';
+import { derive, hasValue, orFailure, type Reading } from '../../../core/reading.ts';
 import { failureOf, unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
 import { fendermintParent } from '../finality/fendermint-parent.ts';
@@ -15,7 +15,6 @@ import { compareFinality, type ParentLink } from '../finality/link.ts';
 import { subnetHeightOf } from '../finality/milestones.ts';
 import { readOnParent } from '../finality/on-parent.ts';
 import { readPace, timeOf } from '../finality/pace.ts';
-import { firstHeight } from '../finality/search.ts';
 import { noncesDown } from '../finality/sent.ts';
 import { readSubnet } from '../finality/subnet.ts';
 import type { Territory } from './territory.ts';
@@ -109,14 +108,13 @@ const nonceGap = (at: number): Error =>
 
 /** Where the parent's state of block `at` is gone, the counts of a later block stand in for its own. */
 async function appliedByFinality(link: ParentLink, at: number) {
-  const { chain, parent, subnet, onParent } = link;
-  const { parentFinality, appliedDown, height: newest } = subnet.value;
+  const { parent, subnet, onParent } = link;
+  const { parentFinality, appliedDown } = subnet.value;
   const later = await readOnParent(parent, onParent.value.id, Math.min(parentFinality, onParent.value.height));
   if (later.value.height < at || appliedDown < later.value.sentDown) throw nonceGap(at);
-  const covers = async (height: number) => (await readSubnet(chain, height)).value.parentFinality >= at;
   return {
     counted: derive(undefined, [subnet, later]),
-    height: await ifAvailable(firstHeight(0, newest, covers, chain)),
+    height: await subnetHeightOf(link, 'parentFinality', at, { sentIn: at }),
   };
 }
 
@@ -128,7 +126,7 @@ async function appliedByFinality(link: ParentLink, at: number) {
  */
 async function readApplied(link: ParentLink, at: number, nonces: Reading<Span> | undefined) {
   const { counted, height } = nonces
-    ? { counted: nonces, height: await subnetHeightOf(link, 'appliedDown', nonces.value.to) }
+    ? { counted: nonces, height: await subnetHeightOf(link, 'appliedDown', nonces.value.to, { sentIn: at }) }
     : await appliedByFinality(link, at);
   const after = height === undefined ? link.subnet : await readSubnet(link.chain, height);
   const from = height !== undefined && height > 1 ? (await readSubnet(link.chain, height - 1)).value.appliedDown : 0;

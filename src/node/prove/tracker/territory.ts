@@ -26,11 +26,11 @@ const outOfReach = (id: SubnetId): Error =>
 export class Territory {
   /** The subnet that was asked about, and its parent. */
   readonly home: Promise<ParentLink>;
-  readonly #reach: Reach;
+  readonly reach: Reach;
   readonly #known = new Map<string, Promise<unknown>>();
 
   constructor(reach: Reach) {
-    this.#reach = reach;
+    this.reach = reach;
     this.home = readLink(reach.chain, reach.parent);
     // Each question reports this failure itself.
     this.home.catch(() => undefined);
@@ -45,7 +45,7 @@ export class Territory {
   /** This, `host` and `link` reject with `chain-out-of-reach` where no source is set. */
   async chain(id: SubnetId): Promise<Chain> {
     const home = await this.home;
-    const chain = equalSubnetIds(id, home.subnet.value.id) ? home.chain : await this.#reach.relatives?.chain(id);
+    const chain = equalSubnetIds(id, home.subnet.value.id) ? home.chain : await this.reach.relatives?.chain(id);
     if (!chain) throw outOfReach(id);
     return chain;
   }
@@ -55,7 +55,7 @@ export class Territory {
     const home = await this.home;
     if (equalSubnetIds(id, home.onParent.value.parentId)) return home.parent;
     if (equalSubnetIds(id, home.subnet.value.id)) return fendermintParent(home.chain);
-    const host = await this.#reach.relatives?.parent(id);
+    const host = await this.reach.relatives?.parent(id);
     if (!host) throw outOfReach(id);
     return host;
   }
@@ -73,12 +73,12 @@ export class Territory {
 
   async checks(link: ParentLink): Promise<readonly Check[]> {
     const { chain, parent } = link;
-    const read = () => readReport({ chain, parent, heardAt: this.#reach.heardAt });
+    const read = () => readReport({ chain, parent, heardAt: this.reach.heardAt });
     return (await this.#once('report', link.subnet.value.id, read)).checks;
   }
 
   coin(id: SubnetId): Promise<Coin> {
-    const read = async () => readCoin(await this.host(parentSubnetId(id) as SubnetId), id, this.#reach.relatives);
+    const read = async () => readCoin(await this.host(parentSubnetId(id) as SubnetId), id, this.reach.relatives);
     return this.#once('coin', id, async () => (await ifAvailable(read()))?.value ?? UNKNOWN_COIN);
   }
 }

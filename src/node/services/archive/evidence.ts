@@ -16,7 +16,10 @@ import { loadClaim } from '../../prove/claims/registry.ts';
 import { type Fleet, withFleet } from '../../prove/fleet.ts';
 import type { Filecoin, Network, Role, TrustRoots } from '../../prove/network.ts';
 import { readArchive, writeArchive } from './archive.ts';
+import { fileSource } from './file-source.ts';
 import { Transcript } from './transcript.ts';
+
+type Hints = Map<string, number>;
 
 export interface Evidence extends Question {
   /** The roots that the exporter used. They are for a person to confirm, and are never believed. */
@@ -27,6 +30,8 @@ export interface Evidence extends Question {
   /** The exporter's clock, or 0 in a file that does not give it. */
   readonly heardAt: number;
   readonly chains: ReadonlyMap<string, Transcript>;
+  /** Where each chain's searches looked first. A search that a file does not name takes the long way. */
+  readonly hints?: ReadonlyMap<string, Hints>;
 }
 
 /** The checker's own trust roots and rules. */
@@ -87,21 +92,27 @@ export async function exportEvidence<T extends JsonObject>(
     const transcript = transcriptOf(role);
     return (exchange) => transcript.add(exchange);
   };
+  const told = new Map<string, Hints>();
+  const hints: Network['hints'] = (role) => told.get(role) ?? (told.set(role, new Map()).get(role) as Hints);
   const { foreignParent: given, filecoinAbove: above } = network;
   const foreignParent = given && tapped(given.kind === 'filecoin' ? given : UNEXPORTABLE, transcriptOf);
   const filecoinAbove = above && tapped(above, transcriptOf);
-  const result = await withFleet({ ...network, tap, foreignParent, filecoinAbove }, (fleet) =>
+  const result = await withFleet({ ...network, tap, hints, foreignParent, filecoinAbove }, (fleet) =>
     answer(fleet, claim, args),
   );
   const f3 = chains.has(`${FILECOIN} 0`) && foreignParent?.f3;
   const trust = defined(network.trust)
     .filter(([role]) => chains.has(role))
     .map(([role, { height, hash }]) => [role, [height, hash]]);
+  const used = [...told].flatMap(([role, heights]) =>
+    [...heights].flatMap(([name, at]) => (at ? [[role, name, at]] : [])),
+  );
   const about = {
     claim: claim.kind,
     args: Object.fromEntries(defined({ ...args, subnet: network.subnetId })),
     trust: Object.fromEntries(trust),
     ...(f3 && { f3: formatF3Trust(f3) }),
+    ...(used.length > 0 && { hints: used }),
     sequential: network.sequential === true,
     at: Math.floor((network.now ?? wallClock)()),
   };
@@ -111,6 +122,16 @@ export async function exportEvidence<T extends JsonObject>(
 function readTrust(stated: Cbor | undefined): TrustRoot {
   const [height, hash] = asList(stated, 'Its trust root', 2);
   return { height: asCount(height, 'Its trust height'), hash: asBytes(hash, 'Its trust hash', 32) };
+}
+
+function readHints(stated: Cbor | undefined): Map<string, Hints> {
+  const hints = new Map<string, Hints>();
+  for (const hint of asList(stated ?? [], 'Its hints')) {
+    const [role, name, height] = asList(hint, 'A hint', 3);
+    const heights = hints.get(asText(role, 'A hint')) ?? new Map();
+    hints.set(role as string, heights.set(asText(name, 'A hint'), asCount(height, 'A hint')));
+  }
+  return hints;
 }
 
 export async function openEvidence(file: Uint8Array, what = 'The file'): Promise<Evidence> {
@@ -127,6 +148,7 @@ export async function openEvidence(file: Uint8Array, what = 'The file'): Promise
       heardAt: about.at === undefined ? 0 : asCount(about.at, 'Its time'),
       sequential: about.sequential === true,
       chains,
+      hints: readHints(about.hints),
     };
   } catch (error) {
     throw new InputError(`${what} is damaged: ${messageOf(error)}`);
@@ -142,11 +164,12 @@ export async function checkEvidence(evidence: Evidence, options: CheckOptions): 
     subnetId: args.subnet,
     sequential,
     heardAt,
+    hints: (role) => new Map(evidence.hints?.get(role)),
     ...filecoinIn(evidence, options),
     relativeSources: [...chains.keys()].some((role) => role[0] === '/') ? [] : undefined,
     async sources(role) {
       const transcript = chains.get(role) ?? (role[0] === '/' ? undefined : new Transcript());
-      return transcript ? [{ name: 'the evidence file', get: transcript.getter('The evidence file') }] : [];
+      return transcript ? [fileSource(transcript)] : [];
     },
   };
   try {

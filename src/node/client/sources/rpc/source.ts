@@ -159,6 +159,7 @@ function stateHandlers(rpc: RpcClient, name: string): Handlers {
       if (code === NOT_FOUND)
         throw unavailable('ipld-block-missing', `${name} does not have the IPLD block ${CID.decode(cid)}.`, {
           cid: CID.decode(cid).toString(),
+          ...(response.has('height') && { tip: response.number('height') }),
         });
       if (code) throw unavailable('source-error', `${name} answered a query with the error code ${code}.`);
       return response.base64('value');
@@ -248,11 +249,12 @@ export function rpcSource(address: RpcAddress): Source {
     async get(kind, params, signal) {
       const needed = heightNeeded(kind, params);
       const claimed = needed !== undefined && needed <= highest;
-      const reply = await lag.ask(kind, claimed, () => node.get(kind, params, signal), signal);
+      const reply = await lag.ask(kind, claimed, () => node.get(kind, params, signal), signal, highest);
       // A node knows the validators of the block after its last.
       if (kind !== 'validators') claim(kind === 'status' ? (reply as SourceStatus).height : needed);
       return reply;
     },
+    glance: node.get,
     watchHeads(announce, signal, onListening) {
       const onHead = (height: number): void => {
         claim(height);
