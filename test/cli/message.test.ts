@@ -38,12 +38,12 @@ describe('message, on the second recording', () => {
   it("says that a release was lost, and why in the words of the user's ABI", async () => {
     const abi = join(folder, 'abi.json');
     writeFileSync(abi, JSON.stringify([{ type: 'error', name: 'Frozen', inputs: [{ name: 'who', type: 'address' }] }]));
-    const { code, stdout, stderr } = await message('release of 6', '--abi', abi);
+    const { code, stdout } = await message('release of 6', '--abi', abi);
     expect(stdout).toContain('1 cross-subnet message: Failed, not refunded');
     expect(stdout).toContain('for 0x4f3f4ea6');
     expect(stdout).toContain(`Its 6 DKD was not paid back: it stays in the gateway of ${roughInfo('gamma').subnetId}`);
     expect(stdout).toMatch(/\[unverified\] Why: Frozen\(who: 0xbb70955b/i);
-    expect([code, stderr]).toEqual([3, expect.stringContaining('reason-from-event')]);
+    expect(code).toBe(0);
   });
 
   it.each([

@@ -109,7 +109,11 @@ function describe(result: FinalityResult): string[] {
     submitted: result.submitted,
     recorded: result.recorded,
     'final by': result.parentFinal && restsOn ? FINAL_BY[restsOn] : undefined,
-    'parent finality': parentHeight === undefined ? parentFinality : `${parentFinality} of ${parentHeight}`,
+    // Filecoin's newest proven state lies one tipset below the anchor.
+    'parent finality':
+      parentHeight === undefined || parentHeight < (parentFinality ?? 0)
+        ? parentFinality
+        : `${parentFinality} of ${parentHeight}`,
     messages:
       pendingMessages === undefined ? undefined : `${pendingMessages} waiting to go up, ${pendingTopDown} to come down`,
   };

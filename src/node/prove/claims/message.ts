@@ -29,6 +29,7 @@ export type TrackedMessage = MessageFields & {
   outcome?: string;
   outcomeVerdict?: Verdict;
   returned?: string;
+  returnedVerdict?: Verdict;
   reason?: string;
   reasonVerdict?: Verdict;
   refund?: Refund['state'];
@@ -65,6 +66,7 @@ export function plainMessage(journey: Journey, abis: AbiRegistry): TrackedMessag
     outcome: hasValue(outcome) ? outcome.value : undefined,
     outcomeVerdict: outcome?.verdict,
     returned: returned?.value,
+    returnedVerdict: returned?.verdict === 'unverified' ? returned.verdict : undefined,
     reason,
     reasonVerdict: reason === undefined ? undefined : returned?.verdict,
     refund: money?.state,
@@ -115,9 +117,18 @@ function provenOnly(journey: Journey): Journey {
   };
 }
 
-/** The journeys as plain data. They are proven only if all that is said of them is, and nothing is missing. */
+/** No source and no wait can prove why a message failed on a CometBFT parent, and no value depends on it. */
+const isAside = (returned: Journey['returned']): boolean =>
+  returned?.verdict === 'unverified' && returned.reason === 'reason-from-event';
+
+/** The journeys as plain data. They are proven only if all that is said of them is, but for asides, and nothing is missing. */
 export function summarise({ journeys, gaps, unsearched }: Tracked, abis = new AbiRegistry()): Answer<MessageResult> {
-  const findings = journeys.flatMap((one) => [...hopFindings(one), one.outcome, one.refund, one.returned]);
+  const findings = journeys.flatMap((one) => [
+    ...hopFindings(one),
+    one.outcome,
+    one.refund,
+    isAside(one.returned) ? undefined : one.returned,
+  ]);
   const result = {
     messages: journeys.map((journey) => plainMessage(journey, abis)),
     missing: gaps.length ? gaps.map(({ message }) => message) : undefined,

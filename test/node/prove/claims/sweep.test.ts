@@ -189,9 +189,13 @@ const saysNothing = (value: any): boolean =>
 const withoutTimes = (value: any) =>
   typeof value === 'string' ? value.replace(/(about )?(\d+ (s|min|h|d)\b ?)+/g, '') : value;
 
+const withoutAsides = (value: any) =>
+  Array.isArray(value) ? value.filter((line) => !line?.startsWith?.('[unverified] Why: ')) : value;
+
 /** Where `given` says something that `honest` does not. In an answer that is not verified, only parts marked so count. */
 function* differences(given: any, honest: any, verified: boolean, path = ''): Generator<[string, string]> {
   if (saysNothing(given)) return;
+  [given, honest] = [given, honest].map(withoutAsides);
   if (given && typeof given === 'object' && (!verified || (honest && given.length === honest.length))) {
     for (const key of Object.keys(given)) {
       const mark = given[`${key}Verdict`];

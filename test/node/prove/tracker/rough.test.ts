@@ -1,5 +1,6 @@
 /** Every message of the second recording, against what its live nodes said. */
 import { beforeAll, describe, expect, it } from 'vitest';
+import { parseHex } from '../../../../src/core/bytes.ts';
 import { parseAddress } from '../../../../src/core/fvm/address.ts';
 import { summarise } from '../../../../src/node/prove/claims/message.ts';
 import { Tracker } from '../../../../src/node/prove/tracker/tracker.ts';
@@ -90,13 +91,22 @@ describe('a message of the second recording', () => {
       reasonVerdict,
     });
     expect(message.summary[1]).toContain(`Its ${amount} was ${refund === 'paid' ? '' : 'not '}paid back`);
-    if (reasonVerdict === 'unverified') expect(message.verdict).toBe('unverified');
+    expect(message.returnedVerdict ?? 'verified').toBe(reasonVerdict);
+    expect(message.summary.at(-1)!.startsWith('[unverified] Why')).toBe(reasonVerdict === 'unverified');
   });
 
   it('is verified in full where it called the gateway itself, also in a shared block and as a twin', async () => {
     for (const what of ["ada's gas", '250.5', 'twin deposit 1', 'twin deposit 2', 'deposit of 17', 'release of 5'])
       expect([what, (await tracked(tree.gamma, what)).verdict]).toEqual([what, 'verified']);
-    expect(await tracked(tree.gamma, 'release of 6')).toMatchObject({ doubt: 'reason-from-event' });
+  });
+
+  it('is verified where only an event tells why it failed, and says so of that reason', async () => {
+    expect(await tracked(tree.gamma, 'release of 6')).toMatchObject({
+      verdict: 'verified',
+      reasonVerdict: 'unverified',
+    });
+    const { journeys } = await new Tracker(tree.gamma).search({ hash: parseHex(roughMessage('release of 6').tx) });
+    expect(journeys[0]!.returned).toMatchObject({ reason: 'reason-from-event' });
   });
 
   it('reads the same from the bottom of the tree as from its middle', async () => {
