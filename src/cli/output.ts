@@ -1,7 +1,7 @@
 /** What commands print. Standard output holds the result, and standard error everything else. */
 import type { Answer, Unproven } from '../core/reading.ts';
 import type { Failure, Verdict } from '../core/verdict.ts';
-import type { JsonObject, Remarks } from '../node/facade/claims.ts';
+import { asideFields, type JsonObject, type Remarks } from '../node/facade/claims.ts';
 import type { Shortfall } from '../node/facade/explorer.ts';
 import { resultOf } from '../node/facade/explorer.ts';
 
@@ -51,11 +51,6 @@ export function printFailure(failure: Failure, { json }: OutputFlags): number {
 export interface Aside extends Unproven<JsonObject> {
   readonly lines: readonly string[];
 }
-
-const asideFields = ({ value, reason, message }: Aside): JsonObject => ({
-  ...value,
-  unverified: { fields: Object.keys(value), reason, message },
-});
 
 /** Prints a verdict in the form that the flags ask for. Unless it is `verified`, the command ends with its exit code. */
 export function report<T extends JsonObject>(

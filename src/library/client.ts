@@ -41,6 +41,7 @@ export function createClient(options: ClientOptions): Client {
     };
 
   const rest: Record<Exclude<keyof Client, keyof Readings>, unknown> = {
+    nodeState: async () => (await import('./node-state.ts')).nodeState(session),
     waitFor: async (goal: object, wait?: object) => (await import('./watching.ts')).waitFor(session, goal, wait),
     watchFinality: subscription('watchFinality'),
     watchChecks: subscription('watchChecks'),

@@ -50,12 +50,13 @@ async function upgradesOf({ schedule, knownAppVersions }: Settings): Promise<Net
 }
 
 async function rulesOf(settings: Settings) {
-  const { parent, relatives, now, trustingPeriodMs, maxAgeMs, subnetId } = settings;
+  const { parent, relatives, now, trustingPeriodMs, maxAgeMs, subnetId, sequential } = settings;
   const above = relatives.roots.length ? (await loadRelatives()).parseRelativeRoots(relatives.roots) : {};
   return {
     trust: { ...above, subnet: settings.trust, parent: parent && 'trust' in parent ? parent.trust : undefined },
     upgrades: await upgradesOf(settings),
     subnetId,
+    sequential,
     now,
     trustingPeriodMs,
     maxAgeMs,

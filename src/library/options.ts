@@ -48,6 +48,8 @@ export interface NetworkOptions extends Partial<ChainOptions> {
   readonly store?: string;
   /** In a page, checks signatures and runs transactions in Web Workers. */
   readonly worker?: boolean;
+  /** Verifies every header on the way, in place of skipping. */
+  readonly sequential?: boolean;
   /** How long a verified header can vouch for later ones, such as `14d`, which is the default. */
   readonly trustingPeriod?: string;
   /** Such as `1h`. An answer that depends on a tip older than this is refused, with the reason `tip-too-old`. */
@@ -72,6 +74,7 @@ export interface Settings extends ChainSettings {
   readonly peers: readonly string[];
   readonly store: string | undefined;
   readonly worker: boolean;
+  readonly sequential: boolean;
   readonly now: Clock | undefined;
   readonly trustingPeriodMs: number | undefined;
   readonly maxAgeMs: number | undefined;
@@ -107,8 +110,15 @@ export function duration(given: string | undefined, what: string): number | unde
   return parseDuration(String(given), what);
 }
 
+/** Those of both functions, since one object may serve both. */
+const KNOWN =
+  /^(trust|rpc|headers|requestBudget|subnet|peers|parent|relatives|store|worker|sequential|trustingPeriod|maxAge|upgrades|knownAppVersions|now|why|allowUnverified|wallet)$/;
+
 /** `what` names the function that was called. */
 export function settingsOf(options: NetworkOptions, what: string): Settings {
+  // A misspelt `maxAge` would leave a guard off unnoticed.
+  for (const name of Object.keys(options))
+    if (!KNOWN.test(name)) console.warn(`Sextant: ${what} has no option ${JSON.stringify(name)}, and ignores it.`);
   const { subnet, relatives = {}, store, now, upgrades = [], knownAppVersions = [] } = options;
   if (store !== undefined && (typeof store !== 'string' || !store.trim()))
     throw new TypeError("store is a folder's path in Node, and a database's name in a page.");
@@ -129,6 +139,7 @@ export function settingsOf(options: NetworkOptions, what: string): Settings {
     peers: [options.peers ?? []].flat(),
     store,
     worker: options.worker === true,
+    sequential: options.sequential === true,
     now,
     trustingPeriodMs: duration(options.trustingPeriod, 'trustingPeriod'),
     maxAgeMs: duration(options.maxAge, 'maxAge'),

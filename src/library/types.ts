@@ -15,6 +15,7 @@ import type {
   ValidatorsResult,
 } from '../node/facade/explorer.ts';
 import type { CheckpointResult, FinalityResult, InfoResult } from '../node/facade/finality.ts';
+import type { NodeState, RunningState } from '../node/facade/library.ts';
 import type { MessageResult } from '../node/facade/messages.ts';
 import type { CallClaim, TraceClaim } from '../node/facade/replay.ts';
 import type { NetworkOptions } from './options.ts';
@@ -99,6 +100,8 @@ export interface WaitOptions<Fields> extends WatchOptions {
 export type CheckChange = { readonly code: DiagnosisCode } & NonNullable<FinalityResult['checkDetails'][DiagnosisCode]>;
 
 export interface Client extends Readings {
+  /** As `node-state`. No header proves the fields that `unverified` lists, so it has no evidence. */
+  nodeState(): Read<NodeState & RunningState & { unverified: { fields: string[]; reason: string; message: string } }>;
   /** Resolves only once every message of the transaction has provably succeeded, finally. Else it rejects with a `WaitError`. */
   waitFor(goal: { readonly message: string }, options?: WaitOptions<MessageResult>): Promise<Verified<MessageResult>>;
   /** Resolves only once the block has provably reached the rung, by default `parent-final`. That says nothing of its messages. */

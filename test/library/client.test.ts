@@ -1,4 +1,4 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import * as library from '../../src/index.ts';
 import { sextant } from '../support/cli.ts';
 import { clientOf, livePair } from '../support/client.ts';
@@ -64,6 +64,7 @@ it('gives what each command prints with --json', { timeout: 120_000 }, async () 
       ...parent,
     ],
     [() => client.validators({ last: 3 }), 'verified', 'validators', '--last=3'],
+    [() => client.nodeState(), 'verified', 'node-state'],
     [() => client.info(), 'verified', 'info', ...parent],
   ];
   for (const [read, verdict, ...args] of readings) {
@@ -126,6 +127,20 @@ it.each([
   [{ trust, store: true }, "store is a folder's path"],
 ])('refuses the options %j', (options: any, text) => {
   expect(() => library.createClient(options)).toThrow(text);
+});
+
+it('warns of an option that it does not have', () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  clientOf({ trust, maxage: '1h', maxAge: '1h', allowUnverified: true } as any);
+  expect(warn.mock.calls).toEqual([['Sextant: createClient has no option "maxage", and ignores it.']]);
+});
+
+it('verifies every header on the way if it is told to', async () => {
+  const { options } = await livePair(30);
+  const skips = async (sequential: boolean) =>
+    JSON.stringify(await clientOf({ ...options, sequential, why: true }).verify()).includes('trusted-overlap');
+  expect([await skips(true), await skips(false)]).toEqual([false, true]);
 });
 
 it('names a mistake in a question, and asks nothing', async () => {

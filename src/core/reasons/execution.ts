@@ -12,5 +12,6 @@ export const EXECUTION_REASONS = {
   'estimate-advised': "The actors cannot be run here, so a gas estimate is a node's advice.",
   'estimate-refused': 'A node says that the transaction would fail, and nothing here proves it.',
   'logs-gap': 'The logs of a transaction or a block are not proven, and were left out.',
+  'subscription-stalled': 'A subscription can tell nothing new for now. It goes on where it stopped.',
   'audit-starting': 'Audit mode is on, and has not run its first block yet.',
 } as const;

@@ -1,13 +1,9 @@
 import { existsSync } from 'node:fs';
 import { stringify } from 'lossless-json';
 import { checkSchedule, type Upgrade } from '../../../core/ipc/upgrades.ts';
-import { mapValue, unproven } from '../../../core/reading.ts';
-import { type Failure, failureOf, type Proven } from '../../../core/verdict.ts';
-import type { NodeStatus } from '../../../node/facade/basics.ts';
 import { parseHeight, parseJsonFile } from '../../../node/facade/basics.ts';
-import { answer } from '../../../node/facade/claims.ts';
-import { readUpgrades, stageOf } from '../../../node/facade/explorer.ts';
 import { parseAppVersion, parseSchedule, upgradeJson } from '../../../node/facade/files.ts';
+import { type NodeState, readNodeState } from '../../../node/facade/library.ts';
 import { readUserFile, writeUserFile } from '../../files.ts';
 import type { NetworkFlags } from '../../flags.ts';
 import { type Aside, type OutputFlags, print, report } from '../../output.ts';
@@ -58,19 +54,6 @@ export async function addUpgrade(flags: AddFlags): Promise<void> {
   printSchedule(schedule, flags);
 }
 
-type NodeState = {
-  chainId: string;
-  height: number;
-  appVersion: string;
-  stateReadable: boolean;
-  upgrades: (ReturnType<typeof upgradeJson> & {
-    stage: string;
-    known: boolean;
-    blocksLeft: number;
-    secondsLeft: number | null;
-  })[];
-};
-
 const describeState = ({ chainId, height, appVersion, upgrades }: NodeState): string[] => [
   `Block ${height} of chain ${chainId} has app version ${appVersion}`,
   ...upgrades.map((upgrade) => {
@@ -81,40 +64,13 @@ const describeState = ({ chainId, height, appVersion, upgrades }: NodeState): st
   }),
 ];
 
-/** Whether the chain runs, which no header can prove. */
-function statusOf({ phase, problem }: NodeStatus, unreadable: Failure | undefined): Aside {
-  const state = phase === 'following' || phase === 'syncing' || phase === 'idle' ? 'running' : phase;
-  const notes = [problem, unreadable].flatMap((failure) => failure?.message ?? []);
-  const message = 'Whether the chain runs is judged by what its sources show, and they can hold blocks back.';
-  const lines = [`by its sources, the chain is ${state}`, ...notes];
-  return { ...unproven({ state, notes }, 'status-from-sources', message), lines };
-}
-
 export async function nodeState(flags: NetworkFlags & OutputFlags): Promise<void> {
-  let status: Aside | undefined;
+  let aside: Aside | undefined;
   const checked = await withNetwork(flags, async ({ fleet }) => {
-    const node = await fleet.chain();
-    const prove = async (): Promise<Proven<NodeState>> => {
-      const read = await readUpgrades(node, node.upgrades);
-      const unreadable = await node.requireKnownState(read.value.height).then(() => undefined, failureOf);
-      const settled = await node.settledStatus();
-      const { blockIntervalMs } = settled;
-      status = statusOf(settled, unreadable);
-      return mapValue(read, ({ chainId, height, appVersion, reports }) => ({
-        chainId,
-        height,
-        appVersion: String(appVersion),
-        stateReadable: !unreadable,
-        upgrades: reports.map((entry) => ({
-          ...upgradeJson(entry.upgrade),
-          stage: stageOf(entry, height),
-          known: entry.known,
-          blocksLeft: entry.blocksLeft,
-          secondsLeft: blockIntervalMs === undefined ? null : Math.round((entry.blocksLeft * blockIntervalMs) / 1000),
-        })),
-      }));
-    };
-    return answer(fleet, { kind: 'header', tips: () => ['subnet'], prove }, {});
+    const { checked, status } = await readNodeState(fleet);
+    const { state, notes } = status.value;
+    aside = { ...status, lines: [`by its sources, the chain is ${state}`, ...notes] };
+    return checked;
   });
-  report(checked, describeState, flags, status);
+  report(checked, describeState, flags, aside);
 }

@@ -1,6 +1,7 @@
-import type { Answer } from '../../../core/reading.ts';
+import type { Answer, Unproven } from '../../../core/reading.ts';
 import type { Failure, Step } from '../../../core/verdict.ts';
 import type { Remarks } from './answer.ts';
+import type { JsonObject } from './claim.ts';
 
 /** A reading's fields beside its verdict. Unless that is `verified`, any field may be missing, and none is proven by it. */
 export type Result<Fields> =
@@ -14,3 +15,9 @@ export function resultOf<Fields extends object>(checked: Answer<Fields> | Failur
   const { verdict, reason, message, source, facts } = checked;
   return { verdict, reason, message, source, facts, ...('value' in checked && checked.value) } as Result<Fields>;
 }
+
+/** Fields that nothing proves, to stand beside a result. */
+export const asideFields = ({ value, reason, message }: Unproven<JsonObject>): JsonObject => ({
+  ...value,
+  unverified: { fields: Object.keys(value), reason, message },
+});

@@ -11,6 +11,7 @@ import { failureOf } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { limiter } from '../../platform/timing.ts';
 import { readTransactions, type Transaction } from '../explorer/transactions.ts';
+import { firstHeight } from '../finality/search.ts';
 import { gatewayOf, readSubnet } from '../finality/subnet.ts';
 import { checkpointAt } from '../reads/checkpoint.ts';
 import { type StateReader, stateAfter } from '../reads/state.ts';
@@ -42,6 +43,19 @@ async function anyExists(chain: Chain, addresses: readonly Hex[], height: number
   const state = (await stateAfter(chain, height)).value;
   for (const address of addresses) if (await state.contract(filecoinAddress(address))) return true;
   return false;
+}
+
+/** A height from `from` on below which none of the addresses logged. Past `to` if none did by then. */
+export async function firstPossible(
+  chain: Chain,
+  addresses: readonly Hex[],
+  from: number,
+  to: number,
+): Promise<number> {
+  if (!addresses.length) return from;
+  const exists = (height: number) => anyExists(chain, addresses, height);
+  const search = async () => ((await exists(to)) ? firstHeight(from - 1, to, exists, chain) : to + 1);
+  return (await ifAvailable(search())) ?? from;
 }
 
 /**

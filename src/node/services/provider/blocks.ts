@@ -3,7 +3,7 @@ import { ethHex, type Hex } from '../../../core/bytes.ts';
 import type { SignedMessage } from '../../../core/ipc/chain-message.ts';
 import type { EthTransaction } from '../../../core/ipc/eth-transaction.ts';
 import { quantity } from '../../../core/replay/execution.ts';
-import { VerdictError } from '../../../core/verdict.ts';
+import { failureOf, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import { quantityParam } from '../../platform/params.ts';
 import { gasMarketAfter } from '../../prove/explorer/gas.ts';
@@ -93,14 +93,20 @@ export const BLOCK_ZERO = {
   uncles: [],
 } as const;
 
+/** Nothing for block 1, which takes it from the genesis file, or where the state is gone: nodes keep blocks for longer. */
+export async function baseFeeOf(chain: Chain, height: number): Promise<bigint | undefined> {
+  try {
+    return height > 1 ? (await gasMarketAfter(chain, height - 1)).value.baseFee : undefined;
+  } catch (error) {
+    if (failureOf(error).reason === 'height-pruned') return undefined;
+    throw error;
+  }
+}
+
 export async function formatBlock(chain: Chain, height: number, full: boolean): Promise<Record<string, unknown>> {
   if (!height) return structuredClone(BLOCK_ZERO);
   const { header, hash } = (await chain.header(height)).value;
-  // Block 1 takes its base fee from the genesis file, which no header proves.
-  const [{ value: executed }, market] = await Promise.all([
-    readExecuted(chain, height),
-    height > 1 && gasMarketAfter(chain, height - 1),
-  ]);
+  const [{ value: executed }, baseFee] = await Promise.all([readExecuted(chain, height), baseFeeOf(chain, height)]);
   const sum = (of: (transaction: Executed) => bigint): Hex =>
     quantity(executed.reduce((total, one) => total + of(one), 0n));
   const listed = ethereumIn(executed);
@@ -117,7 +123,7 @@ export async function formatBlock(chain: Chain, height: number, full: boolean): 
     gasUsed: sum(({ result }) => result.gasUsed),
     gasLimit: sum(({ result }) => result.gasWanted),
     size: sum(({ bytes }) => BigInt(bytes.length)),
-    ...(market && { baseFeePerGas: quantity(market.value.baseFee) }),
+    ...(baseFee !== undefined && { baseFeePerGas: quantity(baseFee) }),
     transactions: listed.map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
   };
 }

@@ -5,6 +5,7 @@ import { type Failure, InputError, unavailable } from '../../../core/verdict.ts'
 import { judgeTipAge, type Tip, type Warning } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import type { Parent } from '../../client/parent.ts';
+import type { Phase } from '../../client/status.ts';
 import { bytesParam, isAbsent, objectParam, quantityParam } from '../../platform/params.ts';
 import type { Question } from '../../prove/claims/claim.ts';
 import { findBlock } from '../../prove/explorer/search.ts';
@@ -23,6 +24,14 @@ export interface ProviderNodes {
   tip(): Promise<Tip>;
   /** The parent at its newest block, where one is set. */
   readonly parent?: () => Promise<Parent>;
+}
+
+const STALE: ReadonlySet<Phase> = new Set(['silent', 'expired', 'forked', 'failed']);
+
+/** Why the verified tip is not known to be the chain's, if so. */
+export function staleness(node: LightNode): Failure | undefined {
+  const { phase, problem } = node.status();
+  return STALE.has(phase) ? problem : undefined;
 }
 
 /** Nothing proves a mempool, and every committed block is safe. */

@@ -4,20 +4,17 @@ import { type Failure, InputError, VerdictError } from '../../../core/verdict.ts
 import { type Tip, tipOf } from '../../../core/warnings.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import type { Parent } from '../../client/parent.ts';
-import type { Phase } from '../../client/status.ts';
 import { realTimer } from '../../platform/clock.ts';
 import type { Remarks } from '../../prove/claims/answer.ts';
 import type { Question } from '../../prove/claims/claim.ts';
 import { BASIC_METHODS } from './basic-methods.ts';
-import { type Gap, type Hold, type Method, type ProviderNodes, RequestContext } from './context.ts';
+import { type Gap, type Hold, type Method, type ProviderNodes, RequestContext, staleness } from './context.ts';
 import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError, UNSUPPORTED_METHOD } from './errors.ts';
 import { policyOf, requireKnownMethods } from './policy.ts';
 import { SentTransactions } from './sent.ts';
 
 /** Requests this close together share one look at the sources' tips. */
 const FRESH_MS = 250;
-/** In these phases the verified tip is not known to be the chain's. */
-const STALE: ReadonlySet<Phase> = new Set(['silent', 'expired', 'forked', 'failed']);
 
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [
@@ -70,8 +67,8 @@ function freshTip(node: LightNode): () => Promise<Tip> {
   let last: { readonly at: number; readonly tip: Promise<Tip> } | undefined;
   const read = async (): Promise<Tip> => {
     await node.refresh();
-    const { phase, problem } = node.status();
-    if (problem && STALE.has(phase)) throw new VerdictError(problem);
+    const problem = staleness(node);
+    if (problem) throw new VerdictError(problem);
     return tipNow(node);
   };
   return () => {

@@ -11,7 +11,7 @@ import { readEvents } from '../../prove/reads/block.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
 import { provenLogs } from '../../prove/replay/block-logs.ts';
 import { type Effect, effectsIn, type LogFilter, mayMatch } from '../../prove/replay/effects.ts';
-import { type Candidate, emitterOf, findCandidates } from '../../prove/replay/log-search.ts';
+import { type Candidate, emitterOf, findCandidates, firstPossible } from '../../prove/replay/log-search.ts';
 import { hexLog } from '../../prove/replay/replay.ts';
 import { placeOf } from './blocks.ts';
 import type { Gap, Method, RequestContext } from './context.ts';
@@ -124,7 +124,7 @@ async function logsOfBlock(
   }
   if (endOfBlock) parts.push(formatEndOfBlock(height, endOfBlock));
   else if (checkpoint) {
-    const problem = `The gateway logs outside any transaction at the checkpoint ${height}, which cannot be replayed. Filter by other addresses.`;
+    const problem = `The gateway logs outside any transaction at a checkpoint, which cannot be replayed, and block ${height} is or may be one. Filter by other addresses.`;
     const claimed = async () => formatEndOfBlock(height, claimedIn((await readEvents(node, height)).value.events));
     await hole(unverified('end-of-block-logs', problem, { height }).failure, claimed);
   }
@@ -141,7 +141,13 @@ export async function* scanLogs(
   const { node, signal } = context;
   if (from > to) return;
   // It fails for a range that ends in the future: cutting that short would pass off "not yet" as "none".
-  const state = context.accept(await stateAfter(node, to));
+  const state = context.accept(
+    await stateAfter(node, to).catch(async (error) => {
+      // A watcher must get past what is pruned, and any later state knows the addresses too.
+      if (holes === 'fail' || !isLasting(failureOf(error))) throw error;
+      return stateAfter(node, Math.max(to, await context.latest()));
+    }),
+  );
   const filter = { addresses: await Promise.all(named.map((address) => emitterOf(state, address))), topics };
   const read = (candidate: Candidate): Promise<Found> =>
     logsOfBlock(context, filter, candidate, holes).catch((error) => {
@@ -164,7 +170,11 @@ export async function* scanLogs(
   }
 }
 
-async function rangeOf(context: RequestContext, given: Readonly<Record<string, unknown>>): Promise<[number, number]> {
+async function rangeOf(
+  context: RequestContext,
+  given: Readonly<Record<string, unknown>>,
+  { addresses }: LogFilter,
+): Promise<[number, number]> {
   const { blockHash, fromBlock, toBlock } = given;
   if (!isAbsent(blockHash)) {
     if (!isAbsent(fromBlock) || !isAbsent(toBlock))
@@ -174,15 +184,18 @@ async function rangeOf(context: RequestContext, given: Readonly<Record<string, u
   }
   const [from, to] = [Math.max(await context.height(fromBlock), 1), await context.height(toBlock)];
   if (from > to && to) throw new InputError(`The range starts at block ${from}, after its end at ${to}.`);
-  if (to - from >= MAX_LOG_BLOCKS)
-    throw new InputError(`A range may span at most ${MAX_LOG_BLOCKS} blocks, and this one spans ${to - from + 1}.`);
-  return [from, to];
+  // Blocks from before the contracts existed do not count, so that `fromBlock: 0` works on a long chain.
+  const first = to - from < MAX_LOG_BLOCKS ? from : await firstPossible(context.node, addresses, from, to);
+  if (to - first >= MAX_LOG_BLOCKS)
+    throw new InputError(`A range may span at most ${MAX_LOG_BLOCKS} blocks, and this one spans ${to - first + 1}.`);
+  return [first, to];
 }
 
 export async function getLogs(context: RequestContext, parameter: unknown, holes: Holes): Promise<Found> {
   const given = objectParam(parameter, 'The filter');
   const [logs, gaps]: [RpcLog[], Gap[]] = [[], []];
-  for await (const block of scanLogs(context, parseFilter(given), await rangeOf(context, given), holes)) {
+  const filter = parseFilter(given);
+  for await (const block of scanLogs(context, filter, await rangeOf(context, given, filter), holes)) {
     if (logs.length + gaps.length + block.logs.length + block.gaps.length > MAX_LOGS)
       throw new InputError(`More than ${MAX_LOGS} logs match. Ask for a shorter range.`);
     logs.push(...block.logs);

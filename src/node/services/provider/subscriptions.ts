@@ -1,9 +1,9 @@
 /** One client's subscriptions. */
-import { InputError } from '../../../core/verdict.ts';
+import { InputError, messageOf } from '../../../core/verdict.ts';
 import type { LightNode } from '../../client/light-node.ts';
 import { realTimer } from '../../platform/clock.ts';
 import { formatBlock } from './blocks.ts';
-import type { Method, RequestContext } from './context.ts';
+import { type Method, type RequestContext, staleness } from './context.ts';
 import { LIMIT_EXCEEDED, ProviderRpcError } from './errors.ts';
 import { newId, type Watcher, watchBlocks, watchLogs, watchPlainLogs } from './watchers.ts';
 
@@ -30,8 +30,21 @@ async function watcherOf(context: RequestContext, kind: unknown, filter: unknown
   };
 }
 
-/** Takes a step for each new tip, until `signal` aborts. `step` gives whether another is due at once. */
-function follow(node: LightNode, signal: AbortSignal, step: () => Promise<boolean>): void {
+/**
+ * Takes a step for each new tip, until `signal` aborts. `step` gives whether another is due at once.
+ * Silence would pass for "nothing new", so `onStall` hears once of each hold-up.
+ */
+function follow(
+  node: LightNode,
+  signal: AbortSignal,
+  step: () => Promise<boolean>,
+  onStall: (cause: string) => void,
+): void {
+  let stalled = false;
+  const stall = (cause: string): void => {
+    if (!stalled && !signal.aborted) onStall(cause);
+    stalled = true;
+  };
   let done = 0;
   let running = false;
   const tip = (): number => node.status().tip?.height ?? 0;
@@ -41,12 +54,21 @@ function follow(node: LightNode, signal: AbortSignal, step: () => Promise<boolea
     // The client must have the subscription's id before its first news.
     await realTimer.sleep(0, signal);
     for (let height = tip(); !signal.aborted && height > done; height = tip()) {
-      const behind = await step().catch(() => realTimer.sleep(RETRY_MS, signal).then(() => true));
-      if (!behind) done = height;
+      try {
+        if (!(await step())) done = height;
+        stalled = false;
+      } catch (error) {
+        stall(messageOf(error));
+        await realTimer.sleep(RETRY_MS, signal);
+      }
     }
     running = false;
   }
-  const wake = (): void => void catchUp();
+  const wake = (): void => {
+    const problem = staleness(node);
+    if (problem) stall(problem.message);
+    void catchUp();
+  };
   signal.addEventListener('abort', node.watchStatus(wake));
   wake();
 }
@@ -70,10 +92,14 @@ export function subscriptionMethods(
       const [subscription, ending] = [newId(), new AbortController()];
       subscriptions.set(subscription, ending);
       context.node.follow({ history: false });
-      follow(context.node, ending.signal, async () => {
+      const step = async (): Promise<boolean> => {
         const { news, behind } = await within(watcher);
         for (const result of news) if (!ending.signal.aborted) notify({ subscription, result });
         return behind;
+      };
+      follow(context.node, ending.signal, step, (cause) => {
+        const message = `The subscription ${subscription} is held up, and will go on where it stopped. ${cause}`;
+        void within(async ({ warnings }) => warnings.push({ reason: 'subscription-stalled', message }));
       });
       return subscription;
     },

@@ -7,7 +7,6 @@ import { quantity } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
 import { type Checked, type Failure, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
 import { bytesParam, textParam } from '../../platform/params.ts';
-import { gasMarketAfter } from '../../prove/explorer/gas.ts';
 import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
 import { type Executed, findTransaction, readExecuted } from '../../prove/explorer/transactions.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
@@ -15,6 +14,7 @@ import { provenLogs } from '../../prove/replay/block-logs.ts';
 import { effectsIn } from '../../prove/replay/effects.ts';
 import {
   asEthereum,
+  baseFeeOf,
   EMPTY_BLOOM,
   type EthExecuted,
   ethereumIn,
@@ -98,7 +98,7 @@ async function receiptOf(
 ): Promise<unknown> {
   const { height, index, header, eth, decoded, result } = transaction;
   const logs = await logsOf(context, transaction);
-  const market = height > 1 && (await gasMarketAfter(context.node, height - 1)).value;
+  const baseFee = await baseFeeOf(context.node, height);
   const created = createdContract(decoded.message, result);
   return {
     ...placeOf(transaction),
@@ -110,8 +110,8 @@ async function receiptOf(
     status: result.code === EXIT_OK ? '0x1' : '0x0',
     gasUsed: quantity(result.gasUsed),
     cumulativeGasUsed: quantity(block.slice(0, index + 1).reduce((sum, one) => sum + one.result.gasUsed, 0n)),
-    ...(market && {
-      effectiveGasPrice: quantity(splitFee(decoded.message, result.gasUsed, market.baseFee).effectiveGasPrice),
+    ...(baseFee !== undefined && {
+      effectiveGasPrice: quantity(splitFee(decoded.message, result.gasUsed, baseFee).effectiveGasPrice),
     }),
     ...(!hasRun(transaction) && { executed: false }),
     root: ethHex(header.appHash),

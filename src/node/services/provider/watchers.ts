@@ -2,6 +2,7 @@
 import { ethHex } from '../../../core/bytes.ts';
 import { InputError } from '../../../core/verdict.ts';
 import { isAbsent, objectParam } from '../../platform/params.ts';
+import { firstPossible } from '../../prove/replay/log-search.ts';
 import { isNewest, type RequestContext, tagOf } from './context.ts';
 import { type Found, type Holes, MAX_LOGS, parseFilter, scanLogs } from './logs.ts';
 
@@ -38,8 +39,11 @@ export async function watchLogs(start: RequestContext, parameter: unknown, holes
   const { fromBlock, toBlock } = given;
   const fixedEnd = tagOf(toBlock) === 'finalized' || isNewest(toBlock) ? undefined : await start.height(toBlock);
   let next = isNewest(fromBlock) ? (await start.latest()) + 1 : Math.max(await start.height(fromBlock), 1);
+  let searched = false;
   return async (context) => {
     const end = Math.min(await context.latest(), fixedEnd ?? (await context.height(toBlock)));
+    if (!searched && end - next >= LOG_BLOCKS_A_STEP)
+      [next, searched] = [await firstPossible(context.node, filter.addresses, next, end), true];
     let to = Math.min(end, next + LOG_BLOCKS_A_STEP - 1);
     const blocks: Found[] = [];
     let count = 0;

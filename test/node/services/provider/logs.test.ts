@@ -5,6 +5,7 @@ import { logsOf } from '../../../../src/core/ipc/logs.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
 import { setExecutionRunner } from '../../../../src/node/prove/execution/runner.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
+import { firstPossible } from '../../../../src/node/prove/replay/log-search.ts';
 import { hexLog } from '../../../../src/node/prove/replay/replay.ts';
 import { EthereumApi } from '../../../../src/node/services/provider/ethereum-api.ts';
 import { MAX_FILTERS } from '../../../../src/node/services/provider/filters.ts';
@@ -150,6 +151,39 @@ test('quiet blocks cost about a request each', async () => {
   expect(get.mock.calls.length).toBeLessThan(41 + 30);
 });
 
+describe('where the states below block 56 are pruned', async () => {
+  const get = (kind, params) =>
+    kind === 'stateRoot' && params.height < 56
+      ? Promise.reject(unavailable('height-pruned', 'Pruned.'))
+      : honest.get(kind, params);
+  const { ask, on, node } = await providerFor('alpha', {}, { sources: [{ name: 'pruned', get }] });
+  const gaps: unknown[] = [];
+  on('gap', (gap) => gaps.push(gap));
+
+  test('a watcher gets past them, and reports them', async () => {
+    const id = await ask('eth_newFilter', { address: TOKEN, fromBlock: hex(49), toBlock: hex(49) });
+    expect(await ask('eth_getFilterChanges', id)).toEqual([]);
+    expect(places(gaps)).toContain('49.1');
+  });
+
+  test('a receipt and a block lack only what the state tells', async () => {
+    const receipt = await ask('eth_getTransactionReceipt', TX.tokenTransfer);
+    const block = await ask('eth_getBlockByNumber', hex(49));
+    expect([receipt, block]).toMatchObject([{ status: '0x1', logsReason: 'height-pruned' }, { number: hex(49) }]);
+    expect([receipt.effectiveGasPrice, block.baseFeePerGas]).toEqual([undefined, undefined]);
+  });
+
+  test("a long range starts at a contract's deployment only where a state shows that", async () => {
+    const starts = [
+      firstPossible(strict.node, [TOKEN], 1, 200),
+      firstPossible(strict.node, [TOKEN], 1, 30),
+      firstPossible(strict.node, [], 1, 200),
+      firstPossible(node, [TOKEN], 1, 200),
+    ];
+    expect(await Promise.all(starts)).toEqual([42, 31, 1, 1]);
+  });
+});
+
 describe('watchers', () => {
   async function watching(height: number, fails = () => false) {
     let time = recording.timeOf(height);
@@ -190,6 +224,18 @@ describe('watchers', () => {
     down = false;
     expect([places(await ask('eth_getFilterChanges', id)), gaps]).toEqual([['49.1'], []]);
     expect(places(await ask('eth_getFilterLogs', id))).toEqual(['49.1']);
+  });
+
+  test('a subscription that is held up says so once, and then goes on', async () => {
+    let down = true;
+    const { ask, on } = await watching(50, () => down);
+    const [heard, warned]: any[][] = [[], []];
+    on('message', ({ data }) => heard.push(data.result)).on('warning', ({ reason }) => warned.push(reason));
+    await ask('eth_subscribe', 'logs', { address: TOKEN, fromBlock: hex(49) });
+    await vi.waitUntil(() => warned.length, 20_000);
+    down = false;
+    await vi.waitUntil(() => heard.length, 20_000);
+    expect([places(heard), warned]).toEqual([['49.1'], ['subscription-stalled']]);
   });
 
   test('a poll whose client gave up loses nothing', async () => {
