@@ -1,5 +1,5 @@
 /** Where a proxy sends its calls, by its code and its storage. */
-import { bigIntToBytes, ethHex, type Hex } from '../bytes.ts';
+import { bigIntToBytes, bytesToBigInt, ethHex, type Hex } from '../bytes.ts';
 import {
   addressField,
   boundedLength,
@@ -10,6 +10,7 @@ import {
   offsetSlot,
   type SolidityStorage,
 } from '../fvm/solidity.ts';
+import { abiCodec } from '../ipc/abi.ts';
 
 export interface Facet {
   readonly address: Hex;
@@ -20,7 +21,7 @@ export interface Facet {
 export type ProxyRoute =
   | { readonly kind: 'clone'; readonly implementation: Hex }
   | { readonly kind: 'slot'; readonly implementation: Hex; readonly admin: Hex | undefined }
-  | { readonly kind: 'beacon'; readonly beacon: Hex; readonly admin: Hex | undefined }
+  | { readonly kind: 'beacon'; readonly beacon: Hex; readonly implementation?: Hex; readonly admin: Hex | undefined }
   | { readonly kind: 'diamond'; readonly facets: readonly Facet[]; readonly admin: Hex | undefined };
 
 /** EIP-1167. Data may follow the code, which never runs past its end. */
@@ -35,6 +36,7 @@ const SELECTORS = offsetSlot(DIAMOND, 1);
 const OWNER = offsetSlot(DIAMOND, 3);
 const SELECTORS_IN_A_WORD = 8;
 const MAX_SELECTORS = 1024;
+const MAX_LOUPE_BYTES = 2 ** 15;
 
 const addressIn = (word: bigint): Hex | undefined => (word ? addressField(word) : undefined);
 
@@ -57,6 +59,22 @@ async function readFacets(storage: SolidityStorage, count: number): Promise<Face
 export function cloneIn(code: Uint8Array): ProxyRoute | undefined {
   const target = CLONE.exec(ethHex(code.subarray(0, CLONE_BYTES)))?.[1];
   return target ? { kind: 'clone', implementation: `0x${target}` } : undefined;
+}
+
+const LOUPE = abiCodec<[readonly (readonly [Hex, readonly Hex[]])[]]>('(address, bytes4[])[]');
+
+/** EIP-1967's question to a beacon, and EIP-2535's to a diamond of any layout. */
+export const IMPLEMENTATION: Uint8Array = Uint8Array.of(0x5c, 0x60, 0xda, 0x1b);
+export const FACETS: Uint8Array = Uint8Array.of(0x7a, 0x0e, 0xd6, 0x27);
+
+export const implementationIn = (answer: Uint8Array): Hex | undefined =>
+  answer.length === 32 ? addressIn(bytesToBigInt(answer)) : undefined;
+
+export function diamondIn(answer: Uint8Array): ProxyRoute | undefined {
+  const [listed = []] = (answer.length <= MAX_LOUPE_BYTES && LOUPE.decode(answer)) || [];
+  const facets = listed.map(([address, selectors]) => ({ address: address.toLowerCase() as Hex, selectors }));
+  const count = facets.reduce((sum, { selectors }) => sum + selectors.length, 0);
+  return count && count <= MAX_SELECTORS ? { kind: 'diamond', facets, admin: undefined } : undefined;
 }
 
 export async function proxyIn(storage: SolidityStorage): Promise<ProxyRoute | undefined> {

@@ -23,6 +23,9 @@ export type Moved = {
 /** A transfer that a gateway was asked to send. `subnet` is an id, or `parent`. */
 export type Crossing = { readonly subnet: string; readonly to: string; readonly inToken: boolean };
 
+/** How many of the parent's messages a top-down transaction applied, and those that are proven to have paid an account. */
+export type Delivered = { readonly messages: number; readonly deposits: readonly Moved[] };
+
 /** Plain JSON, named as `sextant tx` names it. */
 export type Deed = {
   readonly kind: 'signed' | 'top-down' | 'unknown';
@@ -36,6 +39,7 @@ export type Deed = {
   readonly output?: string | null;
   readonly contractAddress?: string;
   readonly parentHeight?: number;
+  readonly delivered?: Delivered;
   readonly crossing?: Crossing;
   readonly transfers?: readonly Moved[];
 };
@@ -67,6 +71,25 @@ export function phrasesOfMove(moved: Moved): Phrase[] {
   return ['Sent ', { moved }, ' from ', from, ' to ', to];
 }
 
+export const phrasesOfDeposit = (moved: Moved): Phrase[] => [
+  'Deposited ',
+  { moved },
+  ' from the parent: from ',
+  { address: moved.from },
+  ' to ',
+  { address: moved.to },
+];
+
+function phrasesOfTopDown({
+  parentHeight,
+  delivered: { messages, deposits } = { messages: 0, deposits: [] },
+}: Deed): Phrase[] {
+  const block = `block ${parentHeight?.toLocaleString('en-US')}`;
+  if (!messages) return [`Made the parent's ${block} final here`];
+  if (messages === 1 && deposits[0]) return phrasesOfDeposit(deposits[0]);
+  return [`Applied ${messages === 1 ? 'one message' : `${messages} messages`} from the parent, up to its ${block}`];
+}
+
 export function sentenceOf(deed: Deed, abis: AbiRegistry): Phrase[] {
   const { kind, code, from = '', to = '', value = '0', crossing, contractAddress, transfers = [] } = deed;
   if (!deed.executed) return [`Not run in this block: ${describeExitCode(code)}`];
@@ -76,7 +99,7 @@ export function sentenceOf(deed: Deed, abis: AbiRegistry): Phrase[] {
     const reason = revert?.text.slice(0, MAX_REASON).replace(/\p{C}+/gu, ' ');
     return [`Failed: ${reason || describeExitCode(code)}`];
   }
-  if (kind === 'top-down') return [`Made the parent's block ${deed.parentHeight?.toLocaleString('en-US')} final here`];
+  if (kind === 'top-down') return phrasesOfTopDown(deed);
   if (kind === 'unknown') return ['A message of a kind that Sextant does not know'];
   const coins: Phrase = { moved: { amount: value } };
   const paying = value === '0' ? [] : [' with ', coins];

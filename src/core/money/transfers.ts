@@ -87,6 +87,10 @@ export function paymentsIn({ error, calls = [] }: CallFrame): Payment[] {
   });
 }
 
+/** The token transfers that a call logs, less what a failure undid. */
+export const transfersWithin = ({ error, logs = [], calls = [] }: CallFrame): TokenTransfer[] =>
+  error ? [] : [...calls.flatMap(transfersWithin), ...logs.flatMap(transfersIn)];
+
 /** By how much these change the balance of one account. */
 export function netChange(moves: readonly Payment[], isOwn: (party: string) => boolean): bigint {
   return moves.reduce((sum, { from, to, amount }) => sum + (isOwn(to) ? amount : 0n) - (isOwn(from) ? amount : 0n), 0n);

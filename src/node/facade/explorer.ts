@@ -42,6 +42,7 @@ export {
   transactionAt,
 } from '../prove/explorer/transactions.ts';
 export { type Holder, type Logged, readActivity, readTokenFacts } from '../prove/money/activity.ts';
+export { readDelivered } from '../prove/money/delivered.ts';
 export { type Entry, holderOf } from '../prove/money/entries.ts';
 export {
   type Depth,
@@ -52,6 +53,7 @@ export {
   MAX_ENTRIES,
 } from '../prove/money/history.ts';
 export { type Holding, readHoldings, searchNote } from '../prove/money/holdings.ts';
+export { readPlannedMoves } from '../prove/money/planned.ts';
 export { type Moves, readCrossing, readMoves } from '../prove/money/summary.ts';
 export { listTokens, TokenReader } from '../prove/money/tokens.ts';
 export { describeCompleteness } from '../prove/money/words.ts';

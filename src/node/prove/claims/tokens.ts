@@ -62,7 +62,7 @@ export const tokensClaim: Claim<TokensResult> = {
         symbol: value.symbol ?? null,
         decimals: value.decimals ?? null,
       })),
-      search: { verdict: 'unverified', reason: 'tokens-missing', message: searchNote(readFrom, askedAll) },
+      search: { verdict: 'unverified', reason: 'tokens-missing', message: searchNote(readFrom, height, askedAll) },
     };
     const trouble = worst([...failures, stopped]);
     if (!trouble) return derive(result, [profile, ...held]);

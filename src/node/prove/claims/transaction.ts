@@ -7,7 +7,15 @@ import { type Coin, formatAmount } from '../../../core/ipc/coin.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { formatCbor } from '../../../core/ipc/serde.ts';
-import { type Crossing, type Moved, phrasesOfMove, sentenceOf, spell } from '../../../core/money/sentence.ts';
+import {
+  type Crossing,
+  type Delivered,
+  type Moved,
+  phrasesOfDeposit,
+  phrasesOfMove,
+  sentenceOf,
+  spell,
+} from '../../../core/money/sentence.ts';
 import { derive, ifAvailable, unproven } from '../../../core/reading.ts';
 import { proven } from '../../../core/verdict.ts';
 import { parseHeight } from '../../client/trust.ts';
@@ -15,6 +23,7 @@ import { judgeSender, readFee, readReceipt } from '../explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../explorer/search.ts';
 import { readTokenStandard } from '../explorer/token-standard.ts';
 import { findTransaction, signedEth } from '../explorer/transactions.ts';
+import { readDelivered } from '../money/delivered.ts';
 import { readCrossing, readMoves } from '../money/summary.ts';
 import type { Claim } from './claim.ts';
 import { claimCoin } from './coin.ts';
@@ -58,9 +67,10 @@ export type TransactionResult = Content & {
   gasUsed: string;
   output: string | null;
   contractAddress?: string;
-  /** These four are absent where they are not proven. */
+  /** These five are absent where they are not proven. */
   fee?: string;
   crossing?: Crossing;
+  delivered?: Delivered;
   transfers?: readonly Moved[];
   /** No transfer is missing from `transfers`. */
   allTransfers?: true;
@@ -148,7 +158,10 @@ export function describeTransaction(result: TransactionResult, abis: AbiRegistry
     `Transaction ${result.index} of block ${result.height}: ${result.executed ? '' : 'not run: '}${describeExitCode(result.code)}`,
     cut(spell(sentenceOf(result, abis), result.coin)),
     ...Object.entries(fields).flatMap(([label, text]) => (text ? `${label.padEnd(9)} ${cut(text)}` : [])),
-    ...(result.transfers ?? []).map((moved) => `moved     ${spell(phrasesOfMove(moved), result.coin)}`),
+    ...[
+      ...(result.transfers ?? []).map(phrasesOfMove),
+      ...(result.delivered?.deposits ?? []).map(phrasesOfDeposit),
+    ].map((phrases) => `moved     ${spell(phrases, result.coin)}`),
   ];
 }
 
@@ -179,6 +192,12 @@ export const transactionClaim: Claim<TransactionResult> = {
         grounds,
       );
     const transfers = listed?.verdict === 'verified' ? listed : undefined;
+    const parent = await ifAvailable(context.parentIfAny());
+    const brought =
+      transaction.decoded.kind === 'top-down' && !code
+        ? await ifAvailable(readDelivered(chain, transaction.height, parent))
+        : undefined;
+    const delivered = brought?.verdict === 'verified' ? brought : undefined;
     const result: TransactionResult = {
       height: transaction.height,
       index: transaction.index,
@@ -196,16 +215,17 @@ export const transactionClaim: Claim<TransactionResult> = {
       contractAddress: created && ethHex(created.address),
       fee: fee && String(fee.value.total),
       crossing: message && !code ? await ifAvailable(readCrossing(chain, transaction.height, message)) : undefined,
+      delivered: delivered?.value,
       transfers: transfers?.value,
       allTransfers: (transfers && moved?.whole.verdict === 'verified') || undefined,
-      coin: (await ifAvailable(context.parentIfAny())) && (await claimCoin(context)),
+      coin: parent && (await claimCoin(context)),
     };
     // Which of several copies a source points at is its own choice. One with a false signature can never run.
     if (!result.executed && height === undefined && sender?.verdict !== 'refuted') {
       return unproven(result, 'not-executed', `A source places it in block ${result.height}. ${TURNED_AWAY}`);
     }
     const signed = sender?.verdict === 'verified' ? sender.why : [];
-    return proven(result, found.why, signed, receipt.why, fee?.why ?? [], transfers?.why ?? []);
+    return proven(result, found.why, signed, receipt.why, fee?.why ?? [], transfers?.why ?? [], delivered?.why ?? []);
   },
   describe: (result) => describeTransaction(result),
 };

@@ -14,10 +14,9 @@ import type { Parent } from '../../client/parent.ts';
 import type { Profile } from '../explorer/accounts.ts';
 import { readFee, readReceipt } from '../explorer/receipts.ts';
 import { displayHash, type Executed, readExecuted } from '../explorer/transactions.ts';
-import { readLink } from '../finality/link.ts';
 import { readSubnet } from '../finality/subnet.ts';
-import { readCovered, readTopDown } from '../finality/top-down.ts';
 import { proposerOf } from '../replay/replay.ts';
+import { envelopesDown } from './delivered.ts';
 import { Namer, readCrossing } from './summary.ts';
 import { BlockTransfers, claimedTransfers, readPayments, runsNoCode } from './transfers.ts';
 
@@ -219,13 +218,9 @@ export class EntryReader {
       message: `Block ${height} applied messages from the parent, and the account's proven balance rose by ${rest.value} more than the rest of the block explains.`,
     };
     const parent = this.#parent;
-    const told = async (host: Parent) => {
-      const { value } = await readTopDown(this.#chain, host, height);
-      return value && (await readCovered(await readLink(this.#chain, host), value)).messages;
-    };
-    const envelopes = ((parent && (await ifAvailable(told(parent)))) ?? [])
-      .map(({ envelope }) => envelope)
-      .filter(({ value: { to, value } }) => value > 0n && this.#isOwn(describeParty(to).address));
+    const envelopes = (await envelopesDown(this.#chain, height, parent)).filter(
+      ({ value: { to, value } }) => value > 0n && this.#isOwn(describeParty(to).address),
+    );
     const matches = envelopes.reduce((sum, { value }) => sum + value.value, 0n) === rest.value;
     const entries = matches
       ? envelopes.map((one) =>

@@ -3,7 +3,7 @@
  * Then the entries are held against the proven nonce and balance, and the states are bisected for what is missing.
  */
 import { type Address, formatAddress, idAddress } from '../../../core/fvm/address.ts';
-import { type Answer, derive, ifAvailable, type Reading, unproven } from '../../../core/reading.ts';
+import { type Answer, derive, orFailure, type Reading, unproven } from '../../../core/reading.ts';
 import { type Failure, failureOf, type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
@@ -245,7 +245,15 @@ export class HistoryScan {
     const opening = await pass.accountAfter(oldest).catch((error) => {
       pass.stopped = worst([pass.stopped, failureOf(error)]);
     });
-    return opening ?? (await ifAvailable(pass.accountAfter(Math.max(1, readFrom - 1)))) ?? pass.accountAfter(pass.top);
+    if (opening) return opening;
+    // A node prunes from the bottom, so its oldest state is found by halving.
+    let [gone, kept] = [oldest, pass.top];
+    while (kept - gone > 1) {
+      const middle = Math.floor((gone + kept) / 2);
+      if ((await orFailure(pass.accountAfter(middle))).verdict === 'verified') kept = middle;
+      else gone = middle;
+    }
+    return pass.accountAfter(kept);
   }
 
   #begin(top: number, depth: Depth, signal?: AbortSignal): Pass {

@@ -86,5 +86,5 @@ export async function readHoldings(
 }
 
 /** Where tokens were looked for. */
-export const searchNote = (readFrom: number, askedAll: boolean): string =>
-  `Each token states its own name and balance. ${askedAll ? 'Every contract was' : 'Not every contract could be'} asked, and logs were read from block ${readFrom.toLocaleString('en-US')} on, so ${askedAll ? "an ERC-1155's ids" : 'a token'} may be missing.`;
+export const searchNote = (readFrom: number, height: number, askedAll: boolean): string =>
+  `Each token states its own name and balance. ${askedAll ? 'Every contract was' : 'Not every contract could be'} asked, and ${readFrom > height ? 'no log was read' : `logs were read from block ${readFrom.toLocaleString('en-US')} on`}, so ${askedAll ? "an ERC-1155's ids" : 'a token'} may be missing.`;

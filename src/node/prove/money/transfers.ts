@@ -1,6 +1,6 @@
 /** The token transfers of a block, and the payments within a transaction. */
 import { ethHex, type Hex } from '../../../core/bytes.ts';
-import { delegatedEthAddress } from '../../../core/fvm/address.ts';
+import { type Address, delegatedEthAddress } from '../../../core/fvm/address.ts';
 import { readActorType } from '../../../core/fvm/state.ts';
 import { METHOD_SEND, type Message } from '../../../core/ipc/chain-message.ts';
 import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
@@ -30,15 +30,16 @@ const OPTIONS = { limits: { steps: 1_000_000 } };
 
 const CODELESS = ['account', 'ethaccount', 'placeholder'];
 
-/**
- * Proven if a message can have logged and paid nothing beside its value: it is a plain send, or its recipient still has no
- * code after block `later`. That spares a replay.
- */
-export async function runsNoCode(chain: Chain, { to, method }: Message, later: number): Promise<Proven<boolean>> {
-  const { value: state, why } = await stateAfter(chain, later);
-  if (method === METHOD_SEND) return proven(true, why);
-  const actor = await state.actor(to);
+/** Whether an address is an account after block `height`. Then it never had code, since a contract stays one. */
+export async function hasNoCode(chain: Chain, address: Address, height: number): Promise<Proven<boolean>> {
+  const { value: state, why } = await stateAfter(chain, height);
+  const actor = await state.actor(address);
   return proven(!!actor && CODELESS.includes((await readActorType(await state.tree(), actor)) ?? ''), why);
+}
+
+/** Whether a message up to block `later` can have logged and paid nothing beside its value, which spares a replay. */
+export async function runsNoCode(chain: Chain, { to, method }: Message, later: number): Promise<Proven<boolean>> {
+  return method === METHOD_SEND ? mapValue(await stateAfter(chain, later), () => true) : hasNoCode(chain, to, later);
 }
 
 /** What a source's events say that each transaction of a block transferred. */

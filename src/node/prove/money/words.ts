@@ -58,8 +58,8 @@ const MAX_BLOCKS_NAMED = 5;
 
 const describeHints = (hinted: number): string =>
   hinted
-    ? "There it follows a source's index, which knows tokens only if it is a bridge's."
-    : 'No index names any block for this account, so there it follows the nonce and the balance alone.';
+    ? "A source's index pointed at some, but only a bridge's knows tokens."
+    : 'No index names a block for this account, so only the nonce and the balance led to older entries.';
 
 /** What is known of sent transactions, of the balance, and of tokens: one sentence each. */
 export function describeCompleteness(known: Completeness, top: number, coin?: Coin): [string, string, string] {
@@ -69,17 +69,22 @@ export function describeCompleteness(known: Completeness, top: number, coin?: Co
   const blocks = unexplained.map(({ height }) => count(height));
   const named = `${blocks.slice(0, MAX_BLOCKS_NAMED).join(', ')}${blocks.length > MAX_BLOCKS_NAMED ? ' and others' : ''}`;
   const span = `from ${formatAmount(openingBalance, coin)} ${after} to ${formatAmount(balance, coin)}`;
+  const isUntried = since >= top && since > 1;
   return [
-    sent === sentListed
-      ? `The nonce proves that no transaction sent ${after} is missing: it counts ${count(sent)}.`
-      : `The nonce counts ${count(sent)} transactions sent ${after}, of which ${count(sent - sentListed)} are missing here.`,
-    remainder === '0' && !blocks.length
-      ? `The entries add up to the proven balance, ${span}.`
-      : `The entries leave a remainder of ${formatAmount(remainder, coin)} in the proven balance, ${span}.${blocks.length ? ` It changed without an entry in block ${named}.` : ''}`,
+    isUntried
+      ? 'No earlier state could be read, so sent transactions may be missing.'
+      : sent === sentListed
+        ? `The nonce proves that no transaction sent ${after} is missing: it counts ${count(sent)}.`
+        : `The nonce counts ${count(sent)} transactions sent ${after}, of which ${count(sent - sentListed)} are missing here.`,
+    isUntried
+      ? 'Nor could the entries be held against the balance.'
+      : remainder === '0' && !blocks.length
+        ? `The entries add up to the proven balance, ${span}.`
+        : `The entries leave a remainder of ${formatAmount(remainder, coin)} in the proven balance, ${span}.${blocks.length ? ` It changed without an entry in block ${named}.` : ''}`,
     [
       listedFrom > 1 && `The list ends at block ${count(listedFrom)}, and there may be older entries.`,
       readFrom > top ? 'No block was read in full.' : `Blocks ${count(readFrom)} to ${count(top)} were read in full.`,
-      readFrom > listedFrom && 'Below them, token transfers and incoming calls without value may be missing.',
+      readFrom > listedFrom && 'In other blocks, token transfers and incoming calls without value may be missing.',
       readFrom > listedFrom && describeHints(hinted),
       "A source can hide a token's log, and payments that cancel out can go unseen.",
     ]

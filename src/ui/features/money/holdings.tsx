@@ -64,7 +64,9 @@ export function Holdings({ holder, height: newest, history }: HoldingsProps): Re
           <Table label="Tokens" columns={COLUMNS} rows={last.held} empty="No balance could be read" />
           <p className="muted small">
             After block {formatCount(last.height)}.{' '}
-            {last.readFrom ? searchNote(last.readFrom, last.askedAll) : 'The logs are not read yet, and may name more.'}
+            {last.readFrom
+              ? searchNote(last.readFrom, last.height, last.askedAll)
+              : 'The logs are not read yet, and may name more.'}
           </p>
         </>
       )}

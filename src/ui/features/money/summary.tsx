@@ -1,7 +1,7 @@
 import type { ReactElement, ReactNode } from 'react';
 import { ethHex } from '../../../core/bytes.ts';
 import { wasTurnedAway } from '../../../core/ipc/outcome.ts';
-import { type Deed, phrasesOfMove, sentenceOf } from '../../../core/money/sentence.ts';
+import { type Deed, phrasesOfDeposit, phrasesOfMove, sentenceOf } from '../../../core/money/sentence.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import type { Proven } from '../../../core/verdict.ts';
 import type { Transaction } from '../../../node/facade/explorer.ts';
@@ -10,6 +10,7 @@ import {
   type Moves,
   type Receipt,
   readCrossing,
+  readDelivered,
   readFee,
   readMoves,
 } from '../../../node/facade/explorer.ts';
@@ -17,7 +18,7 @@ import { readLadder } from '../../../node/facade/finality.ts';
 import { Amount, Card, Icon, type Outcome, useAsync, useSession, VerdictBadge } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { StatusTag } from '../explorer/parts/transaction-table.tsx';
-import { parentOf, watchedOf } from '../finality/watched.ts';
+import { chainName, parentOf, watchedOf } from '../finality/watched.ts';
 import { Phrases } from './parts.tsx';
 
 const MAX_LISTED = 100;
@@ -46,7 +47,7 @@ function Finality({ height }: { height: number }): ReactNode {
   );
 }
 
-function Transfers({ of: { value, failure }, told }: { of: Outcome<Moves>; told: boolean }): ReactElement {
+function Transfers({ of: { value, failure }, told }: { of: Outcome<Moves | undefined>; told: boolean }): ReactElement {
   const doubt = failure ?? (value?.whole.verdict === 'verified' ? undefined : value?.whole);
   const moves = told ? [] : (value?.moves ?? []);
   return (
@@ -78,14 +79,20 @@ function Transfers({ of: { value, failure }, told }: { of: Outcome<Moves>; told:
 
 /** A transaction in one sentence, with how it stands and what it moved. */
 export function Summary({ found, receipt }: { found: Proven<Transaction>; receipt: Proven<Receipt> }): ReactElement {
-  const { chain } = useSession();
+  const session = useSession();
+  const { chain } = session;
   const abis = useAbis();
   const { height, decoded } = found.value;
   const { code, gasUsed, output, created } = receipt.value;
   const message = decoded.kind === 'signed' ? decoded.message : undefined;
   const fee = useAsync(async () => message && readFee(chain, height, message, receipt), [chain, found]).value;
   const crossing = useAsync(async () => message && ifAvailable(readCrossing(chain, height, message)), [chain, found]);
-  const moved = useAsync(() => readMoves(chain, found), [chain, found]);
+  const moved = useAsync(async () => message && readMoves(chain, found), [chain, found]);
+  const brought = useAsync(
+    async () => (decoded.kind === 'top-down' && !code ? readDelivered(chain, height, parentOf(session)) : undefined),
+    [session, found],
+  ).value;
+  const delivered = brought?.verdict === 'verified' ? brought.value : undefined;
   const moves = moved.value?.moves ?? [];
   const deed: Deed = {
     ...contentOf(decoded),
@@ -93,7 +100,8 @@ export function Summary({ found, receipt }: { found: Proven<Transaction>; receip
     code,
     output: output && ethHex(output),
     contractAddress: created && ethHex(created.address),
-    crossing: crossing.value,
+    delivered,
+    crossing: crossing.value && { ...crossing.value, subnet: chainName(session, crossing.value.subnet) },
     transfers: moves.every(({ verdict }) => verdict === 'verified') ? moves.map(({ value }) => value) : [],
   };
   const sentence = sentenceOf(deed, abis);
@@ -105,6 +113,7 @@ export function Summary({ found, receipt }: { found: Proven<Transaction>; receip
       <div className="stack" data-testid="summary">
         <p className="sentence">
           <Phrases of={sentence} /> {told && <VerdictBadge of={moves[0]} subject="The transfer" compact />}
+          {!!delivered?.messages && <VerdictBadge of={brought} subject="What it brought" compact />}
         </p>
         <div className="row standing">
           <StatusTag receipt={receipt.value} />
@@ -115,6 +124,15 @@ export function Summary({ found, receipt }: { found: Proven<Transaction>; receip
             </span>
           )}
         </div>
+        {delivered && delivered.messages > 1 && delivered.deposits.length > 0 && (
+          <ul className="plain-list" aria-label="Deposits">
+            {delivered.deposits.slice(0, MAX_LISTED).map((deposit, index) => (
+              <li key={index}>
+                <Phrases of={phrasesOfDeposit(deposit)} />
+              </li>
+            ))}
+          </ul>
+        )}
         {message && <Transfers of={moved} told={told} />}
       </div>
     </Card>

@@ -6,12 +6,15 @@ import { ethHex, type Hex, parseHex } from '../../../core/bytes.ts';
 import { parseAddress } from '../../../core/fvm/address.ts';
 import { requireChecksums } from '../../../core/fvm/checksum.ts';
 import { wholeUnitOf } from '../../../core/ipc/coin.ts';
-import type { Reading } from '../../../core/reading.ts';
+import type { Moved } from '../../../core/money/sentence.ts';
+import { orFailure, type Reading } from '../../../core/reading.ts';
+import type { Failure } from '../../../core/verdict.ts';
 import type { Planned } from '../../../node/facade/explorer.ts';
 import {
   accountOf,
   type Draft,
   readDraft,
+  readPlannedMoves,
   sendWithWallet,
   type WalletProvider,
 } from '../../../node/facade/explorer.ts';
@@ -38,20 +41,38 @@ import { ProxyNote } from '../explorer/parts/proxy.tsx';
 import { Warnings } from '../explorer/parts/warnings.tsx';
 import { CrossingNotice, isTrying, useCrossing } from '../explorer/send/crossing-notice.tsx';
 import { NoWallet, useWallet } from '../explorer/send/wallets.tsx';
+import { Phrases } from '../money/parts.tsx';
 import { useCallFields } from './call-fields.tsx';
-import { ValueFlows } from './changes.tsx';
 import './replay.css';
+
+const MAX_MOVES = 100;
 
 interface Simulated {
   readonly draft: Draft & { readonly from: string };
   readonly planned: Planned;
   readonly result: Reading<CallResult>;
+  readonly moves: Reading<Moved[]> | Failure;
 }
 
-function Effects({ draft, result }: Simulated): ReactElement {
+function Moves({ of }: { of: Simulated['moves'] }): ReactElement {
+  if (of.verdict !== 'verified') return <Problem failure={of} />;
+  if (!of.value.length) return <p>No coin would move but the fee, and no token logs a transfer.</p>;
+  return (
+    <ul className="plain-list" aria-label="What would move">
+      {of.value.slice(0, MAX_MOVES).map((moved, index) => (
+        <li key={index}>
+          <Phrases of={['Moves ', { moved }, ' from ', { address: moved.from }, ' to ', { address: moved.to }]} />
+        </li>
+      ))}
+      {of.value.length > MAX_MOVES && <li>And {of.value.length - MAX_MOVES} more.</li>}
+    </ul>
+  );
+}
+
+function Effects({ draft, result, moves }: Simulated): ReactElement {
   const abis = useAbis();
   if (result.verdict !== 'verified') return <Problem failure={result} />;
-  const { error, output, trace, warnings } = result.value;
+  const { error, output, warnings } = result.value;
   if (error) {
     return (
       <Notice tone="bad" title="It would fail">
@@ -63,9 +84,8 @@ function Effects({ draft, result }: Simulated): ReactElement {
     <>
       <Notice tone="good" title="It would succeed">
         Other transactions may come first, and change that.
-        {!trace && " What it would move is not shown, since no source has the code of the chain's actors."}
       </Notice>
-      {trace && <ValueFlows root={trace} />}
+      <Moves of={moves} />
       <Warnings of={warnings} />
     </>
   );
@@ -117,12 +137,10 @@ function WriteForm({ to, functions }: { to: Hex; functions: readonly AbiEntry[] 
     const typed = { to, value: takesValue ? amount : '', coin, data: encode() };
     const planned = { ...readDraft(typed), to: parseAddress(to) };
     const from = await accountOf(provider);
-    const result = await callContract(
-      chain,
-      { ...planned, from: parseAddress(from, "The wallet's account") },
-      { signal },
-    );
-    return { draft: { ...typed, from }, planned, result };
+    const request = { ...planned, from: parseAddress(from, "The wallet's account") };
+    const result = await callContract(chain, request, { signal });
+    const moves = await orFailure(readPlannedMoves(chain, request, result));
+    return { draft: { ...typed, from }, planned, result, moves };
   });
   if (!wallet) return <NoWallet />;
   return (

@@ -3,16 +3,20 @@ import { facetName, libraryFunction } from '../../../../src/core/abi/ipc-parts.t
 import { cloneIn, proxyIn } from '../../../../src/core/abi/proxies.ts';
 import { concatBytes, parseHex } from '../../../../src/core/bytes.ts';
 import { parseAddress } from '../../../../src/core/fvm/address.ts';
-import { SolidityStorage } from '../../../../src/core/fvm/solidity.ts';
+import { namedSlot, SolidityStorage } from '../../../../src/core/fvm/solidity.ts';
 import { abiCodec } from '../../../../src/core/ipc/abi.ts';
 import { FVM_ADDRESS_TYPE } from '../../../../src/core/ipc/envelope.ts';
 import { calldataOf } from '../../../../src/core/ipc/eth-transaction.ts';
 import { formatSubnetId } from '../../../../src/core/ipc/subnet-id.ts';
+import { LightNode } from '../../../../src/node/client/light-node.ts';
 import { tryCrossing } from '../../../../src/node/prove/explorer/crossing-trial.ts';
 import { readProxy } from '../../../../src/node/prove/explorer/proxies.ts';
 import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
+import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
+import { testChecker } from '../../../support/demo.ts';
 import { type RoughName, roughExpected, roughInfo, roughManifest, roughNode } from '../../../support/rough.ts';
+import { transferChain } from '../../../support/transfers.ts';
 import { failureFrom } from '../../../support/verdicts.ts';
 
 const nodes = { root: await roughNode('root'), gamma: await roughNode('gamma'), delta: await roughNode('delta') };
@@ -44,6 +48,30 @@ describe('proxies', () => {
     const slot = 0xa3f0ad74e5423aebfd80d3ef4346578335a9a72aeaee59ff6cb3582b35133d50n;
     const storage = new SolidityStorage(async (slots) => slots.map((one) => (one === slot ? BigInt(gateway) : 0n)));
     expect(await proxyIn(storage)).toEqual({ kind: 'beacon', beacon: gateway });
+  });
+
+  test('a beacon and a diamond of another layout are asked, and one that never answers is no proxy', async () => {
+    const [beacon, diamond, endless, front] = ['aa', 'bb', 'cc', 'dd'].map((byte) => `0x${byte.repeat(20)}`);
+    // Copies what follows its first 14 bytes to memory, and returns it. The last of those is a DELEGATECALL.
+    const returning = (answer: Uint8Array) =>
+      concatBytes(parseHex(`61${answer.length.toString(16).padStart(4, '0')}80600e6000396000f300f4`), answer);
+    const facets = [{ address: gateway, selectors: ['0x12345678'] }];
+    const { chain, source } = await transferChain({
+      blocks: 1,
+      contracts: {
+        [beacon]: returning(abiCodec<[string]>('address').encode([registry])),
+        [diamond]: returning(abiCodec<[object]>('(address, bytes4[])[]').encode([facets.map(Object.values)])),
+        [endless]: parseHex('5b600056f4'),
+      },
+    });
+    const node = new LightNode({ trust: chain.trust(1), checker: testChecker, now: chain.now, sources: [source] });
+    const routeOf = async (address: string) => (await readProxy(node, parseAddress(address), 2)).value;
+    expect([await routeOf(diamond), await routeOf(endless)]).toEqual([{ kind: 'diamond', facets }, undefined]);
+    const slot = namedSlot('eip1967.proxy.beacon') - 1n;
+    (await stateAfter(node, 2)).value.storage = async (_, slots) =>
+      slots.map((one) => (one === slot ? BigInt(beacon) : 0n));
+    expect(await routeOf(front)).toEqual({ kind: 'beacon', beacon, implementation: registry });
+    await node.close();
   });
 
   test("each facet of IPC's three diamonds has a name of its own", async () => {

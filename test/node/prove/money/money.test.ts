@@ -1,18 +1,21 @@
 import { describe, expect, test } from 'vitest';
-import { parseHex } from '../../../../src/core/bytes.ts';
+import { ethHex, parseHex } from '../../../../src/core/bytes.ts';
 import { parseAddress } from '../../../../src/core/fvm/address.ts';
+import { calldataOf } from '../../../../src/core/ipc/eth-transaction.ts';
 import { unavailable } from '../../../../src/core/verdict.ts';
 import type { Chain } from '../../../../src/node/client/chain.ts';
 import { historyClaim } from '../../../../src/node/prove/claims/history.ts';
 import { tokensClaim } from '../../../../src/node/prove/claims/tokens.ts';
 import { transactionClaim } from '../../../../src/node/prove/claims/transaction.ts';
-import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
+import { findTransaction, readTransactions } from '../../../../src/node/prove/explorer/transactions.ts';
 import { fendermintParent } from '../../../../src/node/prove/finality/fendermint-parent.ts';
 import { holdingsIn } from '../../../../src/node/prove/money/holdings.ts';
+import { readPlannedMoves } from '../../../../src/node/prove/money/planned.ts';
 import { readMoves } from '../../../../src/node/prove/money/summary.ts';
 import { TokenReader } from '../../../../src/node/prove/money/tokens.ts';
 import { BlockTransfers } from '../../../../src/node/prove/money/transfers.ts';
 import { stateAfter } from '../../../../src/node/prove/reads/state.ts';
+import { callContract } from '../../../../src/node/prove/replay/call.ts';
 import { sextant } from '../../../support/cli.ts';
 import { demoNode } from '../../../support/demo.ts';
 import { ADA, TOKEN } from '../../../support/explorer.ts';
@@ -189,6 +192,23 @@ describe('a history', { timeout: 120_000 }, () => {
     }
   });
 
+  test('is held against the oldest state that a pruned node has, and claims nothing without one', async () => {
+    const keeping = async (oldest: number) =>
+      history(
+        'dee',
+        { scan: '2' },
+        on(await lying({ stateRoot: (root, { height }) => (height < oldest ? gone() : root) })),
+      );
+    const some = await keeping(88);
+    expect([some.reason, ...brief(some)]).toEqual([
+      'history-incomplete',
+      '94 transaction 1000000',
+      '93 transaction 1000000',
+    ]);
+    expect(some.value.completeness).toMatchObject({ since: 88, remainder: '0' });
+    expect(historyClaim.describe((await keeping(107)).value).join()).not.toMatch(/proves|add up/);
+  });
+
   test('refutes a source that hides a log, or finds the transfer by its call', async () => {
     const hidden = await history('ben', { height: '43', scan: '1' }, on(await lying(withEvents(43, noLogs))));
     expect([hidden.verdict, hidden.reason]).toEqual(['refuted', 'log-mismatch']);
@@ -232,6 +252,38 @@ test.each([
     count,
     whole,
   ]);
+});
+
+test('tx tells what a top-down transaction brought, and calls no failed transfer a deposit', async () => {
+  const told = async (height: number, context = on(gamma, root)) => {
+    const [{ hash }] = (await readTransactions(gamma, height)).value.filter(
+      ({ decoded }) => decoded.kind === 'top-down',
+    );
+    const { value } = await transactionClaim.prove(context, { hash: ethHex(hash), height: `${height}` });
+    return [transactionClaim.describe(value)[1], value.delivered?.deposits.length];
+  };
+  expect([await told(41), await told(42), await told(87), await told(41, on(gamma)), await told(43)]).toEqual([
+    [`Deposited 250.5 DKD from the parent: from ${who('ada')} to ${who('dee')}`, 1],
+    [expect.stringMatching(/^Applied 2 messages from the parent, up to its block \d+$/), 2],
+    [expect.stringMatching(/^Applied one message/), 0],
+    [expect.stringMatching(/^Applied one message/), 0],
+    [expect.stringMatching(/^Made the parent's block/), 0],
+  ]);
+});
+
+test.each([
+  [
+    'ERC-20 transfer',
+    [{ from: who('ada'), to: who('ben'), amount: '12345678', token: { symbol: 'DKD', decimals: 6 } }],
+  ],
+  ['ERC-20 transfer of too much', []],
+  ['a contract pays', [{ to: who('eve') }, { to: who('ben'), amount: '250000000000000000' }]],
+])('a call shows beforehand what it would move: %s', async (what, moves) => {
+  const { height, decoded }: any = (await findTransaction(gamma, parseHex(hashOf(what)))).value;
+  const { from, to, value } = decoded.message;
+  const request = { from, to, value, data: calldataOf(decoded.message), height: height - 1 };
+  const planned = await readPlannedMoves(gamma, request, await callContract(gamma, request));
+  expect(planned).toMatchObject({ verdict: 'verified', value: [...(value ? [{ amount: `${value}` }] : []), ...moves] });
 });
 
 test('the commands print their fields, and refuse a wrong token', { timeout: 120_000 }, async ({ onTestFinished }) => {

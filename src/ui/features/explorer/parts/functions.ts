@@ -13,7 +13,10 @@ export function useFunctions(address: Hex, height?: number): Outcome<{ height: n
   const { value, failure } = useAsync(async () => {
     const state = (await (height === undefined ? newestState(chain) : stateAfter(chain, height))).value;
     const proxy = (await readProxy(chain, parseAddress(address), state.height)).value;
-    const holders = [address, ...(proxy && 'implementation' in proxy ? [proxy.implementation] : [])];
+    const holders = [
+      address,
+      ...(proxy && 'implementation' in proxy && proxy.implementation ? [proxy.implementation] : []),
+    ];
     const parts = await Promise.all(holders.map(async (at) => ({ at, code: await codeAt(state, parseAddress(at)) })));
     return {
       height: state.height,

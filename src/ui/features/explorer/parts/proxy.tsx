@@ -7,6 +7,7 @@ import type { Checked } from '../../../../core/verdict.ts';
 import { readProxy } from '../../../../node/facade/explorer.ts';
 import { Fact, Hash, plural, useChecked, useSession, VerdictBadge } from '../../../kit/index.ts';
 import { AddressLink, useLabel } from './address.tsx';
+import '../../replay/in-worker.ts';
 import './explorer.css';
 
 interface ContractProps {
@@ -21,7 +22,7 @@ function useProxy({ address, height }: ContractProps): Checked<ProxyRoute | unde
 
 function Target({ route }: { route: ProxyRoute }): ReactElement {
   if (route.kind === 'diamond')
-    return <>Its storage routes calls to {plural(route.facets.length, 'facet')}, as a diamond (EIP-2535).</>;
+    return <>It says that it routes calls to {plural(route.facets.length, 'facet')}, as a diamond (EIP-2535).</>;
   const [words, eth] =
     route.kind === 'beacon'
       ? ['Its EIP-1967 slot names the beacon', route.beacon]
@@ -32,6 +33,11 @@ function Target({ route }: { route: ProxyRoute }): ReactElement {
   return (
     <>
       {words} <AddressLink eth={eth} />
+      {route.kind === 'beacon' && route.implementation && (
+        <>
+          , which names the implementation <AddressLink eth={route.implementation} />
+        </>
+      )}
     </>
   );
 }
