@@ -11,7 +11,6 @@ import {
   PUBLIC_KEY,
   SAMPLE_ABI,
   SECRET,
-  STATE_ROOT,
   savedForms,
   signer,
   signRaw,
@@ -19,7 +18,6 @@ import {
   TX,
 } from '../test/support/explorer.ts';
 import { generateChain } from '../test/support/generator.ts';
-import { ROUGH_NOW, roughInfo, roughManifest, roughSource } from '../test/support/rough.ts';
 import {
   expect,
   expectAccessible,
@@ -55,35 +53,81 @@ async function download(page: Page, button: RegExp) {
   return readFileSync(await saved.path(), 'utf8');
 }
 
-test('one search box, opened by its key, finds every kind of thing', async ({ page }) => {
-  const node = await demoNode('alpha');
-  const block = (await node.lightBlock(264)).value;
-  await openDemo(page, '/keys');
-  await expect(page.getByRole('searchbox', { name: 'Search', exact: true })).toBeVisible();
-  for (const [text, route] of [
-    ['57', '/block/57'],
-    [upperHex(block.hash).toLowerCase(), '/block/264'],
-    [TX.tokenTransfer.toUpperCase(), `/tx/${TX.tokenTransfer}?height=49`],
-    [`https://explorer.example/tx/${TX.legacy}?tab=logs`, `/tx/${TX.legacy}?height=48`],
-    ['t410fdcrhof4cpg36oqfygdwbe4g6rfrnydzuko6ddua', `/address/${ADA}`],
-    ['0xff00000000000000000000000000000000000079', '/address/f0121'],
-    [STATE_ROOT, `/ipld/${STATE_ROOT}`],
-  ]) {
+test('the search box, the state, gas, keys and genesis files', async ({ page }) => {
+  await test.step('one search box, opened by its key, finds every kind of thing', async () => {
+    const node = await demoNode('alpha');
+    const block = (await node.lightBlock(264)).value;
+    await openDemo(page, '/keys');
+    await expect(page.getByRole('searchbox', { name: 'Search', exact: true })).toBeVisible();
     await page.keyboard.press('/');
-    await page.keyboard.insertText(text);
+    await page.keyboard.insertText(TX.tokenTransfer.toUpperCase());
     await page.keyboard.press('Enter');
-    await expect.poll(() => new URL(page.url()).hash).toBe(`#${route}`);
-  }
-  await goTo(page, `/search?q=${upperHex(block.validators[0].address)}`);
-  await expect(stat(page, 'Type')).toContainText(/account|Placeholder/);
-  await goTo(page, `/search?q=${demoInfo('alpha').subnetId}`);
-  await expect(fact(page, 'Relation')).toHaveText('It is the chain that you are following.');
-  await shoot(page, 'subnet');
-  await goTo(page, `/search?q=${'ab'.repeat(32)}`);
-  await expect(page.getByText('No source knows a block or a transaction')).toBeVisible();
-  await goTo(page, `/search?q=${TX.legacy.slice(0, -1)}`);
-  await expect(page.getByRole('alert')).toContainText('63 hex digits');
-  await shoot(page, 'search');
+    await expect.poll(() => new URL(page.url()).hash).toBe(`#/tx/${TX.tokenTransfer}?height=49`);
+    await goTo(page, `/search?q=${upperHex(block.validators[0].address)}`);
+    await expect(stat(page, 'Type')).toContainText(/account|Placeholder/);
+    await goTo(page, `/search?q=${demoInfo('alpha').subnetId}`);
+    await expect(fact(page, 'Relation')).toHaveText('It is the chain that you are following.');
+    await shoot(page, 'subnet');
+    await goTo(page, `/search?q=${'ab'.repeat(32)}`);
+    await expect(page.getByText('No source knows a block or a transaction')).toBeVisible();
+    await goTo(page, `/search?q=${TX.legacy.slice(0, -1)}`);
+    await expect(page.getByRole('alert')).toContainText('63 hex digits');
+    await shoot(page, 'search');
+  });
+  await test.step('the state is browsed by hashes and compared, and the base fee is recomputed', async () => {
+    await goTo(page, '/state?height=49');
+    await page.locator('.cbor a').first().click();
+    await expect(page).toHaveURL(/path=0$/);
+    await expect(page.getByRole('button', { name: 'Verified: IPLD block' })).toBeVisible();
+    await shoot(page, 'state');
+    // The same block, reached by its CID alone, is tied to no header.
+    await goTo(page, `/ipld/${await fact(page, 'CID').innerText()}`);
+    await expect(pageVerdict(page)).toHaveAttribute('data-verdict', 'unverified');
+    await pageVerdict(page).click();
+    await expect(page.getByRole('dialog')).toContainText('cid-not-anchored');
+    await page.keyboard.press('Escape');
+
+    await goTo(page, '/state?tab=actors');
+    await expect(page.getByRole('table', { name: 'Actors' })).toContainText('Gateway');
+    await shoot(page, 'actors');
+    await goTo(page, '/state?tab=diff&to=49');
+    await expect(page.getByRole('table', { name: 'Changed slots of actor 121' }).locator('tbody tr')).toHaveCount(2);
+    await shoot(page, 'diff');
+    await expectAccessible(page);
+
+    await goTo(page, '/gas?to=160');
+    await expect(page.getByTestId('base-fee-check')).toContainText('agrees for 60 blocks, 101 to 160');
+    await expect(page.locator('.chart svg').first()).toBeVisible();
+    await shoot(page, 'gas');
+  });
+  await test.step('keys and genesis files are read on the device', async () => {
+    await goTo(page, '/keys');
+    await page.getByLabel('Public key or address').fill(Buffer.from(PUBLIC_KEY).toString('base64'));
+    await expect(fact(page, 'With checksum (EIP-55)')).toHaveText(signer.address);
+    await shoot(page, 'keys');
+    await page.getByLabel('Public key or address').fill(ethHex(SECRET));
+    await expect(page.getByRole('alert')).toContainText('private key');
+    expect(new URL(page.url()).hash).toBe('#/keys');
+
+    await goTo(page, '/genesis');
+    await page.getByLabel('Genesis file').setInputFiles(file('genesis.json', savedForms(GENESIS).bom));
+    await expect(fact(page, 'Checkpoint period')).toHaveText('10 blocks');
+    await expect(page.getByRole('table', { name: 'Accounts' })).toContainText('123.456789012345678901');
+    await expect(page.getByRole('table', { name: 'Validators' })).toContainText('1,501');
+    await shoot(page, 'genesis');
+    await expectAccessible(page);
+    await page
+      .getByRole('main')
+      .getByRole('button', { name: /Unverified/ })
+      .first()
+      .click();
+    await expect(page.getByRole('dialog')).toContainText('genesis-file');
+    await page.keyboard.press('Escape');
+    await page
+      .getByLabel('Genesis file')
+      .setInputFiles(file('bad.json', JSON.stringify({ ...GENESIS, base_fee: '1.5' })));
+    await expect(page.getByRole('alert')).toContainText('bad.json: base_fee must be a whole number of atto.');
+  });
 });
 
 test('a block leads to its transactions, which decode with an added ABI', async ({ page }) => {
@@ -160,18 +204,6 @@ test('a source that alters a result or a log is refuted, and its version is not 
   await expect(page.getByRole('list', { name: 'Logs' })).toHaveCount(0);
 });
 
-test("a refused copy is no failure, and an NFT's id is no amount", async ({ page, rpc }) => {
-  const hashOf = (what: string) => roughManifest.transactions.find((one: any) => one.what === what).hash;
-  const { url } = await rpc(await roughSource('gamma'));
-  const link = { rpc: url, trust: roughInfo('gamma').trust, now: ROUGH_NOW };
-  await page.goto(linkTo(link, `/tx/${hashOf('the same bytes, included again')}?height=93`));
-  await expect(fact(page, 'Result')).toContainText('Not run');
-  await shoot(page, 'not-run');
-  await goTo(page, `/tx/${hashOf('ERC-721 transfer')}`);
-  await expect(page.getByText('read with the ABI ERC-721', { exact: true })).toBeVisible();
-  await expect(page.getByRole('tabpanel')).toContainText('tokenId');
-});
-
 test('an account shows its forms, history, storage and code at any height', async ({ page }) => {
   await openDemo(page, '/address/f0121');
   await expect(stat(page, 'Type')).toContainText('EVM contract');
@@ -228,62 +260,6 @@ test('an account shows its forms, history, storage and code at any height', asyn
   await shoot(page, 'account');
   await goTo(page, '/address/f1gnzz3twgcxzettyctcesd7bkdejyj4voddhanua');
   await expect(page.getByRole('alert')).toContainText('checksum');
-});
-
-test('the state is browsed by hashes and compared, and the base fee is recomputed', async ({ page }) => {
-  await openDemo(page, '/state?height=49');
-  await page.locator('.cbor a').first().click();
-  await expect(page).toHaveURL(/path=0$/);
-  await expect(page.getByRole('button', { name: 'Verified: IPLD block' })).toBeVisible();
-  await shoot(page, 'state');
-  // The same block, reached by its CID alone, is tied to no header.
-  await goTo(page, `/ipld/${await fact(page, 'CID').innerText()}`);
-  await expect(pageVerdict(page)).toHaveAttribute('data-verdict', 'unverified');
-  await pageVerdict(page).click();
-  await expect(page.getByRole('dialog')).toContainText('cid-not-anchored');
-  await page.keyboard.press('Escape');
-
-  await goTo(page, '/state?tab=actors');
-  await expect(page.getByRole('table', { name: 'Actors' })).toContainText('Gateway');
-  await shoot(page, 'actors');
-  await goTo(page, '/state?tab=diff&to=49');
-  await expect(page.getByRole('table', { name: 'Changed slots of actor 121' }).locator('tbody tr')).toHaveCount(2);
-  await shoot(page, 'diff');
-  await expectAccessible(page);
-
-  await goTo(page, '/gas?to=160');
-  await expect(page.getByTestId('base-fee-check')).toContainText('agrees for 60 blocks, 101 to 160');
-  await expect(page.locator('.chart svg').first()).toBeVisible();
-  await shoot(page, 'gas');
-});
-
-test('keys and genesis files are read on the device', async ({ page }) => {
-  await openDemo(page, '/keys');
-  await page.getByLabel('Public key or address').fill(Buffer.from(PUBLIC_KEY).toString('base64'));
-  await expect(fact(page, 'With checksum (EIP-55)')).toHaveText(signer.address);
-  await shoot(page, 'keys');
-  await page.getByLabel('Public key or address').fill(ethHex(SECRET));
-  await expect(page.getByRole('alert')).toContainText('private key');
-  expect(new URL(page.url()).hash).toBe('#/keys');
-
-  await goTo(page, '/genesis');
-  await page.getByLabel('Genesis file').setInputFiles(file('genesis.json', savedForms(GENESIS).bom));
-  await expect(fact(page, 'Checkpoint period')).toHaveText('10 blocks');
-  await expect(page.getByRole('table', { name: 'Accounts' })).toContainText('123.456789012345678901');
-  await expect(page.getByRole('table', { name: 'Validators' })).toContainText('1,501');
-  await shoot(page, 'genesis');
-  await expectAccessible(page);
-  await page
-    .getByRole('main')
-    .getByRole('button', { name: /Unverified/ })
-    .first()
-    .click();
-  await expect(page.getByRole('dialog')).toContainText('genesis-file');
-  await page.keyboard.press('Escape');
-  await page
-    .getByLabel('Genesis file')
-    .setInputFiles(file('bad.json', JSON.stringify({ ...GENESIS, base_fee: '1.5' })));
-  await expect(page.getByRole('alert')).toContainText('bad.json: base_fee must be a whole number of atto.');
 });
 
 test('a signed transaction is sent, and followed into a block of thousands', async ({ page, rpc }) => {

@@ -36,6 +36,12 @@ test('a person sees a transfer in a sentence, their tokens and their history', a
   await expect(summary.getByRole('listitem')).toHaveText([/to 0x0d60/, /to 0xbb9a/]);
   await screenshot(page, 'money-payments');
 
+  await goTo(page, `/tx/${hashOf('the same bytes, included again')}?height=93`);
+  await expect(page.locator('[data-fact=Result] > dd').first()).toContainText('Not run');
+  await goTo(page, `/tx/${hashOf('ERC-721 transfer')}`);
+  await expect(page.getByText('read with the ABI ERC-721', { exact: true })).toBeVisible();
+  await expect(page.getByRole('tabpanel')).toContainText('tokenId');
+
   await goTo(page, `/address/${accounts.ben}`);
   await expect(page.getByTestId('history-range')).toContainText('Blocks 8 to 107 were read');
   const save = async () => {
@@ -61,6 +67,16 @@ test('a person sees a transfer in a sentence, their tokens and their history', a
   await settled(page);
   await screenshot(page, 'money-account');
   await expectAccessible(page);
+
+  await page
+    .getByRole('row', { name: /From another chain/ })
+    .getByRole('link')
+    .nth(1)
+    .click();
+  await expect(summary).toContainText(/Deposited 20,000,000,000,000\sDKD from the parent: from 0xa43f.* to 0xbb9a/);
+  await screenshot(page, 'money-deposit');
+  await page.goBack();
+  await expect(page.getByTestId('history-range')).toContainText('Blocks 1 to 107 were read');
 
   await held
     .getByRole('row', { name: /Balances disagree/ })

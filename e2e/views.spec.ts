@@ -69,6 +69,7 @@ test('slips are caught, proxies resolved, and a call is tried before a wallet ge
       return answers[call.method];
     };
     Object.assign(window, { ethereum: { request } });
+    localStorage.setItem('sextant.request-budget', '60000');
   }, accounts.ada);
   const [gamma, root] = [await rpc(await roughSource('gamma')), await rpc(await roughSource('root'))];
   const link = {
@@ -131,6 +132,7 @@ test('slips are caught, proxies resolved, and a call is tried before a wallet ge
     await page.getByRole('button', { name: 'Simulate' }).click();
     await expect(simulation).toContainText(verdict);
   }
+  await expect(simulation).toContainText(/Moves 0\.000005\sDKD \(token Dock Dollar.* to 0xbb9a/);
   await look(page, 'write');
   await expectAccessible(page);
   expect(await page.evaluate(() => 'eth_sendTransaction' in window)).toBe(false);

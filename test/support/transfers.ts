@@ -15,6 +15,7 @@ import { encodeChainMessage } from '../../src/core/ipc/chain-message.ts';
 import { splitFee } from '../../src/core/ipc/gas-market.ts';
 import { fromRawEthTransaction } from '../../src/core/ipc/raw-transaction.ts';
 import { RAW } from '../../src/core/ipld.ts';
+import { unavailable } from '../../src/core/verdict.ts';
 import type { Source } from '../../src/node/client/sources/source.ts';
 import { readProfile } from '../../src/node/prove/explorer/accounts.ts';
 import { withFleet } from '../../src/node/prove/fleet.ts';
@@ -120,7 +121,11 @@ export async function transferChain({ blocks, perBlock = 1, accounts = 2, every 
     transactions: async ({ height }) => transactions(height),
     results: async ({ height }) => ({ transactions: resultsOf(busy(height)), events: [] }),
     stateRoot: async ({ height }) => roots[height]!.bytes,
-    ipld: ({ cid }) => world.get(CID.decode(cid)),
+    async ipld({ cid }) {
+      const wanted = CID.decode(cid);
+      if (!Object.values(world.codes).some((code) => code.equals(wanted))) return world.get(wanted);
+      throw unavailable('ipld-block-missing', "The actors' code is withheld.");
+    },
   };
   const source: Source = {
     name: 'transfers',

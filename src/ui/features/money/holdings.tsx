@@ -66,7 +66,7 @@ export function Holdings({ holder, height: newest, history }: HoldingsProps): Re
             After block {formatCount(last.height)}.{' '}
             {last.readFrom
               ? searchNote(last.readFrom, last.height, last.askedAll)
-              : 'The logs are not read yet, and may name more.'}
+              : 'The logs, which the history reads, may name more.'}
           </p>
         </>
       )}

@@ -1,4 +1,4 @@
-import { useMemo, useReducer } from 'react';
+import { useMemo, useReducer, useState } from 'react';
 import { ethHex } from '../../../core/bytes.ts';
 import type { Answer, Reading } from '../../../core/reading.ts';
 import type { Failure } from '../../../core/verdict.ts';
@@ -13,7 +13,7 @@ import {
   newestState,
 } from '../../../node/facade/explorer.ts';
 import { useRemembered } from '../../browser/place.ts';
-import { useAsync, useSession } from '../../kit/index.ts';
+import { useAsync, useQueryParam, useSession } from '../../kit/index.ts';
 import { parentOf } from '../finality/watched.ts';
 
 const MORE = { blocks: 1000, limit: 250 };
@@ -29,10 +29,22 @@ export function useDepth(): [depth: Depth, readOlder: () => void] {
   return [depth, () => setOlder(older + 1)];
 }
 
+/** A link to another tab reads no history, which would keep that tab's requests waiting. */
+function useIsWanted(): boolean {
+  const [tab = 'history'] = useQueryParam('tab');
+  const [wanted, setWanted] = useState(false);
+  if (!wanted && tab === 'history') setWanted(true);
+  return wanted || tab === 'history';
+}
+
 /** Asks a bridge for all that an account's first page will read. Call it before anything is read. */
 export function useForeseenAccount(address: string, height: string | undefined): void {
   const { fleet } = useSession();
-  useMemo(() => firstPageQuestions(address, height).map((one) => fleet.foresee(one)), [fleet, address, height]);
+  const wanted = useIsWanted();
+  useMemo(
+    () => wanted && firstPageQuestions(address, height).map((one) => fleet.foresee(one)),
+    [fleet, address, height, wanted],
+  );
 }
 
 export interface AccountHistory {
@@ -52,13 +64,15 @@ export function useHistory(profile: Profile, pinned: boolean): AccountHistory {
   const key = `${profile.addresses.map(ethHex)} ${!!profile.evm} ${!!parent} ${pinned && profile.height}`;
   const scan = useMemo(() => new HistoryScan(session.chain, profile, parent), [session, key]);
   const [depth, readOlder] = useDepth();
+  const wanted = useIsWanted();
   const [, redraw] = useReducer((count: number) => count + 1, 0);
   const { value: answer, failure } = useAsync(
     async (signal) => {
+      if (!wanted) return undefined;
       const top = pinned ? profile.height : (await newestState(session.chain)).value.height;
       return scan.read(top, depth, signal, redraw);
     },
-    [scan, depth],
+    [scan, depth, wanted],
     { live: !pinned },
   );
   const { readFrom = 1, listedFrom = 1 } = answer?.value.completeness ?? {};

@@ -21,13 +21,8 @@ import {
 } from '../../../kit/index.ts';
 import { useAbis } from './abis.ts';
 import { AddressLink } from './address.tsx';
+import { transactionRoute } from './route.ts';
 import './explorer.css';
-
-export { actionOf };
-
-/** With the height, the link works against a node that has no index. */
-export const transactionRoute = (transaction: Transaction): string =>
-  `/tx/${displayHash(transaction)}?height=${transaction.height}`;
 
 export function StatusTag({ receipt: { code, gasUsed } }: { receipt: Receipt }): ReactElement {
   if (wasTurnedAway(code, gasUsed)) return <Tag tone="warn">Not run</Tag>;
