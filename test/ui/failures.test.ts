@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { InputError } from '../../src/core/verdict.ts';
+import { InputError, unavailable } from '../../src/core/verdict.ts';
 import { toFailure } from '../../src/ui/browser/failure.ts';
 import { followHost, playInPage } from '../../src/ui/session/demo-link.ts';
 import { reasonOf } from '../support/verdicts.ts';
@@ -11,6 +11,11 @@ test("a user's mistake and a fault of our own are told apart, and neither blames
     { verdict: 'unavailable', reason: 'bad-input' },
     { verdict: 'unavailable', reason: 'internal-error' },
   ]);
+});
+
+test("a failure names a peer by its host and its id's end", () => {
+  const failure = toFailure(unavailable('not-found', '/ip4/127.0.0.1/tcp/7/ws/p2p/12D3KooWabcdefgh12345678 lacks it.'));
+  expect(failure.message).toBe('127.0.0.1:7 (peer …12345678) lacks it.');
 });
 
 test('the demo says when its files or its player are gone', async () => {

@@ -38,10 +38,21 @@ const MAX_OUTPUT = 256 * 2 ** 20;
 const MAX_ERRORS = 5;
 const MAX_ERROR = 2000;
 
+/** Solc takes no number or flag in quotes. */
+const unquoted = (key: string, value: unknown): unknown =>
+  /^(runs|enabled|viaIR|appendCBOR)$/.test(key) && /^([1-9]\d{0,14}|true|false)$/.test(`${value}`)
+    ? JSON.parse(`${value}`)
+    : value;
+
+/** Solc's output and artifacts have `sources` too, but without their text. */
+const isInput = (value: unknown): boolean =>
+  isObject(member(value, 'sources')) &&
+  (!!member(value, 'language') || entriesOf(member(value, 'sources')).some(([, one]) => member(one, 'content')));
+
 function sourcesOf(input: unknown, name: string): Sources {
-  const language = member(input, 'language');
-  if (language !== 'Solidity')
-    throw new InputError(`${name} is in ${JSON.stringify(language)}, and only "Solidity" can be compiled here.`);
+  const language = member(input, 'language') || 'Solidity';
+  if (!/^\s*solidity\s*$/i.test(`${language}`))
+    throw new InputError(`${name} is in ${stringify(language)}, and only "Solidity" can be compiled here.`);
   const files = new Map<string, string>();
   for (const [path, source] of entriesOf(member(input, 'sources'))) {
     const content = member(source, 'content');
@@ -55,8 +66,8 @@ function sourcesOf(input: unknown, name: string): Sources {
   const sources = Object.fromEntries([...files].map(([path, content]) => [path, { content }]));
   // Neither of these changes the code, and a model checker can run for hours.
   const settings = { ...given, outputSelection: OUTPUTS, modelChecker: undefined };
-  const bare = member(given.metadata, 'appendCBOR') === false;
-  return { input: stringify({ language, sources, settings }) as string, files, bare };
+  const bare = `${member(given.metadata, 'appendCBOR')}` === 'false';
+  return { input: stringify({ language: 'Solidity', sources, settings }, unquoted) as string, files, bare };
 }
 
 export function parseSourceFile(content: Uint8Array, name: string): SourceFile {
@@ -64,7 +75,7 @@ export function parseSourceFile(content: Uint8Array, name: string): SourceFile {
   if (/^\s*pragma solidity/m.test(text)) throw wrongFile(name, "is Solidity without the compiler's settings", WANTED);
   // Etherscan's API wraps standard JSON in a second pair of braces.
   const value = parseJsonFile(text.replace(/^(\s*)\{(\s*\{.*\}\s*)\}\s*$/s, '$1 $2'), name, WANTED);
-  const input = [member(value, 'input'), value].find((one) => member(one, 'language') && member(one, 'sources'));
+  const input = [member(value, 'input'), value].find(isInput);
   const sources = input ? sourcesOf(input, name) : undefined;
   const builds = findBuilds(value, name.replace(/\.json$/i, '')).map((build) => ({ ...build, bare: sources?.bare }));
   if (!sources && !builds.length) throw wrongFile(name, 'holds neither sources nor deployed code', WANTED);

@@ -1,4 +1,5 @@
 import type { ReactElement } from 'react';
+import { shortenPeers } from '../../../node/facade/basics.ts';
 import type { SourceReport } from '../../../node/facade/basics.ts';
 import {
   Card,
@@ -34,7 +35,7 @@ const COLUMNS: Column<Row>[] = [
     cell: ({ name, problem }) => (
       <>
         <span className="mono">{name}</span>
-        {problem && <p className="small muted">{problem.message}</p>}
+        {problem && <p className="small muted">{shortenPeers(problem.message)}</p>}
       </>
     ),
   },

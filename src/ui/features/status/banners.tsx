@@ -1,4 +1,5 @@
 import { type ReactElement, useEffect, useState } from 'react';
+import { shortenPeers } from '../../../node/facade/basics.ts';
 import { durationWarning } from '../../../node/facade/basics.ts';
 import { Dismissible } from '../../kit/dismissible.tsx';
 import { formatDuration, formatTime, Hash, Notice, useParentStatus, useSession, useStatus } from '../../kit/index.ts';
@@ -60,7 +61,7 @@ export default function Banners(): ReactElement {
         .slice(0, MAX_LIARS_SHOWN)
         .map(({ name, problem }) => (
           <Dismissible key={name} tone="warn" icon="refuted">
-            <strong>{name} gave false data.</strong> {problem?.message}
+            <strong>{shortenPeers(name)} gave false data.</strong> {shortenPeers(problem?.message ?? '')}
           </Dismissible>
         ))}
       <TrustBanners />

@@ -1,4 +1,5 @@
 import type { ReactElement, ReactNode } from 'react';
+import { shortenPeers } from '../../../../node/facade/basics.ts';
 import type { Checked } from '../../../../core/verdict.ts';
 import { Card, type ClaimRef, Fact, type Tab, VerdictBadge } from '../../../kit/index.ts';
 
@@ -15,7 +16,7 @@ export function CheckedFact<T>({ label, of, claim, children }: CheckedFactProps<
   return (
     <Fact label={label}>
       {verified && children(of.value)} <VerdictBadge of={of} subject={label} claim={claim} compact={verified} />
-      {of && !verified && <span className="muted small"> {of.message}</span>}
+      {of && !verified && <span className="muted small"> {shortenPeers(of.message)}</span>}
     </Fact>
   );
 }
