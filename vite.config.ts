@@ -48,11 +48,31 @@ const offlineCopy: Plugin = {
   },
 };
 
+/** npm installs these once for each of libp2p's packages, since another version has the top folder. */
+function oneCopyOfEachVersion(): Plugin {
+  const first = new Map<string, string>();
+  return {
+    name: 'one-copy-of-each-version',
+    enforce: 'pre',
+    resolveId: {
+      filter: { id: /^(protons-runtime|p-event|p-timeout)$/ },
+      async handler(name, importer) {
+        const found = await this.resolve(name, importer);
+        if (!found) return found;
+        const folder = found.id.slice(0, found.id.lastIndexOf(`/${name}/`) + name.length + 1);
+        const key = `${name}@${JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).version}`;
+        if (!first.has(key)) first.set(key, found.id);
+        return { ...found, id: first.get(key) as string };
+      },
+    },
+  };
+}
+
 export default defineConfig({
   // Relative addresses let one build run under any base path.
   base: './',
   cacheDir: '.cache/vite',
-  plugins: [securityPolicy, offlineCopy],
+  plugins: [oneCopyOfEachVersion(), securityPolicy, offlineCopy],
   worker: { format: 'es' },
   build: {
     target: 'es2023',
