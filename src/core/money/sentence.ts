@@ -44,7 +44,9 @@ export type Deed = {
   readonly transfers?: readonly Moved[];
 };
 
-export type Phrase = string | { readonly address: string } | { readonly moved: Omit<Moved, 'from' | 'to'> };
+/** An address that is `foreign` is one of another chain, where it may be somebody else's than here. */
+export type Phrase =
+  string | { readonly address: string; readonly foreign?: boolean } | { readonly moved: Omit<Moved, 'from' | 'to'> };
 
 const ADDRESS_MANAGER = displayAddress(idAddress(EAM_ACTOR_ID));
 const MAX_REASON = 200;
@@ -75,7 +77,7 @@ export const phrasesOfDeposit = (moved: Moved): Phrase[] => [
   'Deposited ',
   { moved },
   ' from the parent: from ',
-  { address: moved.from },
+  { address: moved.from, foreign: true },
   ' to ',
   { address: moved.to },
 ];
@@ -105,7 +107,7 @@ export function sentenceOf(deed: Deed, abis: AbiRegistry): Phrase[] {
   const paying = value === '0' ? [] : [' with ', coins];
   if (crossing) {
     const { subnet, inToken } = crossing;
-    const route = [' from ', { address: from }, ' towards ', { address: crossing.to }];
+    const route = [' from ', { address: from }, ' towards ', { address: crossing.to, foreign: true }];
     if (subnet === 'parent') return ['Released ', coins, ...route, ' on the parent'];
     const token = transfers.find((one) => one.token && one.from === from && !one.disagrees);
     const what = inToken ? (token ? { moved: token } : "the subnet's token") : coins;

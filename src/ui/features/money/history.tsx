@@ -46,7 +46,7 @@ function Other({ entry: { direction, from, to, subnet } }: { entry: Entry }): Re
   return (
     <>
       <span className="muted">{direction === 'in' ? 'from' : 'to'}</span>{' '}
-      {party ? <Party address={party} /> : 'someone'}
+      {party ? <Party address={party} foreign={subnet !== undefined} /> : 'someone'}
       {subnet && (
         <div className="muted small wrap">on {subnet === 'parent' ? 'the parent' : chainName(session, subnet)}</div>
       )}

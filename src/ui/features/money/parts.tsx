@@ -10,10 +10,9 @@ import { AddressLink } from '../explorer/parts/address.tsx';
 import '../explorer/parts/explorer.css';
 import './money.css';
 
-/** A cross-subnet message can name any bytes as its recipient. */
-export function Party({ address }: { address: string }): ReactElement {
-  const isAddress = /^(0x[0-9a-f]{40}|f[0-4]\w+)$/.test(address);
-  return isAddress ? (
+/** One of another chain gets neither this chain's link nor its label, and a message can name any bytes as such a one. */
+export function Party({ address, foreign }: { address: string; foreign?: boolean }): ReactElement {
+  return !foreign ? (
     <AddressLink address={parseAddress(address)} copy={false} />
   ) : (
     <Hash value={address} copy={false} />
@@ -49,7 +48,7 @@ export function Disagrees(): ReactElement {
 
 function wordsOf(phrase: Phrase, unnamed: boolean): ReactNode {
   if (typeof phrase === 'string') return phrase;
-  if ('address' in phrase) return <Party address={phrase.address} />;
+  if ('address' in phrase) return <Party {...phrase} />;
   const { token } = phrase.moved;
   return (
     <>

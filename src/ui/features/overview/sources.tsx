@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import { shortenPeers } from '../../../node/facade/basics.ts';
 import type { SourceReport } from '../../../node/facade/basics.ts';
+import { shortenPeers } from '../../../node/facade/basics.ts';
 import {
   Card,
   type Column,

@@ -1,6 +1,5 @@
 import { type ReactElement, useEffect, useState } from 'react';
-import { shortenPeers } from '../../../node/facade/basics.ts';
-import { durationWarning } from '../../../node/facade/basics.ts';
+import { durationWarning, shortenPeers } from '../../../node/facade/basics.ts';
 import { Dismissible } from '../../kit/dismissible.tsx';
 import { formatDuration, formatTime, Hash, Notice, useParentStatus, useSession, useStatus } from '../../kit/index.ts';
 import { useSessionStore } from '../../session/store.ts';

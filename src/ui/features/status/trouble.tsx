@@ -1,8 +1,7 @@
 import { lazy, type ReactElement, Suspense, useState } from 'react';
-import { shortenPeers } from '../../../node/facade/basics.ts';
 import { useLocation } from 'wouter';
 import type { NodeStatus, Phase } from '../../../node/facade/basics.ts';
-import { isHttpPeer } from '../../../node/facade/basics.ts';
+import { isHttpPeer, shortenPeers } from '../../../node/facade/basics.ts';
 import type { LightNode } from '../../../node/facade/network.ts';
 import { PHASES } from '../../frame/phases.ts';
 import { Age, Button, Card, LinkButton, Notice, useSession, VerdictBadge } from '../../kit/index.ts';
@@ -60,7 +59,8 @@ export function Trouble({ name, node, status, rpcs }: TroubleProps): ReactElemen
   return (
     <>
       <Notice tone={PHASES[phase].tone} title={title} actions={actions}>
-        {shortenPeers(problem.message)} {problem.verdict === 'refuted' && <VerdictBadge of={problem} subject={problem.source} />}
+        {shortenPeers(problem.message)}{' '}
+        {problem.verdict === 'refuted' && <VerdictBadge of={problem} subject={problem.source} />}
         {child && <p>This is the parent's root of “{nameOf(child)}”. A subnet needs a root of its own chain.</p>}
         {tip && phase !== 'forked' && (
           <p>

@@ -40,7 +40,7 @@ test.each([
   expect(value.completeness).toMatchObject({ listedFrom: 104, since: 103, readFrom: 116, sent: 3, remainder: '0' });
   expect(historyClaim.describe(value).join('\n')).toMatch(
     new RegExp(
-      `ends at block 104, and there may be older.*${hints.length ? "a source's index" : 'No index'}.*--height 103`,
+      `ends at block 104, and there may be older.*${hints.length ? "A source's index" : 'No index'}.*--height 103`,
       's',
     ),
   );

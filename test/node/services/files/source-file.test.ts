@@ -34,7 +34,13 @@ test.each([
 test('standard JSON keeps its text and settings, however it was saved or wrapped', () => {
   expect(JSON.parse(sources.input)).toMatchObject(INPUT);
   const saved = Object.values(savedForms(INPUT)).map((form) => parseSourceFile(Buffer.from(form), 'a.json'));
-  for (const file of [...saved, read({ ...INPUT, language: ' solidity' }), read({ ...INPUT, language: null }), read({ input: INPUT, output: {} }), read(`{${JSON.stringify(INPUT)}}\n`)]) {
+  for (const file of [
+    ...saved,
+    read({ ...INPUT, language: ' solidity' }),
+    read({ ...INPUT, language: null }),
+    read({ input: INPUT, output: {} }),
+    read(`{${JSON.stringify(INPUT)}}\n`),
+  ]) {
     expect(file.sources).toEqual(sources);
   }
   expect(read(JSON.stringify(INPUT).replace('200', '18446744073709551615')).sources?.input).toContain('551615');

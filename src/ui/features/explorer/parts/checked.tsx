@@ -1,6 +1,6 @@
 import type { ReactElement, ReactNode } from 'react';
-import { shortenPeers } from '../../../../node/facade/basics.ts';
 import type { Checked } from '../../../../core/verdict.ts';
+import { shortenPeers } from '../../../../node/facade/basics.ts';
 import { Card, type ClaimRef, Fact, type Tab, VerdictBadge } from '../../../kit/index.ts';
 
 interface CheckedFactProps<T> {
