@@ -1,5 +1,6 @@
 import type { Page } from '@playwright/test';
 import { startBridge } from '../src/bridge/bridge.ts';
+import { decodeParams } from '../src/node/client/sources/wire.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../test/support/demo.ts';
 import { TX } from '../test/support/replay/sample.ts';
 import { expect, expectTip, goTo, linkTo, screenshot, settled, test } from './support/index.ts';
@@ -20,11 +21,22 @@ async function chartCalls(page: Page, work: () => Promise<unknown>) {
   return seen.evaluate(({ changes }) => changes);
 }
 
+function isHistory(url: string) {
+  const [kind, params] = url.split('/').slice(-2);
+  const span = kind === 'signedHeaders' && decodeParams(kind, Buffer.from(params, 'base64url'));
+  return kind === 'validators' || (span && span.count > 1);
+}
+
 test('the page runs on an HTTP bridge alone, in few requests, and is then idle', async ({ page, demoRpc }) => {
   const bridge = await startBridge({ chains: [await demoSource('alpha'), await demoSource('root')] });
   const asked: string[] = [];
   page.on('request', (request) => request.url().startsWith(bridge.url) && asked.push(request.url()));
   page.on('websocket', (socket) => asked.push(socket.url()));
+  /** Not the updates, nor the history that an idle page fills in. No run of them can be longer than their count. */
+  const waitedFor = () =>
+    asked
+      .filter((url) => !/report\?chain/.test(url) && !isHistory(url))
+      .map((url) => new URL(url).pathname.replace('/sextant/1/', ''));
   try {
     await page.goto('./#/connect');
     async function check(sources: string, trust = alpha.trust) {
@@ -47,8 +59,8 @@ test('the page runs on an HTTP bridge alone, in few requests, and is then idle',
     await expectTip(page, 264);
     await expect(page.locator('.chart svg')).toHaveCount(2);
     await settled(page);
-    expect(asked[0]).toContain('/proofs/finality');
-    expect(asked.some((url) => url.includes('/proofs/timeline'))).toBe(true);
+    expect(waitedFor().slice(0, 2)).toEqual(['proofs/report', 'proofs/timeline']);
+    expect(waitedFor().length).toBeLessThanOrEqual(3);
     expect(asked.filter((url) => url.startsWith('ws'))).toEqual([]);
     await screenshot(page, 'home-http');
 
@@ -59,7 +71,11 @@ test('the page runs on an HTTP bridge alone, in few requests, and is then idle',
     asked.length = 0;
     await goTo(page, `/tx/${TX.tokenTransfer}`);
     await expect(page.getByLabel('Finality ladder')).toContainText(/parent-final/i);
-    expect(asked.some((url) => url.includes('/proofs/ladder'))).toBe(true);
+    await expect(page.getByTestId('summary')).toContainText('Fee');
+    await settled(page);
+    // With the report that every page starts with, that makes three.
+    expect(waitedFor()[0]).toBe('proofs/transaction-page');
+    expect(waitedFor().length).toBeLessThanOrEqual(2);
   } finally {
     await bridge.close();
   }

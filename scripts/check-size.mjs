@@ -67,11 +67,13 @@ export async function measureSizes() {
   const browser = await chromium.launch({ executablePath: ensureBrowser() });
   const server = startServe();
   const bridge = await startBridge({ chains: [await demoSource('alpha')] });
-  const link = new URLSearchParams({ peer: bridge.url, trust: demoInfo('alpha').trust, now: DEMO_NOW });
+  const linkTo = (peer) => `?${new URLSearchParams({ peer, trust: demoInfo('alpha').trust, now: DEMO_NOW })}`;
   try {
-    const names = await loadedBeforeFirstHeader(browser, await server.url);
-    const overHttp = await loadedBeforeFirstHeader(browser, await server.url, `?${link}`);
-    return { firstPaint: weigh(namedByIndex()), firstHeader: weigh(names), overHttp: weigh(overHttp) };
+    const weighed = async (query) => weigh(await loadedBeforeFirstHeader(browser, await server.url, query));
+    // The demo has a player, and a link to a bridge has the code that asks for proofs.
+    const [demo, linked] = [await weighed(), await weighed(linkTo(bridge.addresses[0]))];
+    const firstHeader = demo.kB > linked.kB ? demo : linked;
+    return { firstPaint: weigh(namedByIndex()), firstHeader, overHttp: await weighed(linkTo(bridge.url)) };
   } finally {
     await bridge.close();
     await server.stop();

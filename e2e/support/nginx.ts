@@ -10,7 +10,7 @@ const fromRoot = (path: string) => fileURLToPath(new URL(`../../${path}`, import
 const NGINX = [fromRoot('.cache/nginx'), '/usr/sbin/nginx'].find(existsSync);
 
 export const lacksNginx = !NGINX || spawnSync('openssl', ['version']).status !== 0;
-if (lacksNginx) console.warn('SKIPPED: the test of hosting behind TLS needs openssl, and Debian’s nginx.');
+if (lacksNginx) console.warn('SKIPPED: what runs behind nginx needs openssl, and Debian’s nginx.');
 
 export async function freePort() {
   const server = createServer();
@@ -24,7 +24,8 @@ export async function freePort() {
 export async function startNginx(folder: string, hostPort: number) {
   const port = await freePort();
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost';
-  execFileSync('openssl', `${request} -keyout privkey.pem -out fullchain.pem`.split(' '), {
+  const names = '-addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', `${request} ${names} -keyout privkey.pem -out fullchain.pem`.split(' '), {
     cwd: folder,
     stdio: 'pipe',
   });
@@ -33,7 +34,7 @@ export async function startNginx(folder: string, hostPort: number) {
     .replace(':7470', `:${hostPort}`)
     .replace(/\/etc\/letsencrypt\/live\/sextant\.example|\/var\/lib\/nginx/g, folder);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`);
-  const main = `daemon off; user ${userInfo().username}; pid nginx.pid; events {}`;
+  const main = `daemon off; user ${userInfo().username}; pid nginx.pid; worker_rlimit_nofile 16384; events { worker_connections 8192; }`;
   writeFileSync(join(folder, 'nginx.conf'), `${main} http { access_log off; ${temporary.join(' ')}\n${site}}`);
   const child = spawn(NGINX!, ['-p', folder, '-c', 'nginx.conf', '-e', 'nginx.log'], { stdio: 'inherit' });
   const exited = once(child, 'exit');

@@ -6,13 +6,15 @@ import { type PeerNetwork, startNetwork } from '../node/client/p2p/network.ts';
 import type { Source } from '../node/client/sources/source.ts';
 import { EventBus } from '../node/platform/events.ts';
 import { waitAtMost } from '../node/platform/timing.ts';
+import { Clients } from './clients.ts';
 import { Heads, loadChecker, type Verification, verifyingNodes } from './head-announcer.ts';
 import { HttpApi } from './http-api.ts';
 import { type Handler, httpServer, type Readiness, urlOf } from './http-server.ts';
 import { loadKey } from './identity.ts';
 import type { Indexes } from './index/serve.ts';
 import { listen, startRelay } from './listen.ts';
-import { BridgeProver } from './prover.ts';
+import { offerProofs } from './prover/over-libp2p.ts';
+import { BridgeProver } from './prover/prover.ts';
 import type { Resolver } from './resolver/resolver.ts';
 import { groupByChain, ServedChain } from './served-chain.ts';
 import { webSocketsOn } from './websockets.ts';
@@ -84,7 +86,8 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
   let chains: ServedChain[] = [];
   const { unready = () => silentAmong(chains) } = options;
   const prover = new BridgeProver(() => chains, loadChecker);
-  const api = new HttpApi(() => chains, prover, maxPerAddress);
+  const clients = new Clients(maxPerAddress);
+  const api = new HttpApi(() => chains, prover, clients);
   const server = httpServer(
     (request, response) => (HttpApi.serves(request) ? api.handle(request, response) : otherRequests(request, response)),
     { maxConnections: maxClients + PENDING_CONNECTIONS, maxPerAddress, unready },
@@ -131,6 +134,7 @@ export async function startBridge(options: BridgeOptions): Promise<Bridge> {
       network.responder.serve(chain.id, chain.upstream.get);
     }
     for (const chain of heads) void chain.relay(network, gossip);
+    offerProofs(network.responder, prover, clients);
     network.peers.greetAll();
     await listen(network, { host, port, webrtc, dataDir, maxPerAddress });
   } catch (error) {

@@ -26,6 +26,9 @@ const ENTRY_OVERHEAD = 200;
 type SpanKind = 'signedHeaders' | 'headers';
 type KeptReply = { readonly until: number } & ({ readonly bytes: Uint8Array } | { readonly error: VerdictError });
 
+const requestKey = <K extends RequestKind>(kind: K, params: Params<K>): string =>
+  `${kind} ${upperHex(encodeParams(kind, params))}`;
+
 const heightOf = (item: Header | SignedHeader): number => ('header' in item ? item.header : item).height;
 
 /**
@@ -73,6 +76,11 @@ export class Upstream {
     return decodeReply(kind, await this.#shared(kind, params));
   };
 
+  /** Whether the block can be given without asking the node. */
+  holdsBlock(cid: Uint8Array): boolean {
+    return (this.#cache.get(requestKey('ipld', { cid }))?.until ?? 0) > realTimer.elapsed();
+  }
+
   /** Drops what was true only until the next block. */
   outdate(): void {
     this.#generation++;
@@ -104,7 +112,7 @@ export class Upstream {
   }
 
   async #shared<K extends RequestKind>(kind: K, params: Params<K>): Promise<Uint8Array> {
-    const key = `${kind} ${upperHex(encodeParams(kind, params))}`;
+    const key = requestKey(kind, params);
     const passing = `${key} ${this.#generation}`;
     const fetch = async (): Promise<Uint8Array> => {
       const reply = await this.#ask(kind, params);

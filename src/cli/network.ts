@@ -16,14 +16,15 @@ import {
 import type { Source } from '../node/facade/network.ts';
 import {
   Fleet,
-  httpBridges,
   isAlone,
   type Network,
+  proversOf,
   type Role,
   rpcSource,
   type TrustRoots,
 } from '../node/facade/network.ts';
 import { loadDatabase, loadLotusSource } from '../node/facade/on-demand.ts';
+import type { PeerNetwork } from '../node/facade/peers.ts';
 import type { Database } from '../node/facade/storage.ts';
 import { memoryStore, onSameClock } from '../node/facade/storage.ts';
 import { loadVerifier } from '../workers/load-verifier.ts';
@@ -123,6 +124,10 @@ export async function openNetwork(
       ? (await import('./parent.ts')).foreignParentOf(flags, (part) => opened.push(part))
       : undefined;
 
+  let connected: Promise<PeerNetwork> | undefined;
+  const peers = (): Promise<PeerNetwork> =>
+    (connected ??= import('../bridge/connect.ts').then(({ connectPeers }) => connectPeers(dialled, events)));
+
   const pace = follow ? 'follow' : undefined;
   const network: Network = {
     ...settings,
@@ -132,7 +137,7 @@ export async function openNetwork(
     subnetId: flags.subnet,
     sequential: flags.sequential,
     relativeSources: relatives.length || flags.peer?.length ? relatives : undefined,
-    provers: await httpBridges(flags.peer),
+    provers: await proversOf(flags.peer, peers),
     async sources(role, chain) {
       const own = rpcs[role];
       if (own?.length === 0 && !flags.peer?.length && !database) {
@@ -141,14 +146,8 @@ export async function openNetwork(
         );
       }
       if (!dialled.length) return own ?? [];
-      const peers = await (await import('../bridge/connect.ts')).connectPeers(
-        dialled,
-        chain,
-        events,
-        isAlone(network, role),
-      );
-      opened.push(peers);
-      return [...(own ?? []), ...peers.sources];
+      const { peerSources } = await import('../bridge/connect.ts');
+      return [...(own ?? []), ...peerSources(await peers(), chain, isAlone(network, role))];
     },
     store: async (role, trust) =>
       (trust && (await onSameClock(await database?.chain(trust, role), flags.now !== undefined, onOtherClock))) ??
@@ -173,7 +172,7 @@ export async function openNetwork(
     async close() {
       unwatch();
       await fleet.close();
-      await Promise.all(opened.map((part) => part.close()));
+      await Promise.all([...opened, await connected?.catch(() => undefined)].map((part) => part?.close()));
       await database?.close();
     },
   };

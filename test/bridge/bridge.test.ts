@@ -8,7 +8,7 @@ import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startBridge } from '../../src/bridge/bridge.ts';
-import { connectPeers } from '../../src/bridge/connect.ts';
+import { connectPeers, peerSources } from '../../src/bridge/connect.ts';
 import { Upstream } from '../../src/bridge/upstream.ts';
 import { NO_BYTES } from '../../src/core/bytes.ts';
 import { ZERO_TIME } from '../../src/core/cometbft/time.ts';
@@ -156,7 +156,7 @@ describe('a client', () => {
     await eventually(() => expect(network.peers.dialFailures()[0]?.cause).toMatch(/no WebSocket opened there/));
 
     const stranger = await bridgeOf(chain.source(), { port });
-    const { sources } = closing(await connectPeers([first.address], chain.trust()));
+    const sources = peerSources(closing(await connectPeers([first.address])), chain.trust());
     expect((await failureFrom(sources[0]!.get('status', {}))).message).toMatch(/another peer answers there/);
     await stranger.close();
 

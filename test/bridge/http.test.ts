@@ -1,10 +1,13 @@
 import { createServer } from 'node:http';
 import { CID } from 'multiformats/cid';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { listen } from '../../src/cli/listen.ts';
+import type { Source } from '../../src/node/client/sources/source.ts';
 import { parseTrust } from '../../src/node/client/trust.ts';
 import { HttpBridge } from '../../src/node/services/bridge-client/http-bridge.ts';
-import { decodeProof, encodeProof, proofPath, requestPath } from '../../src/node/services/bridge-client/protocol.ts';
+import { requestPath } from '../../src/node/services/bridge-client/http-paths.ts';
+import { proofTarget } from '../../src/node/services/bridge-client/proof-client.ts';
+import { decodeProof, encodeProof } from '../../src/node/services/bridge-client/protocol.ts';
 import { sextant } from '../support/cli.ts';
 import { DEMO_NOW, demoInfo, demoSource } from '../support/demo.ts';
 import { JOURNEYS } from '../support/finality.ts';
@@ -15,12 +18,17 @@ import { serveRpc } from '../support/rpc-server.ts';
 import { flipped } from '../support/sources.ts';
 import { failureFrom } from '../support/verdicts.ts';
 
+// A busy machine must not cut a proof short.
+vi.mock('../../src/node/services/bridge-client/protocol.ts', async (real) => ({
+  ...(await real<object>()),
+  PROOF_MS: 60_000,
+}));
+
 const [alpha, root] = [demoInfo('alpha'), demoInfo('root')];
 const TRUST = ['--trust', alpha.trust];
 const PARENT = ['--parent-trust', root.trust];
 const run = (...args: string[]) => sextant(...args, '--now', DEMO_NOW, '--json');
 const demoBridge = async (options = {}) => bridgeOf([await demoSource('alpha'), await demoSource('root')], options);
-const bytesOf = async (url: string) => new Uint8Array(await (await fetch(url)).arrayBuffer());
 
 /** Stands between client and bridge under a path of its own, as a proxy does, and notes each request. */
 async function proxyTo(url: string, change = (_: string, body: Uint8Array): Uint8Array | number => body) {
@@ -60,7 +68,7 @@ describe('a reading through a bridge', () => {
     );
     expect(direct.json.verdict).toBe('verified');
     expect((await run(...args, '--peer', proxy.url)).json).toEqual(direct.json);
-    expect(proxy.paths.slice(1)).toEqual([]);
+    expect(proxy.paths).toHaveLength(1);
   });
 
   test.each([
@@ -79,8 +87,11 @@ describe('a reading through a bridge', () => {
   });
 
   const changed = (body: Uint8Array, change: (lines: any[]) => any[]) => {
-    const { id, chains } = decodeProof(body);
-    return encodeProof({ id, chains: chains.map(({ chainId, lines }) => ({ chainId, lines: change([...lines]) })) });
+    const { chains, ...rest } = decodeProof(body);
+    return encodeProof({
+      ...rest,
+      chains: chains.map(({ chainId, lines }) => ({ chainId, lines: change([...lines]) })),
+    });
   };
 
   test.each([
@@ -124,11 +135,8 @@ describe('a reading through a bridge', () => {
 });
 
 describe("a bridge's HTTP answers", () => {
-  const finality = proofPath(
-    { kind: 'finality', args: {} },
-    { subnet: parseTrust(alpha.trust), parent: parseTrust(root.trust) },
-    undefined,
-  );
+  const trust = { subnet: parseTrust(alpha.trust), parent: parseTrust(root.trust) };
+  const finality = `sextant/1/proofs/${proofTarget({ kind: 'finality', args: {} }, { trust })}`;
 
   test('are immutable only where no later block can change them', async () => {
     const { url } = await demoBridge();
@@ -136,6 +144,15 @@ describe("a bridge's HTTP answers", () => {
       (await fetch(`${url}/${requestPath(alpha.chainId, kind, params)}`)).headers.get('cache-control');
     await eventually(async () => expect(await caching('results', { height: 57 })).toMatch(/immutable/));
     expect(await caching('signedHeaders', { from: 260, count: 4 })).toMatch(/immutable/);
+    const ofProof = async (args: any) => {
+      const target = proofTarget(
+        { kind: 'account', args: { address: ADA, ...args } },
+        { trust: { subnet: trust.subnet } },
+      );
+      return (await fetch(`${url}/sextant/1/proofs/${target}`)).headers.get('cache-control');
+    };
+    expect(await ofProof({ height: '100' })).toMatch(/immutable/);
+    for (const height of [undefined, '263', '300']) expect(await ofProof({ height })).toBe('public, max-age=1');
     for (const [kind, params] of [
       ['signedHeaders', { from: 264, count: 1 }],
       ['headers', { from: 260, count: 20 }],
@@ -184,14 +201,43 @@ describe("a bridge's HTTP answers", () => {
     expect((await (await fetch(`${url}/sextant/1/proofs/trace`)).json()).reason).toBe('request-unsupported');
   });
 
-  test('leave out of a proof what the one before gave', async () => {
+  test('follow the gateway specification’s rules for caches', async () => {
     const { url } = await demoBridge();
-    const first = decodeProof(await bytesOf(`${url}/${finality}`));
-    const next = decodeProof(await bytesOf(`${url}/${finality}&since=${first.id}`));
-    expect(next.chains.map(({ lines }) => lines.flatMap(({ kind, lack }) => (lack ? [] : kind)))).toEqual([
-      ['status'],
-      ['status'],
-    ]);
+    const cid = CID.decode(await (await demoSource('root')).get('stateRoot', { height: 100 }));
+    const ask = (headers = {}, more = '', method = 'GET') =>
+      fetch(`${url}/ipfs/${cid}?format=raw${more}`, { headers, method });
+    const cheaply = { 'cache-control': 'only-if-cached' };
+    expect((await ask(cheaply, '', 'HEAD')).status).toBe(412);
+    const named = await ask({}, `&filename=${encodeURIComponent('a"é\n.bin')}`);
+    expect(named.headers.get('content-disposition')).toBe(
+      `attachment; filename="a___.bin"; filename*=UTF-8''a%22%C3%A9%0A.bin`,
+    );
+    const head = await ask(cheaply, '', 'HEAD');
+    expect([head.status, await head.text()]).toEqual([200, '']);
+    const others = [
+      ask({ 'if-none-match': `"other", W/${head.headers.get('etag')}` }),
+      ask({ 'if-none-match': '"other"' }),
+      ask({ 'service-worker': 'script' }),
+      ask({}, '', 'OPTIONS'),
+      ask({}, '', 'PUT'),
+      fetch(`${url}/ipfs/${cid}/a/path?format=raw`),
+    ];
+    expect((await Promise.all(others)).map(({ status }) => status)).toEqual([304, 200, 400, 204, 405, 400]);
+  });
+
+  test('give history in pages that are the same for every client', async () => {
+    const proxy = await proxyTo((await demoBridge()).url);
+    const [bridge, node] = [new HttpBridge(proxy.url).source(alpha.chainId), await demoSource('alpha')];
+    const heights = async ({ get }: Source, span: any) =>
+      (await get('signedHeaders', span)).map(({ header }) => header.height);
+    for (const span of [
+      { from: 100, count: 20 },
+      { from: 105, count: 24 },
+      { from: 240, count: 24 },
+    ]) {
+      expect(await heights(bridge, span)).toEqual(await heights(node, span));
+    }
+    expect(proxy.paths.slice(2, 4).sort()).toEqual(proxy.paths.slice(0, 2).sort());
   });
 
   test('limit the proofs that one address causes, but not those that it shares', async () => {
@@ -199,8 +245,8 @@ describe("a bridge's HTTP answers", () => {
     const statuses = async (paths: string[]) =>
       new Set(await Promise.all(paths.map(async (path) => (await fetch(`${url}/${path}`)).status)));
     expect(await statuses(Array(20).fill(finality))).toEqual(new Set([200]));
-    expect(await statuses(Array.from({ length: 20 }, (_, at) => `${finality}&arg.n=${at}`))).toEqual(
-      new Set([200, 429]),
-    );
+    expect(
+      await statuses(Array.from({ length: 40 }, (_, at) => `${finality.replace('finality', 'header')}&arg.n=${at}`)),
+    ).toEqual(new Set([200, 429]));
   });
 });

@@ -1,4 +1,5 @@
 /** The one place where the nodes of a network are opened. */
+
 import type { SubnetId } from '../../core/ipc/subnet-id.ts';
 import type { UpgradePlan } from '../../core/ipc/upgrades.ts';
 import { InputError, type Step } from '../../core/verdict.ts';
@@ -7,11 +8,13 @@ import { LightNode } from '../client/light-node.ts';
 import type { Parent } from '../client/parent.ts';
 import type { Relatives } from '../client/relatives.ts';
 import type { Source } from '../client/sources/source.ts';
+import { DEFAULT_PATIENCE } from '../client/sources/source-set.ts';
 import type { FollowOptions } from '../client/sync/follower.ts';
 import { sharedAborter } from '../platform/aborter.ts';
 import type { Clock } from '../platform/clock.ts';
 import { wallClock } from '../platform/clock.ts';
 import { EventBus } from '../platform/events.ts';
+import { waitAtMost } from '../platform/timing.ts';
 import type { ClaimContext, Question } from './claims/claim.ts';
 import { isAlone, type Network, type Role } from './network.ts';
 
@@ -103,12 +106,17 @@ export class Fleet implements ClaimContext {
 
   /** Fetches in one round trip what an answer will need, where a source can. It never rejects. */
   async foresee(question: Question, standing = false): Promise<void> {
-    await this.network.provers?.[0]?.foresee(question, this.network, standing);
+    const coming = this.network.provers?.[0]?.foresee(question, this.network, standing);
+    // Requests to a slow bridge go on waiting for its proof, but another source need not.
+    if (coming) await waitAtMost(DEFAULT_PATIENCE.hedgeMs, coming);
   }
 
   async sourcesOf(role: Role, chain: TrustRoot | string): Promise<Source[]> {
     const { network } = this;
-    return [...(await network.sources(role, chain)), ...(network.provers ?? []).map((prover) => prover.source(chain))];
+    return [
+      ...(await network.sources(role, chain)),
+      ...(network.provers ?? []).flatMap((prover) => prover.source?.(chain) ?? []),
+    ];
   }
 
   /** Keeps what `open` gives under `key`. Nothing, or a failure, is not kept: a source may be back by the next call. */

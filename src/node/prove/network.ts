@@ -38,8 +38,8 @@ export type ForeignParent = Filecoin | { readonly kind: 'ethereum-rpc'; readonly
 
 /** A bridge that runs a claim itself, and sends all that its nodes said. */
 export interface Prover {
-  /** One of its chains, by trust root or chain id. What came with a proof is answered from that. */
-  source(chain: TrustRoot | string): Source;
+  /** One of its chains, by trust root or chain id, unless it is a source already as a peer. It answers from the proofs. */
+  source?(chain: TrustRoot | string): Source;
   /** It never rejects. A `standing` question is asked again in place of each later question for a tip. */
   foresee(question: Question, network: Network, standing?: boolean): Promise<void>;
 }
@@ -73,7 +73,7 @@ export interface Network {
   sources(role: Role, chain: TrustRoot | string): Promise<readonly Source[]>;
   /** Sources of further chains of the tree. Each is asked which chain it serves. Without this list or peers, no such chain is opened. */
   readonly relativeSources?: readonly Source[];
-  /** Each is a source of every chain. The first is also asked for whole proofs. */
+  /** The first is asked for whole proofs. */
   readonly provers?: readonly Prover[];
   /** Every node takes from these peers, and serves them. A node does not wait for them to start. */
   readonly peers?: Promise<PeerNetwork | undefined>;

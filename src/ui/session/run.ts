@@ -3,7 +3,7 @@
 import { EventBus, libp2pPeers, pause, wallClock } from '../../node/facade/basics.ts';
 import type { FilecoinParent } from '../../node/facade/filecoin.ts';
 import type { LightNode, Role, Source } from '../../node/facade/network.ts';
-import { Fleet, httpBridges } from '../../node/facade/network.ts';
+import { Fleet, proversOf } from '../../node/facade/network.ts';
 import { loadPeerNetwork, loadRelatives, loadRpcSource } from '../../node/facade/on-demand.ts';
 import type { PeerNetwork } from '../../node/facade/peers.ts';
 import type { ChainStore, Database } from '../../node/facade/storage.ts';
@@ -91,7 +91,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
   const stores = new Map<Role, ChainStore>();
   const [db, provers, relativeSources] = await Promise.all([
     sharedDatabase(),
-    httpBridges(settings.peers, plan.chainIds),
+    proversOf(settings.peers, () => connected, plan.chainIds),
     rpcSources(settings.params.getAll('relative-rpc')),
   ]);
   const roots = settings.params.getAll('relative-trust');
@@ -131,7 +131,7 @@ async function openSession(plan: Plan, stop: AbortController): Promise<void> {
     if (f3) await waitForF3({ f3, sources: foreign.sources, params: settings.params }, signal);
   }
   // Every view shows the tip, and most show finality. One request then brings both, for each new block.
-  void fleet.foresee({ kind: settings.parentTrust ? 'finality' : 'header', args: {} }, true);
+  void fleet.foresee({ kind: 'report', args: {} }, true);
   const [parent, parentView, chain] = await Promise.all([
     fleet.parentNode(),
     foreign ? fleet.parent() : undefined,

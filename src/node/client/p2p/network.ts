@@ -13,6 +13,7 @@ import { ChainPeers, type SourceList } from './chain-peers.ts';
 import { createHost, type Host, type HostOptions } from './host.ts';
 import { closeIdle } from './idle.ts';
 import { once } from './pacing.ts';
+import type { PeerLink } from './peer-link.ts';
 import { Peers } from './peers.ts';
 import { Reputation } from './reputation.ts';
 import type { Blocks } from './resolve/blocks.ts';
@@ -99,6 +100,11 @@ export class PeerNetwork {
   /** Whether the user gave this peer, as opposed to its having been found. */
   isNamed(peer: string): boolean {
     return this.#bootstrap.some((named) => named.peer === peer);
+  }
+
+  /** The first of the peers that the user gave to be connected. */
+  namedLink(): Promise<PeerLink> {
+    return Promise.any(this.#bootstrap.map((named) => named.link()));
   }
 
   /** Where other peers can dial this one. A tab has an address once a bridge relays for it. */

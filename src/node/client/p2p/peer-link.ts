@@ -5,6 +5,7 @@ import { realTimer, wallClock } from '../../platform/clock.ts';
 import { Deadline } from '../../platform/deadline.ts';
 import { pause } from '../../platform/timing.ts';
 import { excuseOf } from '../sources/excuses.ts';
+import type { Proofs } from '../sources/source.ts';
 import {
   encodeFrame,
   type Frame,
@@ -64,6 +65,8 @@ export class PeerLink {
   /** When the peer last asked or answered. */
   usedAt = wallClock();
   closedBecause: string | undefined;
+  /** Set once the peer has been asked for a proof. */
+  proofs: Proofs | undefined;
 
   readonly #stream: Stream;
   readonly #handler: LinkHandler;

@@ -26,7 +26,8 @@ export async function askPeer<K extends RequestKind>(
   params: Params<K>,
   signal?: AbortSignal,
 ): Promise<Reply<K>> {
-  return decodeReply(kind, await link.request(chain, kind, encodeParams(kind, params), signal));
+  const foreseen = link.proofs && (await link.proofs.answer(chain, kind, params));
+  return foreseen ?? decodeReply(kind, await link.request(chain, kind, encodeParams(kind, params), signal));
 }
 
 /** One chain of one peer, as a source. It outlives the connections that it uses. */
@@ -84,7 +85,16 @@ export class PeerSource implements Source {
 
   onRefuted(failure: Failure): void {
     this.#gossiped = undefined;
+    this.#route?.link.proofs?.forget();
     if (this.#route?.certain) this.#network.condemn(this.#route.link.peer, failure.message);
+  }
+
+  primed(): boolean {
+    return this.#route?.link.proofs?.primed(this.#route.chain) ?? false;
+  }
+
+  atHand<K extends RequestKind>(kind: K, params: Params<K>): boolean {
+    return this.#route?.link.proofs?.has(this.#route.chain, kind, params) ?? false;
   }
 
   bytesReceived(): number {
@@ -121,6 +131,8 @@ export class PeerSource implements Source {
     this.#route = route;
     const { link, chain } = route;
     const { reputation } = this.#network.peers;
+    const foreseen = link.proofs && (await link.proofs.answer(chain, kind, params));
+    if (foreseen !== undefined) return foreseen;
     try {
       const body = await link.request(chain, kind, encodeParams(kind, params), signal);
       this.#bytes += body.length;

@@ -43,6 +43,8 @@ export async function encodedAnswer(get: Getter, kind: RequestKind, params: Uint
 /** Answers other peers' requests for the chains that this node serves, within its upload limit. */
 export class Responder {
   bytesServed = 0;
+  /** Kinds of request that are about no one chain, as a bridge's proofs are. */
+  readonly others = new Map<string, (params: Uint8Array, link: PeerLink) => Promise<Uint8Array>>();
   readonly #events: EventBus;
   readonly #served = new Map<string, Getter>();
   readonly #flights = new Flights<Uint8Array>();
@@ -87,15 +89,22 @@ export class Responder {
     if (wait) await pause(wait);
   }
 
+  async #answerOf(chain: string, kind: RequestKind, params: Uint8Array, link: PeerLink): Promise<Uint8Array> {
+    const get = this.getter(chain);
+    if (!get) throw unavailable('chain-not-served', 'It does not serve that chain.');
+    link.follows.add(chain);
+    this.#requireRoom();
+    const key = `${kind} ${upperHex(params.length > 64 ? sha256(params) : params)} ${params.length} ${chain}`;
+    return this.#flights.join(key, () => encodedAnswer(get, kind, params));
+  }
+
   async answer({ chain, kind, params }: Frame<'request'>, link: PeerLink): Promise<Uint8Array> {
-    if (!isRequestKind(kind)) throw unavailable('request-unsupported', 'It does not know that kind of request.');
+    const coming = isRequestKind(kind)
+      ? this.#answerOf(chain, kind, params, link)
+      : this.others.get(kind)?.(params, link);
+    if (!coming) throw unavailable('request-unsupported', 'It does not know that kind of request.');
     try {
-      const get = this.getter(chain);
-      if (!get) throw unavailable('chain-not-served', 'It does not serve that chain.');
-      link.follows.add(chain);
-      this.#requireRoom();
-      const key = `${kind} ${upperHex(params.length > 64 ? sha256(params) : params)} ${params.length} ${chain}`;
-      const reply = await this.#flights.join(key, () => encodedAnswer(get, kind, params));
+      const reply = await coming;
       this.#requireRoom();
       await this.charge(reply.length);
       this.#report(kind, reply.length, 'ok');

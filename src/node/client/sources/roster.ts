@@ -2,13 +2,15 @@ import { type Failure, failureOf, unavailable, VerdictError } from '../../../cor
 import type { Timer } from '../../platform/clock.ts';
 import type { EventBus } from '../../platform/events.ts';
 import { race, type Turn } from '../../platform/failover.ts';
-import { LACKS } from './source.ts';
+import { LACKS, type Source } from './source.ts';
 import { type Named, Standing } from './standing.ts';
 
 const GRAVITY: Readonly<Record<Failure['verdict'], number>> = { refuted: 0, unverified: 1, unavailable: 2 };
 
 export const tooSlow = ({ name }: Named): Failure =>
   unavailable('source-slow', `${name} was slow, and another source answered first.`).failure;
+
+const isPrimed = ({ source }: Standing<Named>): number => Number((source as Partial<Source>).primed?.() ?? false);
 
 /** Sources of any kind that stand in for each other: their order, failover and blame. */
 export class Roster<S extends Named> {
@@ -28,7 +30,7 @@ export class Roster<S extends Named> {
 
   /** Those worth asking, best first. When every source is resting, all are worth a try. */
   candidates(): Standing<S>[] {
-    const all = this.standings().sort((a, b) => a.rank - b.rank);
+    const all = this.standings().sort((a, b) => a.rank - b.rank || isPrimed(b) - isPrimed(a));
     const ready = all.filter((standing) => !standing.resting);
     return ready.length ? ready : all;
   }

@@ -97,6 +97,17 @@ export interface Source {
   bytesReceived?(): number;
 }
 
+/** What one bridge has sent ahead of being asked, for any of its chains. */
+export interface Proofs {
+  /** Waits for the proofs that are under way. Gives nothing where the bridge must be asked after all. */
+  answer<K extends RequestKind>(chainId: string, kind: K, params: Params<K>): Promise<Reply<K> | undefined>;
+  has<K extends RequestKind>(chainId: string, kind: K, params: Params<K>): boolean;
+  /** Whether a proof with answers of that chain has just come. */
+  primed(chainId: string): boolean;
+  /** Drops all that they held, and asks for none for a while. */
+  forget(): void;
+}
+
 /** Reasons that mean "I do not have that". Any other reason counts against the source's health. */
 export const LACKS: ReadonlySet<string> = new Set([
   'not-found',

@@ -146,8 +146,11 @@ export async function readTimeline(
     link && head && blocks[0] ? roundsSince(link.parent, head, blocks[0].time, pace) : [],
   ]);
   // A relayer that catches up lands checkpoints from long before the span.
+  const first = rounds[0]?.height;
+  // A multiple stays the same for some readings, each of which would otherwise fetch another old state.
+  const before = first && (first - (first % SETTLED_ROUNDS) || first);
   const heldAtStart =
-    link && rounds[0] && (await ifAvailable(readOnParent(link.parent, id, rounds[0].height)))?.value.submitted;
+    link && before ? (await ifAvailable(readOnParent(link.parent, id, before)))?.value.submitted : undefined;
   const oldest = Math.max(period, checkpointed - MAX_CHECKPOINTS * period, heldAtStart ?? blocks[0]?.height ?? tip);
   const shown = [heldAtStart ?? 0, link?.onParent.value.submitted ?? 0, ...sample(oldest, checkpointed, period)];
   const trips = await Promise.all(

@@ -2,7 +2,8 @@ import { upperHex } from '../../../core/bytes.ts';
 import { unavailable } from '../../../core/verdict.ts';
 import type { Exchange } from '../../client/reply-cache.ts';
 import type { Getter, Params, Reply, RequestKind } from '../../client/sources/source.ts';
-import { decodeReply, encodeParams, encodeReply } from '../../client/sources/wire.ts';
+import { encodeParams, encodeReply } from '../../client/sources/wire.ts';
+import { answerFrom, findIn } from './lines.ts';
 
 /** One answer in its wire form. For an IPLD block, the two are its bare CID and its bare bytes. */
 export interface Line {
@@ -52,31 +53,15 @@ export class Transcript {
     });
   }
 
-  reply(kind: Line['kind'], params: Uint8Array): Uint8Array | undefined {
-    return this.#lines.get(keyOf(kind, params))?.reply;
-  }
+  readonly reply = (kind: Line['kind'], params: Uint8Array): Uint8Array | undefined =>
+    this.#lines.get(keyOf(kind, params))?.reply;
 
   find<K extends RequestKind>(kind: K, params: Params<K>): Reply<K> | undefined {
-    if (kind === 'ipld') return this.reply(kind, (params as Params<'ipld'>).cid) as Reply<K> | undefined;
-    const reply = this.reply(kind, encodeParams(kind, params));
-    return reply && decodeReply(kind, reply);
-  }
-
-  #span(kind: 'signedHeaders' | 'headers', { from, count }: Params<'headers'>): unknown[] | undefined {
-    const items: unknown[] = [];
-    while (items.length < count) {
-      const one = { from: from + items.length, count: 1 };
-      const signed = this.find('signedHeaders', one)?.[0];
-      const item = kind === 'signedHeaders' ? signed : (signed?.header ?? this.find('headers', one)?.[0]);
-      if (!item) break;
-      items.push(item);
-    }
-    return items.length ? items : undefined;
+    return findIn(this.reply, kind, params);
   }
 
   answer<K extends RequestKind>(kind: K, params: Params<K>): Reply<K> | undefined {
-    if (kind !== 'signedHeaders' && kind !== 'headers') return this.find(kind, params);
-    return this.#span(kind, params as Params<'headers'>) as Reply<K> | undefined;
+    return answerFrom(this.reply, kind, params);
   }
 
   /** Answers as a source does. `name` says in errors what was asked, and starts a sentence. */

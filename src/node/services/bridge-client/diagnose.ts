@@ -14,7 +14,7 @@ import type { Endpoint } from '../../platform/http.ts';
 import { parseJson } from '../../platform/http.ts';
 import { fetchFromBridge } from './fetch.ts';
 import { HttpBridge } from './http-bridge.ts';
-import { API } from './protocol.ts';
+import { API } from './http-paths.ts';
 
 const NO_ANSWER: ReadonlySet<string> = new Set(['source-unreachable', 'cancelled']);
 

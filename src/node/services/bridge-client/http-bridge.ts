@@ -17,49 +17,29 @@ import {
 } from '../../client/sources/source.ts';
 import { decodeReply, encodeParams } from '../../client/sources/wire.ts';
 import { formatTrust } from '../../client/trust.ts';
-import { createCache } from '../../platform/caches.ts';
-import { realTimer } from '../../platform/clock.ts';
 import { Flights } from '../../platform/flights.ts';
 import { type Endpoint, parseJson } from '../../platform/http.ts';
 import { WAITS } from '../../platform/retry.ts';
+import { leadingSuccesses } from '../../platform/timing.ts';
 import type { Question } from '../../prove/claims/claim.ts';
 import type { Network, Prover } from '../../prove/network.ts';
 import { fetchFromBridge } from './fetch.ts';
-import { Foreseen } from './foreseen.ts';
-import { API, decodeProof, isPosted, MAX_PROOF_BYTES, proofPath, requestPath } from './protocol.ts';
+import { API, isPosted, requestPath } from './http-paths.ts';
+import { ProofClient } from './proof-client.ts';
 
-/** Single requests would be under way by then. */
-const PROOF_MS = 6000;
-/** How long a proof's word on the tip, and on what its node lacks, is taken in place of asking. */
-const FRESH_MS = 2000;
-/** Once a proof has told the tip, it does so again only for this long. */
-const TIP_MS = 400;
 const REQUEST_MS = 30_000;
 const MAX_CHAINS = 64;
-/** The proofs that are looked in, newest first. */
-const KEPT_PROOFS = 4;
-
-interface Kept {
-  readonly at: number;
-  readonly chains: ReadonlyMap<string, Foreseen>;
-  /** The chains whose tip has been asked of it. */
-  readonly told: Set<string>;
-}
+const PAGE = 16;
 
 export class HttpBridge implements Prover {
   readonly #endpoint: Endpoint;
   readonly #known: ReadonlyMap<string, string> | undefined;
-  readonly #proofs = createCache<Kept>({
-    name: 'Proofs from bridges',
-    maxBytes: MAX_PROOF_BYTES,
-    sizeOf: ({ chains }) => [...chains.values()].reduce((sum, { bytes }) => sum + 2 * bytes, 0),
-  });
   readonly #requests = new Flights<Uint8Array>();
-  readonly #proving = new Flights<void>();
-  #received = 0;
-  /** The proof that was fetched last, which the next one to that question builds on. */
-  #last: { readonly path: string; readonly id: string } | undefined;
-  #standing: string | undefined;
+  readonly #proofs = new ProofClient(async (target, signal) => {
+    const body = await fetchFromBridge(this.#endpoint, `${API}/proofs/${target}`, { signal, waits: WAITS.brief });
+    this.#bytes += body.length;
+    return body;
+  });
   #bytes = 0;
 
   /** `chainIds` holds the chain of each `HEIGHT:HASH` that is known, and so need not be among the bridge's blocks. */
@@ -68,71 +48,30 @@ export class HttpBridge implements Prover {
     this.#endpoint = parseEndpoint(address);
   }
 
-  foresee(question: Question, { trust, subnetId }: Network, standing = false): Promise<void> {
-    const path = proofPath(question, trust, subnetId);
-    if (standing) this.#standing = path;
-    return this.#prove(path);
+  foresee(question: Question, network: Network, standing?: boolean): Promise<void> {
+    return this.#proofs.foresee(question, network, standing);
   }
 
   source(chain: TrustRoot | string): Source {
-    let found: Promise<string> | undefined;
+    const finding = new Flights<string>();
+    let chainId = typeof chain === 'string' ? chain : this.#known?.get(formatTrust(chain));
+    const known = (): string | undefined => (chainId ??= this.#proofs.chainOf(chain as TrustRoot));
+    const find = async (): Promise<string> => {
+      await this.#proofs.settled();
+      return known() ?? this.#find(chain as TrustRoot);
+    };
     const get: Getter = async (kind, params, signal) => {
-      await this.#proving.running('any');
-      found ??= this.#find(chain).catch((error) => {
-        found = undefined;
-        throw error;
-      });
-      return this.#get(await found, kind, params, signal);
+      chainId ??= await finding.join('', find);
+      return this.#get(chainId, kind, params, signal);
     };
-    return { name: this.#endpoint.name, get, bytesReceived: () => this.#bytes, onRefuted: () => this.#forget() };
-  }
-
-  #forget(): void {
-    for (let back = 0; back < KEPT_PROOFS; back++) this.#proofs.delete(this.#received - back);
-    this.#last = undefined;
-  }
-
-  #kept(): Kept[] {
-    return Array.from({ length: KEPT_PROOFS }, (_, back) => this.#proofs.get(this.#received - back) ?? []).flat();
-  }
-
-  /** It never rejects: whatever a proof lacks is asked for singly. */
-  #prove(path: string): Promise<void> {
-    const fetchProof = async (): Promise<void> => {
-      const since = this.#last?.path === path ? `&since=${encodeURIComponent(this.#last.id)}` : '';
-      const options = { signal: AbortSignal.timeout(PROOF_MS), waits: WAITS.brief };
-      const body = await fetchFromBridge(this.#endpoint, path + since, options);
-      this.#bytes += body.length;
-      const proof = decodeProof(body);
-      const chains = new Map(proof.chains.map(({ chainId, lines }) => [chainId, new Foreseen(lines)]));
-      this.#proofs.delete(this.#received + 1 - KEPT_PROOFS);
-      this.#proofs.set(++this.#received, { at: realTimer.elapsed(), chains, told: new Set() });
-      this.#last = { path, id: proof.id };
+    return {
+      name: this.#endpoint.name,
+      get,
+      primed: () => this.#proofs.primed(known() ?? ''),
+      atHand: (kind, params) => this.#proofs.has(chainId ?? '', kind, params),
+      bytesReceived: () => this.#bytes,
+      onRefuted: () => this.#proofs.forget(),
     };
-    return (
-      this.#proving.running(path) ??
-      this.#proving.launch(
-        [path, 'any'],
-        fetchProof().catch((error) => void failureOf(error)),
-      )
-    );
-  }
-
-  #foreseen<K extends RequestKind>(chainId: string, kind: K, params: Params<K>): Reply<K> | undefined {
-    for (const [age, { at, chains, told }] of this.#kept().entries()) {
-      const fresh = !age && realTimer.elapsed() - at < FRESH_MS && chains.has(chainId);
-      if (kind === 'statePath') {
-        // A proof that has the root brought the blocks of its paths too.
-        const root = chains.get(chainId)?.answer('ipld', { cid: (params as Params<'statePath'>).root }, false);
-        if (root && realTimer.elapsed() - at < FRESH_MS) return [] as Reply<'statePath'> as Reply<K>;
-        continue;
-      }
-      if (kind === 'status' && told.has(chainId) && realTimer.elapsed() - at > TIP_MS) return undefined;
-      if (kind === 'status') told.add(chainId);
-      const reply = chains.get(chainId)?.answer(kind, params, fresh);
-      if (reply !== undefined) return reply;
-    }
-    return undefined;
   }
 
   async #get<K extends RequestKind>(
@@ -141,22 +80,44 @@ export class HttpBridge implements Prover {
     params: Params<K>,
     signal?: AbortSignal,
   ): Promise<Reply<K>> {
-    let foreseen = this.#foreseen(chainId, kind, params);
-    if (foreseen === undefined && kind === 'status' && this.#standing) {
-      await this.#prove(this.#standing);
-      foreseen = this.#foreseen(chainId, kind, params);
-    }
+    const foreseen = isPosted(kind) ? undefined : await this.#proofs.answer(chainId, kind, params);
     if (foreseen !== undefined) return foreseen;
     if (kind === 'ipld') {
       const cid = CID.decode((params as Params<'ipld'>).cid);
       return this.#fetch(`ipfs/${cid}?format=raw&chain=${encodeURIComponent(chainId)}`) as Promise<Reply<K>>;
     }
-    const path = requestPath(chainId, kind, params);
+    if (kind === 'signedHeaders') {
+      const span = await this.#fromPages(chainId, params as Params<'signedHeaders'>);
+      if (span.length) return span as Reply<K>;
+    }
+    // The blocks that this client holds would make the address its own, which no cache could share.
+    const path = requestPath(chainId, kind, kind === 'statePath' ? { ...params, held: [] } : params);
     const body = isPosted(kind) ? encodeParams(kind, params) : undefined;
     return decodeReply(
       kind,
       await (body ? fetchFromBridge(this.#endpoint, path, { body, signal }) : this.#fetch(path)),
     );
+  }
+
+  /** Each client fills in history from another height. Asked for in whole pages, it has the same addresses for all. */
+  async #fromPages(chainId: string, { from, count }: Params<'signedHeaders'>): Promise<Reply<'signedHeaders'>> {
+    if (count < PAGE / 4) return [];
+    const pages: Promise<Reply<'signedHeaders'>>[] = [];
+    for (let first = from - ((from - 1) % PAGE); first < from + count; first += PAGE) {
+      const path = requestPath(chainId, 'signedHeaders', { from: first, count: PAGE });
+      pages.push(this.#fetch(path).then((body) => decodeReply('signedHeaders', body)));
+    }
+    // A page may begin below what the node keeps.
+    const headers = await leadingSuccesses(pages).catch((error) => {
+      if (!LACKS.has(failureOf(error).reason)) throw error;
+      return [];
+    });
+    const start = (from - 1) % PAGE;
+    const end = headers.findIndex(({ length }) => length < PAGE) + 1 || headers.length;
+    return headers
+      .slice(0, end)
+      .flat()
+      .slice(start, start + count);
   }
 
   /** Callers share a request, so it has a deadline of its own and none of theirs. */
@@ -169,15 +130,9 @@ export class HttpBridge implements Prover {
   }
 
   /** The id of the bridge's chain that has this trust root. The header's own hash decides, so the bridge cannot choose. */
-  async #find(chain: TrustRoot | string): Promise<string> {
-    if (typeof chain === 'string') return chain;
-    const known = this.#known?.get(formatTrust(chain));
-    if (known !== undefined) return known;
+  async #find(chain: TrustRoot): Promise<string> {
     const span = { from: chain.height, count: 1 };
     const isRoot = ([header]: Reply<'headers'> = []): boolean => !!header && equalBytes(headerHash(header), chain.hash);
-    for (const [chainId, foreseen] of this.#kept().flatMap(({ chains }) => [...chains])) {
-      if (isRoot(foreseen.answer('headers', span, false))) return chainId;
-    }
     const ids = await this.#chainIds();
     const headers = await Promise.allSettled(ids.map((chainId) => this.#get(chainId, 'headers', span)));
     const found = ids[headers.findIndex((one) => one.status === 'fulfilled' && isRoot(one.value))];

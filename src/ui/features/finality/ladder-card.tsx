@@ -7,14 +7,16 @@ import { parentOf, watchedOf } from './watched.ts';
 interface LadderCardProps {
   readonly height: number;
   readonly read: LadderReader;
+  /** The view has asked a bridge for a proof that holds the ladder. */
+  readonly asked?: boolean;
 }
 
-export function LadderCard({ height, read }: LadderCardProps): ReactElement {
+export function LadderCard({ height, read, asked }: LadderCardProps): ReactElement {
   const session = useSession();
   const around = { relatives: session.relatives, subnetId: watchedOf(session).subnetId };
   const foreseen = useMemo(
-    () => session.fleet.foresee({ kind: 'ladder', args: { height: `${height}` } }),
-    [session, height],
+    async () => asked || session.fleet.foresee({ kind: 'ladder', args: { height: `${height}` } }),
+    [session, height, asked],
   );
   const climb = () => foreseen.then(() => read(session.chain, parentOf(session), height, around));
   const { value, failure } = useAsync(climb, [session, height], { live: true });

@@ -16,7 +16,7 @@ export default function TransactionFinality({ height, hash }: { height: number; 
   );
   return (
     <>
-      <LadderCard height={height} read={readLadder} />
+      <LadderCard height={height} read={readLadder} asked />
       {journeys.map((journey, index) => (
         <JourneyCard key={index} journey={journey} />
       ))}

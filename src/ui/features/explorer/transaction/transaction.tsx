@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { type ReactElement, useMemo } from 'react';
 import { useParams } from 'wouter';
 import { equalBytes, ethHex, parseHex, upperHex } from '../../../../core/bytes.ts';
 import { describeExitCode, TURNED_AWAY, wasTurnedAway } from '../../../../core/ipc/outcome.ts';
@@ -113,18 +113,21 @@ function Found({ found }: { found: Proven<Transaction> }): ReactElement {
 }
 
 export default function TransactionView(): ReactElement {
-  const { chain } = useSession();
+  const { chain, fleet } = useSession();
   const { hash = '' } = useParams();
   const [at] = useQueryParam('height');
   const [sent] = useQueryParam('sent');
-  const found = useChecked(
-    async () =>
-      findTransaction(chain, parseHex(hash, 'The transaction hash', 32), {
-        height: at === undefined ? undefined : parseHeight(at),
-        recent: RECENT_BLOCKS,
-      }),
-    [chain, hash, at],
+  const foreseen = useMemo(
+    () => fleet.foresee({ kind: 'transaction-page', args: { hash, height: at } }),
+    [fleet, hash, at],
   );
+  const found = useChecked(async () => {
+    await foreseen;
+    return findTransaction(chain, parseHex(hash, 'The transaction hash', 32), {
+      height: at === undefined ? undefined : parseHeight(at),
+      recent: RECENT_BLOCKS,
+    });
+  }, [chain, hash, at]);
   const place = found?.verdict === 'verified' ? { hash, height: String(found.value.height) } : undefined;
   const waiting = sent && found?.verdict === 'unavailable' && found.reason === 'not-found';
   return (
