@@ -6,14 +6,14 @@ import { hasGo, startGoLight } from './peers/go-light.ts';
 
 const WIDE = 1024;
 
-async function againstGo(call: Call, validators: number, count: number, goCount: number): Promise<Row> {
+async function againstGo(call: Call, validators: number, count: number, goCount: number, atLeast: number): Promise<Row> {
   const what = `Sequential headers, one thread, ${validators} validators`;
   if (!hasGo()) return skipped(what, 'Go is not installed');
   const go = startGoLight(chainOf(validators, goCount));
   const [ours, peer] = await bestReported(12, () => call('sync', `${validators}.chain`, count, 0), go.verify);
   go.close();
   const value = peer / goCount / (ours / count);
-  return { what, ours: perSecond(count, ours), against: `Go light ${perSecond(goCount, peer)}`, value, atLeast: 3 };
+  return { what, ours: perSecond(count, ours), against: `Go light ${perSecond(goCount, peer)}`, value, atLeast };
 }
 
 async function twoWorkers(call: Call, validators: number, count: number): Promise<Row> {
@@ -48,8 +48,8 @@ export default () =>
     async (call, page) => {
       const cold = await longTasks(call, page);
       return [
-        await againstGo(call, 4, 2048, 256),
-        await againstGo(call, 100, 128, 16),
+        await againstGo(call, 4, 2048, 256, 7),
+        await againstGo(call, 100, 128, 16, 10),
         await twoWorkers(call, 4, 4096),
         await twoWorkers(call, 100, 512),
         cold,

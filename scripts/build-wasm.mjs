@@ -30,8 +30,9 @@ function write(path, content) {
 
 async function compile() {
   const { default: asc } = await import('assemblyscript/asc');
-  // Warning 201 is about 64-bit pointers, which this module never has.
-  const flags = '-O3 --runtime stub --noAssert --use abort= --enable simd --disableWarning 201'.split(' ');
+  // Warning 201 is about 64-bit pointers, which this module never has. 112 is about exports, and `readTwin` is none.
+  const flags =
+    '-O3 --runtime stub --noAssert --use abort= --enable simd --disableWarning 201 --disableWarning 112'.split(' ');
   const { error } = await asc.main(['src/verifier.ts', '--baseDir', wasm, '--outFile', 'out.wasm', ...flags], {
     stdout: process.stderr,
     stderr: process.stderr,

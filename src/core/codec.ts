@@ -30,7 +30,7 @@ export class Writer {
     if (!Number.isSafeInteger(value) || value < 0) throw new RangeError(`${value} is not an unsigned integer`);
     this.#reserve(8);
     let rest = value;
-    for (; rest > 127; rest = Math.floor(rest / 128)) this.#buffer[this.#length++] = (rest % 128) | 128;
+    for (; rest > 127; rest = Math.floor(rest / 128)) this.#buffer[this.#length++] = (rest & 127) | 128;
     this.#buffer[this.#length++] = rest;
   }
 
@@ -119,7 +119,11 @@ export const uint64: Codec<bigint> = {
     out.uint(Number(isSmall ? value : value & 0xffff_ffffn));
     out.uint(isSmall ? 0 : Number(value >> 32n));
   },
-  read: (input) => BigInt(uint32.read(input)) | (BigInt(uint32.read(input)) << 32n),
+  read(input) {
+    const low = BigInt(uint32.read(input));
+    const high = uint32.read(input);
+    return high ? low | (BigInt(high) << 32n) : low;
+  },
 };
 
 export const bytesUpTo = (max: number): Codec<Uint8Array> => ({

@@ -38,6 +38,14 @@ it("computes CometBFT's Merkle root for any number of leaves", async () => {
   }
 });
 
+it('hashes messages of every short length side by side, and longer ones between them', async () => {
+  const verifier = await loadVerifier();
+  for (let length = 0; length < 200; length++) {
+    const leaves = [length, 199 - length, length, 0, 64, length].map((size, i) => data.subarray(i, i + size));
+    expect(verifier.merkleRoot(leaves)).toEqual(merkleRoot(leaves));
+  }
+});
+
 describe('choosing a back end', () => {
   afterEach(() => vi.restoreAllMocks());
 

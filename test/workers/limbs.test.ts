@@ -4,12 +4,13 @@ import { describe, expect, it } from 'vitest';
 import { Instance, loadModule } from '../../src/workers/wasm/module.ts';
 import { fieldSource, reducedRanges } from '../../wasm/generate/field.mjs';
 import { add, limbsOf } from '../../wasm/generate/limbs.mjs';
+import { TWIN_LIMBS, TWIN_REDUCED, twinSource } from '../../wasm/generate/twins.mjs';
 import { seeded } from './cases.ts';
 
 const instance = new Instance(await loadModule());
 const wasm = instance.wasm as any;
 const slot = (i: number) => wasm.heapBase() + 64 * i;
-instance.reserve(slot(8));
+instance.reserve(slot(32));
 const limbsAt = (i: number, count = 9) => new Int32Array(instance.bytes.buffer, slot(i), count);
 const read = (i: number, count = 9) => [...limbsAt(i, count)].map(BigInt);
 const numberOf = (limbs: bigint[]) => limbs.reduceRight((sum, limb) => (sum << 29n) + limb, 0n);
@@ -30,9 +31,7 @@ const FORMULAS: Record<string, (...inputs: bigint[]) => bigint> = {
   mulDiff: (a, b, c) => (a - b) * c,
   mulSum: (a, b, c) => (a + b) * c,
   mulSub: (a, b, c) => a * b - c,
-  mulDiffSub: (a, b, c, d) => (a - b) * c - d,
   mulDiffSubMul: (a, b, c, d, e) => (a - b) * c - d * e,
-  sqrSub: (a, b, c) => a * a - b - c,
   sqrSubTwice: (a, b, c) => a * a - b - 2n * c,
   diffByDiff: (a, b, c, d) => (a - b) * (c - d),
   diffBySum: (a, b, c, d) => (a - b) * (c + d),
@@ -50,7 +49,6 @@ describe.each([
   ['ed25519', ed25519.Point],
 ] as const)('%s', (curve, { Fp, Fn }) => {
   const ranges: [bigint, bigint][] = reducedRanges(Fp.ORDER);
-  const isReduced = (limbs: bigint[]) => limbs.every((limb, i) => limb >= ranges[i]![0] && limb <= ranges[i]![1]);
   const extreme = (pattern: number) => ranges.map((ends, i) => ends[(pattern >> i) & 1]!);
   const mixed = Array.from({ length: 512 }, (_, pattern) => extreme(pattern));
   const prime = wasm[`${curve}_PRIME`].value;
@@ -63,8 +61,7 @@ describe.each([
         round < 32 ? extreme((round >> i) & 1 ? 511 : 0) : random.pick(mixed),
       );
       wasm[`${curve}_${name}`](slot(0), ...inputs.map((limbs, i) => write(i, limbs)));
-      expect(isReduced(read(0))).toBe(true);
-      expect(Fp.create(numberOf(read(0)))).toBe(Fp.create(formula(...inputs.map(numberOf))));
+      expectElement(Fp, read(0), formula(...inputs.map(numberOf)));
     }
   });
 
@@ -79,17 +76,6 @@ describe.each([
     }
   });
 
-  it('reads a table entry and its negation as reduced elements', () => {
-    for (const value of edgesBelow(Fp.ORDER)) {
-      for (const sign of [0, -1]) {
-        wasm.writeStored(slot(1), write(2, limbsOf(value)), prime);
-        wasm[`${curve}_readStored`](slot(0), slot(1), sign);
-        expect(isReduced(read(0))).toBe(true);
-        expect(Fp.create(numberOf(read(0)))).toBe(sign ? Fp.neg(value) : value);
-      }
-    }
-  });
-
   it('inverts modulo the prime and the order', () => {
     for (const [field, modulus] of [
       [Fp, prime],
@@ -101,6 +87,94 @@ describe.each([
         if (inverted) expect(read(0)).toEqual(limbsOf(field.inv(value)));
       }
     }
+  });
+});
+
+function expectElement(field: typeof secp256k1.Point.Fp, limbs: bigint[], value: bigint) {
+  const ranges: [bigint, bigint][] = reducedRanges(field.ORDER);
+  expect(limbs.filter((limb, i) => limb < ranges[i]![0] || limb > ranges[i]![1])).toEqual([]);
+  expect(field.create(numberOf(limbs))).toBe(field.create(value));
+}
+
+it('reads an ed25519 table entry and its negation as reduced elements', () => {
+  const { Fp } = ed25519.Point;
+  for (const value of edgesBelow(Fp.ORDER)) {
+    for (const sign of [0, -1]) {
+      wasm.writeStored(slot(1), write(2, limbsOf(value)), wasm.ed25519_PRIME.value);
+      wasm.ed25519_readStored(slot(0), slot(1), sign);
+      expectElement(Fp, read(0), sign ? -value : value);
+    }
+  }
+});
+
+describe('twins', () => {
+  const { Fp } = secp256k1.Point;
+  const place = (i: number) => slot(8) + 176 * i;
+  const doubles = (i: number) => new Float64Array(instance.bytes.buffer, place(i), 2 * TWIN_LIMBS);
+  // `BigInt` throws on a limb that is no integer.
+  const lane = (i: number, side: number) => [...doubles(i)].filter((_, at) => at % 2 === side).map(BigInt);
+  const laneValue = (i: number, side: number) => lane(i, side).reduceRight((sum, limb) => (sum << 24n) + limb, 0n);
+
+  function expectLane(i: number, side: number, value: bigint) {
+    expect(lane(i, side).filter((limb) => limb > TWIN_REDUCED || limb < -TWIN_REDUCED)).toEqual([]);
+    expect(Fp.create(laneValue(i, side))).toBe(Fp.create(value));
+  }
+
+  /** Each half of each input at one end, which makes Karatsuba's terms largest. Odd limbs would show any rounding. */
+  function writeExtreme(i: number, round: number) {
+    const ends = [-1, 1].map((sign) => sign * Number(TWIN_REDUCED));
+    doubles(i).forEach((_, at, all) => {
+      const end = round < 256 ? ends[(round >> (2 * i + Number(at >= 12))) & 1]! : random.pick(ends);
+      all[at] = end - (at % 2) * Math.sign(end);
+    });
+  }
+
+  it.each(
+    Object.entries<(...inputs: bigint[]) => bigint>({
+      twinMul: (a, b) => a * b,
+      twinMulDiff: (a, b, c) => (a - b) * c,
+      twinMulDiffSub: (a, b, c, d) => (a - b) * c - d,
+      twinSqrSub: (a, b, c) => a * a - b - c,
+    }),
+  )('%s is exact in both lanes on extreme limbs', (name, formula) => {
+    const inputs = Array.from({ length: formula.length }, (_, i) => i);
+    for (let round = 0; round < 500; round++) {
+      for (const i of inputs) writeExtreme(i, round);
+      const expected = [0, 1].map((side) => formula(...inputs.map((i) => laneValue(i, side))));
+      wasm[name](place(0), ...inputs.map(place));
+      for (const side of [0, 1]) expectLane(0, side, expected[side]!);
+    }
+  });
+
+  it('gives either lane as a reduced element', () => {
+    for (let round = 250; round < 500; round++) {
+      writeExtreme(0, round);
+      for (const side of [0, 1]) {
+        wasm.fromLane(slot(0), place(0) + 8 * side);
+        expectElement(Fp, read(0), laneValue(0, side));
+      }
+    }
+  });
+
+  it('reads a table entry and its opposite, alone or into lanes', () => {
+    for (const [i, x] of edgesBelow(Fp.ORDER).entries()) {
+      const [y, negated] = [Fp.neg(x), i % 2];
+      limbsAt(0, 18).set([...limbsOf(x), ...limbsOf(y)].map(Number));
+      wasm.writeEntry(slot(2), slot(0));
+      wasm.readEntry(slot(0), slot(2) + negated);
+      expectElement(Fp, read(0), x);
+      expectElement(Fp, read(0, 18).slice(9), negated ? x : y);
+      wasm.readEntries(place(0), slot(2) + negated, slot(2) + 1 - negated);
+      for (const side of [0, 1]) {
+        expectLane(0, side, x);
+        expectLane(1, side, side === negated ? y : x);
+      }
+    }
+  });
+
+  it('will not generate a kernel that could round', () => {
+    const tooWide = (kernel: any, a: any, b: any) => kernel.mul(kernel.sub(kernel.sub(a, b), b), kernel.sub(b, a));
+    expect(() => twinSource(Fp.ORDER, { tooWide })).toThrow(/can pass 53 bits/);
   });
 });
 

@@ -1,8 +1,9 @@
 // The constants of both curves, and the kernels that their formulas need. Additions and
 // subtractions are fused into the products, so that each result is reduced only once.
-import { fieldSource } from './field.mjs';
+import { fieldSource, laneSource, storedSource } from './field.mjs';
 import { add, constantsSource, number, power, sub } from './limbs.mjs';
 import { R, scalarSource, splitSource } from './scalar.mjs';
+import { TWIN_OFFSET, twinSource } from './twins.mjs';
 
 export const SECP256K1_PRIME = 2n ** 256n - 2n ** 32n - 977n;
 export const ED25519_PRIME = 2n ** 255n - 19n;
@@ -11,7 +12,6 @@ const SHARED = {
   add: (_, a, b) => add(a, b),
   sub: (_, a, b) => sub(a, b),
   mul: (k, a, b) => k.karatsuba(a, b),
-  mulDiff: (k, a, b, c) => k.karatsuba(sub(a, b), c),
 };
 
 /** SEC 2, section 2.4.1. */
@@ -24,11 +24,16 @@ export function secp256k1Source() {
       ...SHARED,
       sqr: (k, a) => k.square(a),
       mulSub: (k, a, b, c) => sub(k.karatsuba(a, b), c),
-      mulDiffSub: (k, a, b, c, d) => sub(k.karatsuba(sub(a, b), c), d),
       mulDiffSubMul: (k, a, b, c, d, e) => sub(k.mul(sub(a, b), c), k.mul(d, e)),
-      sqrSub: (k, a, b, c) => sub(k.square(a), add(b, c)),
       sqrSubTwice: (k, a, b, c) => sub(k.square(a), add(b, add(c, c))),
     }),
+    twinSource(prime, {
+      twinMul: (k, a, b) => k.mul(a, b),
+      twinMulDiff: (k, a, b, c) => k.mul(k.sub(a, b), c),
+      twinMulDiffSub: (k, a, b, c, d) => k.sub(k.mul(k.sub(a, b), c), d),
+      twinSqrSub: (k, a, b, c) => k.sub(k.sub(k.square(a), b), c),
+    }),
+    laneSource(prime),
     scalarSource(order, { scalarMul: (k, a, b) => k.mul(a, b) }),
     splitSource(
       order,
@@ -39,6 +44,7 @@ export function secp256k1Source() {
       // The cube root of one for which (BETA * x, y) is lambda times (x, y).
       BETA: 0x7ae96a2b657c07106e64479eac3434e99cf0497512f58995c1396c28719501een,
       SEVEN: 7n,
+      TWIN_OFFSET,
       ROOT_EXPONENT: (prime + 1n) / 4n,
       FIRST_HIGH_S: (order + 1n) / 2n,
       PRIME_MINUS_ORDER: prime - order,
@@ -55,12 +61,14 @@ export function ed25519Source() {
   return [
     fieldSource(prime, {
       ...SHARED,
+      mulDiff: (k, a, b, c) => k.karatsuba(sub(a, b), c),
       mulSum: (k, a, b, c) => k.mul(add(a, b), c),
       diffByDiff: (k, a, b, c, e) => k.mul(sub(a, b), sub(c, e)),
       diffBySum: (k, a, b, c, e) => k.mul(sub(a, b), add(c, e)),
       // The prime's limbs are nearly full, so taking it from a sum leaves limbs as small as a difference's.
       sumBySum: (k, a, b, c, e) => k.mul(sub(add(a, b), number(prime)), add(c, e)),
     }),
+    storedSource(prime),
     scalarSource(order, {
       // low + high * 2^256, for halves below 2^256. The result is below the order plus 2^249, so below 2^253.
       scalarFromWide: (k, low, high) => add(k.mul(low, number(R % order)), k.mul(high, number((R << 256n) % order))),

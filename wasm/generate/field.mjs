@@ -13,6 +13,7 @@ import {
   add,
   below,
   constant,
+  Kernel,
   kernelSource,
   LIMB_BITS,
   LIMB_MASK,
@@ -25,6 +26,7 @@ import {
   times,
   ZERO,
 } from './limbs.mjs';
+import { TWIN_BITS, TWIN_LIMBS, TWIN_REDUCED } from './twins.mjs';
 
 const SLACK = 1n << 16n;
 const LOW_BITS = LIMB_BITS * BigInt(LIMBS - 1);
@@ -55,7 +57,7 @@ function reducer(prime) {
  * Reads what `writeStored` of `wasm/src/limbs.ts` wrote, negated if `sign` is -1, without a branch.
  * Flipping all bits of x gives 2^bits - 1 - x, which is -x plus a constant that fits the limbs' slack.
  */
-function readSource(prime) {
+export function storedSource(prime) {
   const topBits = topBitsOf(prime);
   const offset = limbsOf((1n << (LOW_BITS + topBits)) - 1n - prime);
   if (offset.some((limb) => limb > SLACK)) throw new RangeError('A negated element would not be reduced');
@@ -72,10 +74,21 @@ function readSource(prime) {
   }`;
 }
 
+/** Writes `fromLane(result, lane)`: the element in one lane of a reduced twin. */
+export function laneSource(prime) {
+  const kernel = new Kernel();
+  const columns = Array(LIMBS).fill(ZERO);
+  kernel.loadLane('lane', TWIN_LIMBS, TWIN_REDUCED).forEach((limb, i) => {
+    const bit = TWIN_BITS * BigInt(i);
+    columns[bit / LIMB_BITS] = plus(columns[bit / LIMB_BITS], times(limb, constant(1n << (bit % LIMB_BITS))));
+  });
+  kernel.storeLimbs('result', reducer(prime)(kernel, columns), reducedRanges(prime));
+  return kernel.source('fromLane', ['result', 'lane']);
+}
+
 export function fieldSource(prime, formulas) {
   return [
     modulusSource('PRIME', prime),
-    readSource(prime),
     ...Object.entries(formulas).map(([name, formula]) =>
       kernelSource(name, formula, reducedRanges(prime), reducer(prime)),
     ),

@@ -70,6 +70,11 @@ export class Kernel {
     return ranges.map(([low, high], i) => this.keep(value(`<i64>load<i32>(${pointer}, ${4 * i})`, low, high)));
   }
 
+  /** `count` doubles, 16 bytes apart, that hold integers of at most `size`. */
+  loadLane(pointer, count, size) {
+    return range(count).map((i) => this.keep(value(`<i64>load<f64>(${pointer}, ${16 * i})`, -size, size)));
+  }
+
   storeLimbs(pointer, limbs, ranges) {
     limbs.forEach(({ code, low, high }, i) => {
       if (low < ranges[i][0] || high > ranges[i][1]) throw new RangeError(`Limb ${i} can reach ${low} or ${high}`);

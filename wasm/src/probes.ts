@@ -15,20 +15,22 @@ export {
 } from '../build/ed25519';
 export {
   add as secp256k1_add,
+  fromLane,
   mul as secp256k1_mul,
-  mulDiff as secp256k1_mulDiff,
-  mulDiffSub as secp256k1_mulDiffSub,
   mulDiffSubMul as secp256k1_mulDiffSubMul,
   mulSub as secp256k1_mulSub,
   ORDER as secp256k1_ORDER,
   PRIME as secp256k1_PRIME,
-  readStored as secp256k1_readStored,
   scalarMul as secp256k1_scalarMul,
   splitScalar as secp256k1_splitScalar,
   sqr as secp256k1_sqr,
-  sqrSub as secp256k1_sqrSub,
   sqrSubTwice as secp256k1_sqrSubTwice,
   sub as secp256k1_sub,
+  twinMul,
+  twinMulDiff,
+  twinMulDiffSub,
+  twinSqrSub,
 } from '../build/secp256k1';
 export { invert } from './invert';
 export { canonical, isZero, writeStored } from './limbs';
+export { readEntries, readEntry, writeEntry } from './secp256k1-twins';

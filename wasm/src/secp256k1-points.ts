@@ -2,21 +2,7 @@
  * Points of y² = x³ + 7. An affine point is x, then y, and is never infinity. A sum is kept as
  * X, Y, ZZ, ZZZ with x = X / ZZ and y = Y / ZZZ, and a flag for infinity.
  */
-import {
-  add,
-  mul,
-  mulDiff,
-  mulDiffSub,
-  mulDiffSubMul,
-  mulSub,
-  PRIME,
-  sqr,
-  sqrSub,
-  sqrSubTwice,
-  sub,
-} from '../build/secp256k1';
-import { invert } from './invert';
-import { MAX_BATCH, MIN_WIDTH } from './layout';
+import { add, mul, mulDiffSubMul, mulSub, PRIME, sqr, sqrSubTwice, sub } from '../build/secp256k1';
 import { copy, ELEMENT, isZero, ONE, ZERO } from './limbs';
 
 /** The bits of each half of a split scalar. */
@@ -29,22 +15,11 @@ export const ZZZ: usize = 3 * ELEMENT;
 const IS_INFINITY: usize = 4 * ELEMENT;
 export const SUM: usize = IS_INFINITY + 4;
 
-/** Room for the table entries of a whole batch: two halves of two scalars for each signature. */
-export const MAX_POINTS: u32 = MAX_BATCH * 4 * (HALF_BITS / MIN_WIDTH + 1);
-export const POINTS = memory.data(<i32>(MAX_POINTS * AFFINE), 64);
-
-// A pair is the places of its two points, and room for one element.
-const RIGHT: usize = 4;
-const SLOPE: usize = 8;
-const PAIR: usize = SLOPE + ELEMENT;
-const PAIRS = memory.data(<i32>((MAX_POINTS / 2) * PAIR), 64);
-
 const RUN = memory.data(36, 4);
 const RISE = memory.data(36, 4);
 const RUN2 = memory.data(36, 4);
 const RUN3 = memory.data(36, 4);
 const SCALED_X = memory.data(36, 4);
-const PRODUCT = memory.data(36, 4);
 
 export function clear(sum: usize): void {
   store<u32>(sum, 1, IS_INFINITY);
@@ -101,43 +76,6 @@ export function addForX(sum: usize, point: usize): bool {
   add(SCALED_X, sum, point);
   sqr(sum + ZZ, RUN);
   mul(SCALED_X, SCALED_X, sum + ZZ);
-  sqrSub(sum, RISE, SCALED_X, ZERO);
-  return true;
-}
-
-export function setPair(index: u32, left: usize, right: usize): void {
-  store<usize>(PAIRS + index * PAIR, left);
-  store<usize>(PAIRS + index * PAIR, right, RIGHT);
-}
-
-/**
- * Adds the right point of each pair to its left one. All slopes share one inversion, which makes an
- * addition six multiplications where `addAffine` takes ten. If the points of any pair are equal or
- * opposite, the shared product is zero: then nothing is changed, and the answer is false.
- */
-export function addPairs(count: u32): bool {
-  const end = PAIRS + count * PAIR;
-  copy(PRODUCT, ONE);
-  for (let pair = PAIRS; pair < end; pair += PAIR) {
-    const left = load<usize>(pair);
-    const right = load<usize>(pair, RIGHT);
-    mulDiff(pair + SLOPE, right + Y, left + Y, PRODUCT);
-    mulDiff(PRODUCT, right, left, PRODUCT);
-  }
-  if (!invert(PRODUCT, PRODUCT, PRIME)) return false;
-  for (let pair = end; pair > PAIRS; ) {
-    pair -= PAIR;
-    mul(pair + SLOPE, pair + SLOPE, PRODUCT);
-    mulDiff(PRODUCT, load<usize>(pair, RIGHT), load<usize>(pair), PRODUCT);
-  }
-  // In separate passes no product waits for the one before it.
-  for (let pair = PAIRS; pair < end; pair += PAIR) {
-    sqrSub(load<usize>(pair), pair + SLOPE, load<usize>(pair), load<usize>(pair, RIGHT));
-  }
-  for (let pair = PAIRS; pair < end; pair += PAIR) {
-    const left = load<usize>(pair);
-    const right = load<usize>(pair, RIGHT);
-    mulDiffSub(left + Y, right, left, pair + SLOPE, right + Y);
-  }
+  sqrSubTwice(sum, RISE, SCALED_X, ZERO);
   return true;
 }

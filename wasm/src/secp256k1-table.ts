@@ -1,31 +1,19 @@
 /** Tables for secp256k1. They cover 128 bits, which serves both halves of a split scalar. */
-import { add, mul, mulSub, PRIME, ROOT_EXPONENT, readStored, SEVEN, sqr, sub } from '../build/secp256k1';
+import { add, mul, mulSub, PRIME, ROOT_EXPONENT, SEVEN, sqr, sub } from '../build/secp256k1';
 import { invertAll } from './invert';
 import { TABLE_ENTRIES, TABLE_WIDTH } from './layout';
-import { isBelow, isOdd, isZero, power, unpackBigEndian, writeStored, ZERO } from './limbs';
-import {
-  AFFINE,
-  addAffine,
-  addPairs,
-  clear,
-  double,
-  HALF_BITS,
-  POINTS,
-  SUM,
-  setPair,
-  Y,
-  ZZ,
-  ZZZ,
-} from './secp256k1-points';
+import { isBelow, isOdd, isZero, power, unpackBigEndian, ZERO } from './limbs';
+import { addAffine, clear, double, HALF_BITS, SUM, Y, ZZ, ZZZ } from './secp256k1-points';
+import { addPairs, ENTRY, readEntries, readLane, setPair, TWIN_POINT, TWINS, writeEntry } from './secp256k1-twins';
 import { entryCount, entryIndex, windowCount, windowSize } from './windows';
 
-/** x and y in 32 bytes each: one cache line. */
-export const ENTRY: usize = 64;
-const PAIRS_AT_ONCE: u32 = 512;
+const PAIRS_AT_ONCE: u32 = 256;
 
 const KEY = memory.data(72, 4);
+const LANE_POINT = memory.data(72, 4);
+const POWERS = memory.data(<i32>((HALF_BITS + 1) * SUM), 4);
 const SCRATCH = memory.data(36, 4);
-const DESTINATIONS = memory.data(<i32>(4 * PAIRS_AT_ONCE), 4);
+const DESTINATIONS = memory.data(<i32>(8 * PAIRS_AT_ONCE), 4);
 
 export function secp256k1TableBytes(width: u32): u32 {
   return TABLE_ENTRIES + ENTRY * entryCount(HALF_BITS, width);
@@ -33,17 +21,6 @@ export function secp256k1TableBytes(width: u32): u32 {
 
 function entryAt(table: usize, width: u32, window: u32, multiple: u32): usize {
   return table + TABLE_ENTRIES + ENTRY * entryIndex(width, window, multiple);
-}
-
-/** A `sign` of -1 gives the opposite point. */
-export function readEntry(point: usize, entry: usize, sign: i32): void {
-  readStored(point, entry, 0);
-  readStored(point + Y, entry + 32, sign);
-}
-
-function writeEntry(entry: usize, point: usize): void {
-  writeStored(entry, point, PRIME);
-  writeStored(entry + 32, point + Y, PRIME);
 }
 
 /** SEC 1, section 2.3.4, for the compressed form. */
@@ -63,15 +40,15 @@ function decompress(point: usize, key: usize): bool {
 
 /** One run of doublings passes through every entry whose multiple is a power of two. */
 function writePowersOfTwo(table: usize, width: u32): void {
-  clear(POINTS);
-  addAffine(POINTS, KEY);
-  for (let sum = POINTS; sum < POINTS + HALF_BITS * SUM; sum += SUM) {
+  clear(POWERS);
+  addAffine(POWERS, KEY);
+  for (let sum = POWERS; sum < POWERS + HALF_BITS * SUM; sum += SUM) {
     memory.copy(sum + SUM, sum, SUM);
     double(sum + SUM);
   }
-  invertAll(POINTS + ZZZ, SUM, HALF_BITS + 1, PRIME, mul);
+  invertAll(POWERS + ZZZ, SUM, HALF_BITS + 1, PRIME, mul);
   for (let bit: u32 = 0; bit <= HALF_BITS; bit++) {
-    const sum = POINTS + bit * SUM;
+    const sum = POWERS + bit * SUM;
     mul(sum + Y, sum + Y, sum + ZZZ);
     mul(SCRATCH, sum + ZZ, sum + ZZZ);
     sqr(SCRATCH, SCRATCH);
@@ -84,7 +61,10 @@ function writePowersOfTwo(table: usize, width: u32): void {
 function writeSums(count: u32): void {
   // Two different small multiples of one point are never equal or opposite.
   if (!addPairs(count)) unreachable();
-  for (let i: u32 = 0; i < count; i++) writeEntry(load<usize>(DESTINATIONS + 4 * i), POINTS + 2 * AFFINE * i);
+  for (let i: u32 = 0; i < 2 * count; i++) {
+    readLane(LANE_POINT, TWINS + 2 * TWIN_POINT * (i >> 1), i & 1);
+    writeEntry(load<usize>(DESTINATIONS + 4 * i), LANE_POINT);
+  }
 }
 
 /** Fills the table whose key is in place. False if that key is no point of the curve. */
@@ -96,12 +76,15 @@ export function secp256k1BuildTable(table: usize, width: u32): bool {
     let pairs: u32 = 0;
     for (let window: u32 = 0; window < windowCount(HALF_BITS, width); window++) {
       if (known >= windowSize(HALF_BITS, width, window)) continue;
-      for (let rest: u32 = 1; rest < known; rest++) {
-        const left = POINTS + 2 * AFFINE * pairs;
-        readEntry(left, entryAt(table, width, window, known), 0);
-        readEntry(left + AFFINE, entryAt(table, width, window, rest), 0);
-        setPair(pairs, left, left + AFFINE);
-        store<usize>(DESTINATIONS + 4 * pairs, entryAt(table, width, window, known + rest));
+      // The count of new multiples is odd, so the last twin has the same one in both lanes.
+      for (let rest: u32 = 1; rest < known; rest += 2) {
+        const other = min(rest + 1, known - 1);
+        const left = TWINS + 2 * TWIN_POINT * pairs;
+        readEntries(left, entryAt(table, width, window, known), entryAt(table, width, window, known));
+        readEntries(left + TWIN_POINT, entryAt(table, width, window, rest), entryAt(table, width, window, other));
+        setPair(pairs, left, left + TWIN_POINT);
+        store<usize>(DESTINATIONS + 8 * pairs, entryAt(table, width, window, known + rest));
+        store<usize>(DESTINATIONS + 8 * pairs, entryAt(table, width, window, known + other), 4);
         if (++pairs < PAIRS_AT_ONCE) continue;
         writeSums(pairs);
         pairs = 0;

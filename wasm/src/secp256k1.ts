@@ -4,8 +4,9 @@
  *
  * The point u1 G + u2 Q is a sum of table entries. Both scalars are split in halves, so a signature
  * has two lists of entries: one that counts as it is, and one whose sum is multiplied by lambda,
- * which costs one field multiplication. All lists of the batch are halved together by `addPairs`
- * while that pays, and each signature's remaining points are then summed one by one.
+ * which costs one field multiplication. The two go side by side in twins, as far as the shorter
+ * reaches. The twins of many signatures are halved together by `addPairs` while that pays, and each
+ * signature's remaining points are then summed one by one.
  */
 import {
   add,
@@ -21,31 +22,28 @@ import {
   splitScalar,
 } from '../build/secp256k1';
 import { invert } from './invert';
-import { JOB_LENGTH, JOB_MESSAGE, JOB_SIGNATURE, JOB_TABLE, MAX_BATCH, nextJob } from './layout';
+import { JOB_LENGTH, JOB_MESSAGE, JOB_SIGNATURE, JOB_TABLE, MAX_BATCH, MIN_WIDTH, nextJob } from './layout';
 import { copy, ELEMENT, isBelow, isZero, ONE, unpackBigEndian } from './limbs';
+import { addAffine, addForX, clear, HALF_BITS, isInfinity, SUM, ZZ } from './secp256k1-points';
 import {
-  AFFINE,
-  addAffine,
-  addForX,
   addPairs,
-  clear,
-  HALF_BITS,
-  isInfinity,
-  MAX_POINTS,
-  POINTS,
-  SUM,
+  ENTRY,
+  MAX_TWINS,
+  readEntries,
+  readEntry,
+  readLane,
   setPair,
-  ZZ,
-} from './secp256k1-points';
-import { ENTRY, readEntry } from './secp256k1-table';
-import { sha256 } from './sha2';
+  TWIN_POINT,
+  TWINS,
+} from './secp256k1-twins';
+import { sha256Flush, sha256Later } from './sha2';
 import { pickEntries, prefetch, SCALAR } from './windows';
 
 /** With fewer pairs than this, the shared inversion costs more than it saves. */
-const MIN_PAIRS: u32 = 20;
+const MIN_PAIRS: u32 = 7;
 
-/** The picks of 128 entries, which stay in the nearest cache until they are read. */
-const PREFETCH_SPAN: usize = 512;
+/** The entries that one signature can pick: two halves of two scalars. */
+const MAX_PICKS: u32 = 4 * (HALF_BITS / MIN_WIDTH + 1);
 
 // What is kept for each signature whose r and s are in range.
 const R: usize = 0;
@@ -54,16 +52,20 @@ const DIGEST: usize = 2 * ELEMENT;
 const INVERSE: usize = 3 * ELEMENT;
 const TABLE: usize = 4 * ELEMENT;
 const VERDICT: usize = TABLE + 4;
-/** Two lists, each the place of its first point and their count. */
-const LISTS: usize = VERDICT + 4;
-const COUNT: usize = 4;
+/** The place of its first twin, and their count. */
+const FIRST_TWIN: usize = VERDICT + 4;
+const COUNT: usize = FIRST_TWIN + 4;
+/** For each lane, the start and the end of the picks that are in no twin. */
+const LISTS: usize = COUNT + 4;
+const END: usize = 4;
 const LIST: usize = 8;
 const SIGNATURE: usize = LISTS + 2 * LIST;
 const SIGNATURES = memory.data(<i32>(MAX_BATCH * SIGNATURE), 4);
 
-const PICKS = memory.data(<i32>(4 * MAX_POINTS), 4);
+const PICKS = memory.data(<i32>(4 * MAX_BATCH * MAX_PICKS), 4);
 const SCRATCH = memory.data(36, 4);
 const HALVES = memory.data(4 * 36, 4);
+const POINT = memory.data(72, 4);
 const TOTAL = memory.data(<i32>SUM, 4);
 
 /** Reads the jobs, and returns the end of the signatures that are in range. CometBFT refuses a high s. */
@@ -75,12 +77,12 @@ function readJobs(jobs: usize, count: u32, verdicts: usize): usize {
     unpackBigEndian(next + S, job + JOB_SIGNATURE + 32);
     if (isBelow(next + R, ONE) || !isBelow(next + R, ORDER)) continue;
     if (isBelow(next + S, ONE) || !isBelow(next + S, FIRST_HIGH_S)) continue;
-    sha256(SCRATCH, job + JOB_MESSAGE, load<u32>(job, JOB_LENGTH));
-    unpackBigEndian(next + DIGEST, SCRATCH);
+    sha256Later(next + DIGEST, job + JOB_MESSAGE, load<u32>(job, JOB_LENGTH));
     store<usize>(next, load<usize>(job, JOB_TABLE), TABLE);
     store<usize>(next, verdicts + i, VERDICT);
     next += SIGNATURE;
   }
+  sha256Flush();
   return next;
 }
 
@@ -118,51 +120,80 @@ function pickHalf(picks: usize, table: usize, half: usize): usize {
   return pickEntries(picks, table, HALF_BITS, ENTRY, readHalf(half));
 }
 
-/** Copies the entries of every signature to `POINTS`, as its two lists. */
-function gatherAll(end: usize, generator: usize): void {
+function pickAll(end: usize, generator: usize): void {
   let next = PICKS;
   for (let signature = SIGNATURES; signature < end; signature += SIGNATURE) {
-    scalarMul(SCRATCH, signature + DIGEST, signature + INVERSE);
+    unpackBigEndian(SCRATCH, signature + DIGEST);
+    scalarMul(SCRATCH, SCRATCH, signature + INVERSE);
     splitScalar(HALVES, HALVES + ELEMENT, SCRATCH);
     scalarMul(SCRATCH, signature + R, signature + INVERSE);
     splitScalar(HALVES + 2 * ELEMENT, HALVES + 3 * ELEMENT, SCRATCH);
-    for (let i: u32 = 0; i < 2; i++) {
-      const first = next;
-      next = pickHalf(next, generator, HALVES + i * ELEMENT);
-      next = pickHalf(next, load<usize>(signature, TABLE), HALVES + (2 + i) * ELEMENT);
-      store<usize>(signature + i * LIST, POINTS + ((first - PICKS) >> 2) * AFFINE, LISTS);
-      store<u32>(signature + i * LIST, (next - first) >> 2, LISTS + COUNT);
+    for (let lane: u32 = 0; lane < 2; lane++) {
+      store<usize>(signature + lane * LIST, next, LISTS);
+      next = pickHalf(next, generator, HALVES + lane * ELEMENT);
+      next = pickHalf(next, load<usize>(signature, TABLE), HALVES + (2 + lane) * ELEMENT);
+      store<usize>(signature + lane * LIST, next, LISTS + END);
     }
-  }
-  for (let pick = PICKS, point = POINTS; pick < next; pick += 4, point += AFFINE) {
-    if ((pick - PICKS) % PREFETCH_SPAN === 0) prefetch(pick, min(next, pick + PREFETCH_SPAN), 0);
-    readEntry(point, load<usize>(pick) & ~1, -(load<i32>(pick) & 1));
   }
 }
 
-/** Adds the back half of every list to its front half. False, with nothing changed, if that is not worth it or fails. */
-function halveLists(end: usize): bool {
+/** Reads the entries of as many signatures as `TWINS` has room for, and returns the end of those. */
+function gather(start: usize, end: usize): usize {
+  let twin = TWINS;
+  for (let signature = start; signature < end; signature += SIGNATURE) {
+    let plain = load<usize>(signature, LISTS);
+    let byLambda = load<usize>(signature, LISTS + LIST);
+    const last = load<usize>(signature, LISTS + LIST + END);
+    const count = <u32>min(load<usize>(signature, LISTS + END) - plain, last - byLambda) >> 2;
+    if (twin + count * TWIN_POINT > TWINS + MAX_TWINS * TWIN_POINT) return signature;
+    store<usize>(signature, twin, FIRST_TWIN);
+    store<u32>(signature, count, COUNT);
+    prefetch(plain, last, 0);
+    for (let i: u32 = 0; i < count; i++, plain += 4, byLambda += 4, twin += TWIN_POINT) {
+      readEntries(twin, load<usize>(plain), load<usize>(byLambda));
+    }
+    store<usize>(signature, plain, LISTS);
+    store<usize>(signature, byLambda, LISTS + LIST);
+  }
+  return end;
+}
+
+/** Adds the back half of each signature's twins to the front half. False, with nothing changed, if that is not worth it or fails. */
+function halve(start: usize, end: usize): bool {
   let pairs: u32 = 0;
-  for (let signature = SIGNATURES; signature < end; signature += SIGNATURE) {
-    for (let list = signature + LISTS; list < signature + SIGNATURE; list += LIST) {
-      const count = load<u32>(list, COUNT);
-      const back = (count - (count >> 1)) * AFFINE;
-      for (let i: u32 = 0, left = load<usize>(list); i < count >> 1; i++, left += AFFINE) {
-        setPair(pairs++, left, left + back);
-      }
+  for (let signature = start; signature < end; signature += SIGNATURE) {
+    const count = load<u32>(signature, COUNT);
+    const back = (count - (count >> 1)) * TWIN_POINT;
+    for (let i: u32 = 0, left = load<usize>(signature, FIRST_TWIN); i < count >> 1; i++, left += TWIN_POINT) {
+      setPair(pairs++, left, left + back);
     }
   }
   if (pairs < MIN_PAIRS || !addPairs(pairs)) return false;
-  for (let signature = SIGNATURES; signature < end; signature += SIGNATURE) {
-    for (let list = signature + LISTS; list < signature + SIGNATURE; list += LIST) {
-      store<u32>(list, (load<u32>(list, COUNT) + 1) >> 1, COUNT);
-    }
+  for (let signature = start; signature < end; signature += SIGNATURE) {
+    store<u32>(signature, (load<u32>(signature, COUNT) + 1) >> 1, COUNT);
   }
   return true;
 }
 
-function addList(list: usize): void {
-  for (let i: u32 = 0; i < load<u32>(list, COUNT); i++) addAffine(TOTAL, load<usize>(list) + i * AFFINE);
+/** Adds to `TOTAL` all that is left of one list. */
+function addList(signature: usize, lane: u32): void {
+  for (let i: u32 = 0; i < load<u32>(signature, COUNT); i++) {
+    readLane(POINT, load<usize>(signature, FIRST_TWIN) + i * TWIN_POINT, lane);
+    addAffine(TOTAL, POINT);
+  }
+  const list = signature + LISTS + lane * LIST;
+  for (let pick = load<usize>(list); pick < load<usize>(list, END); pick += 4) {
+    readEntry(POINT, load<usize>(pick));
+    addAffine(TOTAL, POINT);
+  }
+}
+
+/** A large batch is halved down to one twin for each signature, and most have no other entry. */
+function isOneTwin(signature: usize): bool {
+  const plain = signature + LISTS;
+  const byLambda = plain + LIST;
+  const hasMore = load<usize>(plain) < load<usize>(plain, END) || load<usize>(byLambda) < load<usize>(byLambda, END);
+  return load<u32>(signature, COUNT) === 1 && !hasMore;
 }
 
 function totalHasX(x: usize): bool {
@@ -172,15 +203,15 @@ function totalHasX(x: usize): bool {
 
 /** Gives `TOTAL` the x of the signature's point. False if that point is infinity. */
 function computeTotal(signature: usize): bool {
-  const plain = signature + LISTS;
-  const byLambda = plain + LIST;
   clear(TOTAL);
-  addList(byLambda);
+  addList(signature, 1);
   mul(TOTAL, TOTAL, BETA);
-  // A large batch is halved down to one point in each list, and then `TOTAL` is still affine.
-  const isOnePair = load<u32>(plain, COUNT) === 1 && load<u32>(byLambda, COUNT) === 1;
-  if (isOnePair && addForX(TOTAL, load<usize>(plain))) return true;
-  addList(plain);
+  if (isOneTwin(signature)) {
+    // `TOTAL` is still affine.
+    readLane(POINT, load<usize>(signature, FIRST_TWIN), 0);
+    if (addForX(TOTAL, POINT)) return true;
+  }
+  addList(signature, 0);
   return !isInfinity(TOTAL);
 }
 
@@ -198,9 +229,10 @@ export function secp256k1Verify(jobs: usize, count: u32, generator: usize, verdi
   if (count > MAX_BATCH) unreachable();
   const end = readJobs(jobs, count, verdicts);
   invertEachS(end);
-  gatherAll(end, generator);
-  while (halveLists(end));
-  for (let signature = SIGNATURES; signature < end; signature += SIGNATURE) {
-    store<u8>(load<usize>(signature, VERDICT), holds(signature));
+  pickAll(end, generator);
+  for (let signature = SIGNATURES; signature < end; ) {
+    const gathered = gather(signature, end);
+    while (halve(signature, gathered));
+    for (; signature < gathered; signature += SIGNATURE) store<u8>(load<usize>(signature, VERDICT), holds(signature));
   }
 }

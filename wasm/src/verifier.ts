@@ -6,7 +6,7 @@ export { merkleRoot } from './merkle';
 export * from './probes';
 export { secp256k1Verify } from './secp256k1';
 export { secp256k1BuildTable, secp256k1TableBytes } from './secp256k1-table';
-export { sha256, sha256Blocks, sha256Finish, sha256Pairs } from './sha2';
+export { sha256, sha256Blocks, sha256Finish, sha256Later, sha256Pairs } from './sha2';
 
 export function heapBase(): usize {
   return (__heap_base + 63) & ~63;

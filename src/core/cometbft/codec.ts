@@ -4,7 +4,6 @@ import {
   bytes,
   bytesUpTo,
   type Codec,
-  decodeUtf8,
   int64,
   list,
   malformed,
@@ -13,15 +12,13 @@ import {
   type Reader,
   struct,
   text,
-  uint,
   uint32,
   uint64,
-  uintUpTo,
   type Writer,
 } from '../codec.ts';
 import { merkleRoot, validatorAddress } from './hashes.ts';
 import { MAX_CHAIN_ID_BYTES, MAX_FIELD_BYTES, MAX_ITEMS, MAX_VALIDATORS } from './limits.ts';
-import { chainIdBytes, splitTime } from './protobuf.ts';
+import { chainIdBytes, chainIdText, splitTime } from './protobuf.ts';
 import { LAST_TIME, ZERO_TIME } from './time.ts';
 import {
   ABSENT,
@@ -69,7 +66,7 @@ const time: Codec<Nanos> = {
 };
 
 const blockId = struct<BlockId>({ hash: field, partsTotal: uint32, partsHash: field });
-const chainId = mapped(bytesUpTo(MAX_CHAIN_ID_BYTES), chainIdBytes, decodeUtf8);
+const chainId = mapped(bytesUpTo(MAX_CHAIN_ID_BYTES), chainIdBytes, chainIdText);
 
 export const headerCodec: Codec<Header> = {
   write(out, header) {
@@ -145,30 +142,43 @@ function readVote(input: Reader, since: Nanos): Vote {
   };
 }
 
-const round = uintUpTo(2 ** 31 - 1);
+const MAX_ROUND = 2 ** 31 - 1;
+
+function writeCommit(out: Writer, commit: Commit, since: Nanos): void {
+  out.uint(commit.height);
+  out.uint(commit.round);
+  blockId.write(out, commit.blockId);
+  out.uint(commit.votes.length);
+  for (const vote of commit.votes) writeVote(out, vote, since);
+}
+
+function readCommit(input: Reader, since: Nanos): Commit {
+  const votes: Vote[] = [];
+  const commit = { height: input.uint(), round: input.uint(MAX_ROUND), blockId: blockId.read(input), votes };
+  for (let left = input.uint(MAX_VALIDATORS); left > 0; left--) votes.push(readVote(input, since));
+  return commit;
+}
 
 /** Votes are timed from `since`, their header's time. */
-export function commitCodec(since: Nanos): Codec<Commit> {
-  const vote: Codec<Vote> = {
-    write: (out, value) => writeVote(out, value, since),
-    read: (input) => readVote(input, since),
-  };
-  return struct<Commit>({ height: uint, round, blockId, votes: list(vote, MAX_VALIDATORS) });
-}
+export const commitCodec = (since: Nanos): Codec<Commit> => ({
+  write: (out, commit) => writeCommit(out, commit, since),
+  read: (input) => readCommit(input, since),
+});
 
 export const signedHeaderCodec: Codec<SignedHeader> = {
   write(out, { header, commit }) {
     headerCodec.write(out, header);
-    commitCodec(header.time).write(out, commit);
+    writeCommit(out, commit, header.time);
   },
   read(input) {
     const header = headerCodec.read(input);
-    return { header, commit: commitCodec(header.time).read(input) };
+    return { header, commit: readCommit(input, header.time) };
   },
 };
 
 /** The same commit without the addresses that its positions imply. */
 export function withoutAddresses(commit: Commit): Commit {
+  if (commit.votes.every(({ address }) => !address.length)) return commit;
   return {
     ...commit,
     votes: commit.votes.map((vote) => (vote.address.length ? { ...vote, address: NO_BYTES } : vote)),

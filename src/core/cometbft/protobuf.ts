@@ -1,4 +1,5 @@
-import { NO_BYTES, utf8ToBytes } from '../bytes.ts';
+import { equalBytes, NO_BYTES, utf8ToBytes } from '../bytes.ts';
+import { decodeUtf8 } from '../codec.ts';
 import type { BlockId, Nanos } from './types.ts';
 
 const NANOS_PER_SECOND = 1_000_000_000n;
@@ -17,80 +18,75 @@ function allocate(length: number): Uint8Array {
   return new Uint8Array(slab, slabUsed - length, length);
 }
 
-/** Returns the end of what it wrote. For a few numbers, a loop is faster than `set`. */
-function put(out: Uint8Array, start: number, bytes: readonly number[]): number {
-  for (let i = 0; i < bytes.length; i++) out[start + i] = bytes[i] as number;
-  return start + bytes.length;
-}
-
 /** Writes the few protobuf shapes that CometBFT hashes and signs. Zero scalars are left out, as in proto3. */
 export class ProtoWriter {
-  readonly #bytes: number[] = [];
+  /** Single bytes, and runs of them that are copied only once, at the end. */
+  readonly #pieces: (number | Uint8Array)[] = [];
+  #length = 0;
 
-  #varint(value: number | bigint): void {
+  #push(piece: number | Uint8Array): this {
+    this.#pieces.push(piece);
+    this.#length += typeof piece === 'number' ? 1 : piece.length;
+    return this;
+  }
+
+  #varint(value: number | bigint): this {
     if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) {
       let rest = Number(value);
-      for (; rest > 127; rest = Math.floor(rest / 128)) this.#bytes.push((rest % 128) | 128);
-      this.#bytes.push(rest);
-      return;
+      for (; rest > 127; rest = Math.floor(rest / 128)) this.#push((rest & 127) | 128);
+      return this.#push(rest | 0);
     }
     let rest = BigInt.asUintN(64, BigInt(value));
-    for (; rest > 127n; rest >>= 7n) this.#bytes.push(Number(rest & 127n) | 128);
-    this.#bytes.push(Number(rest));
+    for (; rest > 127n; rest >>= 7n) this.#push(Number(rest & 127n) | 128);
+    return this.#push(Number(rest));
   }
 
   integer(field: number, value: number | bigint): this {
-    if (!value) return this;
-    this.#bytes.push(field << 3);
-    this.#varint(value);
-    return this;
+    return value ? this.#push(field << 3).#varint(value) : this;
   }
 
   /** An `sfixed64` that is not negative. */
   fixed64(field: number, value: number): this {
     if (!value) return this;
-    this.#bytes.push((field << 3) | 1);
-    for (let i = 0, rest = value; i < 8; i++, rest = Math.floor(rest / 256)) this.#bytes.push(rest % 256);
+    this.#push((field << 3) | 1);
+    for (let i = 0, rest = value; i < 8; i++, rest = Math.floor(rest / 256)) this.#push(rest & 255);
     return this;
   }
 
   bytes(field: number, value: Uint8Array): this {
-    return value.length ? this.#delimited(field, value) : this;
+    return value.length ? this.#delimited(field, value.length).#push(value) : this;
   }
 
   /** An embedded message, which is written even when it is empty. */
   message(field: number, inner: ProtoWriter): this {
-    return this.#delimited(field, inner.#bytes);
-  }
-
-  #delimited(field: number, value: ArrayLike<number>): this {
-    this.#bytes.push((field << 3) | 2);
-    this.#varint(value.length);
-    return this.#append(value);
-  }
-
-  #append(value: ArrayLike<number>): this {
-    for (let i = 0; i < value.length; i++) this.#bytes.push(value[i] as number);
+    this.#delimited(field, inner.#length);
+    for (const piece of inner.#pieces) this.#push(piece);
     return this;
+  }
+
+  #delimited(field: number, length: number): this {
+    return this.#push((field << 3) | 2).#varint(length);
   }
 
   /** A view into a buffer that other messages share: hash or copy it, but do not transfer it. */
   finish(): Uint8Array {
-    const out = allocate(this.#bytes.length);
-    put(out, 0, this.#bytes);
+    const out = allocate(this.#length);
+    let at = 0;
+    for (const piece of this.#pieces) {
+      if (typeof piece === 'number') out[at++] = piece;
+      else {
+        out.set(piece, at);
+        at += piece.length;
+      }
+    }
     return out;
   }
 
-  /** These fields between others already written, all behind their length: the form that validators sign. */
-  finishDelimited(before: Uint8Array, after: Uint8Array): Uint8Array {
-    const length = before.length + this.#bytes.length + after.length;
-    const prefix = new ProtoWriter();
-    prefix.#varint(length);
-    const out = allocate(prefix.#bytes.length + length);
-    const start = put(out, 0, prefix.#bytes);
-    out.set(before, start);
-    out.set(after, put(out, start + before.length, this.#bytes));
-    return out;
+  /** This message as a field between others already written, all behind their length: the form that validators sign. */
+  finishBetween(before: Uint8Array, field: number, after: Uint8Array): Uint8Array {
+    if (this.#length > 127) throw new RangeError('The length of the field must take one byte');
+    const length = before.length + 2 + this.#length + after.length;
+    return new ProtoWriter().#varint(length).#push(before).message(field, this).#push(after).finish();
   }
 }
 
@@ -106,13 +102,20 @@ export function bytesProto(field: number, value: Uint8Array): Uint8Array {
   return out;
 }
 
-let lastChain = { id: '', bytes: NO_BYTES };
+let lastChain = { id: '', bytes: NO_BYTES, text: '' };
 
 /** Encoding text costs more than hashing it, and header after header has the same chain id. */
 export function chainIdBytes(id: string): Uint8Array {
-  if (lastChain.id !== id) lastChain = { id, bytes: utf8ToBytes(id) };
+  if (lastChain.id !== id) {
+    const bytes = utf8ToBytes(id);
+    // An id with half a surrogate pair does not come back from its bytes.
+    lastChain = { id, bytes, text: decodeUtf8(bytes) };
+  }
   return lastChain.bytes;
 }
+
+export const chainIdText = (bytes: Uint8Array): string =>
+  equalBytes(bytes, lastChain.bytes) ? lastChain.text : decodeUtf8(bytes);
 
 /** Whole seconds, rounded down also before 1970, and the nanoseconds that remain. */
 export function splitTime(time: Nanos): [seconds: number, nanos: number] {

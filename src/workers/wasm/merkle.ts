@@ -6,12 +6,12 @@ const LEAF = 0;
 /** CometBFT's Merkle root, computed in the free memory from `nodes` up. */
 export function merkleRoot(instance: Instance, nodes: number, leaves: readonly Uint8Array[]): Uint8Array {
   const input = nodes + HASH_BYTES * (leaves.length + 1);
-  instance.reserve(input);
+  // All room is taken first, so that no failure can leave digests owed.
+  instance.reserve(input + 1 + leaves.reduce((most, { length }) => Math.max(most, length), 0));
   leaves.forEach((leaf, i) => {
-    instance.reserve(input + 1 + leaf.length);
     instance.bytes[input] = LEAF;
     instance.bytes.set(leaf, input + 1);
-    instance.wasm.sha256(nodes + HASH_BYTES * i, input, 1 + leaf.length);
+    instance.wasm.sha256Later(nodes + HASH_BYTES * i, input, 1 + leaf.length);
   });
   if (leaves.length) instance.wasm.merkleRoot(nodes, leaves.length);
   else instance.wasm.sha256(nodes, input, 0);

@@ -3,6 +3,7 @@ export interface VerifierExports {
   readonly memory: WebAssembly.Memory;
   heapBase(): number;
   sha256(digest: number, input: number, length: number): void;
+  sha256Later(digest: number, input: number, length: number): void;
   sha256Start(state: number): void;
   sha256Blocks(state: number, input: number, blocks: number): void;
   sha256Finish(state: number, tail: number, total: number, digest: number): void;

@@ -39,13 +39,17 @@ export function memoryStore(budgetBytes: number = DEFAULT_BUDGET_BYTES): ChainSt
     heights: () => heights,
     getHeader: async (height) => headers.get(height),
     async putHeaders(records) {
-      for (const { height, bytes } of records) {
-        remove(height);
-        // A copy, since a view would keep the whole reply that it was cut from alive.
-        headers.set(height, new Uint8Array(bytes));
-        heights = addRange(heights, height, height);
-        used += bytes.length + ENTRY_OVERHEAD_BYTES;
-      }
+      let runFrom: number | undefined;
+      records.forEach(({ height, bytes }, i) => {
+        const old = headers.get(height);
+        // A view would keep the whole reply that it was cut from alive.
+        headers.set(height, bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes));
+        used += bytes.length + (old ? -old.length : ENTRY_OVERHEAD_BYTES);
+        runFrom ??= height;
+        if (records[i + 1]?.height === height + 1) return;
+        heights = addRange(heights, runFrom, height);
+        runFrom = undefined;
+      });
       while (used > budgetBytes && headers.size > 1) remove(heights[0]?.[0] as number);
     },
     hasRoom: () => used < budgetBytes * HISTORY_SHARE,
