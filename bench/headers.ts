@@ -6,7 +6,13 @@ import { hasGo, startGoLight } from './peers/go-light.ts';
 
 const WIDE = 1024;
 
-async function againstGo(call: Call, validators: number, count: number, goCount: number, atLeast: number): Promise<Row> {
+async function againstGo(
+  call: Call,
+  validators: number,
+  count: number,
+  goCount: number,
+  atLeast: number,
+): Promise<Row> {
   const what = `Sequential headers, one thread, ${validators} validators`;
   if (!hasGo()) return skipped(what, 'Go is not installed');
   const go = startGoLight(chainOf(validators, goCount));

@@ -11,7 +11,6 @@ export const ED25519_PRIME = 2n ** 255n - 19n;
 const SHARED = {
   add: (_, a, b) => add(a, b),
   sub: (_, a, b) => sub(a, b),
-  mul: (k, a, b) => k.karatsuba(a, b),
 };
 
 /** SEC 2, section 2.4.1. */
@@ -22,11 +21,13 @@ export function secp256k1Source() {
   return [
     fieldSource(prime, {
       ...SHARED,
-      sqr: (k, a) => k.square(a),
       mulSub: (k, a, b, c) => sub(k.karatsuba(a, b), c),
       mulDiffSubMul: (k, a, b, c, d, e) => sub(k.mul(sub(a, b), c), k.mul(d, e)),
       sqrSubTwice: (k, a, b, c) => sub(k.square(a), add(b, add(c, c))),
     }),
+    // Twins do most of the work, so these two are not worth kernels of their own in the download.
+    'export function mul(result: usize, a: usize, b: usize): void { mulSub(result, a, b, NOUGHT); }',
+    'export function sqr(result: usize, a: usize): void { sqrSubTwice(result, a, NOUGHT, NOUGHT); }',
     twinSource(prime, {
       twinMul: (k, a, b) => k.mul(a, b),
       twinMulDiff: (k, a, b, c) => k.mul(k.sub(a, b), c),
@@ -43,6 +44,7 @@ export function secp256k1Source() {
     constantsSource({
       // The cube root of one for which (BETA * x, y) is lambda times (x, y).
       BETA: 0x7ae96a2b657c07106e64479eac3434e99cf0497512f58995c1396c28719501een,
+      NOUGHT: 0n,
       SEVEN: 7n,
       TWIN_OFFSET,
       ROOT_EXPONENT: (prime + 1n) / 4n,
@@ -61,6 +63,7 @@ export function ed25519Source() {
   return [
     fieldSource(prime, {
       ...SHARED,
+      mul: (k, a, b) => k.karatsuba(a, b),
       mulDiff: (k, a, b, c) => k.karatsuba(sub(a, b), c),
       mulSum: (k, a, b, c) => k.mul(add(a, b), c),
       diffByDiff: (k, a, b, c, e) => k.mul(sub(a, b), sub(c, e)),

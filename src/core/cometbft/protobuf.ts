@@ -59,8 +59,11 @@ export class ProtoWriter {
 
   /** An embedded message, which is written even when it is empty. */
   message(field: number, inner: ProtoWriter): this {
-    this.#delimited(field, inner.#length);
-    for (const piece of inner.#pieces) this.#push(piece);
+    return this.#delimited(field, inner.#length).#append(inner);
+  }
+
+  #append(other: ProtoWriter): this {
+    for (const piece of other.#pieces) this.#push(piece);
     return this;
   }
 
@@ -82,11 +85,10 @@ export class ProtoWriter {
     return out;
   }
 
-  /** This message as a field between others already written, all behind their length: the form that validators sign. */
-  finishBetween(before: Uint8Array, field: number, after: Uint8Array): Uint8Array {
-    if (this.#length > 127) throw new RangeError('The length of the field must take one byte');
-    const length = before.length + 2 + this.#length + after.length;
-    return new ProtoWriter().#varint(length).#push(before).message(field, this).#push(after).finish();
+  /** These fields between others already written, all behind their length: the form that validators sign. */
+  finishDelimited(before: Uint8Array, after: Uint8Array): Uint8Array {
+    const length = before.length + this.#length + after.length;
+    return new ProtoWriter().#varint(length).#push(before).#append(this).#push(after).finish();
   }
 }
 

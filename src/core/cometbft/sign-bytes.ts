@@ -10,7 +10,10 @@ export function signBytesOf(chainId: string, commit: Commit): (vote: Vote) => Ui
   const forNil = start.finish();
   const forBlock = start.message(4, blockIdProto(commit.blockId)).finish();
   const end = bytesProto(6, chainIdBytes(chainId));
-  return ({ flag, time }) => timestampProto(time).finishBetween(flag === FOR_BLOCK ? forBlock : forNil, 5, end);
+  return ({ flag, time }) =>
+    proto()
+      .message(5, timestampProto(time))
+      .finishDelimited(flag === FOR_BLOCK ? forBlock : forNil, end);
 }
 
 export const voteSignBytes = (chainId: string, commit: Commit, vote: Vote): Uint8Array =>
