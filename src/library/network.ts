@@ -4,7 +4,7 @@ import { type Checker, localChecker } from '../core/checker.ts';
 import { InputError } from '../core/verdict.ts';
 import { EventBus, libp2pPeers } from '../node/facade/basics.ts';
 import type { Network } from '../node/facade/network.ts';
-import { endpointsFrom, Fleet, httpBridges, rpcSource } from '../node/facade/network.ts';
+import { endpointsFrom, Fleet, proversOf, rpcSource } from '../node/facade/network.ts';
 import {
   loadDatabase,
   loadForeignParent,
@@ -75,7 +75,7 @@ export async function openNetwork(settings: Settings): Promise<Opened> {
   const rules = await rulesOf(settings);
   const rpcs = { subnet: endpointsFrom(settings), parent: parent && 'trust' in parent ? endpointsFrom(parent) : [] };
   const further = endpointsFrom(settings.relatives);
-  const provers = await httpBridges(settings.peers);
+  const provers: Network['provers'] = await proversOf(settings.peers, async () => peers);
   const foreign =
     parent && 'kind' in parent ? (await loadForeignParent()).foreignParentOf(parent, dialled, () => peers) : undefined;
 
