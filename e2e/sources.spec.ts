@@ -1,6 +1,6 @@
 import { formatTrust } from '../src/node/client/trust.ts';
 import { generateChain } from '../test/support/generator.ts';
-import { expect, expectTip, screenshot, test } from './support/index.ts';
+import { expect, expectTip, goTo, screenshot, test } from './support/index.ts';
 
 test('a token goes to its RPC and into no link, and the page keeps to its request budget', async ({ page, rpc }) => {
   const [TOKEN, BUDGET] = ['hunter2-hunter2', 60];
@@ -33,4 +33,11 @@ test('a token goes to its RPC and into no link, and the page keeps to its reques
   // Without a budget, the history alone would take 150 requests at once.
   await page.waitForTimeout(1500);
   expect(requests).toBeLessThanOrEqual(BUDGET / 3 + ((2 / 3) * BUDGET * (Date.now() - began)) / 60_000);
+
+  await goTo(page, '/networks');
+  const stored = () => page.evaluate(() => JSON.stringify(localStorage));
+  expect(await stored()).toContain(TOKEN);
+  page.once('dialog', (dialog) => dialog.accept());
+  await page.getByRole('button', { name: 'Forget' }).click();
+  await expect.poll(stored).not.toContain(TOKEN);
 });

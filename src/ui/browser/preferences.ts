@@ -10,10 +10,11 @@ export function readPreference(name: string, scope?: 'tab'): string | undefined 
   }
 }
 
-/** Returns whether the value was kept. */
-export function writePreference(name: string, value: string, scope?: 'tab'): boolean {
+/** Returns whether the value was kept. `undefined` removes it. */
+export function writePreference(name: string, value: string | undefined, scope?: 'tab'): boolean {
   try {
-    storageOf(scope).setItem(`sextant.${name}`, value);
+    if (value === undefined) storageOf(scope).removeItem(`sextant.${name}`);
+    else storageOf(scope).setItem(`sextant.${name}`, value);
     return true;
   } catch {
     return false;

@@ -1,4 +1,5 @@
 import { InputError } from '../../core/verdict.ts';
+import { forgetHeaders } from './access.ts';
 import { readShelf, writeShelf } from './network-storage.ts';
 import { sharedDatabase } from './run.ts';
 import { MAX_NETWORKS, type Shelf, staleRoots } from './saved-networks.ts';
@@ -14,5 +15,6 @@ export function changeShelf(change: (shelf: Shelf) => Shelf): Promise<unknown> {
         : "This browser's storage is full or denied, so the saved networks are unchanged.",
     );
   }
+  forgetHeaders([...before.saved, ...before.removed], [...after.saved, ...after.removed]);
   return Promise.all(staleRoots(before, after).map(async (trust) => (await sharedDatabase()).forget(trust)));
 }

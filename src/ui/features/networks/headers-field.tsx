@@ -1,10 +1,9 @@
 import { type ComponentProps, type ReactElement, useState } from 'react';
 import { messageOf } from '../../../core/verdict.ts';
-import { parseEndpoint } from '../../../node/facade/basics.ts';
 import { parseHeaders, parseRequestBudget } from '../../../node/facade/network.ts';
 import { readPreference, writePreference } from '../../browser/preferences.ts';
 import { TextField } from '../../kit/index.ts';
-import { DEFAULT_REQUEST_BUDGET, headersPreference, REQUEST_BUDGET } from '../../session/access.ts';
+import { DEFAULT_REQUEST_BUDGET, headersPreference, originsOf, REQUEST_BUDGET } from '../../session/access.ts';
 
 interface KeptFieldProps extends Omit<ComponentProps<typeof TextField>, 'value' | 'onChange' | 'error'> {
   readonly preference: string;
@@ -26,14 +25,6 @@ function KeptField({ preference, check, ...field }: KeptFieldProps): ReactElemen
     writePreference(preference, text);
   };
   return <TextField {...field} value={value} error={error} onChange={onChange} />;
-}
-
-function originsOf(address: string): string[] {
-  try {
-    return [parseEndpoint(address).url.origin];
-  } catch {
-    return [];
-  }
 }
 
 /** Tokens and the request budget, for the RPCs among `addresses`. */

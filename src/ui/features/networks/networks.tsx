@@ -17,8 +17,9 @@ import {
   useAction,
   useOptionalSession,
 } from '../../kit/index.ts';
+import { forgetHeaders } from '../../session/access.ts';
 import { changeShelf } from '../../session/keeping.ts';
-import { useShelf } from '../../session/network-storage.ts';
+import { readShelf, useShelf } from '../../session/network-storage.ts';
 import {
   discard,
   findSaved,
@@ -91,8 +92,11 @@ function Saved(): ReactElement {
   const run = useSessionStore((state) => state.run);
   const open = run && !run.intent && run.network.origin.kind !== 'host' && findSaved(run.network.settings, saved);
   const forget = useAction(async (_, network: SavedNetwork) => {
-    if (!confirm(`Forget ${nameOf(network)}, with its trust root and the headers verified from it?`)) return;
+    const what = 'its trust root, the headers verified from it and the tokens for its RPCs';
+    if (!confirm(`Forget ${nameOf(network)}, with ${what}? Undo does not bring the tokens back.`)) return;
     await changeShelf((shelf) => remove(shelf, anchorOf(network.settings), wallClock()));
+    // A secret does not wait out the day in which the rest can be brought back.
+    forgetHeaders([network], readShelf().saved);
     if (network === open) openAddress(new URLSearchParams(), '/networks');
   });
   const columns: Column<SavedNetwork>[] = [
