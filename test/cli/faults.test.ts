@@ -2,10 +2,11 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { msFromNanos } from '../../src/core/cometbft/time.ts';
 import { unavailable } from '../../src/core/verdict.ts';
 import { createProvider } from '../../src/index.ts';
+import { formatTrust } from '../../src/node/client/trust.ts';
 import { realTimer } from '../../src/node/platform/clock.ts';
 import { fendermintParent } from '../../src/node/prove/finality/fendermint-parent.ts';
 import { sextant } from '../support/cli.ts';
@@ -13,8 +14,10 @@ import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../support/demo.ts';
 import { serveGateway } from '../support/filecoin/gateway.ts';
 import { serveEthereum } from '../support/filecoin/lotus-server.ts';
 import { filecoinNetwork } from '../support/filecoin/network.ts';
+import { actorChain, BUSY, OUTER, SENDER } from '../support/fvm/chain.ts';
 import { type Fault, gatewayTo, PASSING_FAULTS } from '../support/gateway.ts';
 import { bridgeOf } from '../support/p2p/support.ts';
+import { ROUGH_NOW, roughInfo, roughManifest, roughRpc } from '../support/rough.ts';
 import { serveRpc } from '../support/rpc-server.ts';
 import { tampered } from '../support/sources.ts';
 import { quickTimer } from '../support/timer.ts';
@@ -22,6 +25,7 @@ import { quickTimer } from '../support/timer.ts';
 const TOKEN = '0xc056bebe80def745f4263e9b07db5bf25358966a';
 const TRANSFER = '0x071a2291f6cee18ac4f5accca18a62258f7729049491a5604ce5e1a671e2c4a9';
 const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
+const DEPOSIT = '0xb312abd2209de9b4a1456c7a84789be79b9cdf54e4fc0e65092e02f59cc30bbf';
 const TRUST = ['--trust', demoInfo('alpha').trust, '--now', DEMO_NOW, '--json'];
 const PARENT = ['--subnet', demoInfo('alpha').subnetId, '--parent-trust', demoInfo('root').trust];
 
@@ -44,7 +48,7 @@ function skipWaits() {
 
 describe('with 5% of requests failing at random', () => {
   const faults = Object.values(PASSING_FAULTS);
-  let [seed, failed] = [16, 0];
+  let [seed, failed] = [Number(process.env.SEXTANT_SEED ?? 16), 0];
   const random = () => {
     seed = (seed * 48_271) % (2 ** 31 - 1);
     return seed / 2 ** 31;
@@ -52,6 +56,8 @@ describe('with 5% of requests failing at random', () => {
   // The first request fails in any case, so that a short command meets a fault too.
   const sometimes: Fault = (passing) =>
     (!passing.index || random() < 0.05) && faults[failed++ % faults.length](passing);
+
+  beforeEach(() => void skipWaits());
 
   async function expectSameAnswer(args: string[], rpc: string, parent: false | [flag: string, url: string]) {
     const run = async (own: string, above: string) => {
@@ -61,7 +67,6 @@ describe('with 5% of requests failing at random', () => {
       const { bytes: _, ...json } = JSON.parse(nameless(stdout));
       return { code, json, warnings: nameless(stderr).match(/^warning.*/gm) };
     };
-    skipWaits();
     const above = parent ? parent[1] : rpc;
     const clean = await run(rpc, above);
     expect(await run((await gatewayTo(rpc, sometimes)).url, (await gatewayTo(above, sometimes)).url)).toEqual(clean);
@@ -78,6 +83,9 @@ describe('with 5% of requests failing at random', () => {
     ['tx', TRANSFER],
     ['call', TOKEN, '0x18160ddd'],
     ['trace', TRANSFER, '--tracer', 'callTracer'],
+    ['tokens', TOKEN, '--token', TOKEN, '--height', '60', '--scan', '4'],
+    ['validators', '--height', '60', '--last', '12'],
+    ['info'],
     ['finality', ...PARENT],
     ['message', RELEASE, ...PARENT],
     ['record', join(folder, 'part.recording'), '--from', '9', '--to', '10'],
@@ -90,12 +98,42 @@ describe('with 5% of requests failing at random', () => {
     expect(json.verdict).toBe('verified');
   });
 
-  test('finality under Filecoin does too', async () => {
+  test('history does too', async () => {
+    const node = await roughRpc('gamma');
+    onTestFinished(node.close);
+    const trust = ['--trust', roughInfo('gamma').trust, '--now', ROUGH_NOW, '--json'];
+    const args = ['history', roughManifest.accounts.eve, '--scan', '1', ...trust];
+    expect((await expectSameAnswer(args, node.url, false)).json.entries).toHaveLength(1);
+  });
+
+  test('execute and simulate do too', async () => {
+    const { chain, source } = await actorChain();
+    const node = await serveRpc(source());
+    onTestFinished(node.close);
+    const trust = ['--trust', formatTrust(chain.trust()), '--now', new Date(chain.now()).toISOString(), '--json'];
+    for (const args of [
+      ['execute', '2', '--to', '4'],
+      ['simulate', OUTER, '0x12345678', '--from', SENDER.address, '--height', `${BUSY - 1}`],
+    ]) {
+      expect((await expectSameAnswer([...args, ...trust], node.url, false)).json.verdict).toBe('verified');
+    }
+  });
+
+  test('finality, message and f3 under Filecoin do too', async () => {
     const { simulation, subnet, text } = await filecoinNetwork('healthy');
     const [node, lotus] = [await serveRpc(subnet), await serveGateway(simulation)];
     onTestFinished(async () => void (await Promise.all([node.close(), lotus.close()])));
-    const args = ['finality', '--trust', text.trust, '--parent-f3', text.f3, '--now', text.now, '--json'];
-    expect((await expectSameAnswer(args, node.url, ['--parent-rpc', lotus.url])).json.verdict).toBe('verified');
+    const trust = ['--trust', text.trust, '--now', text.now, '--json'];
+    for (const args of [
+      ['finality', '--parent-f3', text.f3],
+      ['message', DEPOSIT],
+    ]) {
+      const { json } = await expectSameAnswer([...args, ...trust], node.url, ['--parent-rpc', lotus.url]);
+      expect(json.verdict).toBe('verified');
+    }
+    const f3 = (...args: string[]) => expectSameAnswer(['f3', ...args, '--json'], lotus.url, false);
+    expect((await f3('verify', '--network', text.f3)).code).toBe(0);
+    expect((await f3('root', '--network', 'simnet')).json.instance).toBe(1);
   });
 
   test('finality under an Ethereum RPC does too', async () => {
