@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Page } from '@playwright/test';
 import { startBridge } from '../src/bridge/bridge.ts';
 import { mountFilecoin } from '../src/bridge/filecoin.ts';
+import { startHost } from '../src/cli/commands/host/host.ts';
 import { formatF3Trust } from '../src/core/filecoin/f3/presets.ts';
 import { fendermintParent } from '../src/node/prove/finality/fendermint-parent.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoSource } from '../test/support/demo.ts';
@@ -11,6 +12,7 @@ import { serveEthereum, serveLotus } from '../test/support/filecoin/lotus-server
 import { filecoinNetwork } from '../test/support/filecoin/network.ts';
 import { simulateFilecoin } from '../test/support/filecoin/simulated.ts';
 import { lacksShared, sharedJson, sharedPath } from '../test/support/shared.ts';
+import { liftRequestBudget } from './support/budget.ts';
 import {
   test as base,
   expect,
@@ -59,6 +61,7 @@ test('a simulated Filecoin takes an alpha checkpoint to parent-final', async ({ 
     'parent-rpc': lotus.url,
   };
   simulation.finalUpTo = 200;
+  await liftRequestBudget(page);
   await page.goto(linkTo(link, '/checkpoint/70'));
   await expect(rung(page, 'parent-final')).toHaveAttribute('data-state', 'waiting');
   await expect(rung(page, 'submitted').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'unverified');
@@ -86,38 +89,48 @@ test('a simulated Filecoin takes an alpha checkpoint to parent-final', async ({ 
   await look(page, 'f3-home');
 });
 
-for (const [scene, withRoot, diagnoses, top] of [
-  ['healthy', false, [], "by the word of the subnet's validators"],
-  ['f3-stalled', true, ['f3-stalled'], "by the word of the subnet's validators"],
-  ['stuck', false, ['top-down-stuck'], 'With an F3 trust root'],
+for (const [scene, way, diagnoses, top] of [
+  ['healthy', 'serve', [], "by the word of the subnet's validators"],
+  ['f3-stalled', 'host', ['f3-stalled'], "by the word of the subnet's validators"],
+  ['stuck', 'link', ['top-down-stuck'], 'With an F3 trust root'],
 ] as const) {
-  test(`from a cold start behind Lotus's gateway, the page shows a ladder: ${scene}`, async ({
+  test(`from a cold start behind Lotus's gateway, the page shows a ladder: ${scene}, by ${way}`, async ({
     page,
     rpc,
     serve,
     closing,
   }) => {
     const { simulation, subnet, text } = await filecoinNetwork(scene);
-    const gateway = await closing(serveGateway(simulation, { delayMs: Number(process.env.SEXTANT_GATEWAY_MS ?? 10) }));
+    const gateway = await closing(serveGateway(simulation));
     const link = { rpc: (await rpc(subnet)).url, trust: text.trust, now: text.now, 'parent-rpc': gateway.url };
-    const served =
-      scene === 'healthy' && (await serve(...Object.entries(link).flatMap(([name, value]) => [`--${name}`, value])));
-    const start = performance.now();
-    await page.goto(served ? served.url : linkTo({ ...link, 'parent-f3': withRoot ? text.f3 : undefined }, '/'));
+    const ways = {
+      serve: async () => (await serve(...Object.entries(link).flatMap(([name, value]) => [`--${name}`, value]))).url,
+      async host() {
+        const flags = {
+          rpc: [link.rpc],
+          trust: text.trust,
+          now: text.now,
+          parentRpc: [gateway.url],
+          parentF3: text.f3,
+        };
+        const place = { host: '127.0.0.1', port: 0, metricsHost: '127.0.0.1', logLevel: 'off' };
+        return (await closing(startHost({ ...flags, ...place }))).url;
+      },
+      link: async () => linkTo(link, '/'),
+    };
+    await page.goto(await ways[way]());
     await expect(page.locator('[data-figure="Submitted"]')).toHaveAttribute(
       'data-height',
       scene === 'stuck' ? '100' : '120',
     );
     await expect(page.locator('[data-diagnosis]')).toHaveCount(diagnoses.length);
     for (const code of diagnoses) await expect(page.locator(`[data-diagnosis="${code}"]`)).toBeVisible();
-    const seconds = ((performance.now() - start) / 1000).toFixed(1);
-    test.info().annotations.push({ type: 'cold start', description: `${seconds} s, ${gateway.rounds()} round trips` });
     await look(page, `gateway-${scene}`);
     await goTo(page, '/checkpoint/90');
     await expect(rung(page, 'submitted')).toHaveAttribute('data-state', 'reached');
     await expect(rung(page, 'parent-final')).toContainText(top);
     await look(page, `gateway-${scene}-ladder`);
-    if (!withRoot) return;
+    if (scene !== 'f3-stalled') return;
     await goTo(page, '/f3');
     await expect(page.locator('[data-stat="Newest certificate"]')).toContainText('For epoch 132, 1 h');
     await look(page, `gateway-${scene}-f3`);
@@ -149,7 +162,7 @@ test('a link with only an F3 root shows its progress, and offers a recent root',
 });
 
 test('through a bridge alone, the tracker follows a release to Filecoin', async ({ page, closing }) => {
-  const simulation = await simulateFilecoin({ from: 100, to: 300 });
+  const simulation = await simulateFilecoin({ from: 200, to: 222 });
   const { trust } = simulation;
   const bridge = await closing(startBridge({ chains: [await demoSource('alpha')] }));
   const filecoinRpc = [(await closing(serveGateway(simulation))).url];
@@ -167,6 +180,7 @@ test('through a bridge alone, the tracker follows a release to Filecoin', async 
 });
 
 test('under a plain Ethereum RPC the rungs are reached, and unverified', async ({ page, demoRpc, closing }) => {
+  await liftRequestBudget(page);
   const ethereum = await closing(serveEthereum(fendermintParent(await demoNode('root'))));
   await page.goto(linkTo({ ...(await demoRpc('alpha')).link, 'parent-eth-rpc': ethereum.url }, '/checkpoint/70'));
   await expect(rung(page, 'parent-final')).toHaveAttribute('data-state', 'reached');

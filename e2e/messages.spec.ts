@@ -1,5 +1,6 @@
 import type { Page } from '@playwright/test';
 import { ROUGH_NOW, roughExpected, roughInfo, roughSource } from '../test/support/rough.ts';
+import { liftRequestBudget } from './support/budget.ts';
 import { expect, expectAccessible, goTo, linkTo, openDemo, screenshot, settled, test } from './support/index.ts';
 import { playTo } from './support/play.ts';
 
@@ -10,6 +11,8 @@ const HELD = '0x0678737f2fb6da6e9051b7edc451bc40ddccd4081610e3668121301035ad44db
 const txOf = (what: string) => roughExpected.messages.find((one: any) => one.what.includes(what)).tx;
 const track = (page: Page, what: string) => goTo(page, `/messages?q=${txOf(what)}`);
 const about = (page: Page, what: string) => page.locator(`[data-about="${what}"]`);
+
+test.beforeEach(({ page }) => liftRequestBudget(page));
 
 test('a message is followed as it travels, from sibling to sibling, and where it is stuck', async ({ page }) => {
   await openDemo(page, '/', { at: 53 });

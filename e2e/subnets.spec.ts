@@ -3,10 +3,13 @@ import { formatSubnetId } from '../src/core/ipc/subnet-id.ts';
 import { serveEthereum } from '../test/support/filecoin/lotus-server.ts';
 import { LEGACY_ID, legacyChain, legacyParent } from '../test/support/legacy.ts';
 import { ROUGH_NOW, roughInfo, roughSource } from '../test/support/rough.ts';
+import { liftRequestBudget } from './support/budget.ts';
 import { expect, goTo, linkTo, screenshot, test } from './support/index.ts';
 
 const fact = (page: Page, label: string) => page.locator(`[data-fact="${label}"] dd`);
 const rungs = (page: Page) => page.getByRole('list', { name: 'Finality ladder' }).getByRole('listitem');
+
+test.beforeEach(({ page }) => liftRequestBudget(page));
 
 test("a subnet under a subnet climbs to the root from the root's trust alone, and counts in its token", async ({
   page,
