@@ -20,7 +20,7 @@ export async function serveMethods(
   async function answer({ id, method, params }: any) {
     try {
       if (methods[method]) return { jsonrpc: '2.0', id, result: await methods[method](...params) };
-      return { jsonrpc: '2.0', id, error: { code: -32601, message: 'method not found' } };
+      return { jsonrpc: '2.0', id, error: { code: -32601, message: `method '${method}' not found` } };
     } catch ({ message }: any) {
       return { jsonrpc: '2.0', id, error: { code: 1, message } };
     }
@@ -93,7 +93,7 @@ export const logJson = ({ address, topics, data, transaction }: ParentLog) => ({
 export function basicMethods(source: FilecoinSource) {
   async function certificate(instance: number) {
     const [found] = (await source.certificates(instance, 1)).certificates;
-    if (!found) throw new Error('certificate not found');
+    if (!found) throw new Error(`cert at ${instance}: certificate not found`);
     return certificateJson(found);
   }
   return {

@@ -44,7 +44,7 @@ function errorOf(name: string, method: string, params: readonly unknown[], { cod
     return unavailable('height-pruned', `${name} does not look that far back: ${text}.`);
   if (/future epoch|height in future|greater than start point|not yet available|future power table/.test(text))
     return unavailable('height-not-reached', `${name} is not there yet: ${text}.`);
-  if (/(module|f3 is|indexer is) disabled|method not supported/.test(text))
+  if ((method.includes('F3') ? /f3 is disabled/ : /(module|indexer is) disabled|method not supported/).test(text))
     return unavailable('request-unsupported', `${name} does not offer ${method}: ${text}.`);
   if (/not found|could not find|can't find|before the first instance/i.test(text))
     return unavailable('not-found', `${name} does not have that: ${text}.`);

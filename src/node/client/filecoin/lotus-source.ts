@@ -25,6 +25,16 @@ function tipsetAt(value: unknown, path: string): OfferedTipset {
   return { key: keyAt(value, path), header: headerFromJson(first, `${path}.Blocks[0]`) };
 }
 
+/** One that a node prints in a form of its own can still be fetched as a block. */
+function headerOf(tipset: unknown): { readonly cid: CID; readonly header: Uint8Array } | undefined {
+  try {
+    const { header } = tipsetAt(tipset, 'head');
+    return { cid: cidOf(header), header };
+  } catch {
+    return undefined;
+  }
+}
+
 function idAt(value: unknown): bigint {
   const id = addressId(parseAddress(`${value}`, 'An ID'));
   if (id === undefined) throw wrongField('An ID', value, 'an ID address');
@@ -47,7 +57,7 @@ export function lotusSource(address: RpcAddress): FilecoinSource {
     rpc.call('Filecoin.ChainGetTipSetAfterHeight', [epoch, null], (result) => tipsetAt(result, 'tipset'));
   let latest: Certificate | undefined;
   /** The head comes with the header that is asked for next. */
-  let newest: { readonly cid: CID; readonly header: Uint8Array } | undefined;
+  let newest: ReturnType<typeof headerOf>;
   return {
     name: rpc.name,
     async certificates(first, limit) {
@@ -76,10 +86,8 @@ export function lotusSource(address: RpcAddress): FilecoinSource {
     },
     head: () =>
       rpc.call('Filecoin.ChainHead', [], (result) => {
-        if (!fieldsAt(result, 'head')('Blocks')) return keyAt(result, 'head');
-        const { key, header } = tipsetAt(result, 'head');
-        newest = { cid: cidOf(header), header };
-        return key;
+        newest = headerOf(result);
+        return keyAt(result, 'head');
       }),
     actorId: (address) => rpc.callOnce('Filecoin.StateLookupID', [formatAddress(address), null], idAt),
     async tipsets(from, to) {

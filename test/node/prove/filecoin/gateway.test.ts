@@ -81,6 +81,15 @@ describe('from a cold start', () => {
   });
 });
 
+test("a node without the Ethereum API, which is Lotus's default, gives the ladder", async () => {
+  const opened = await open('healthy', { ethDisabled: true });
+  expect((await rungsOf(opened)).at(-1)).toBe('parent-final reached verified');
+  expect(await failureFrom(opened.parent.findTransaction(parseHex(DEPOSIT), undefined, GATEWAY))).toMatchObject({
+    reason: 'request-unsupported',
+    message: expect.stringContaining('Fevm.EnableEthRPC'),
+  });
+});
+
 describe('the anchor', () => {
   test('proves what lies at and below it, and nothing above', async () => {
     const { parent, anchor, head } = await open('healthy');
@@ -137,6 +146,8 @@ test.each([2000, 1500])('with %i epochs of state kept, searches get a floor just
     expect((await failureFrom(parent.stateAfter(head - depth))).reason).toBe('height-pruned');
   }
   expect(gateway.calls().length - before).toBeLessThan(8);
+  const blocks = gateway.calls().flatMap(({ method, params }) => (method.endsWith('ReadObj') ? params[0]['/'] : []));
+  expect(blocks.length - new Set(blocks).size, 'dropped states that were asked for again').toBe(0);
 });
 
 test("above a subnet's parent, Filecoin is anchored from that parent", async () => {
