@@ -36,6 +36,8 @@ const test = base.extend<{ closing: <T extends { close(): unknown }>(opening: Pr
   },
 });
 
+test.beforeEach(({ page }) => liftRequestBudget(page));
+
 const rung = (page: Page, name: string) => page.locator(`[data-rung="${name}"]`).first();
 const verdictOf = (page: Page, card: string) =>
   page.getByRole('region', { name: card }).locator('[data-verdict]').first();
@@ -61,7 +63,6 @@ test('a simulated Filecoin takes an alpha checkpoint to parent-final', async ({ 
     'parent-rpc': lotus.url,
   };
   simulation.finalUpTo = 200;
-  await liftRequestBudget(page);
   await page.goto(linkTo(link, '/checkpoint/70'));
   await expect(rung(page, 'parent-final')).toHaveAttribute('data-state', 'waiting');
   await expect(rung(page, 'submitted').locator('[data-verdict]')).toHaveAttribute('data-verdict', 'unverified');
@@ -180,7 +181,6 @@ test('through a bridge alone, the tracker follows a release to Filecoin', async 
 });
 
 test('under a plain Ethereum RPC the rungs are reached, and unverified', async ({ page, demoRpc, closing }) => {
-  await liftRequestBudget(page);
   const ethereum = await closing(serveEthereum(fendermintParent(await demoNode('root'))));
   await page.goto(linkTo({ ...(await demoRpc('alpha')).link, 'parent-eth-rpc': ethereum.url }, '/checkpoint/70'));
   await expect(rung(page, 'parent-final')).toHaveAttribute('data-state', 'reached');

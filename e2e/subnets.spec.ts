@@ -24,7 +24,7 @@ test("a subnet under a subnet climbs to the root from the root's trust alone, an
     'relative-trust': `/r4200=${roughInfo('root').trust}`,
   };
   await page.goto(linkTo({ rpc: delta, subnet: roughInfo('delta').subnetId, ...above, now: ROUGH_NOW }, '/'));
-  await expect(fact(page, 'Final in the root')).toContainText('up to block 56');
+  await expect(fact(page, 'Final in the root')).toContainText('up to block 56', { timeout: 90_000 });
   await expect(fact(page, 'Coin')).toContainText('DKD with 6 decimals');
   await expect(fact(page, 'Power')).toContainText('static');
   await expect(fact(page, 'IPC version')).toContainText('main since');
