@@ -32,13 +32,19 @@ export interface Simulation extends CallOutput {
 /** Fendermint's default, both for the margin and for each step of the search. */
 const widen = (gas: bigint): bigint => (gas * 5n) / 4n;
 
+/** The f410 address of `0xff00…00`. */
+const SYSTEM_AS_ACCOUNT: Address = Uint8Array.of(4, Number(EAM_ACTOR_ID), 0xff, ...new Uint8Array(19));
+
 /** Does to the sender what a transaction does, and gives the message. */
 async function messageOf(machine: Machine, call: SimulatedCall): Promise<Message> {
   const { state, codes } = machine.environment;
   const sender = await actorAt(machine, call.from);
-  const code = sender.code.equals(codes.placeholder) ? codes.ethaccount : sender.code;
+  // Only an account may deploy. The system actor, which calls where nobody is named, becomes one under its masked id.
+  const standsIn = !call.to && sender.id === 0n;
+  const delegated = standsIn ? SYSTEM_AS_ACCOUNT : sender.delegated;
+  const code = standsIn || sender.code.equals(codes.placeholder) ? codes.ethaccount : sender.code;
   if (code.equals(codes.ethaccount) || code.equals(codes.account))
-    state.set({ ...sender, code, nonce: sender.nonce + 1n });
+    state.set({ ...sender, code, delegated, nonce: sender.nonce + 1n });
   return {
     ...call,
     version: 0n,

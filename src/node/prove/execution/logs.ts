@@ -2,13 +2,13 @@
 import { indexEvents } from '../../../core/execution/applied.ts';
 import { decodeChainMessage } from '../../../core/ipc/chain-message.ts';
 import { tracingId } from '../../../core/ipc/envelope.ts';
-import { ifAvailable } from '../../../core/reading.ts';
 import type { EmittedLog } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
 import { type Proven, proven } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
 import { provenDeliveries } from '../finality/deliveries.ts';
+import { unlessLacking } from '../lacking.ts';
 import { readBlock } from '../reads/block.ts';
 import { stateAfter } from '../reads/state.ts';
 import { type Details, endOfBlockLogs, logsIn } from './details.ts';
@@ -25,11 +25,11 @@ export interface BlockLogs {
 async function tookWhatWasSent(chain: Chain, parent: Parent, height: number, details: Details): Promise<boolean> {
   const taken = details.transactions.flatMap(({ delivered }) => delivered ?? []);
   if (taken.some(({ changes }) => changes.length)) return false;
-  const sent = await ifAvailable(provenDeliveries(chain, parent, height));
+  const sent = await unlessLacking(provenDeliveries(chain, parent, height));
   return !!sent && `${sent.map(tracingId)}` === `${taken.flatMap(({ messages }) => messages).map(tracingId)}`;
 }
 
-/** `undefined` where re-execution does not prove them either. Only a refutation is thrown. */
+/** `undefined` where re-execution does not prove them either. Only a refutation or a passing fault is thrown. */
 export async function executedLogs(
   chain: Chain,
   height: number,
@@ -40,7 +40,7 @@ export async function executedLogs(
     await requireEvm(chain, (await stateAfter(chain, height)).value);
     return new Executor(chain, parent, options).execute(height);
   };
-  const execution = await ifAvailable(execute());
+  const execution = await unlessLacking(execute());
   if (execution?.verdict !== 'verified') return undefined;
   const { details } = execution.value;
   if (details.verdict !== 'verified' && !(parent && (await tookWhatWasSent(chain, parent, height, details.value))))

@@ -3,9 +3,9 @@ import type { Address } from '../../../core/fvm/address.ts';
 import { addressOf, type Envelope, type IpcAddress, outcomeOf, subnetIdOf } from '../../../core/ipc/envelope.ts';
 import { admitsChildren } from '../../../core/ipc/gateway.ts';
 import { equalSubnetIds } from '../../../core/ipc/subnet-id.ts';
-import { ifAvailable } from '../../../core/reading.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
+import { unlessLacking } from '../lacking.ts';
 import { stateAfter } from '../reads/state.ts';
 import { readOnParent } from './on-parent.ts';
 import { blocksSendingDown } from './recent.ts';
@@ -25,6 +25,8 @@ export async function provenDeliveries(chain: Chain, parent: Parent, height: num
   const heights = await blocksSendingDown(parent, id, { floor: previous, top: block.height }, MAX_PARENT_BLOCKS);
   const envelopes: Envelope[] = [];
   for (const at of heights.reverse()) {
+    // Unlike `eventsDown`, this tells why there is no proof.
+    await parent.provenLogs?.(at);
     const told = await eventsDown(parent, side, at);
     if (told.verdict !== 'verified') return undefined;
     envelopes.push(...told.value.map(({ envelope }) => envelope));
@@ -53,7 +55,7 @@ export async function recipientsIn(
   let parties: IpcAddress[] | undefined = await answering(chain, height);
   if (parties.length !== appliedDown - before.value.appliedDown) {
     const parent = await parentOf();
-    parties = parent && (await ifAvailable(provenDeliveries(chain, parent, height)))?.map(({ to }) => to);
+    parties = parent && (await unlessLacking(provenDeliveries(chain, parent, height)))?.map(({ to }) => to);
   }
   const here = parties?.filter(({ subnetId }) => equalSubnetIds(subnetIdOf(subnetId), id));
   const addresses = here?.map(({ rawAddress }) => addressOf(rawAddress));

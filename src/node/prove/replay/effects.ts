@@ -9,7 +9,6 @@ import { calldataOf } from '../../../core/ipc/eth-transaction.ts';
 import { OWN_GATEWAY } from '../../../core/ipc/gateway.ts';
 import { transferOf } from '../../../core/ipc/gateway-calls.ts';
 import { EXIT_OK } from '../../../core/ipc/outcome.ts';
-import { ifAvailable } from '../../../core/reading.ts';
 import { maskedId } from '../../../core/replay/ledger.ts';
 import { mayDestroyItself, ownTopics, type Topics } from '../../../core/replay/reach.ts';
 import type { Chain } from '../../client/chain.ts';
@@ -18,6 +17,7 @@ import { perChain } from '../../platform/chain-cache.ts';
 import { type Executed, readExecuted } from '../explorer/transactions.ts';
 import { recipientsIn } from '../finality/deliveries.ts';
 import { readSubnet } from '../finality/subnet.ts';
+import { unlessLacking } from '../lacking.ts';
 import { type StateReader, stateAfter } from '../reads/state.ts';
 
 /** The contracts that can have logged. `undefined` may be any, which is also what is said for want of data. */
@@ -68,8 +68,8 @@ class BlockEffects {
   async next(transaction: Executed, parent?: () => Promise<Parent | undefined>): Promise<Effect> {
     const message = transaction.decoded.kind === 'signed' ? transaction.decoded.message : undefined;
     if (message?.method === METHOD_SEND) return [];
-    let effect = message && (await ifAvailable(this.#call(message.to, inputOf(message))));
-    effect ??= parent && (await ifAvailable(this.#byGatewayRules(transaction, parent)));
+    let effect = message && (await unlessLacking(this.#call(message.to, inputOf(message))));
+    effect ??= parent && (await unlessLacking(this.#byGatewayRules(transaction, parent)));
     if (!effect) this.#unknown++;
     return effect;
   }
@@ -123,7 +123,9 @@ export async function effectsIn(
   parent?: () => Promise<Parent | undefined>,
 ): Promise<Effect[]> {
   const block = (await readExecuted(chain, height)).value;
-  const [before, after] = await Promise.all([height - 1, height].map((at) => at && ifAvailable(stateAfter(chain, at))));
+  const [before, after] = await Promise.all(
+    [height - 1, height].map((at) => at && unlessLacking(stateAfter(chain, at))),
+  );
   const judge = before && after ? new BlockEffects(chain, before.value, after.value) : undefined;
   const effects: Effect[] = [];
   for (const transaction of block) {

@@ -119,9 +119,9 @@ export class RequestContext {
   }
 
   /** The parent at its newest block, if one is set and its sources answer. */
-  async parent(): Promise<Parent | undefined> {
+  async parent(lenient = ifAvailable): Promise<Parent | undefined> {
     const open = this.#backend.parent;
-    return open && ifAvailable(open());
+    return open && lenient(open());
   }
 
   /** Has a bridge send in one round trip what a claim about `block` needs. It must come before `tip`. */

@@ -7,6 +7,7 @@ import type { Emitted } from '../../../core/replay/job.ts';
 import { type Failure, failureOf, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
 import { bytesParam, isAbsent, listParam, objectParam } from '../../platform/params.ts';
 import { type Executed, readExecuted, rpcHash } from '../../prove/explorer/transactions.ts';
+import { unlessLacking } from '../../prove/lacking.ts';
 import { readEvents } from '../../prove/reads/block.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
 import { provenLogs } from '../../prove/replay/block-logs.ts';
@@ -117,6 +118,8 @@ async function logsOfBlock(
     else {
       effects ??= await effectsIn(node, height, () => context.parent());
       if (!mayMatch(effects[index], filter)) continue;
+      // A parent that does not answer now may yet prove what was delivered.
+      if (outcome.reason.endsWith('ipc-message') && holes !== 'fail') await context.parent(unlessLacking);
       const message = `The logs of transaction ${index} in block ${height} are not proven. ${outcome.message}`;
       const claimed = async () => formatLogs(transaction, await claimedLogs(context, transaction));
       await hole({ ...outcome, message }, claimed, transaction);

@@ -34,6 +34,11 @@ describe.skipIf(!actors)('on the real actors', async () => {
     },
   );
 
+  test('init code runs though nobody is named as its sender', async () => {
+    const { output } = await call({ to: undefined, data: hexToBytes('0x602a60005260206000f3') });
+    expect(bytesToBigInt(output)).toBe(42n);
+  });
+
   test('overrides change some slots, or all', async () => {
     const slots = Array.from({ length: 6 }, (_, base) => keccak256(`${pad(ADA)}${toHex(base, { size: 32 }).slice(2)}`));
     const balance = async (override: object) =>

@@ -135,6 +135,18 @@ describe('with transcripts in place of the actors', () => {
     expect([places(heard), heard]).toMatchObject([['136.0', '158.0'], await recorded(135, 158, BEACON)]);
   });
 
+  test.for(['status', 'results'])("a parent's passing fault at %s is no gap", async (failing) => {
+    let down = true;
+    const root = await demoSource('root');
+    const get = (kind, params) =>
+      down && kind === failing ? Promise.reject(unavailable('source-unreachable', 'Down.')) : root.get(kind, params);
+    const { ask } = await provider(await withActors(await demoNode('root', { sources: [{ name: 'root', get }] })));
+    const read = () => ask('sextant_getLogs', { address: BEACON, fromBlock: hex(158), toBlock: hex(158) });
+    await expect(read()).rejects.toMatchObject({ data: { verdict: 'unavailable' } });
+    down = false;
+    expect(await vi.waitFor(read, { timeout: 30_000, interval: 300 })).toMatchObject({ logs: [{}], gaps: [] });
+  });
+
   test("the parent's events alone do not", async () => {
     const { ask } = await provider(await demoNode('root'));
     const logs = ask('eth_getLogs', { address: BEACON, fromBlock: hex(158), toBlock: hex(158) });
