@@ -55,9 +55,11 @@ async function messageOf(machine: Machine, call: SimulatedCall): Promise<Message
   };
 }
 
+const inclusionOf = (message: Message): bigint => toGas(PRICES.inclusion(encodeMessage(message).length));
+
 /** An implicit message pays no fee, and nothing for its inclusion, which is therefore counted here. */
 async function applyUnpaid(machine: Machine, message: Message): Promise<Receipt> {
-  const inclusion = toGas(PRICES.inclusion(encodeMessage(message).length));
+  const inclusion = inclusionOf(message);
   if (message.gasLimit <= inclusion) return turnedAway(ExitCode.outOfGas);
   const receipt = await machine.apply({ ...message, gasLimit: message.gasLimit - inclusion }, 'implicit');
   return { ...receipt, gasUsed: receipt.gasUsed + inclusion };
@@ -76,7 +78,9 @@ async function outputOf(
 
 /** A call may need more than it uses, since each inner call gets only 63/64 of what is left. */
 async function findLimit(machine: Machine, message: Message, { gasUsed }: Receipt, start: number): Promise<bigint> {
-  for (let gasLimit = widen(gasUsed); gasLimit < message.gasLimit; gasLimit = widen(gasLimit)) {
+  // The margin covers the bytes of the fees. Counting them too would put the limit above a node's.
+  const feeBytes = inclusionOf(message) - inclusionOf({ ...message, gasFeeCap: 0n, gasPremium: 0n });
+  for (let gasLimit = widen(gasUsed - feeBytes); gasLimit < message.gasLimit; gasLimit = widen(gasLimit)) {
     machine.environment.state.journal.revert(start);
     if (!(await applyUnpaid(machine, { ...message, gasLimit })).exitCode) return gasLimit;
   }

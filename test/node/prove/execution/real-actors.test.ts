@@ -3,7 +3,7 @@ import { encodeFunctionData, hexToBytes, keccak256, pad, parseAbi, toHex } from 
 import { describe, expect, test } from 'vitest';
 import { bytesToBigInt, ethHex } from '../../../../src/core/bytes.ts';
 import { parseAddress } from '../../../../src/core/fvm/address.ts';
-import type { SignedMessage } from '../../../../src/core/ipc/chain-message.ts';
+import { encodeMessage, type Message, type SignedMessage } from '../../../../src/core/ipc/chain-message.ts';
 import { calldataOf } from '../../../../src/core/ipc/eth-transaction.ts';
 import { parseOverrides } from '../../../../src/node/prove/execution/overrides.ts';
 import { findTransaction } from '../../../../src/node/prove/explorer/transactions.ts';
@@ -12,6 +12,9 @@ import { type CallRequest, callContract } from '../../../../src/node/prove/repla
 import { demoNode } from '../../../support/demo.ts';
 import { NO_ACTORS, shelveRealActors } from '../../../support/fvm/real-actors.ts';
 import { ADA, TOKEN, TX } from '../../../support/replay/sample.ts';
+
+const feeBytes = (message: Message) =>
+  1300n * BigInt(encodeMessage(message).length - encodeMessage({ ...message, gasFeeCap: 0n, gasPremium: 0n }).length);
 
 const actors = await shelveRealActors();
 if (!actors) process.stderr.write(`SKIPPED: ${NO_ACTORS}.\n`);
@@ -29,7 +32,8 @@ describe.skipIf(!actors)('on the real actors', async () => {
       const { message } = decoded as SignedMessage;
       const { code, gasUsed } = (await readResults(node, height)).value[index]!;
       const result = await call({ ...message, data: calldataOf(message), height: height - 1, estimates: true });
-      expect([result.gasUsed, result.gasLimit]).toEqual([gasUsed, code ? undefined : (gasUsed * 5n) / 4n]);
+      const limitWithoutFees = code ? undefined : ((gasUsed - feeBytes(message)) * 5n) / 4n;
+      expect([result.gasUsed, result.gasLimit]).toEqual([gasUsed, limitWithoutFees]);
       expect(Boolean(result.revertReason)).toBe(name === 'revertsWithReason');
     },
   );
