@@ -59,8 +59,13 @@ export class RpcClient {
   }
 
   /** Equal calls in flight are merged, but for a broadcast and for the tip, which must be newer than the question. */
-  async call(method: string, params: object, signal?: AbortSignal): Promise<Fields> {
-    if (method === 'status' || method.startsWith('broadcast')) return this.#send(method, params, signal);
+  call(method: string, params: object, signal?: AbortSignal): Promise<Fields> {
+    const own = method === 'status' || method.startsWith('broadcast');
+    return own ? this.#send(method, params, signal) : this.shared(method, params, signal);
+  }
+
+  /** Like `call`, where any answer that is on its way will do. */
+  async shared(method: string, params: object, signal?: AbortSignal): Promise<Fields> {
     const key = `${method} ${JSON.stringify(params)}`;
     const running = this.#calls.running(key);
     if (!running) return this.#calls.launch([key], this.#send(method, params, signal));
@@ -73,7 +78,7 @@ export class RpcClient {
     } finally {
       release?.();
     }
-    return this.call(method, params, signal);
+    return this.shared(method, params, signal);
   }
 
   async #send(method: string, params: object, signal?: AbortSignal): Promise<Fields> {

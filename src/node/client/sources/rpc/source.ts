@@ -47,8 +47,7 @@ const placeOf = (found: Fields): TransactionPlace => ({
 function blockHandlers(rpc: RpcClient, name: string): Handlers {
   let version: string | undefined;
 
-  async function status(_: object, signal?: AbortSignal): Promise<SourceStatus> {
-    const result = await rpc.call('status', {}, signal);
+  function statusOf(result: Fields): SourceStatus {
     const [node, sync] = [result.object('node_info'), result.object('sync_info')];
     version = node.text('version');
     return {
@@ -109,7 +108,7 @@ function blockHandlers(rpc: RpcClient, name: string): Handlers {
   }
 
   return {
-    status,
+    status: async (_, signal) => statusOf(await rpc.call('status', {}, signal)),
     signedHeaders,
     headers,
     validators,
@@ -123,11 +122,11 @@ function blockHandlers(rpc: RpcClient, name: string): Handlers {
         .map((text) => readBase64(text, 'a transaction'));
     },
     async results({ height }, signal) {
-      if (version === undefined) await status({}, signal);
-      return readBlockResults(
-        await rpc.call('block_results', { height: String(height) }, signal),
-        /^v?0\.34\b/.test(version ?? ''),
-      );
+      const [results] = await Promise.all([
+        rpc.call('block_results', { height: String(height) }, signal),
+        version === undefined && rpc.shared('status', {}, signal).then(statusOf),
+      ]);
+      return readBlockResults(results, /^v?0\.34\b/.test(version ?? ''));
     },
   };
 }
