@@ -26,7 +26,6 @@ const claim = (kind: string, args: ClaimArgs) => async (fleet: Fleet) => {
 };
 
 async function openAsPage(fleet: Fleet) {
-  void fleet.foresee({ kind: 'finality', args: {} }, true);
   const [chain, parent] = await Promise.all([fleet.chain(), fleet.parent()]);
   await Promise.all([chain.tip(), parent.head()]);
   return { chain, parent };
@@ -40,15 +39,13 @@ async function homePage(fleet: Fleet) {
 
 async function homeDrawn(fleet: Fleet) {
   const link = await homePage(fleet);
-  await fleet.foresee({ kind: 'timeline', args: {} });
   await readTimeline(link.chain, link.subnet.value, link, (await link.parent.head()).value);
 }
 
 async function transactionPage(fleet: Fleet) {
   const { chain, parent } = await openAsPage(fleet);
   const { height } = (await findTransaction(chain, parseHex(TX.tokenTransfer))).value;
-  const foreseen = fleet.foresee({ kind: 'ladder', args: { height: `${height}` } });
-  await Promise.all([readExecuted(chain, height), foreseen.then(() => readLadder(chain, parent, height))]);
+  await Promise.all([readExecuted(chain, height), readLadder(chain, parent, height)]);
 }
 
 export const READINGS = [

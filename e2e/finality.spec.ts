@@ -7,6 +7,13 @@ import { playTo } from './support/play.ts';
 const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
 
 const figure = (page: Page, label: string) => page.locator(`[data-figure="${label}"]`);
+const storedKeys = (page: Page) =>
+  page.evaluate(async () => {
+    const result = <T>(request: IDBRequest<T>) =>
+      new Promise<T>((done) => (request.onsuccess = () => done(request.result)));
+    const database = await result(indexedDB.open('sextant'));
+    return result(database.transaction('blobs').objectStore('blobs').getAllKeys()).finally(() => database.close());
+  });
 const attributes = (page: Page, name: string) =>
   page
     .locator(`[data-${name}]`)
@@ -101,6 +108,14 @@ test('without a parent it shows what it can, and with the wrong one nothing is p
   await expect(page.getByText('Add the parent to see the rest of the way')).toBeVisible();
   await expect(page.getByText('7 checks could not be made')).toBeVisible();
   await screenshot(page, 'no-parent');
+
+  // A reload finds the state that it needs in storage.
+  await expect.poll(() => storedKeys(page)).toContainEqual(expect.stringMatching(/^value\..*\.\d{4,}$/));
+  const blocksFetched = () => alpha.calls.filter(({ params }) => params?.data && params.height === '0').length;
+  const cold = blocksFetched();
+  await page.reload();
+  await expect(figure(page, 'Checkpointed')).toHaveAttribute('data-height', '260');
+  expect(blocksFetched() - cold).toBeLessThan(cold / 2);
 
   await page.evaluate(() => localStorage.clear());
   await page.goto(linkTo({ ...alpha.link, 'parent-rpc': beta.url, 'parent-trust': demoInfo('beta').trust }, '/'));

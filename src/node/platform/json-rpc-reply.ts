@@ -23,8 +23,8 @@ export type Outcome =
 export interface Dialect {
   /** The most calls in one request. */
   readonly maxBatch: number;
-  /** Whether calls of this method may share a request. */
-  readonly batches: (method: string) => boolean;
+  /** Whether calls of this method may share a request. Those that give a name do so only with others of that name. */
+  readonly batches: (method: string) => boolean | string;
   /** A method that the source answers one call at a time, so that more in flight only wait there. */
   readonly serial?: string;
   readonly maxReplyBytes: number;

@@ -160,8 +160,7 @@ export class RpcTransport {
       if (calls.length >= most) break;
       if (call.most <= calls.length) continue;
       if (this.#isSerial(call) && this.#serialInFlight >= MAX_SERIAL_IN_FLIGHT) continue;
-      // No other call should wait behind those that queue up at the source.
-      if (calls.length && this.#isSerial(call) !== this.#isSerial(calls[0])) continue;
+      if (calls[0] && this.#dialect.batches(call.method) !== this.#dialect.batches(calls[0].method)) continue;
       most = Math.min(most, call.most, this.#isSerial(call) ? this.#serialBatch : most);
       calls.push(call);
       this.#waiting.delete(call);
@@ -212,6 +211,8 @@ export class RpcTransport {
     if (silent) this.#life = 'down';
     if (silent && !wasUp) this.#failWaiting(error);
     for (const call of calls) {
+      // The batch may have been too much for the link.
+      call.most = 1;
       if (!wasUp || call.faults.late++) call.finish(error);
       else this.#enqueue(call);
     }

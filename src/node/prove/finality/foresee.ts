@@ -3,12 +3,13 @@ import { msFromNanos } from '../../../core/cometbft/time.ts';
 import { fromEthAddress } from '../../../core/fvm/address.ts';
 import { resolveAddress } from '../../../core/fvm/state.ts';
 import { SURELY_TOO_MANY } from '../../../core/ipc/batch.ts';
-import { MISSED_BLOCKS, patience, usualInterval } from '../../../core/ipc/diagnosis.ts';
+import { MISSED_BLOCKS, type Pace, patience, usualInterval } from '../../../core/ipc/diagnosis.ts';
 import { batchHeightOf, readCounters, readFinalHash, readNetworkName, readQueued } from '../../../core/ipc/gateway.ts';
 import { readHeldAppHash, readProgress } from '../../../core/ipc/subnet-actor.ts';
 import type { Chain } from '../../client/chain.ts';
 import type { Parent } from '../../client/parent.ts';
 import { ahead, type Scout, scoutOf } from '../../client/scout.ts';
+import { MAX_HEADERS } from '../../client/sources/source.ts';
 import { glimpse, type StateReader } from '../reads/state.ts';
 import { chainOf } from './fendermint-parent.ts';
 import { readSideIn, subnetActorOf } from './on-parent.ts';
@@ -95,4 +96,14 @@ export function foreseeReport(chain: Chain, parent: Parent): void {
       },
     );
   });
+}
+
+/** For a reading that goes down both chains block by block, over the subnet's last `blocks`. */
+export function foreseeSpan(chain: Chain, parent: Parent | undefined, blocks: number, pace: Pace): void {
+  const last = (count: number) => async (scout: Scout) => {
+    const tip = await scout.tip();
+    if (count <= 2 * MAX_HEADERS) await scout.headers(tip - count, tip);
+  };
+  ahead(chain, last(blocks));
+  ahead(parent && chainOf(parent), last(Math.ceil((blocks * pace.subnetMs) / pace.parentMs) + SAMPLE));
 }

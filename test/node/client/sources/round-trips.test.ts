@@ -3,9 +3,9 @@ import { countCold, READINGS } from '../../../../bench/round-trips.ts';
 import { parseHex } from '../../../../src/core/bytes.ts';
 import { rpcSource } from '../../../../src/node/client/sources/rpc/source.ts';
 import { findTransaction, readExecuted } from '../../../../src/node/prove/explorer/transactions.ts';
+import { demoNode, demoSource } from '../../../support/demo.ts';
 import { TX } from '../../../support/replay/sample.ts';
 import { countRoundTrips } from '../../../support/round-trips.ts';
-import { demoNode, demoSource } from '../../../support/demo.ts';
 import { serveRpc } from '../../../support/rpc-server.ts';
 
 const REACHED = [6, 10, 18, 50, 20, 35];

@@ -246,6 +246,13 @@ describe('a deadline', () => {
     expect(queries()).toBe(3);
   });
 
+  test('that a batch misses is given to each of its calls', async () => {
+    const { ask } = await slowNode((query) => (query === 1 ? 10_000 : 1));
+    await ask();
+    const { trips } = await countRoundTrips(() => Promise.all([ask(), ask()]));
+    expect(trips.flat().map((body) => [JSON.parse(body)].flat().length)).toEqual([2, 1, 1]);
+  });
+
   test('that a silent node misses ends its whole queue', async () => {
     const { ask, queries } = await slowNode(() => 10_000);
     const failures = await Promise.all(upTo(50).map(() => failureFrom(ask())));
@@ -378,8 +385,10 @@ describe('a WebSocket', () => {
       socket.on('close', () => subscribed.delete(socket));
       socket.on('message', async (data) => {
         const { id, method } = JSON.parse(String(data));
-        if (method !== 'subscribe')
-          return socket.send(await (await fetch(url, { method: 'POST', body: String(data) })).text());
+        if (method !== 'subscribe') {
+          const answer = fetch(url, { method: 'POST', body: String(data) }).then((response) => response.text());
+          return socket.send(await answer.catch(() => ''));
+        }
         seen.subscribes++;
         const error = { code: -32603, message: 'Internal error', data: `max_subscription_clients ${room} reached` };
         const reply = subscribed.size < room && subscribed.add(socket) ? { result: {} } : { error };

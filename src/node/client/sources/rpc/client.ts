@@ -12,10 +12,19 @@ import { leadingSuccesses, until } from '../../../platform/timing.ts';
 export const MAX_BATCH = 10;
 const METHOD_NOT_FOUND = -32601;
 
+/** A node runs a batch's calls one after another, so a header never waits behind a large block or a state query. */
+const BATCHES = new Map([
+  ['commit', 'headers'],
+  ['blockchain', 'headers'],
+  ['validators', 'headers'],
+  ['block', 'bodies'],
+  ['block_results', 'bodies'],
+  ['abci_query', 'state'],
+]);
+
 const COMETBFT: Dialect = {
   maxBatch: MAX_BATCH,
-  // A node runs a batch's calls one after another, so only quick ones with small replies share a request.
-  batches: (method) => ['commit', 'blockchain', 'validators', 'abci_query'].includes(method),
+  batches: (method) => BATCHES.get(method) ?? false,
   serial: 'abci_query',
   // A block of CometBFT's default maximum, 21 MiB, is 28 MiB in base64.
   maxReplyBytes: 48 * 2 ** 20,
