@@ -13,7 +13,7 @@ declare module '../../platform/events.ts' {
 }
 
 export interface AuditOptions {
-  readonly chain: Chain;
+  readonly chain: Chain & { refresh(): Promise<void> };
   readonly parent?: Parent | undefined;
   readonly signal: AbortSignal;
   readonly onChange?: (status: AuditStatus) => void;
@@ -66,6 +66,8 @@ export async function audit({ chain, parent, signal, onChange, retryMs = 2000 }:
   while (!signal.aborted) {
     let height: number | undefined;
     try {
+      // A node that has only begun to follow has the trust root for its tip, which may be weeks of blocks behind.
+      if (next === undefined) await chain.refresh();
       const newest = (await chain.tip()).value.header.height - 1;
       if ((next ?? 1) > newest) {
         if (status.obstacle) update({ obstacle: undefined });

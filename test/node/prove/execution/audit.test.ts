@@ -12,6 +12,10 @@ async function auditing(built: Awaited<ReturnType<typeof actorChain>>, source: S
   built.chain.tip = 3;
   const node = nodeOn(built.chain, { sources: [source] });
   await follow(node, ({ tip }) => tip?.height === 3);
+  return auditOf(node);
+}
+
+function auditOf(node: ReturnType<typeof nodeOn>) {
   const stop = new AbortController();
   const running = audit({ chain: node, signal: stop.signal, retryMs: 1 });
   const end = () => {
@@ -32,6 +36,15 @@ test('it re-executes every new block, and is gone when it ends', async () => {
   await reaches({ first: 2, last: 7, matched: 6, mismatched: 0, skipped: 0 });
   await end();
   expect(audits.get(node)).toBeUndefined();
+});
+
+test('it starts at the newest block, though its node has not got there yet', async () => {
+  const built = await actorChain();
+  built.chain.tip = 3;
+  const node = nodeOn(built.chain, { sources: [built.source()] });
+  await follow(node, ({ tip }) => tip?.height === 3);
+  built.chain.tip = 8;
+  await auditOf(node).reaches({ first: 7, last: 7, matched: 1 });
 });
 
 test('it keeps a mismatch, and goes on', async () => {
