@@ -66,12 +66,16 @@ const readClock = (): number => (useSessionStore.getState().session?.now ?? Date
 const clockListeners = new Set<() => void>();
 let shownTime = readClock();
 
+let nextTick = setTimeout(tick, 1000);
+
+/** A new block starts the second afresh, so that one frame shows both. */
 function tick(): void {
+  clearTimeout(nextTick);
+  nextTick = setTimeout(tick, 1000);
   shownTime = readClock();
   for (const listener of clockListeners) listener();
 }
 
-setInterval(tick, 1000);
 useSessionStore.subscribe((next, last) => {
   if (next.session !== last.session || next.status.tip?.height !== last.status.tip?.height) tick();
 });

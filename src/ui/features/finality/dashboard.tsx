@@ -1,4 +1,4 @@
-import { type ReactElement, useMemo } from 'react';
+import { memo, type ReactElement, useMemo } from 'react';
 import { hasValue } from '../../../core/reading.ts';
 import type { FinalityReport, SubnetState } from '../../../node/facade/finality.ts';
 import { readTimeline } from '../../../node/facade/finality.ts';
@@ -13,11 +13,12 @@ import { ProposalCard } from './proposal-card.tsx';
 import { useChecks } from './report-store.ts';
 import { SubnetTree } from './subnet-tree.tsx';
 import { Summary } from './summary.tsx';
+import { useCalm } from './use-calm.ts';
 import { useLatest } from './use-latest.ts';
 import './finality.css';
 
-/** A drawing that trails the summary by more blocks than this says so. */
-const BLOCKS_UNNOTICED = 3;
+/** A drawing that trails its report by more blocks than this says so. */
+const BLOCKS_UNNOTICED = 10;
 
 function Flow({ report, own }: { report: FinalityReport; own: SubnetState }): ReactElement {
   const { chain, fleet } = useSession();
@@ -66,21 +67,31 @@ function Checks(): ReactElement {
   return <Health checks={useChecks()} />;
 }
 
-export default function Dashboard({ report }: { report: FinalityReport }): ReactElement {
+const Cards = memo(function Cards({ report }: { report: FinalityReport }): ReactElement {
   const { subnet, link } = report;
   const own = subnet.verdict === 'verified' ? subnet.value : undefined;
   const linked = 'subnet' in link ? link : undefined;
   return (
     <>
-      <Summary report={report} />
-      <Checks />
-      {'reason' in link && <MissingParent failure={link} id={own?.id} />}
       <Boundary>{own && own.id.route.length > 0 && <Flow report={report} own={own} />}</Boundary>
       <div className="columns">
         <Boundary>{linked && <ProposalCard report={report} link={linked} />}</Boundary>
-        <Boundary>{own && (linked || !own.id.route.length) && <SubnetTree home={own.id} />}</Boundary>
+        <Boundary>{own && (linked || !own.id.route.length) && <SubnetTree report={report} home={own.id} />}</Boundary>
         <Slot name="finality" />
       </div>
+    </>
+  );
+});
+
+export default function Dashboard({ report }: { report: FinalityReport }): ReactElement {
+  const { subnet, link } = report;
+  const id = subnet.verdict === 'verified' ? subnet.value.id : undefined;
+  return (
+    <>
+      <Summary report={report} />
+      <Checks />
+      {'reason' in link && <MissingParent failure={link} id={id} />}
+      <Cards report={useCalm(report)} />
     </>
   );
 }

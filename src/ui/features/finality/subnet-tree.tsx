@@ -2,6 +2,7 @@ import type { ReactElement } from 'react';
 import { equalSubnetIds, formatSubnetId, type SubnetId } from '../../../core/ipc/subnet-id.ts';
 import { ifAvailable, type Reading } from '../../../core/reading.ts';
 import {
+  type FinalityReport,
   fendermintParent,
   gatewayAddressOf,
   listSubnets,
@@ -12,7 +13,6 @@ import { Card, formatCount, Hash, Loading, Problem, plural, Tag, useSession, Ver
 import type { Session } from '../../session/session.ts';
 import { queryOf } from '../../session/settings.ts';
 import { Circulating, Staked } from '../subnet/holdings.tsx';
-import { useReport } from './report-store.ts';
 import { useLatest } from './use-latest.ts';
 import { chainName, linkOf, requireParent } from './watched.ts';
 
@@ -97,9 +97,9 @@ function Branches({
   );
 }
 
-export function SubnetTree({ home }: { home: SubnetId }): ReactElement {
+export function SubnetTree({ report, home }: { report: FinalityReport; home: SubnetId }): ReactElement {
   const session = useSession();
-  const { value: tree, failure } = useLatest(() => readTree(session, home), [useReport()]);
+  const { value: tree, failure } = useLatest(() => readTree(session, home), [report]);
   return (
     <Card
       title="The tree of subnets"
