@@ -14,7 +14,7 @@ export default (): Promise<Row[]> =>
   withSoakedPage(async (page, url) => {
     const { subnet, parent, runTo } = await livePair();
     const bridge = await startBridge({ chains: [subnet.source, parent.source] });
-    let height = 0;
+    let [height, total] = [0, 0];
     async function soakTo(last: number) {
       while (height < last) {
         height = Math.min(last, height + TOLD_EVERY);
@@ -26,9 +26,10 @@ export default (): Promise<Row[]> =>
           height,
           { polling: 100 },
         );
-        console.error(`Block ${height}: ${mebibytes((await chromiumMemory(page)).total)}.`);
+        total = (await chromiumMemory(page)).total;
+        console.error(`Block ${height}: ${mebibytes(total)}.`);
       }
-      return measure(page, '/');
+      return total;
     }
     try {
       await page.addInitScript(WITHOUT_RESTS);
@@ -39,7 +40,7 @@ export default (): Promise<Row[]> =>
       });
       await page.goto(`${url}?${link}`);
       const [first, last] = [await soakTo(EARLY), await soakTo(BLOCKS)];
-      return [...flatRows('The home page', first.total, last.total, 96), ...viewRows(first, last)];
+      return [...flatRows('The home page', first, last, 96), ...viewRows(await measure(page, '/'))];
     } finally {
       await bridge.close();
     }

@@ -84,7 +84,7 @@ async function soak(page: Page, profile: string, chains: readonly GeneratedChain
     },
     sizeRow('Most stored', peak.stored, DEFAULT_STORAGE_BUDGET),
     sizeRow('Most in IndexedDB’s files on disk', peak.disk, DEFAULT_STORAGE_BUDGET),
-    ...viewRows(first, last),
+    ...viewRows(last, first),
   ];
 }
 

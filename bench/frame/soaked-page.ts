@@ -32,8 +32,8 @@ export async function measure(page: Page, path: string) {
 
 type Measured = Awaited<ReturnType<typeof measure>>;
 
-export function viewRows(first: Measured, last: Measured): Row[] {
-  const warnings = first.warnings + last.warnings;
+export function viewRows(last: Measured, earlier?: Measured): Row[] {
+  const warnings = last.warnings + (earlier?.warnings ?? 0);
   return [
     {
       what: 'The memory view’s total',

@@ -29,7 +29,7 @@ export class ReplyCache {
   });
   readonly #blocks: Cache<Uint8Array> = createCache({
     name: 'IPLD blocks',
-    maxBytes: 12 * 2 ** 20,
+    maxBytes: 10 * 2 ** 20,
     sizeOf: (bytes) => ENTRY_BYTES + bytes.length,
   });
 
