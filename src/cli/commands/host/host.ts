@@ -4,6 +4,7 @@ import { EventBus } from '../../../node/facade/basics.ts';
 import type { HostConfig } from '../../../node/facade/files.ts';
 import type { Source } from '../../../node/facade/network.ts';
 import { type ListenFlags, wholeNumber } from '../../flags.ts';
+import { keepHeapSmall } from '../../heap.ts';
 import type { JournalFlags } from '../../journal/flags.ts';
 import { startObserving } from '../../journal/observing.ts';
 import { closeOnSignal, startWithin } from '../../lifetime.ts';
@@ -112,6 +113,7 @@ export function startHost(flags: HostFlags): Promise<RunningHost> {
 
 export async function host(flags: HostFlags): Promise<void> {
   requirePage();
+  keepHeapSmall();
   const { url, metricsUrl, ids, addresses, close } = await startHost(flags);
   closeOnSignal(close);
   print(`Sextant is hosting ${ids.length > 1 ? `${ids.length} subnets` : 'your subnet'} at ${url}`);

@@ -9,11 +9,11 @@ import type { Entry, History as Listed } from '../../../node/facade/explorer.ts'
 import { describeCompleteness } from '../../../node/facade/explorer.ts';
 import { accountRows, entryRows, isWhole } from '../../../node/facade/files.ts';
 import {
-  Age,
   Amount,
   BlockLink,
   Button,
   type Column,
+  formatCount,
   formatTime,
   Hash,
   Loading,
@@ -27,7 +27,7 @@ import {
 import { useAbis } from '../explorer/parts/abis.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
 import { chainName } from '../finality/watched.ts';
-import { Disagrees, MovedAmount, Party, TokenLink } from './parts.tsx';
+import { Disagrees, Minute, MovedAmount, Party, TokenLink } from './parts.tsx';
 import type { AccountHistory } from './use-history.ts';
 
 const SIGNS = { in: '+', out: '−', self: '' } as const;
@@ -84,7 +84,7 @@ function columnsOf(abis: AbiRegistry): Column<Reading<Entry>>[] {
             <div className="narrow-only">
               <Other entry={entry} />
               <div className="muted">
-                block <BlockLink height={entry.height} />, <Age time={entry.time} />
+                block <BlockLink height={entry.height} />, <Minute time={entry.time} />
               </div>
             </div>
           </div>
@@ -153,6 +153,7 @@ export function History({ of: { answer, failure, entries, readOlder } }: { of: A
         <>
           <div className="row">
             <VerdictBadge of={answer} subject="History" />
+            <span className="muted">{formatCount(entries.length)} {entries.length === 1 ? 'entry' : 'entries'}</span>
             {readOlder && (
               <span className="row head-actions">
                 <Button onClick={readOlder}>Read older blocks</Button>

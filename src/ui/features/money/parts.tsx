@@ -5,7 +5,7 @@ import { Link } from 'wouter';
 import { parseAddress } from '../../../core/fvm/address.ts';
 import type { Moved, Phrase } from '../../../core/money/sentence.ts';
 import { DISAGREES, formatTokenId, type Token, tokenNumberOf, tokenUnitOf } from '../../../core/money/token.ts';
-import { Amount, Hash, shorten, Tag } from '../../kit/index.ts';
+import { Amount, formatTime, Hash, shorten, Tag } from '../../kit/index.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 import '../explorer/parts/explorer.css';
 import './money.css';
@@ -35,6 +35,16 @@ export function MovedAmount({ amount, token, id }: Omit<Moved, 'from' | 'to'>): 
       {tokenNumberOf(amount, token)}&nbsp;<span className="unit">{tokenUnitOf(token)}</span>
       {id !== undefined && ` ${formatTokenId(id)}`}
     </span>
+  );
+}
+
+/** A date that fits a phone's row. */
+export function Minute({ time }: { time: bigint }): ReactElement {
+  const [day, clock = ''] = formatTime(time).split(' ');
+  return (
+    <>
+      <span className="nowrap">{day}</span> <span className="nowrap">{clock.slice(0, 5)} UTC</span>
+    </>
   );
 }
 

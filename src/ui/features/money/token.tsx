@@ -7,7 +7,6 @@ import { DISAGREES, formatTokenId, type Token } from '../../../core/money/token.
 import type { Reading } from '../../../core/reading.ts';
 import { type Holder, type Logged, readActivity, readTokenFacts } from '../../../node/facade/explorer.ts';
 import {
-  Age,
   BlockLink,
   Button,
   Card,
@@ -28,7 +27,7 @@ import {
 } from '../../kit/index.ts';
 import { AddressLink } from '../explorer/parts/address.tsx';
 import { Warnings } from '../explorer/parts/warnings.tsx';
-import { MovedAmount, Party, Phrases } from './parts.tsx';
+import { Minute, MovedAmount, Party, Phrases } from './parts.tsx';
 import { useDepth } from './use-history.ts';
 
 const holderColumns = (token: Token): Column<Reading<Holder>>[] => [
@@ -59,7 +58,7 @@ const TRANSFER_COLUMNS: readonly Column<Reading<Logged>>[] = [
         <div className="wrap-amount">
           <VerdictBadge of={logged} subject={`Transfer in block ${height}`} compact /> <Phrases of={phrases} unnamed />
           <div className="muted small">
-            block <BlockLink height={height} />, <Age time={time} />,{' '}
+            block <BlockLink height={height} />, <Minute time={time} />,{' '}
             <Hash value={hash} to={`/tx/${hash}?height=${height}`} copy={false} />
           </div>
         </div>
