@@ -180,10 +180,15 @@ export class HistoryScan {
     }
   }
 
+  async #askIndex({ top }: Pass): Promise<readonly number[]> {
+    this.#hints ??= await hintedBlocks(this.#chain, this.#profile.addresses, top);
+    return this.#hints;
+  }
+
   async #followHints(readFrom: number, pass: Pass, onProgress?: () => void): Promise<void> {
-    this.#hints ??= await hintedBlocks(this.#chain, this.#profile.addresses, pass.top);
+    const hints = await this.#askIndex(pass);
     const lowest = pass.near ? this.#chain.trust.height - MAX_WALK : 0;
-    let queue = this.#hints.filter((height) => height < readFrom && height > lowest && !this.#followed.has(height));
+    let queue = hints.filter((height) => height < readFrom && height > lowest && !this.#followed.has(height));
     for (let idle = 0; idle < MAX_IDLE_HINTS; onProgress?.()) {
       pass.signal?.throwIfAborted();
       const floor = this.#floor(pass);
@@ -273,7 +278,8 @@ export class HistoryScan {
   /** Reads the newest blocks up to block `top`, and those that an index names. No balance is asked. */
   async scan(top: number, depth: Depth, signal?: AbortSignal, onProgress?: () => void): Promise<Scanned> {
     const pass = this.#begin(top, depth, signal);
-    await this.#cover(pass, onProgress);
+    // The index is asked first, since a bridge's proof holds its answer only briefly.
+    await Promise.all([top > pass.blocks && this.#askIndex(pass), this.#cover(pass, onProgress)]);
     const readFrom = this.#range?.[0] ?? top + 1;
     if (readFrom > this.#floor(pass) + 1) await this.#followHints(readFrom, pass, onProgress);
     return { entries: this.entries(0, top), readFrom, stopped: pass.stopped };

@@ -153,7 +153,9 @@ export function History({ of: { answer, failure, entries, readOlder } }: { of: A
         <>
           <div className="row">
             <VerdictBadge of={answer} subject="History" />
-            <span className="muted">{formatCount(entries.length)} {entries.length === 1 ? 'entry' : 'entries'}</span>
+            <span className="muted">
+              {formatCount(entries.length)} {entries.length === 1 ? 'entry' : 'entries'}
+            </span>
             {readOlder && (
               <span className="row head-actions">
                 <Button onClick={readOlder}>Read older blocks</Button>

@@ -1,7 +1,8 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseAddress } from '../../../../src/core/fvm/address.ts';
 import { refuted } from '../../../../src/core/verdict.ts';
 import { LightNode } from '../../../../src/node/client/light-node.ts';
+import { realTimer } from '../../../../src/node/platform/clock.ts';
 import { historyClaim } from '../../../../src/node/prove/claims/history.ts';
 import { readProfile } from '../../../../src/node/prove/explorer/accounts.ts';
 import { HistoryScan } from '../../../../src/node/prove/money/history.ts';
@@ -68,6 +69,9 @@ test('a lie in a block that only an index names is not passed over', async () =>
 test("an account's first page takes two round trips through a bridge", async () => {
   const { url } = await bridgeOf(source);
   await readFirstPage(chain, url);
+  // On a slow machine the proof's word on the tip would lapse, and be asked for again.
+  const frozen = vi.spyOn(realTimer, 'elapsed').mockReturnValue(realTimer.elapsed());
+  onTestFinished(() => frozen.mockRestore());
   const { value, trips } = await countRoundTrips(() => readFirstPage(chain, url));
   expect([value.verdict, value.value.entries.length, trips.length]).toEqual(['verified', 25, 2]);
 });
