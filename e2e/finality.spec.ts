@@ -7,13 +7,6 @@ import { playTo } from './support/play.ts';
 const RELEASE = '0x95d27bc9b21288cd1a6cafde17d21b2c6839436e9a79eb1bf90ad2c8a3e5876c';
 
 const figure = (page: Page, label: string) => page.locator(`[data-figure="${label}"]`);
-const storedKeys = (page: Page) =>
-  page.evaluate(async () => {
-    const result = <T>(request: IDBRequest<T>) =>
-      new Promise<T>((done) => (request.onsuccess = () => done(request.result)));
-    const database = await result(indexedDB.open('sextant'));
-    return result(database.transaction('blobs').objectStore('blobs').getAllKeys()).finally(() => database.close());
-  });
 const attributes = (page: Page, name: string) =>
   page
     .locator(`[data-${name}]`)
@@ -110,12 +103,16 @@ test('without a parent it shows what it can, and with the wrong one nothing is p
   await screenshot(page, 'no-parent');
 
   // A reload finds the state that it needs in storage.
-  await expect.poll(() => storedKeys(page)).toContainEqual(expect.stringMatching(/^value\..*\.\d{4,}$/));
-  const blocksFetched = () => alpha.calls.filter(({ params }) => params?.data && params.height === '0').length;
+  const blocksFetched = () =>
+    alpha.calls.splice(0).filter(({ params }) => params?.data && params.height === '0').length;
   const cold = blocksFetched();
-  await page.reload();
-  await expect(figure(page, 'Checkpointed')).toHaveAttribute('data-height', '260');
-  expect(blocksFetched() - cold).toBeLessThan(cold / 2);
+  await page.waitForTimeout(1500);
+  await expect(async () => {
+    blocksFetched();
+    await page.reload();
+    await expect(figure(page, 'Checkpointed')).toHaveAttribute('data-height', '260');
+    expect(blocksFetched()).toBeLessThan(cold / 4);
+  }).toPass({ intervals: [3000] });
 
   await page.evaluate(() => localStorage.clear());
   await page.goto(linkTo({ ...alpha.link, 'parent-rpc': beta.url, 'parent-trust': demoInfo('beta').trust }, '/'));

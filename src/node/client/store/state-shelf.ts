@@ -14,8 +14,9 @@ const BUDGET_SHARE = 1 / 32;
 const MAX_BLOCK_BYTES = 2 ** 15;
 /** A block's key and its place in a map. */
 const ENTRY_BYTES = 200;
-const FIRST_SAVE_MS = 3000;
-const SAVE_MS = 60_000;
+/** A closing tab cannot wait for a write. What a visit reads first is saved soon, and what each new block changes seldom. */
+const SOON_MS = 1000;
+const LATER_MS = 60_000;
 
 interface Block {
   readonly cid: Uint8Array;
@@ -39,7 +40,7 @@ export function stateShelf(database: Database, timer: Timer = realTimer): StateS
   /** What this visit read first, the next will too. Up to half the room, those are never pushed out. */
   const first = new Map<string, Block>();
   const latest = new Map<string, Block>();
-  let [firstBytes, used, waitMs] = [0, 0, FIRST_SAVE_MS];
+  let [firstBytes, used] = [0, 0];
   let callOff: (() => void) | undefined;
   const untrack = trackMemory({
     name: 'state kept for the next visit',
@@ -71,7 +72,7 @@ export function stateShelf(database: Database, timer: Timer = realTimer): StateS
     .catch(() => undefined);
 
   async function save(): Promise<void> {
-    [callOff, waitMs] = [undefined, SAVE_MS];
+    callOff = undefined;
     await database.putValue(
       NAME,
       encode(packCodec, { version: VERSION, blocks: [...latest.values(), ...first.values()] }),
@@ -89,7 +90,7 @@ export function stateShelf(database: Database, timer: Timer = realTimer): StateS
     offer(cid, block) {
       if (block.length > MAX_BLOCK_BYTES) return;
       keep({ cid: new Uint8Array(cid.bytes), bytes: block }, true);
-      callOff ??= timer.after(waitMs, () => void save());
+      callOff ??= timer.after(first.has(upperHex(cid.bytes)) ? SOON_MS : LATER_MS, () => void save());
     },
     async close() {
       untrack();

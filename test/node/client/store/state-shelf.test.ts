@@ -6,10 +6,12 @@ import { sourceFrom } from '../../../../src/node/client/sources/source.ts';
 import { memoryBackend } from '../../../../src/node/client/store/backend.ts';
 import { Database } from '../../../../src/node/client/store/database.ts';
 import { stateShelf } from '../../../../src/node/client/store/state-shelf.ts';
+import { realTimer } from '../../../../src/node/platform/clock.ts';
 import { readSubnet } from '../../../../src/node/prove/finality/subnet.ts';
 import { demoNode, demoSource } from '../../../support/demo.ts';
 import { counted, flipped } from '../../../support/sources.ts';
 
+const cidOf = (n: number) => CID.createV1(0x55, create(0, Uint8Array.of(n)));
 const open = () => Database.open(async () => memoryBackend());
 
 /** Reads the gateway with a new node, and gives the number of blocks that it had to fetch. */
@@ -39,7 +41,6 @@ test('a later visit fetches only the state that has changed, or that was damaged
 
 test('a long visit keeps what it read first and last, within half a MiB', async () => {
   const database = await open();
-  const cidOf = (n: number) => CID.createV1(0x55, create(0, Uint8Array.of(n)));
   const shelf = stateShelf(database);
   for (let n = 0; n < 200; n++) shelf.offer!(cidOf(n), new Uint8Array(10_000));
   await shelf.close();
@@ -48,4 +49,19 @@ test('a long visit keeps what it read first and last, within half a MiB', async 
   const kept = await Promise.all([0, 100, 199].map(async (n) => !!(await next.get(cidOf(n)))));
   expect(kept).toEqual([true, false, true]);
   await next.close();
+});
+
+test('what a visit reads first is saved after a second, and the rest after a minute', async () => {
+  const due: [ms: number, save: () => void][] = [];
+  const after = (ms: number, save: () => void) => {
+    due.push([ms, save]);
+    return () => {};
+  };
+  const shelf = stateShelf(await open(), { ...realTimer, after });
+  for (let n = 0; n < 10; n++) {
+    shelf.offer!(cidOf(n), new Uint8Array(30_000));
+    due[n][1]();
+  }
+  await shelf.close();
+  expect(due.map(([ms]) => ms)).toEqual([...Array(8).fill(1000), 60_000, 60_000]);
 });
