@@ -8,7 +8,7 @@ import { readContract, waitForTransactionReceipt, watchContractEvent, writeContr
 import { proxiedNode } from '../support/proxied-node.ts';
 import { BELL, BELL_ABI, CHAIN_ID, DULL_BELL, GAS_USED, PAYEE } from '../support/test-node.ts';
 
-const { chain, url, gaps, close } = await proxiedNode(3);
+const { chain, url, gaps, close } = await proxiedNode(4);
 afterAll(close);
 
 /** The clients poll every few seconds, and the chain goes on meanwhile. */
@@ -94,4 +94,17 @@ test('viem and ethers take a receipt whose logs are not proven, and find a notic
     [1, [zeroAddress]],
   ]);
   expect(gaps[0]).toMatchObject({ transactionHash: sent.hash, reason: 'filecoin-gas' });
+}, 120_000);
+
+test('transactions all run that arrive out of order, or that the proposer puts out of order', async () => {
+  const account = privateKeyToAccount(chain.keys[3]);
+  const client = createWalletClient({ account, transport: http(url), pollingInterval: 200 }).extend(publicActions);
+  const send = (nonce: number) =>
+    client.sendTransaction({ chain: null, to: PAYEE, nonce, gas: GAS_USED * BigInt(nonce + 2) });
+  const hashes = [await send(2), await send(0), await send(1)];
+  await expect(send(14)).rejects.toThrow(/expected sequence/);
+  const receipts = Promise.all(hashes.map((hash) => client.waitForTransactionReceipt({ hash })));
+  await until(async () => expect(await client.getTransactionCount(account)).toBe(3));
+  expect((await receipts).map(({ status }) => status)).toEqual(['success', 'success', 'success']);
+  expect((await client.getBlock()).gasLimit).toBe(10n ** 10n);
 }, 120_000);

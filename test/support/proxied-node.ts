@@ -14,6 +14,12 @@ export async function proxiedNode(accounts: number, options: ApiOptions = {}) {
   const node = new LightNode({ trust: chain.trust, checker: testChecker, now: Date.now, sources });
   const gaps: unknown[] = [];
   const onGap = (_, gap) => gaps.push(gap);
-  const proxy = await startProxy(new EthereumApi(node, options), { host: '127.0.0.1', port: 0, onGap });
-  return { chain, gaps, url: proxy.url, close: () => Promise.all([proxy.close(), node.close(), upstream.close()]) };
+  const api = new EthereumApi(node, options);
+  const proxy = await startProxy(api, { host: '127.0.0.1', port: 0, onGap });
+  return {
+    chain,
+    gaps,
+    url: proxy.url,
+    close: () => Promise.all([api.close(), proxy.close(), node.close(), upstream.close()]),
+  };
 }

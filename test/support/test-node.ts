@@ -101,22 +101,26 @@ export async function testNode(accounts = 1) {
   async function apply(bytes: Uint8Array, index: number) {
     const { message } = signed(bytes);
     const from = actorAt(message.from)!;
-    from.nonce++;
-    from.balance -= message.value + splitFee(message, GAS_USED, BASE_FEE).total;
     for (const hash of [transactionHash(bytes), ethTransactionOf(signed(bytes), chain.chainId)!.hash])
       places.set(ethHex(hash), { height: blocks.length, index });
+    const refusal = message.nonce !== from.nonce ? 2 : message.gasLimit < GAS_USED && 7;
+    if (refusal)
+      return { code: refusal, data: NO_BYTES, gasWanted: message.gasLimit, gasUsed: 0n, info: '', events: [] };
+    from.nonce++;
+    from.balance -= message.value + splitFee(message, GAS_USED, BASE_FEE).total;
     const { data, logs } = addressId(message.to) === EAM_ACTOR_ID ? await deploy(message) : invoke(message);
     const events = [...logs, event('block'), event('message'), event('eth')];
     return { code: 0, data, gasWanted: message.gasLimit, gasUsed: GAS_USED, info: '', events };
   }
 
   let mining: Promise<unknown> = Promise.resolve();
-  /** Makes a block of what waits. As in Fendermint, a bid must be above the base fee. */
+  /** Makes a block of what waits. As in Fendermint, a bid must be above the base fee, and the highest gas limit goes first. */
   const mine = () =>
     (mining = mining.then(async () => {
       const low = mempool.findIndex((bytes) => signed(bytes).message.gasFeeCap <= BASE_FEE);
       const transactions = mempool.slice(0, low < 0 ? undefined : low);
       mempool.splice(0, transactions.length);
+      transactions.sort((a, b) => Number(signed(b).message.gasLimit - signed(a).message.gasLimit));
       const results: unknown[] = [];
       for (const [index, bytes] of transactions.entries()) results.push(await apply(bytes, index));
       addActors();
@@ -143,8 +147,9 @@ export async function testNode(accounts = 1) {
     },
     estimateGas: () => ({ code: 0, info: '', output: NO_BYTES, gasLimit: (GAS_USED * 5n) / 4n }),
     broadcastTransaction({ bytes }) {
-      const { from, nonce, gasLimit } = signed(bytes).message;
-      if (gasLimit < GAS_USED) return { code: 7, log: 'out of gas' };
+      if (mempool.some((other) => equalBytes(other, bytes)))
+        throw unavailable('source-error', 'tx already exists in cache');
+      const { from, nonce } = signed(bytes).message;
       const waiting = mempool.filter((other) => equalBytes(signed(other).message.from, from));
       const expected = actorAt(from)!.nonce + BigInt(waiting.length);
       if (nonce !== expected) return { code: 2, log: `expected sequence ${expected}, got ${nonce}` };

@@ -1,6 +1,7 @@
 import { realTimer } from '../../../node/facade/basics.ts';
 import { Metrics } from '../../../node/facade/observing.ts';
 import { EthereumApi } from '../../../node/facade/provider.ts';
+import { keepHeapSmall } from '../../heap.ts';
 import { closeOnSignal } from '../../lifetime.ts';
 import { openNetwork } from '../../network.ts';
 import { print, warn } from '../../output.ts';
@@ -18,6 +19,7 @@ export interface ProxyFlags extends ForeignParentFlags, ProxyOptions {
 }
 
 export async function proxy(flags: ProxyFlags): Promise<void> {
+  keepHeapSmall();
   const network = await openNetwork(flags, undefined, true);
   const metrics = new Metrics();
   network.events.subscribe(metrics.record);
@@ -54,7 +56,7 @@ export async function proxy(flags: ProxyFlags): Promise<void> {
         }
       },
     });
-    closeOnSignal(() => Promise.allSettled([server.close(), network.close()]));
+    closeOnSignal(() => Promise.allSettled([api.close(), server.close(), network.close()]));
     print(`Sextant verifies Ethereum JSON-RPC for chain ${node.status().chainId} at ${server.url}`);
   } catch (error) {
     metrics.close();

@@ -59,7 +59,10 @@ export function prepareTransaction(text: string, chainId: string): Outgoing {
 /** A source's answer, which proves nothing either way: only a verified block shows that it was sent. */
 export function broadcast(chain: Chain, { bytes }: Outgoing): Promise<{ accepted: boolean; answer: Failure }> {
   return chain.ask(async (get, sourceName) => {
-    const { code, log } = await get('broadcastTransaction', { bytes });
+    const { code, log } = await get('broadcastTransaction', { bytes }).catch((error) => {
+      if (!failureOf(error).message.includes('tx already exists in cache')) throw error;
+      return { code: 0, log: '' };
+    });
     const [reason, message]: [Reason, string] = code
       ? ['broadcast-refused', `The node refused the transaction (${describeExitCode(code)}): ${log.slice(0, 500)}`]
       : ['broadcast-accepted', 'The node says that it took the transaction into its mempool.'];
@@ -70,6 +73,15 @@ export function broadcast(chain: Chain, { bytes }: Outgoing): Promise<{ accepted
   });
 }
 
+/** A sentence, if the message's gas does not even pay for its place in a block. */
+export function tooLittleGas(message: Message): string | false {
+  const leastGas = toGas(PRICES.inclusion(encodeMessage(message).length));
+  return (
+    message.gasLimit < leastGas &&
+    `The gas limit of ${message.gasLimit} is too low: this chain counts Filecoin's gas, of which it takes ${leastGas} just to be included. Ask eth_estimateGas.`
+  );
+}
+
 /** What in the newest proven state speaks against a message, in sentences. Pending transactions are not known. */
 export async function findObstacles(chain: Chain, message: Message): Promise<Proven<string[]>> {
   const account = await readAccount(chain, message.from);
@@ -77,7 +89,6 @@ export async function findObstacles(chain: Chain, message: Message): Promise<Pro
   const market = await gasMarketAfter(chain, height);
   const { baseFee, blockGasLimit } = market.value;
   const nonce = actor?.nonce ?? 0n;
-  const leastGas = toGas(PRICES.inclusion(encodeMessage(message).length));
   const obstacles = [
     !actor && 'The sender has no account on this chain.',
     message.nonce < nonce && `The sender has used nonce ${message.nonce} already: the next is ${nonce}.`,
@@ -86,8 +97,7 @@ export async function findObstacles(chain: Chain, message: Message): Promise<Pro
       actor.balance < message.value + message.gasLimit * message.gasFeeCap &&
       "The sender's balance does not cover the value and the highest fee.",
     message.gasFeeCap <= baseFee && `The fee cap must be above the base fee of ${baseFee} atto.`,
-    message.gasLimit < leastGas &&
-      `The gas limit of ${message.gasLimit} is too low: this chain counts Filecoin's gas, of which it takes ${leastGas} just to be included. Ask eth_estimateGas.`,
+    tooLittleGas(message),
     message.gasLimit > blockGasLimit && `The gas limit is above a whole block's, ${blockGasLimit}.`,
   ];
   return proven(

@@ -2,6 +2,8 @@
 import { ethHex, type Hex } from '../../../core/bytes.ts';
 import type { SignedMessage } from '../../../core/ipc/chain-message.ts';
 import type { EthTransaction } from '../../../core/ipc/eth-transaction.ts';
+import type { GasMarket } from '../../../core/ipc/gas-market.ts';
+import { wasTurnedAway } from '../../../core/ipc/outcome.ts';
 import { quantity } from '../../../core/replay/execution.ts';
 import { failureOf, VerdictError } from '../../../core/verdict.ts';
 import type { Chain } from '../../client/chain.ts';
@@ -30,6 +32,17 @@ export function asEthereum(transaction: Executed): EthExecuted | undefined {
 }
 
 export const ethereumIn = (block: readonly Executed[]): EthExecuted[] => block.flatMap((one) => asEthereum(one) ?? []);
+
+/** The FVM's code for a wrong nonce, or too low a balance. */
+const SENDER_STATE_INVALID = 2;
+
+/** A copy that came before its turn, of what this provider sent and so sends again. */
+export const isResent = ({ sent }: RequestContext, { result, eth }: EthExecuted): boolean =>
+  result.code === SENDER_STATE_INVALID && wasTurnedAway(result.code, result.gasUsed) && sent.has(eth.walletHash);
+
+/** A client that found such a copy in a block would give up waiting for its receipt. */
+export const listedIn = (context: RequestContext, block: readonly Executed[]): EthExecuted[] =>
+  ethereumIn(block).filter((transaction) => !isResent(context, transaction));
 
 export const placeOf = ({ blockHash, height, index }: Transaction): Record<string, Hex> => ({
   blockHash: ethHex(blockHash),
@@ -94,22 +107,27 @@ export const BLOCK_ZERO = {
 } as const;
 
 /** Nothing for block 1, which takes it from the genesis file, or where the state is gone: nodes keep blocks for longer. */
-export async function baseFeeOf(chain: Chain, height: number): Promise<bigint | undefined> {
+export async function marketOf(chain: Chain, height: number): Promise<GasMarket | undefined> {
   try {
-    return height > 1 ? (await gasMarketAfter(chain, height - 1)).value.baseFee : undefined;
+    return height > 1 ? (await gasMarketAfter(chain, height - 1)).value : undefined;
   } catch (error) {
     if (failureOf(error).reason === 'height-pruned') return undefined;
     throw error;
   }
 }
 
-export async function formatBlock(chain: Chain, height: number, full: boolean): Promise<Record<string, unknown>> {
+export async function formatBlock(
+  context: RequestContext,
+  height: number,
+  full: boolean,
+): Promise<Record<string, unknown>> {
+  const chain = context.node;
   if (!height) return structuredClone(BLOCK_ZERO);
   const { header, hash } = (await chain.header(height)).value;
-  const [{ value: executed }, baseFee] = await Promise.all([readExecuted(chain, height), baseFeeOf(chain, height)]);
+  const [{ value: executed }, market] = await Promise.all([readExecuted(chain, height), marketOf(chain, height)]);
   const sum = (of: (transaction: Executed) => bigint): Hex =>
     quantity(executed.reduce((total, one) => total + of(one), 0n));
-  const listed = ethereumIn(executed);
+  const listed = listedIn(context, executed);
   return {
     ...structuredClone(BLOCK_ZERO),
     number: quantity(height),
@@ -121,9 +139,10 @@ export async function formatBlock(chain: Chain, height: number, full: boolean): 
     // go-ethereum's client refuses a block whose root and list disagree on whether it is empty.
     transactionsRoot: listed.length ? ethHex(header.dataHash) : EMPTY_TRIE,
     gasUsed: sum(({ result }) => result.gasUsed),
-    gasLimit: sum(({ result }) => result.gasWanted),
+    // Fendermint gives the sum, and web3.py sends nothing that needs more than this.
+    gasLimit: market ? quantity(market.blockGasLimit) : sum(({ result }) => result.gasWanted),
     size: sum(({ bytes }) => BigInt(bytes.length)),
-    ...(baseFee !== undefined && { baseFeePerGas: quantity(baseFee) }),
+    ...(market && { baseFeePerGas: quantity(market.baseFee) }),
     transactions: listed.map((one) => (full ? formatTransaction(one) : ethHex(one.eth.hash))),
   };
 }
@@ -156,10 +175,10 @@ const countUncles = onBlock(async ({ node }, height) => {
   return '0x0';
 });
 
-const getBlock = onBlock(({ node }, height, full) => formatBlock(node, height, full === true));
+const getBlock = onBlock((context, height, full) => formatBlock(context, height, full === true));
 
-const countTransactions = onBlock(async ({ node }, height) =>
-  quantity(ethereumIn(await executedIn(node, height)).length),
+const countTransactions = onBlock(async (context, height) =>
+  quantity(listedIn(context, await executedIn(context.node, height)).length),
 );
 
 const transactionByIndex = onBlock(async ({ node }, height, index) => {

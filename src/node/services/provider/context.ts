@@ -20,6 +20,8 @@ export interface ProviderNodes {
   readonly sent: SentTransactions;
   readonly foresee?: (question: Question) => Promise<void>;
   readonly maxAgeMs: number | undefined;
+  /** Aborts when the API is closed. */
+  readonly closed: AbortSignal;
   /** The newest header, just after the sources were asked for theirs. */
   tip(): Promise<Tip>;
   /** The parent at its newest block, where one is set. */
@@ -87,6 +89,11 @@ export class RequestContext {
     this.#backend = backend;
     this.node = backend.node;
     this.signal = signal;
+  }
+
+  /** A new one, for work that outlasts this request. */
+  detached(): RequestContext {
+    return new RequestContext(this.#backend, this.#method, this.#backend.closed);
   }
 
   /** Whether the caller opted in to such an unproven answer. A lie is never let through. */

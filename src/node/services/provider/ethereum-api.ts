@@ -91,6 +91,7 @@ function cometbftParent(node: LightNode): () => Promise<Parent> {
 
 export class EthereumApi {
   readonly #backend: ProviderNodes;
+  readonly #closer = new AbortController();
   #shared: Readonly<Record<string, Method>> | undefined;
 
   /** Refuses a rule for unverified answers that names no method, which the constructor cannot tell. */
@@ -108,10 +109,16 @@ export class EthereumApi {
       allows: policyOf(allowUnverified),
       sent: new SentTransactions(),
       maxAgeMs,
+      closed: this.#closer.signal,
       foresee,
       tip: freshTip(node),
       parent: parent ? cometbftParent(parent) : foreignParent && (async () => foreignParent),
     };
+  }
+
+  /** Ends what goes on between requests. */
+  close(): void {
+    this.#closer.abort();
   }
 
   /** Gives one client its way to make requests, which rejects only with a `ProviderRpcError`. */

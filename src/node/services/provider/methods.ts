@@ -6,6 +6,7 @@ import type { Method } from './context.ts';
 import { FEE_METHODS } from './fees.ts';
 import { filterMethods } from './filters.ts';
 import { LOG_METHODS } from './logs.ts';
+import { SENDING_METHODS } from './sending.ts';
 import { SIMULATION_METHODS } from './simulations.ts';
 import { TRACE_METHODS } from './traces.ts';
 import { TRANSACTION_METHODS } from './transactions.ts';
@@ -16,6 +17,7 @@ export const METHODS: Readonly<Record<string, Method>> = {
   ...BASIC_METHODS,
   ...BLOCK_METHODS,
   ...TRANSACTION_METHODS,
+  ...SENDING_METHODS,
   ...CALL_METHODS,
   ...FEE_METHODS,
   ...LOG_METHODS,

@@ -128,7 +128,9 @@ export function providerOn(open: () => Promise<Connection>, wallet?: Wallet): Pr
       if (closing.signal.aborted) return;
       closing.abort();
       wallet?.removeListener?.('accountsChanged', onAccounts);
-      await (await opening?.catch(() => undefined))?.close();
+      const connection = await opening?.catch(() => undefined);
+      connection?.api.close();
+      await connection?.close();
       emit('disconnect', new ProviderRpcError(DISCONNECTED, 'The provider is closed.'));
     },
   };

@@ -48,6 +48,10 @@ export class SentTransactions {
     return this.#byHash.get(ethHex(hash))?.indexed ?? hash;
   }
 
+  has(hash: Uint8Array): boolean {
+    return this.#byHash.has(ethHex(hash));
+  }
+
   waiting(hash: Uint8Array): { readonly from: Address; readonly eth: EthTransaction } | undefined {
     const { at, from, eth } = this.#byHash.get(ethHex(hash)) ?? {};
     return from && eth && this.#isRecent(at) ? { from, eth } : undefined;

@@ -19,6 +19,9 @@ const MAX_CALLS = 1000;
 /** The specification's code for a call that fails other than by reverting. */
 const VM_ERROR = -32015;
 
+/** How the system actor fails any call. viem ends each simulation with one, to the zero address. */
+const UNHANDLED = 'unhandled method';
+
 type MadeUp = CallRound & { readonly block: Required<BlockOverrides> };
 
 /** Unless it says otherwise, each block is one number and one second after the last, and has no base fee. */
@@ -74,7 +77,14 @@ export const SIMULATION_METHODS: Readonly<Record<string, Method>> = {
     const height = await context.height(block);
     const state = await stateAfter(node, height);
     const rounds = roundsOf(blocks, blockFieldsOf((await node.header(height)).value));
-    const results = (await imitateCalls(node, state, rounds, context)).map((result) => context.accept(result));
+    const calls = rounds.flatMap((round) => round.calls);
+    const results: ImitatedCall[] = [];
+    for (const [at, result] of (await imitateCalls(node, state, rounds, context)).entries()) {
+      const to =
+        result.verdict === 'unverified' && result.reason === 'built-in-actor' && !calls[at]?.value && calls[at]?.to;
+      const toSystem = to && (await state.value.actor(to))?.id === 0n;
+      results.push(toSystem ? { ...result.value, error: UNHANDLED } : context.accept(result));
+    }
     return rounds.map((round) => formatRound(round.block, results.splice(0, round.calls.length)));
   },
 };

@@ -14,8 +14,8 @@ const RETRY_MS = 2000;
 /** Runs work as a request of the client's, which so hears of its gaps and warnings. */
 type Within = <T>(work: (context: RequestContext) => Promise<T>) => Promise<T>;
 
-async function headOf({ node }: RequestContext, height: number): Promise<unknown> {
-  const { transactions: _, uncles: __, ...head } = await formatBlock(node, height, false);
+async function headOf(context: RequestContext, height: number): Promise<unknown> {
+  const { transactions: _, uncles: __, ...head } = await formatBlock(context, height, false);
   return head;
 }
 

@@ -1,4 +1,4 @@
-/** Finding and sending transactions, and their receipts. */
+/** Finding transactions, and their receipts. */
 import { equalBytes, ethHex } from '../../../core/bytes.ts';
 import { abiCodec } from '../../../core/ipc/abi.ts';
 import { splitFee } from '../../../core/ipc/gas-market.ts';
@@ -6,27 +6,26 @@ import { createdContract, EXIT_OK, TURNED_AWAY, wasTurnedAway } from '../../../c
 import { quantity } from '../../../core/replay/execution.ts';
 import type { Emitted } from '../../../core/replay/job.ts';
 import { type Checked, type Failure, InputError, unverified, VerdictError } from '../../../core/verdict.ts';
-import { bytesParam, textParam } from '../../platform/params.ts';
-import { broadcast, prepareTransaction } from '../../prove/explorer/send.ts';
+import { bytesParam } from '../../platform/params.ts';
 import { type Executed, findTransaction, readExecuted } from '../../prove/explorer/transactions.ts';
 import { stateAfter } from '../../prove/reads/state.ts';
 import { provenLogs } from '../../prove/replay/block-logs.ts';
 import { effectsIn } from '../../prove/replay/effects.ts';
 import {
   asEthereum,
-  baseFeeOf,
   EMPTY_BLOOM,
   type EthExecuted,
-  ethereumIn,
   executedIn,
   formatSigned,
   formatTransaction,
+  isResent,
+  listedIn,
+  marketOf,
   onBlock,
   orNull,
   placeOf,
 } from './blocks.ts';
 import type { Method, RequestContext } from './context.ts';
-import { ProviderRpcError, REJECTED } from './errors.ts';
 import { claimedLogs, formatLogs, gapOf, isLasting } from './logs.ts';
 
 /** For a hash that no source's index knows, as with a legacy transaction that was sent some other way. */
@@ -49,6 +48,7 @@ const onTransaction =
       const block = (await readExecuted(node, height)).value;
       const found = asEthereum(block[index] as Executed);
       if (!found) throw new InputError(`Transaction ${index} of block ${height} is no Ethereum transaction.`);
+      if (isResent(context, found) && context.sent.waiting(hash)) return null;
       if (!hasRun(found)) {
         context.tolerate(unverified('not-executed', `A source places it in block ${height}. ${TURNED_AWAY}`).failure);
       }
@@ -98,7 +98,7 @@ async function receiptOf(
 ): Promise<unknown> {
   const { height, index, header, eth, decoded, result } = transaction;
   const logs = await logsOf(context, transaction);
-  const baseFee = await baseFeeOf(context.node, height);
+  const market = await marketOf(context.node, height);
   const created = createdContract(decoded.message, result);
   return {
     ...placeOf(transaction),
@@ -110,8 +110,8 @@ async function receiptOf(
     status: result.code === EXIT_OK ? '0x1' : '0x0',
     gasUsed: quantity(result.gasUsed),
     cumulativeGasUsed: quantity(block.slice(0, index + 1).reduce((sum, one) => sum + one.result.gasUsed, 0n)),
-    ...(baseFee !== undefined && {
-      effectiveGasPrice: quantity(splitFee(decoded.message, result.gasUsed, baseFee).effectiveGasPrice),
+    ...(market && {
+      effectiveGasPrice: quantity(splitFee(decoded.message, result.gasUsed, market.baseFee).effectiveGasPrice),
     }),
     ...(!hasRun(transaction) && { executed: false }),
     root: ethHex(header.appHash),
@@ -137,7 +137,7 @@ export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
   eth_getTransactionReceipt: onTransaction(receiptOf),
   eth_getBlockReceipts: onBlock(async (context, height) => {
     const block = await executedIn(context.node, height);
-    const listed = ethereumIn(block);
+    const listed = listedIn(context, block);
     // Ethereum's receipts cannot say "not run", and a client would take this one for the transaction's failure.
     const refused = listed.find((transaction) => !hasRun(transaction));
     if (refused) {
@@ -146,12 +146,4 @@ export const TRANSACTION_METHODS: Readonly<Record<string, Method>> = {
     }
     return Promise.all(listed.map((transaction) => receiptOf(context, block, transaction)));
   }),
-  async eth_sendRawTransaction({ node, sent }, [raw]) {
-    const { chainId } = (await node.header(node.trust.height)).value.header;
-    const outgoing = prepareTransaction(textParam(raw, 'The transaction'), chainId);
-    const { accepted, answer } = await broadcast(node, outgoing);
-    if (!accepted)
-      throw new ProviderRpcError(REJECTED, answer.message, { verdict: answer.verdict, reason: answer.reason });
-    return ethHex(sent.add(outgoing));
-  },
 };

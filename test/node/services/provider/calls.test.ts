@@ -78,6 +78,12 @@ describe('calls without the actors', () => {
     await expect(strict.ask('eth_simulateV1', readsGas)).rejects.toMatchObject({ data: { reason: 'filecoin-gas' } });
   });
 
+  test("viem's simulateCalls works, though it ends with a call to the zero address", async () => {
+    const client = createPublicClient({ transport: custom(await providerFor('alpha')) });
+    const { results } = await client.simulateCalls({ calls: [{ to: TOKEN, abi: erc20Abi, functionName: 'symbol' }] });
+    expect(results).toMatchObject([{ status: 'success', result: 'HBR' }]);
+  });
+
   test('a call and a block are traced', async () => {
     const options = { tracer: 'callTracer', tracerConfig: { withLog: true } };
     expect(await strict.ask('debug_traceCall', { ...transfer(5n), from: ADA }, 'latest', options)).toMatchObject({

@@ -13,7 +13,7 @@ import { unavailable } from '../../../../src/core/verdict.ts';
 import { createProvider, ProviderRpcError } from '../../../../src/index.ts';
 import { readTransactions, signedEth } from '../../../../src/node/prove/explorer/transactions.ts';
 import { readAccount } from '../../../../src/node/prove/reads/state.ts';
-import { METHODS } from '../../../../src/node/services/provider/methods.ts';
+import { sharedMethods } from '../../../../src/node/services/provider/methods.ts';
 import { DEMO_NOW, demoInfo, demoNode, demoRecording, demoSource } from '../../../support/demo.ts';
 import { generateChain } from '../../../support/generator.ts';
 import { closeProviders, hex, providerFor } from '../../../support/provider.ts';
@@ -45,8 +45,9 @@ describe.skipIf(lacksShared('data/network'))("against the answers of Fendermint'
           : result?.blockNumber,
     );
 
-  /** Its root counts IPC messages that it does not list, and its `v` is the bare parity. */
-  const asFendermint = ({ transactions }, { transactionsRoot }) => ({
+  /** Its root counts IPC messages that it does not list, its `v` is the bare parity, and its `gasLimit` a sum. */
+  const asFendermint = ({ transactions }, { transactionsRoot, gasLimit }) => ({
+    gasLimit,
     ...(!transactions.length && { transactionsRoot }),
     transactions: transactions.map((one) => (one.type === '0x0' ? { ...one, v: hex((Number(one.v) - 35) % 2) } : one)),
   });
@@ -298,7 +299,7 @@ describe('mistakes', () => {
       fc.constantFrom(ADA, TX.tokenTransfer, '0x3', '0x0', { to: ADA }, { topics: [[], null], toBlock: 'latest' }),
     );
     const property = fc.asyncProperty(
-      fc.constantFrom(...Object.keys(METHODS)),
+      fc.constantFrom(...Object.keys(sharedMethods())),
       fc.array(value, { maxLength: 3 }),
       async (method, params) => {
         const error = await strict.ask(method, ...params).then(
@@ -317,7 +318,7 @@ describe('mistakes', () => {
 
   test('the docs list every method', () => {
     const docs = readFileSync(new URL('../../../../docs/provider.md', import.meta.url), 'utf8');
-    expect(Object.keys(METHODS).filter((method) => !docs.includes(`\`${method}\``))).toEqual([]);
+    expect(Object.keys(sharedMethods()).filter((method) => !docs.includes(`\`${method}\``))).toEqual([]);
   });
 });
 
@@ -342,6 +343,16 @@ describe('sending', () => {
       transactionHash: sent,
       blockNumber: hex(48),
     });
+  });
+
+  test('the same bytes can be sent twice, and a gas limit of Ethereum is refused unsent', async () => {
+    const broadcast = vi.fn(() => Promise.reject(unavailable('source-error', 'It said: tx already exists in cache')));
+    const provider = await sendingTo(broadcast);
+    const low = await wallet.signTransaction({ type: 0, chainId: 4101, to: ADA, gasLimit: 21_000, gasPrice: 1000 });
+    await expect(provider.ask('eth_sendRawTransaction', low)).rejects.toThrow(/gas limit of 21000 is too low/);
+    expect(broadcast).not.toHaveBeenCalled();
+    expect(await provider.ask('eth_sendRawTransaction', await sign())).toHaveLength(66);
+    await provider.close();
   });
 
   test("a node's refusal is passed on, and another chain's transaction is never sent", async () => {
