@@ -103,10 +103,7 @@ export class HttpApi {
       .slice(API.length + 2)
       .split('/')
       .map(decodeURIComponent);
-    if (what === 'proofs' && name) {
-      const { body, settled } = await this.#prover.prove(name + search, client);
-      return { body, caching: settled ? 'settled' : 'passing' };
-    }
+    if (what === 'proofs' && name) return this.#prover.prove(name + search, client);
     if (what === 'chains' && !name) return json({ version: 1, chains: this.#chains().map(({ id }) => id) }, 'passing');
     if (what !== 'chains' || !isRequestKind(kind))
       throw unavailable('request-unsupported', 'The bridge has no such answer.');

@@ -8,6 +8,8 @@ const CACHING = {
   block: 'public, max-age=29030400, immutable',
   settled: 'public, max-age=86400, immutable',
   passing: 'public, max-age=1',
+  /** While one request renews it, a cache gives the others the old copy and does not pass them all on. */
+  shared: 'public, max-age=1, stale-while-revalidate=1',
   none: 'no-store',
 } as const;
 

@@ -44,8 +44,8 @@ interface Kept {
 
 export interface Proved {
   readonly body: Uint8Array;
-  /** No later block can change it. */
-  readonly settled: boolean;
+  /** Whether no later block can change it, or else whether a crowd asks for it. */
+  readonly caching: 'settled' | 'shared' | 'passing';
 }
 
 /** Runs a few jobs at once, and refuses what would wait too long. */
@@ -108,7 +108,7 @@ export class BridgeProver {
         lines: news.filter((line) => line.chainId === chainId).slice(0, MAX_PROOF_ANSWERS),
       })),
     };
-    return { body: encodeProof(proof), settled: heard.settled };
+    return { body: encodeProof(proof), caching: heard.settled ? 'settled' : roles.length ? 'shared' : 'passing' };
   }
 
   close(): void {
@@ -162,7 +162,7 @@ export class BridgeProver {
       (kind === 'signedHeaders' &&
         parts.some(({ chain, tip }) => chain.id === chainId && tip.height === decodeParams(kind, params).from));
     return {
-      heard: { ...body, lines: kind === 'timeline' ? lines.filter((line) => !isOfTip(line)) : lines },
+      heard: { ...body, settled: false, lines: kind === 'timeline' ? lines.filter((line) => !isOfTip(line)) : lines },
       roles: parts.map(({ role, chain }) => ({ role, chainId: chain.id })),
     };
   }

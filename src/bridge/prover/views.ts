@@ -1,4 +1,5 @@
 /** The readings behind the page's views. One that is left out here costs the page round trips, and nothing else. */
+import { readDelivered } from '../../node/prove/money/delivered.ts';
 import { parseHex } from '../../core/bytes.ts';
 import { parseSubnetId } from '../../core/ipc/subnet-id.ts';
 import { hasValue, orFailure } from '../../core/reading.ts';
@@ -86,7 +87,8 @@ async function transactionPage(fleet: Fleet, args: ClaimArgs): Promise<void> {
     () => parent && new Tracker({ chain, parent, relatives: fleet.relatives }).transaction(hash, height),
     () => message && readCrossing(chain, height, message),
     () => readTokenStandard(chain, found.value),
-    () => readMoves(chain, found),
+    () => message && readMoves(chain, found),
+    () => decoded.kind === 'top-down' && readDelivered(chain, height, parent),
   );
 }
 

@@ -18,4 +18,4 @@ export { earliestOf } from '../client/sync/tips.ts';
 export { Fleet, needsRoot } from '../prove/fleet.ts';
 export { type ForeignParent, isAlone, type Network, type Role, type TrustRoots } from '../prove/network.ts';
 export { diagnoseBridge, unlessBridge } from '../services/bridge-client/diagnose.ts';
-export { httpBridges, proversOf } from '../services/bridge-client/peers.ts';
+export { proversOf } from '../services/bridge-client/peers.ts';

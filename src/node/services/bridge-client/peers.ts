@@ -24,6 +24,3 @@ export async function proversOf(
     .map(async (address) => new (await import('./http-bridge.ts')).HttpBridge(address, chainIds));
   return [...(await Promise.all(overHttp)), ...(libp2pPeers(peers).length ? [overLibp2p(started)] : [])];
 }
-
-export const httpBridges = (peers: readonly string[] = []): Promise<Prover[]> =>
-  proversOf(peers.filter(isHttpPeer), async () => undefined);
