@@ -7,6 +7,7 @@ import { perChain } from '../../platform/chain-cache.ts';
 import { limiter } from '../../platform/timing.ts';
 import { readCheckpoint } from '../reads/checkpoint.ts';
 import { fendermintParent } from './fendermint-parent.ts';
+import { foreseeSpan } from './foresee.ts';
 import { compareAppHash, compareParentHash, type ParentLink } from './link.ts';
 import { hasReached, parentHeightOf } from './milestones.ts';
 import { readOnParent } from './on-parent.ts';
@@ -132,6 +133,7 @@ export async function readTimeline(
   const step = id.route.length ? Math.ceil((PERIODS_SHOWN * period) / SUBNET_SAMPLES) : 1;
   // A subnet's block 1 is dated 1970.
   const heights = sample(Math.max(2, tip - step * SUBNET_SAMPLES + 1), tip, step).reverse();
+  foreseeSpan(chain, parent, step * SUBNET_SAMPLES, pace);
   const few = limiter(8);
   const read = (height: number): Promise<SubnetBlock> => blockAt(chain, parent, height, step > 1);
   // The newest blocks may name a parent block that its sources do not have yet.
