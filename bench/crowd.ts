@@ -53,7 +53,7 @@ async function run(tabCount: number, size: number) {
     }
     const began = Date.now();
     const now = clockFrom(began);
-    const reach = (height: number) => pause(momentOf(began, height) - Date.now());
+    const reach = (height: number) => pause(Math.max(0, momentOf(began, height) - Date.now()));
     server.send({ began });
 
     // Compiling the bridge's code would otherwise count as the work of the first client.
@@ -72,7 +72,7 @@ async function run(tabCount: number, size: number) {
       tabs.push(await singlesOfTab.run(singles, () => openTab(nginx.url, trust, now)));
       const others = size / tabCount - 1;
       for (let one = 0; one < others; one++)
-        running.push(pause((1000 * JOIN_EVERY * one) / others).then(() => echoes.run(trust, singles)));
+        running.push(echoes.run((1000 * JOIN_EVERY * one) / others, trust, singles));
     }
     await reach(HEIGHTS.last);
     const after = await measure();
@@ -80,7 +80,7 @@ async function run(tabCount: number, size: number) {
     const lateMs = Date.now() - momentOf(began, HEIGHTS.last);
     stop.abort();
     await Promise.all([...running, ...tabs.map((tab) => tab.close())]);
-    if (echoes.totals.failures) throw new Error(`${echoes.totals.failures} requests were refused.`);
+    if (echoes.totals.failures) throw new Error(`${echoes.totals.failures} requests failed.`);
     return { spent: (field: keyof Work) => after[field] - before[field], lateMs, ...echoes.totals };
   } finally {
     stop.abort();

@@ -1,5 +1,5 @@
 /** A client that asks what a tab asks, on a connection and an address of its own, and verifies nothing. */
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { Agent, get } from 'node:https';
 import { createSecureContext } from 'node:tls';
@@ -26,15 +26,21 @@ export class Echoes {
     this.#url = url;
     this.#secureContext = createSecureContext({ ca });
     this.#signal = signal;
+    setMaxListeners(0, signal);
   }
 
   /** Joins under `trust`, and follows at its own pace. It also asks for each of `singles`, to which its tab adds. */
-  async run(trust: TrustRoots, singles: readonly string[]) {
+  async run(afterMs: number, trust: TrustRoots, singles: readonly string[]) {
+    await pause(afterMs);
     const serial = this.#count++;
     const localAddress = `127.1.${Math.floor(serial / 250)}.${1 + (serial % 250)}`;
     const agent = new Agent({ keepAlive: true, maxSockets: 1, localAddress, secureContext: this.#secureContext });
+    this.#signal.addEventListener('abort', () => agent.destroy());
     const ask = (path: string, tally: 'joinBytes' | 'updateBytes' | 'otherBytes') =>
-      this.#ask(path, tally, agent, ENCODINGS[Number(serial % 5 === 0)]!);
+      this.#ask(path, tally, agent, ENCODINGS[Number(serial % 5 === 0)]!).catch(() => {
+        if (!this.#signal.aborted) this.totals.failures++;
+        return undefined;
+      });
     const target = (kind: string, roots: TrustRoots, more = {}) =>
       `${API}/proofs/${proofTarget({ kind, args: {} }, { trust: roots }, more)}`;
 
@@ -47,12 +53,12 @@ export class Echoes {
       const chains = Object.fromEntries(last.roles.map(({ role, chainId }) => [`chain.${role}`, chainId]));
       last = this.#head(await ask(target('report', {}, { ...chains, since: last.id }), 'updateBytes')) ?? last;
       this.totals.updates++;
-      while (echoed < singles.length) await ask(singles[echoed++]!, 'otherBytes');
+      while (echoed < singles.length && !this.#signal.aborted) await ask(singles[echoed++]!, 'otherBytes');
     }
-    agent.destroy();
   }
 
   async #ask(path: string, tally: 'joinBytes' | 'updateBytes' | 'otherBytes', agent: Agent, encodings: string) {
+    this.#signal.throwIfAborted();
     const request = get(this.#url + path, { agent, headers: { 'accept-encoding': encodings } });
     const [response] = (await once(request, 'response')) as [IncomingMessage];
     const body = Buffer.concat(await response.toArray());

@@ -2,7 +2,7 @@ import { demoRecording } from '../../test/support/demo.ts';
 
 const alpha = await demoRecording('alpha');
 /** A stretch of the demo with checkpoints, messages and a change of validators. */
-export const HEIGHTS = { warm: 190, first: 205, last: 245 };
+export const HEIGHTS = { warm: 198, first: 205, last: 235 };
 const [FROM, TO] = [alpha.timeOf(HEIGHTS.warm), alpha.timeOf(HEIGHTS.last)];
 const SPEED = (TO - FROM) / (1000 * (HEIGHTS.last - HEIGHTS.warm));
 

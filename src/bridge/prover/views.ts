@@ -1,5 +1,5 @@
 /** The readings behind the page's views. One that is left out here costs the page round trips, and nothing else. */
-import { readDelivered } from '../../node/prove/money/delivered.ts';
+
 import { parseHex } from '../../core/bytes.ts';
 import { parseSubnetId } from '../../core/ipc/subnet-id.ts';
 import { hasValue, orFailure } from '../../core/reading.ts';
@@ -24,6 +24,7 @@ import { listSubnets } from '../../node/prove/finality/tree.ts';
 import type { Fleet } from '../../node/prove/fleet.ts';
 import { readOutlook } from '../../node/prove/health/outlook.ts';
 import { readMode } from '../../node/prove/health/steps.ts';
+import { readDelivered } from '../../node/prove/money/delivered.ts';
 import { readCrossing, readMoves } from '../../node/prove/money/summary.ts';
 import { readCheckpoint } from '../../node/prove/reads/checkpoint.ts';
 import { Tracker } from '../../node/prove/tracker/tracker.ts';
