@@ -1,12 +1,12 @@
 /** A new browser profile opens a subnet under a simulated Filecoin, behind a gateway that is 100 ms away. */
-import type { Browser } from '@playwright/test';
+import { type Browser, chromium } from '@playwright/test';
 import buildPage from '../e2e/support/build-page.ts';
 import { linkTo } from '../e2e/support/index.ts';
+import { ensureBrowser, findHeadlessShell } from '../scripts/ensure-browser.mjs';
 import { startSite } from '../src/cli/commands/serve/site.ts';
 import { serveGateway } from '../test/support/filecoin/gateway.ts';
 import { filecoinNetwork } from '../test/support/filecoin/network.ts';
 import { serveRpc } from '../test/support/rpc-server.ts';
-import { launchBrowser } from './frame/browser.ts';
 import { figure, type Row } from './frame/rows.ts';
 
 const ROUNDS = Number(process.env.SEXTANT_ROUNDS ?? 3);
@@ -49,7 +49,12 @@ async function timeTo(browser: Browser, address: string, shown: string) {
 
 export default async (): Promise<Row[]> => {
   await buildPage();
-  const [site, browser] = await Promise.all([startSite({ host: '127.0.0.1', port: 0 }, new Map()), launchBrowser()]);
+  const site = await startSite({ host: '127.0.0.1', port: 0 }, new Map());
+  // Without a graphics card, drawing a window would take more of the processor than the page does.
+  const browser = await chromium.launch({
+    executablePath: findHeadlessShell() ?? ensureBrowser(),
+    args: ['--disable-gpu'],
+  });
   const rows: Row[] = [];
   for (const [name, scene, withRoot, path, shown] of CASES) {
     const { simulation, subnet, text } = await filecoinNetwork(scene);
