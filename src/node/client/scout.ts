@@ -17,6 +17,9 @@ import { encodeParams, encodeReply } from './sources/wire.ts';
 const SINGLES = ['validators', 'transactions', 'results', 'stateRoot', 'findTransaction'] as const;
 type Single = (typeof SINGLES)[number];
 
+/** As many headers as leave room for other answers. */
+const MAX_LINKS = 4 * MAX_HEADERS;
+
 const keyOf = <K extends RequestKind>(kind: K, params: Params<K>): string =>
   `${kind} ${upperHex(encodeParams(kind, params))}`;
 
@@ -75,12 +78,11 @@ export class Scout {
     return (await this.get('signedHeaders', one(height)))[0];
   }
 
-  /** A header, with all else that the node needs to verify it. */
-  async header(height: number): Promise<Header | undefined> {
+  /** Fetches all that the node needs to verify a header. Of a long walk down, that is the first part. */
+  async header(height: number): Promise<void> {
     const way = await this.#node.wayTo(height);
-    if (way === 'skip')
-      return (await Promise.all([this.commit(height), this.get('validators', { height })]))[0]?.header;
-    return (await this.headers(height, height + Math.min(way, MAX_HEADERS)))[0];
+    if (way === 'skip') await Promise.all([this.commit(height), this.get('validators', { height })]);
+    else await this.headers(height + Math.max(0, way - MAX_LINKS), height + way);
   }
 
   /** The headers from `low` to `high`, as far as the source claims to have them. */

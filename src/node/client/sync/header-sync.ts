@@ -178,8 +178,9 @@ export class HeaderSync {
   async wayTo(height: number): Promise<'skip' | number> {
     const { ledger, trust } = this.#parts;
     if (await ledger.get(height)) return 0;
-    const distance = ((await ledger.above(height))?.header.height ?? Number.POSITIVE_INFINITY) - height;
-    return distance > NEAR && height > trust.height ? 'skip' : distance;
+    const above = (await ledger.above(height))?.header.height ?? Number.POSITIVE_INFINITY;
+    if (height <= trust.height) return Math.min(above, trust.height) - height;
+    return above - height > NEAR ? 'skip' : above - height;
   }
 
   async #verify(height: number): Promise<HeaderEntry> {
@@ -201,12 +202,10 @@ export class HeaderSync {
     const linked = (count: number) => count <= MAX_HEADERS && source?.atHand?.('headers', { from: height, count });
     if (distance > NEAR && signed(height)) return height;
     if (linked(distance)) return undefined;
-    for (
-      let up = 0;
-      up < Math.min(distance, MAX_HEADERS) && source?.atHand?.('headers', { from: height + up, count: 1 });
-      up++
-    )
-      if (signed(height + up)) return height + up;
+    for (let from = height; from < height + Math.min(distance, MAX_HEADERS); from++) {
+      if (!source?.atHand?.('headers', { from, count: 1 })) break;
+      if (signed(from)) return from;
+    }
     return distance > NEAR ? height : undefined;
   }
 
