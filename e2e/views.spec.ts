@@ -100,7 +100,7 @@ test('slips are caught, proxies resolved, and a call is tried before a wallet ge
   await page.getByLabel('Recipient').fill(gateway);
   await page.getByLabel('Amount in').fill('1');
   await page.getByLabel('Data').fill(release(accounts.gus));
-  await expect(main).toContainText(/It would fail on the other chain.*An account gets no refund/);
+  await expect(main).toContainText(/It would fail on the other chain.*An account gets no refund.*all the same/);
   await look(page, 'send');
 
   await goTo(page, `/address/${gateway}?tab=code`);

@@ -26,7 +26,7 @@ import {
 } from '../../kit/index.ts';
 import { useAbis } from '../explorer/parts/abis.ts';
 import { ExportButtons } from '../explorer/parts/export-buttons.tsx';
-import { chainName } from '../finality/watched.ts';
+import { usePlaceName } from '../finality/places.ts';
 import { Disagrees, Minute, MovedAmount, Party, TokenLink } from './parts.tsx';
 import type { AccountHistory } from './use-history.ts';
 
@@ -41,15 +41,13 @@ function actionOf({ kind, call, direction, index }: Entry, abis: AbiRegistry): s
 }
 
 function Other({ entry: { direction, from, to, subnet } }: { entry: Entry }): ReactElement {
-  const session = useSession();
+  const placeName = usePlaceName();
   const party = direction === 'in' ? from : to;
   return (
     <>
       <span className="muted">{direction === 'in' ? 'from' : 'to'}</span>{' '}
       {party ? <Party address={party} foreign={subnet !== undefined} /> : 'someone'}
-      {subnet && (
-        <div className="muted small wrap">on {subnet === 'parent' ? 'the parent' : chainName(session, subnet)}</div>
-      )}
+      {subnet && <div className="muted small wrap">on {subnet === 'parent' ? 'the parent' : placeName(subnet)}</div>}
     </>
   );
 }

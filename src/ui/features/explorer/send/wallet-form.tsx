@@ -30,6 +30,7 @@ export function WalletForm(): ReactElement {
   });
   const crossing = useCrossing(plannedIn({ ...draft, coin }));
   if (!wallet) return <NoWallet />;
+  const isDoomed = !!crossing.value?.trial?.value.failure;
   const field = (key: 'to' | 'value' | 'data') => ({
     value: draft[key],
     onChange: (value: string) => {
@@ -46,8 +47,8 @@ export function WalletForm(): ReactElement {
       <CrossingNotice of={crossing} />
       {send.failure && <Problem failure={send.failure} />}
       <div className="row">
-        <Button type="submit" kind="primary" disabled={send.running || isTrying(crossing)}>
-          {send.running ? 'Confirm it in the wallet…' : `Send with ${name}`}
+        <Button type="submit" kind={isDoomed ? undefined : 'primary'} disabled={send.running || isTrying(crossing)}>
+          {send.running ? 'Confirm it in the wallet…' : `Send with ${name}${isDoomed ? ' all the same' : ''}`}
         </Button>
         <span className="muted small">
           The wallet signs, and sends it through its own endpoint. If it offers a gas limit of 21,000, raise it: a
