@@ -7,7 +7,13 @@ import { unavailable } from '../../src/core/verdict.ts';
 import type { Source } from '../../src/node/client/sources/source.ts';
 import { encodeParams, encodeReply } from '../../src/node/client/sources/wire.ts';
 import { Foreseen } from '../../src/node/services/bridge-client/foreseen.ts';
-import { decodeProof, encodeProof, PROOF_REQUEST, type Proof } from '../../src/node/services/bridge-client/protocol.ts';
+import {
+  decodeProof,
+  encodeProof,
+  PROOF_REQUEST,
+  type Proof,
+  type ProofLine,
+} from '../../src/node/services/bridge-client/protocol.ts';
 import { sextant } from '../support/cli.ts';
 import { DEMO_NOW, type DemoName, demoInfo, demoRecording, demoSource } from '../support/demo.ts';
 import { bridgeOf, networkOf } from '../support/p2p/support.ts';
@@ -173,6 +179,35 @@ describe('a proof', () => {
     const alone = await through(url, (fleet) => countRoundTrips(() => account(fleet)), ALONE);
     expect(alone).toMatchObject({ value: { verdict: 'unavailable', reason: 'ipld-block-missing' }, requests: 1 });
     expect((await through(url, account, { ...ALONE, sources: async () => [node] })).value.exists).toBe(true);
+  });
+
+  test('that calls things pruned changes no figure, and clears no check', async () => {
+    const bridge = await demoBridge();
+    let withheld = (_line: ProofLine, _at: number) => false;
+    const hide = (line: ProofLine, at: number) => (withheld(line, at) ? { ...line, lack: 'height-pruned' } : line);
+    tamper(bridge, (proof) => ({
+      ...proof,
+      chains: proof.chains.map((one) => ({ ...one, lines: one.lines.map(hide) })),
+    }));
+    const finality = (): Promise<any> =>
+      through(bridge.address, (fleet) => orFailure(read(fleet, { kind: 'finality', args: {} })));
+    const truth = (await finality()).value;
+    const unknown = [];
+    for (withheld of [
+      ({ kind }: ProofLine) => kind === 'transactions' || kind === 'results',
+      ({ kind }: ProofLine, at: number) => kind === 'stateRoot' && at > 25,
+      ({ kind }: ProofLine, at: number) => kind === 'ipld' && at > 40,
+      ({ kind }: ProofLine) => kind === 'headers',
+    ]) {
+      const { value = {} } = await finality();
+      for (const name of ['committed', 'checkpointed', 'submitted', 'recorded', 'pendingMessages', 'parentFinal'])
+        expect(value[name] ?? truth[name], name).toBe(truth[name]);
+      for (const [code, outcome] of Object.entries(value.checks ?? {})) {
+        if (outcome === 'clear') expect(truth.checks[code], code).toBe('clear');
+        if (outcome === 'unknown' && truth.checks[code] !== outcome) unknown.push(code);
+      }
+    }
+    expect(unknown).not.toEqual([]);
   });
 
   test('tells the tip and its votes for a moment, and the past for good', async () => {

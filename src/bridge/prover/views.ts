@@ -1,8 +1,10 @@
 /** The readings behind the page's views. One that is left out here costs the page round trips, and nothing else. */
 
 import { parseHex } from '../../core/bytes.ts';
+import { BLOCK_GAS_LIMIT } from '../../core/execution/job.ts';
 import { parseSubnetId } from '../../core/ipc/subnet-id.ts';
 import { hasValue, orFailure } from '../../core/reading.ts';
+import type { Chain } from '../../node/client/chain.ts';
 import { parseHeight } from '../../node/client/trust.ts';
 import { answer } from '../../node/prove/claims/answer.ts';
 import type { ClaimArgs, Question } from '../../node/prove/claims/claim.ts';
@@ -10,7 +12,7 @@ import { loadClaim } from '../../node/prove/claims/registry.ts';
 import { readFee, readNodeAccount, readReceipt } from '../../node/prove/explorer/receipts.ts';
 import { RECENT_BLOCKS } from '../../node/prove/explorer/search.ts';
 import { readTokenStandard } from '../../node/prove/explorer/token-standard.ts';
-import { findTransaction } from '../../node/prove/explorer/transactions.ts';
+import { findTransaction, readExecuted } from '../../node/prove/explorer/transactions.ts';
 import { fendermintParent } from '../../node/prove/finality/fendermint-parent.ts';
 import { readLadder } from '../../node/prove/finality/ladder.ts';
 import { readLink } from '../../node/prove/finality/link.ts';
@@ -31,7 +33,9 @@ import { Tracker } from '../../node/prove/tracker/tracker.ts';
 import type { PROVEN_VIEWS } from '../../node/services/bridge-client/protocol.ts';
 
 /** The newest blocks of a timeline come with each report, so that an older proof of the rest will do. */
-export const TIMELINE_BLOCKS_IN_REPORT = 10;
+const TIMELINE_BLOCKS_IN_REPORT = 10;
+/** A twentieth of a block. */
+const MAX_REPLAYED_GAS = BLOCK_GAS_LIMIT / 20n;
 
 /** In turn, since the way to a header depends on those before it, and a client must be able to follow. */
 async function each(...readings: (() => unknown)[]): Promise<void> {
@@ -74,6 +78,12 @@ async function ladder(fleet: Fleet, { height = '' }: ClaimArgs): Promise<unknown
   return readLadder(await fleet.chain(), await fleet.parentIfAny(), parseHeight(height), around);
 }
 
+/** What a transaction moved is found by replaying its block, which cannot be cut short. */
+async function isLight(chain: Chain, height: number): Promise<boolean> {
+  const { value } = await readExecuted(chain, height);
+  return value.reduce((gas, { result }) => gas + result.gasUsed, 0n) <= MAX_REPLAYED_GAS;
+}
+
 async function transactionPage(fleet: Fleet, args: ClaimArgs): Promise<void> {
   const [chain, parent, hash] = [await fleet.chain(), await fleet.parentIfAny(), parseHex(args.hash ?? '', 'It', 32)];
   await Promise.all([chain.tip(), parent && orFailure(parent.head())]);
@@ -88,7 +98,7 @@ async function transactionPage(fleet: Fleet, args: ClaimArgs): Promise<void> {
     () => parent && new Tracker({ chain, parent, relatives: fleet.relatives }).transaction(hash, height),
     () => message && readCrossing(chain, height, message),
     () => readTokenStandard(chain, found.value),
-    () => message && readMoves(chain, found),
+    async () => message && (await isLight(chain, height)) && readMoves(chain, found),
     () => decoded.kind === 'top-down' && readDelivered(chain, height, parent),
   );
 }
