@@ -181,6 +181,19 @@ describe('a proof', () => {
     expect((await through(url, account, { ...ALONE, sources: async () => [node] })).value.exists).toBe(true);
   });
 
+  test('of the report starts from the client’s root where the node has dropped its first validators', async () => {
+    const node = await demoSource('alpha');
+    const get: Source['get'] = (kind, params: any) =>
+      kind === 'validators' && params.height < 100
+        ? Promise.reject(unavailable('height-pruned', 'It is pruned.'))
+        : node.get(kind, params);
+    const { url } = await bridgeOf({ name: 'pruned', get });
+    const trust = { subnet: await rootAt('alpha', 150) };
+    expect(
+      (await through(url, (fleet) => countRoundTrips(() => reading('first answer').read(fleet)), { trust })).requests,
+    ).toBe(1);
+  });
+
   test('that calls things pruned changes no figure, and clears no check', async () => {
     const bridge = await demoBridge();
     let withheld = (_line: ProofLine, _at: number) => false;

@@ -152,6 +152,7 @@ export class BridgeProver {
             const heard = await hearBody({ ...setting, parts: current }, { kind, args: {} });
             return { heard, tips, parts: current };
           });
+    if (body.finished && !body.lines.length) return { heard: await this.#own(request, client) };
     const way = parts.some(({ role }) => trust[role])
       ? await this.#once(JSON.stringify([trust, body.id]), client, () => hearWay({ ...setting, parts }, trust, body))
       : undefined;

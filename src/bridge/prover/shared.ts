@@ -3,7 +3,7 @@
  * old roots of its own choice, and adds for each client only the way from that client's roots.
  */
 import { headerHash } from '../../core/cometbft/hashes.ts';
-import { orFailure } from '../../core/reading.ts';
+import { ifAvailable, orFailure } from '../../core/reading.ts';
 import type { TrustRoot } from '../../node/client/chain.ts';
 import type { LightNode } from '../../node/client/light-node.ts';
 import { MAX_HEADERS, type SourceStatus } from '../../node/client/sources/source.ts';
@@ -33,16 +33,17 @@ type Setting = Omit<Run, 'trust' | 'tips'> & { readonly parts: readonly Part[] }
 const nodeOf = (fleet: Fleet, { role }: Part): Promise<LightNode> =>
   role === 'subnet' ? fleet.chain() : (fleet.parentNode() as Promise<LightNode>);
 
-async function oldRoot({ chain, tip }: Part): Promise<TrustRoot> {
+async function oldRoot({ chain, tip }: Part): Promise<TrustRoot | undefined> {
   const height = Math.min(tip.height, tip.earliest > 1 ? tip.earliest + ABOVE_EARLIEST : 2);
-  const [header] = await getHeaders(chain.upstream.get, height, 1);
-  return { height, hash: headerHash(header as NonNullable<typeof header>) };
+  const [header] = (await ifAvailable(getHeaders(chain.upstream.get, height, 1))) ?? [];
+  return header && { height, hash: headerHash(header) };
 }
 
-/** All that the question needs from the tips on. */
+/** All that the question needs from the tips on. It is empty if a node has no way from its earliest block to its tip. */
 export async function hearBody({ parts, ...run }: Setting, question: Question): Promise<Heard> {
   const trust = Object.fromEntries(await Promise.all(parts.map(async (part) => [part.role, await oldRoot(part)])));
   return hear({ ...run, trust, tips: parts.map(({ tip }) => tip) }, async (fleet, hearing) => {
+    if (parts.some(({ role }) => !trust[role])) return;
     hearing.aside = true;
     for (const part of parts) {
       const node = await nodeOf(fleet, part);
