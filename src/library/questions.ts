@@ -67,7 +67,7 @@ export const QUESTIONS: { [Name in keyof Readings]: (...args: Parameters<Reading
     requireKnown(options, ['height', 'scan', 'token']);
     return ask('tokens', { address, ...options, token: [options.token ?? []].flat().join() || undefined });
   },
-  history: (address, options) => ask('history', { address }, options, 'height', 'scan'),
+  history: (address, options) => ask('history', { address }, options, 'height', 'scan', 'limit'),
 };
 
 async function registryOf(abi: string) {

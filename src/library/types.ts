@@ -70,7 +70,7 @@ export interface Readings {
   info(): Read<InfoResult>;
   validators(options?: { readonly height?: Numeric; readonly last?: Numeric }): Read<ValidatorsResult>;
   tokens(address: string, options?: Scan & { readonly token?: string | readonly string[] }): Read<TokensResult>;
-  history(address: string, options?: Scan): Read<HistoryResult>;
+  history(address: string, options?: Scan & { readonly limit?: Numeric }): Read<HistoryResult>;
 }
 
 /** An ABI, or an artifact that holds one, as text or parsed. It decodes why a message failed. */

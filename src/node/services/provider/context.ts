@@ -8,7 +8,6 @@ import type { Parent } from '../../client/parent.ts';
 import type { Phase } from '../../client/status.ts';
 import { bytesParam, isAbsent, objectParam, quantityParam } from '../../platform/params.ts';
 import type { Question } from '../../prove/claims/claim.ts';
-import { findBlock } from '../../prove/explorer/search.ts';
 import { verdictError } from './errors.ts';
 import type { Policy } from './policy.ts';
 import type { SentTransactions } from './sent.ts';
@@ -180,6 +179,7 @@ export class RequestContext {
 
   async heightOfHash(hash: unknown): Promise<number> {
     const bytes = bytesParam(hash, 'The block hash', 32);
+    const { findBlock } = await import('../../prove/explorer/search.ts');
     return bytes.some(Boolean) ? (await findBlock(this.node, bytes)).value.header.height : 0;
   }
 
