@@ -55,7 +55,7 @@ async function verifiedBalance(overHttp: boolean) {
   const port = await distant(bridge.url);
   const peer = overHttp ? `http://127.0.0.1:${port}` : bridge.addresses[0]!.replace(/tcp\/\d+/, `tcp/${port}`);
   const began = performance.now();
-  const provider = createProvider({ peers: [peer], trust: demoInfo('alpha').trust, now: DEMO_NOW });
+  const provider = createProvider({ peers: [peer], trust: demoInfo('alpha').trust, now: () => Date.parse(DEMO_NOW) });
   try {
     return { balance: await provider.request(BALANCE), ms: performance.now() - began };
   } finally {
