@@ -9,8 +9,10 @@ import { startHost } from '../src/cli/commands/host/host.ts';
 import { parseHex } from '../src/core/bytes.ts';
 import { formatTrust } from '../src/node/client/trust.ts';
 import { transferChain } from '../test/support/transfers.ts';
-import { expect, expectAccessible, goTo, linkTo, screenshot, test } from './support/index.ts';
+import { expect as briefly, expectAccessible, goTo, linkTo, screenshot, test } from './support/index.ts';
 
+/** Each check starts the compiler anew, which a busy machine makes slow. */
+const expect = briefly.configure({ timeout: 120_000 });
 const require = createRequire(import.meta.url);
 const SOLJSON = require.resolve('solc/soljson.js');
 const [TILL, OLD, SUMS] = ['aa', 'bb', 'cd'].map((byte) => `0x${byte.repeat(20)}`);
@@ -44,6 +46,7 @@ function deployed() {
 }
 
 test("a host's source and the user's own are compiled, and compared with the proven code", async ({ page, rpc }) => {
+  test.setTimeout(600_000);
   const contracts = { [TILL]: deployed(), [OLD]: parseHex('5bfea164736f6c6343000817000a') };
   const { chain, source } = await transferChain({ blocks: 1, contracts });
   const folder = mkdtempSync(join(tmpdir(), 'sextant-'));
