@@ -79,7 +79,7 @@ export function canonical(result: usize, a: usize, modulus: usize): void {
 }
 
 /**
- * Writes an element as tables keep it: eight words, each a limb of the canonical form under three
+ * Writes an element as the tables of ed25519 keep it: eight words, each a limb of the canonical form under three
  * bits of the top limb. That takes no more room than plain bytes, and SIMD unpacks it in half the time.
  */
 export function writeStored(stored: usize, a: usize, prime: usize): void {
