@@ -32,11 +32,15 @@ test('the page runs on an HTTP bridge alone, in few requests, and is then idle',
   const asked: string[] = [];
   page.on('request', (request) => request.url().startsWith(bridge.url) && asked.push(request.url()));
   page.on('websocket', (socket) => asked.push(socket.url()));
-  /** Not the updates, nor the history that an idle page fills in. No run of them can be longer than their count. */
-  const waitedFor = () =>
-    asked
+  /** Apart from updates, and the history that an idle page fills in. Without proofs a view takes dozens of requests. */
+  function expectProofs(...kinds: string[]) {
+    const paths = asked
       .filter((url) => !/report\?chain/.test(url) && !isHistory(url))
-      .map((url) => new URL(url).pathname.replace('/sextant/1/', ''));
+      .map((url) => new URL(url).pathname);
+    expect(paths.flatMap((path) => path.split('/proofs/').slice(1))).toEqual(kinds);
+    // The order in which cards read decides the way to a header, which may then lead past one that no proof held.
+    expect(paths.filter((path) => !path.includes('/proofs/')).slice(4)).toEqual([]);
+  }
   try {
     await page.goto('./#/connect');
     async function check(sources: string, trust = alpha.trust) {
@@ -59,8 +63,7 @@ test('the page runs on an HTTP bridge alone, in few requests, and is then idle',
     await expectTip(page, 264);
     await expect(page.locator('.chart svg')).toHaveCount(2);
     await settled(page);
-    expect(waitedFor().slice(0, 2)).toEqual(['proofs/report', 'proofs/timeline']);
-    expect(waitedFor().length).toBeLessThanOrEqual(3);
+    expectProofs('report', 'timeline');
     expect(asked.filter((url) => url.startsWith('ws'))).toEqual([]);
     await screenshot(page, 'home-http');
 
@@ -73,9 +76,7 @@ test('the page runs on an HTTP bridge alone, in few requests, and is then idle',
     await expect(page.getByLabel('Finality ladder')).toContainText(/parent-final/i);
     await expect(page.getByTestId('summary')).toContainText('Fee');
     await settled(page);
-    // With the report that every page starts with, that makes three.
-    expect(waitedFor()[0]).toBe('proofs/transaction-page');
-    expect(waitedFor().length).toBeLessThanOrEqual(2);
+    expectProofs('transaction-page');
   } finally {
     await bridge.close();
   }
