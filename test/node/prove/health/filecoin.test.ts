@@ -1,4 +1,5 @@
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
+import { addressId, idAddress } from '../../../../src/core/fvm/address.ts';
 import { mapValue } from '../../../../src/core/reading.ts';
 import { lotusSource } from '../../../../src/node/client/filecoin/lotus-source.ts';
 import type { Parent } from '../../../../src/node/client/parent.ts';
@@ -7,6 +8,7 @@ import { finalityClaim } from '../../../../src/node/prove/claims/finality.ts';
 import { readReport } from '../../../../src/node/prove/finality/report.ts';
 import * as topDown from '../../../../src/node/prove/finality/top-down.ts';
 import { Fleet } from '../../../../src/node/prove/fleet.ts';
+import { StateReader } from '../../../../src/node/prove/reads/state.ts';
 import { testChecker } from '../../../support/demo.ts';
 import { serveGateway } from '../../../support/filecoin/gateway.ts';
 import { filecoinNetwork } from '../../../support/filecoin/network.ts';
@@ -69,6 +71,11 @@ it('null rounds after the final block are a cause that is seen, and their absenc
 });
 
 it('a subnet whose last step carried a certificate is told of F3, and not of votes', async () => {
+  // Such a subnet has the F3 light client's actor, which the recording lacks.
+  const { actor } = StateReader.prototype;
+  vi.spyOn(StateReader.prototype, 'actor').mockImplementation(function (this: StateReader, address, slots) {
+    return actor.call(this, addressId(address) === 1000n ? idAddress(0) : address, slots);
+  });
   const { topDownExecIn } = topDown;
   vi.spyOn(topDown, 'topDownExecIn').mockImplementation(async (chain, height) =>
     mapValue(await topDownExecIn(chain, height), (exec) => exec && { ...exec, certificate: {} as never }),
