@@ -6,7 +6,8 @@ import './test/support/compile-cache.ts';
 /** Signs of a test that changes or measures what a whole process has in common. */
 const NEEDS_OWN_PROCESS = /\bvi\.(spyOn|stub|useFake|mock)|platform\/caches\.ts|\/(places|tab|round-trips)\.ts/;
 
-const files = globSync('test/**/*.test.ts', { cwd: import.meta.dirname });
+const PEERS = 'test/peers/**/*.test.ts';
+const files = globSync('test/**/*.test.ts', { cwd: import.meta.dirname, exclude: [PEERS] });
 const apart = files.filter((file) => NEEDS_OWN_PROCESS.test(readFileSync(new URL(file, import.meta.url), 'utf8')));
 
 export default defineConfig({
@@ -19,6 +20,7 @@ export default defineConfig({
       { extends: true, test: { name: 'apart', include: apart } },
       // Sharing compiled code and opened recordings saves a third of the time.
       { extends: true, test: { name: 'together', include: files, exclude: apart, isolate: false } },
+      { extends: true, test: { name: 'peers', include: [PEERS] } },
     ],
   },
 });
