@@ -87,11 +87,15 @@ export default defineConfig({
         codeSplitting: {
           groups: [
             { name: 'frame', tags: ['$initial'], priority: 4 },
-            { name: 'light-node', test: /src[\\/]ui[\\/]session[\\/]start\.ts$/, priority: 3 },
-            // A page without libp2p needs these as well: for keys, for charts, and for a bridge over HTTP.
+            // An RPC and libp2p need most of what a bridge over HTTP does.
+            {
+              name: 'light-node',
+              test: /src[\\/](ui[\\/]session[\\/]start|node[\\/].*(excuses|retry|allowance|http-bridge))\.ts$/,
+              priority: 3,
+            },
+            // A page without libp2p needs these as well: for keys, and for charts.
             { name: 'curve', test: /@noble[\\/]curves[\\/]secp256k1|bases[\\/]base64/, priority: 2 },
             { name: 'events', test: /eventemitter3/, priority: 2 },
-            { name: 'asking', test: /src[\\/]node[\\/].*(excuses|retry|allowance)\.ts$/, priority: 2 },
             { name: 'libp2p', test: /src[\\/]node[\\/]client[\\/]p2p[\\/]network\.ts$/, priority: 1 },
           ],
         },
