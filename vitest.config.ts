@@ -3,8 +3,8 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import './test/support/compile-cache.ts';
 
-/** Signs of a test that changes or measures what a whole process has in common. */
-const NEEDS_OWN_PROCESS = /\bvi\.(spyOn|stub|useFake|mock)|platform\/caches\.ts|\/(places|tab|round-trips)\.ts/;
+/** Signs of a test that changes what a whole process has in common, or that counts on the real sizes of caches. */
+const NEEDS_OWN_PROCESS = /\bvi\.(spyOn|stub|useFake|mock)|\/(caches|places|tab|round-trips)\.ts|\.calls\(\)|counted\(/;
 
 const PEERS = 'test/peers/**/*.test.ts';
 const files = globSync('test/**/*.test.ts', { cwd: import.meta.dirname, exclude: [PEERS] });
@@ -19,7 +19,16 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: 'apart', include: apart } },
       // Sharing compiled code and opened recordings saves a third of the time.
-      { extends: true, test: { name: 'together', include: files, exclude: apart, isolate: false } },
+      {
+        extends: true,
+        test: {
+          name: 'together',
+          include: files,
+          exclude: apart,
+          isolate: false,
+          setupFiles: 'test/support/ample-budget.ts',
+        },
+      },
       { extends: true, test: { name: 'peers', include: [PEERS] } },
     ],
   },
