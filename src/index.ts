@@ -34,9 +34,9 @@ export function createProvider(
   requireSources(settings, 'createProvider');
   const given = options.allowUnverified;
   const allowUnverified = Array.isArray(given) ? given : given === true;
-  return providerOn(async () => {
+  return providerOn(async (first) => {
     const [{ openNetwork }, { openConnection }] = await Promise.all([import('./library/network.ts'), loadConnection()]);
     const { fleet, close } = await openNetwork(settings);
-    return openConnection(fleet, close, { allowUnverified });
+    return openConnection(fleet, close, { allowUnverified, first });
   }, options.wallet);
 }

@@ -1,6 +1,5 @@
 /** Methods that run a call on the state after a block. */
 import { ethHex, NO_BYTES } from '../../../core/bytes.ts';
-import { displayAddress } from '../../../core/fvm/address.ts';
 import { describeExitCode } from '../../../core/ipc/outcome.ts';
 import { ifAvailable } from '../../../core/reading.ts';
 import { quantity, REVERTED as REVERT_TEXT } from '../../../core/replay/execution.ts';
@@ -13,9 +12,6 @@ import { stateAfter } from '../../prove/reads/state.ts';
 import { type CallRequest, callContract, imitateCall, SYSTEM_ACTOR, withinBlock } from '../../prove/replay/call.ts';
 import { isNewest, type Method, type RequestContext } from './context.ts';
 import { ProviderRpcError, REVERTED, SERVER_ERROR, UNSUPPORTED_METHOD, verdictError } from './errors.ts';
-
-/** A question to a bridge is a URL, which has room for no more. */
-const MAX_FORESEEN_BYTES = 2048;
 
 export function parseCall(transaction: unknown, overrides?: unknown, block?: unknown): CallRequest {
   const { to, from, data, input, value, gas, gasPrice, maxFeePerGas, maxPriorityFeePerGas } = objectParam(
@@ -80,11 +76,6 @@ async function advisedGas(context: RequestContext, request: CallRequest, lack: F
 export const CALL_METHODS: Readonly<Record<string, Method>> = {
   async eth_call(context, [transaction, block, overrides, blockOverrides]) {
     const request = parseCall(transaction, overrides, blockOverrides);
-    const { to, from, data = NO_BYTES } = request;
-    if (to && data.length <= MAX_FORESEEN_BYTES) {
-      const args = { to: displayAddress(to), data: ethHex(data), from: from && displayAddress(from) };
-      await context.foresee('call', args, block);
-    }
     const reading = await callContract(context.node, { ...request, height: await context.height(block) }, context);
     return ethHex(succeeded(context.accept(reading)).output);
   },

@@ -130,13 +130,6 @@ export class RequestContext {
     return open && lenient(open());
   }
 
-  /** Has a bridge send in one round trip what a claim about `block` needs. It must come before `tip`. */
-  async foresee(kind: string, args: Question['args'], block: unknown): Promise<void> {
-    const numbered = typeof block === 'string' && /^0x[0-9a-f]{1,12}$/i.test(block);
-    if (!numbered && !isNewest(block)) return;
-    await this.#backend.foresee?.({ kind, args: { ...args, ...(numbered && { height: String(Number(block)) }) } });
-  }
-
   /** The same throughout one request. An answer that depends on it must ask for `latest`. */
   tip(): Promise<Tip> {
     this.#tip ??= this.#backend.tip();

@@ -11,6 +11,7 @@ import { BASIC_METHODS } from './basic-methods.ts';
 import { type Gap, type Hold, type Method, type ProviderNodes, RequestContext, staleness } from './context.ts';
 import { DISCONNECTED, INVALID_REQUEST, ProviderRpcError, toRpcError, UNSUPPORTED_METHOD } from './errors.ts';
 import { policyOf, requireKnownMethods } from './policy.ts';
+import { questionOf } from './questions.ts';
 import { SentTransactions } from './sent.ts';
 
 /** Requests this close together share one look at the sources' tips. */
@@ -160,6 +161,8 @@ export class EthereumApi {
         const methods = all ?? (Object.hasOwn(BASIC_METHODS, method) ? BASIC_METHODS : await allMethods());
         if (!Object.hasOwn(methods, method)) throw unsupported(method);
         if (!Array.isArray(params ?? [])) throw new InputError('The parameters must be a list.');
+        const question = questionOf(method, params);
+        if (question) await this.#backend.foresee?.(question);
         return await within(method, async (context) => methods[method]?.(context, (params ?? []) as unknown[]), {
           hold,
         });

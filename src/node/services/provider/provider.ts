@@ -50,7 +50,7 @@ export interface Connection {
 }
 
 /** `open` runs at the first request, and again at the next if it failed. */
-export function providerOn(open: () => Promise<Connection>, wallet?: Wallet): Provider {
+export function providerOn(open: (first: RequestArguments) => Promise<Connection>, wallet?: Wallet): Provider {
   const listeners = new Map<string, Set<(event: never) => void>>();
   const closing = sharedAborter();
   let opening: Promise<Connection & { readonly request: Requester }> | undefined;
@@ -77,8 +77,8 @@ export function providerOn(open: () => Promise<Connection>, wallet?: Wallet): Pr
     }
   }
 
-  async function connect(): Promise<Connection & { readonly request: Requester }> {
-    const connection = await open();
+  async function connect(first: RequestArguments): Promise<Connection & { readonly request: Requester }> {
+    const connection = await open(first);
     const request = connection.api.connect({
       signal: closing.signal,
       notify: (data) => emit('message', { type: 'eth_subscription', data }),
@@ -102,7 +102,7 @@ export function providerOn(open: () => Promise<Connection>, wallet?: Wallet): Pr
       if (closing.signal.aborted) throw new ProviderRpcError(DISCONNECTED, 'The provider is closed.');
       if (typeof args?.method !== 'string')
         throw new ProviderRpcError(INVALID_REQUEST, 'Call request({method, params}).');
-      opening ??= connect().catch((error) => {
+      opening ??= connect(args).catch((error) => {
         opening = undefined;
         throw toRpcError(error);
       });

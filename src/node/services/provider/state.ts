@@ -1,6 +1,6 @@
 /** Methods that read the state after a block. */
 import { bigIntToBytes, ethHex } from '../../../core/bytes.ts';
-import { type Address, displayAddress } from '../../../core/fvm/address.ts';
+import type { Address } from '../../../core/fvm/address.ts';
 import { readCode } from '../../../core/fvm/evm.ts';
 import type { Actor } from '../../../core/fvm/state.ts';
 import { quantity } from '../../../core/replay/execution.ts';
@@ -12,7 +12,6 @@ const stateAt = async (context: RequestContext, block: unknown): Promise<StateRe
   context.accept(await stateAfter(context.node, await context.height(block)));
 
 async function actorAt(context: RequestContext, who: Address, block: unknown): Promise<Actor | undefined> {
-  await context.foresee('account', { address: displayAddress(who) }, block);
   return (await stateAt(context, block)).actor(who);
 }
 
@@ -33,7 +32,6 @@ export const STATE_METHODS: Readonly<Record<string, Method>> = {
   },
   async eth_getStorageAt(context, [address, slot, block]) {
     const [who, key] = [addressParam(address), quantityParam(slot, 'The slot')];
-    await context.foresee('account', { address: displayAddress(who), slot: quantity(key) }, block);
     const [value = 0n] = await (await stateAt(context, block)).storage(who, [key]);
     return ethHex(bigIntToBytes(value, 32));
   },

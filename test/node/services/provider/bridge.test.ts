@@ -5,7 +5,7 @@ import { DEMO_NOW, demoInfo, demoSource } from '../../../support/demo.ts';
 import { bridgeOf, closing } from '../../../support/p2p/support.ts';
 import { ADA, TOKEN } from '../../../support/replay/sample.ts';
 
-test('through a bridge over HTTP, a balance or a call takes one request, and estimates come too', async () => {
+test('through a bridge over HTTP, a balance or a call takes one request, even the first, and estimates come too', async () => {
   const alpha = await demoSource('alpha');
   const advice = { code: 0, info: '', output: NO_BYTES, gasLimit: 5n };
   const get: any = async (kind, params) => (kind === 'estimateGas' ? advice : alpha.get(kind, params));
@@ -14,7 +14,6 @@ test('through a bridge over HTTP, a balance or a call takes one request, and est
     createProvider({ peers: [url], trust: demoInfo('alpha').trust, now: () => Date.parse(DEMO_NOW) }),
   );
   const ask = (method: string, ...params: unknown[]) => provider.request({ method, params });
-  await ask('eth_chainId');
   const fetched = vi.spyOn(globalThis, 'fetch');
   closing({ close: () => fetched.mockRestore() });
   const paths = () => fetched.mock.calls.splice(0).map(([address]) => new URL(String(address)).pathname);
