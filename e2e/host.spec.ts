@@ -81,6 +81,7 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
       Notification: Object.assign(Notification, { requestPermission: async () => 'granted' }),
     });
   });
+  const abis = page.waitForResponse(`${site}networks/alpha/abis.json`, { timeout: 0 });
   await page.goto(site);
   await expectTip(page, 240);
   await page.locator('.health summary').click();
@@ -101,7 +102,6 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
   }
   await expect(rows.filter({ hasText: 'Alpha' })).toContainText('relayer-stopped');
   await screenshot(page, 'host-networks');
-  const abis = page.waitForResponse(`${site}networks/alpha/abis.json`);
   await goTo(page, '/block/42');
   expect(await (await abis).json()).toMatchObject([{ name: 'Probe' }]);
   await expect.poll(() => page.evaluate('shown')).toEqual(['The relayer has stopped']);

@@ -63,7 +63,8 @@ export const test = base.extend<Fixtures, { site: string }>({
   site: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
     async ({}, use) => {
-      const host = await staticHost();
+      // So that a reload need not fetch every file again.
+      const host = await staticHost('/', { 'cache-control': 'max-age=600' });
       await use(host.url);
       host.close();
     },

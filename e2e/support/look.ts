@@ -1,6 +1,6 @@
 /** Checks of how a view looks, in both themes and at both sizes. */
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { AxeBuilder } from '@axe-core/playwright';
 import { expect, type Page } from '@playwright/test';
 
 const PHONE = { width: 360, height: 740 };
@@ -37,6 +37,18 @@ export async function screenshot(page: Page, name: string) {
   );
 }
 
+/** Axe goes into a document once, and only the faults come out. Its Playwright wrapper spends more on copying than on checks. */
+async function seriousFaults(page: Page) {
+  if (!(await page.evaluate(() => 'axe' in window)))
+    await page.evaluate(`${readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8')};0`);
+  return page.evaluate(async () => {
+    const { violations } = await (window as any).axe.run({ resultTypes: ['violations'] });
+    return violations
+      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+      .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
+  });
+}
+
 /** Axe finds nothing serious, wide by day and on a phone by night, and the page never scrolls sideways. */
 export async function expectAccessible(page: Page) {
   const looks = [
@@ -44,14 +56,7 @@ export async function expectAccessible(page: Page) {
     ['phone', 'dark'],
   ] as const;
   await inEach(page, looks, async (look) => {
-    const { violations } = await new AxeBuilder({ page })
-      .setLegacyMode()
-      .options({ resultTypes: ['violations'] })
-      .analyze();
-    const serious = violations
-      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-      .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
-    expect(serious, look).toEqual([]);
+    expect(await seriousFaults(page), look).toEqual([]);
     const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - window.innerWidth);
     await expect.poll(overflow, { message: `sideways overflow, ${look}`, timeout: 5000 }).toBeLessThanOrEqual(0);
   });
