@@ -81,7 +81,6 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
       Notification: Object.assign(Notification, { requestPermission: async () => 'granted' }),
     });
   });
-  const abis = page.waitForResponse(`${site}networks/alpha/abis.json`, { timeout: 0 });
   await page.goto(site);
   await expectTip(page, 240);
   await page.locator('.health summary').click();
@@ -102,8 +101,8 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
   }
   await expect(rows.filter({ hasText: 'Alpha' })).toContainText('relayer-stopped');
   await screenshot(page, 'host-networks');
-  await goTo(page, '/block/42');
-  expect(await (await abis).json()).toMatchObject([{ name: 'Probe' }]);
+  await goTo(page, '/abis');
+  await expect(page.getByRole('table', { name: "The host's ABIs" })).toContainText('Probe');
   await expect.poll(() => page.evaluate('shown')).toEqual(['The relayer has stopped']);
 
   // WebRTC finds no way between these two, as between most browsers without a STUN server.
