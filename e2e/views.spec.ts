@@ -30,11 +30,15 @@ test('Back returns to the same rows and place, and a validator has one name', as
   await expect(row.getByRole('link', { name: /^0x/ })).toBeVisible();
   await settled(page);
   await row.getByRole('link', { name: '133' }).scrollIntoViewIfNeeded();
-  const place = await page.evaluate(() => scrollY);
-  expect(place).toBeGreaterThan(100);
+  // A notice above the list may come or go until the very click.
+  await page.evaluate(() => addEventListener('click', () => Object.assign(window, { place: scrollY }), true));
   await row.getByRole('link', { name: '133' }).click();
+  const place = await page.evaluate<number>('place');
+  expect(place).toBeGreaterThan(100);
   await page.getByLabel('Jump to').selectOption('The end');
   await expect(page.getByTestId('tip')).toHaveAttribute('data-height', '264');
+  await expect(page.getByRole('link', { name: /The relayer has stopped/ })).toBeVisible();
+  await settled(page);
   await page.goBack();
   await expect(page.locator('tbody tr').first()).toHaveAttribute('data-height', '150');
   await expect.poll(async () => Math.abs((await page.evaluate(() => scrollY)) - place)).toBeLessThan(40);
