@@ -4,7 +4,8 @@ import { defineConfig } from 'vitest/config';
 import './test/support/compile-cache.ts';
 
 /** Signs of a test that changes what a whole process has in common, or that counts on the real sizes of caches. */
-const NEEDS_OWN_PROCESS = /\bvi\.(spyOn|stub|useFake|mock)|\/(caches|places|tab|round-trips)\.ts|\.calls\(\)|counted\(/;
+const NEEDS_OWN_PROCESS =
+  /\bvi\.(spyOn|stub|useFake|mock)|\/(caches|places|tab|round-trips)\.ts|\.calls\(\)|counted\(|setExecutionRunner/;
 
 const PEERS = 'test/peers/**/*.test.ts';
 const files = globSync('test/**/*.test.ts', { cwd: import.meta.dirname, exclude: [PEERS] });
