@@ -3,30 +3,28 @@ import { LRUCache } from 'lru-cache';
 import { unavailable } from '../core/verdict.ts';
 import { Allowance } from '../node/platform/allowance.ts';
 import { realTimer } from '../node/platform/clock.ts';
-import { limiter } from '../node/platform/timing.ts';
 import { clientOf, limitFor } from './http-server.ts';
+import { lane } from './lane.ts';
 
 /** The milliseconds of proving that it may cause each second and in a burst, and its proofs that run and that wait. */
 const PROVING = { perSecond: 200, burst: 10_000, atOnce: 2, waiting: 6 };
 const REQUESTS_PER_SECOND = 500;
 
+const overShare = (): Error =>
+  unavailable('peer-busy', 'This address has caused its share of proofs: ask for single answers.');
+
 export class Client {
   readonly requests = new Allowance(REQUESTS_PER_SECOND, 4 * REQUESTS_PER_SECOND);
   readonly #proving = new Allowance(PROVING.perSecond, PROVING.burst);
-  readonly #inTurn = limiter(PROVING.atOnce);
-  #open = 0;
+  readonly #inTurn = lane(PROVING.atOnce, PROVING.waiting, overShare);
 
   /** Runs a proof that this client has caused, and charges it for the time. */
   async cause<T>(prove: () => Promise<T>): Promise<T> {
-    const refusal = () =>
-      unavailable('peer-busy', 'This address has caused its share of proofs: ask for single answers.');
-    if (this.#open >= PROVING.atOnce + PROVING.waiting) throw refusal();
-    this.#open++;
     return this.#inTurn(async () => {
-      if (this.#proving.debtMs()) throw refusal();
+      if (this.#proving.debtMs()) throw overShare();
       const began = realTimer.elapsed();
       return prove().finally(() => this.#proving.spend(realTimer.elapsed() - began));
-    }).finally(() => this.#open--);
+    });
   }
 }
 

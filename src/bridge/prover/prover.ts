@@ -7,7 +7,7 @@ import { decodeParams } from '../../node/client/sources/wire.ts';
 import { createCache } from '../../node/platform/caches.ts';
 import { realTimer } from '../../node/platform/clock.ts';
 import { Flights } from '../../node/platform/flights.ts';
-import { limiter, waitAtMost } from '../../node/platform/timing.ts';
+import { waitAtMost } from '../../node/platform/timing.ts';
 import {
   encodeProof,
   MAX_PROOF_ANSWERS,
@@ -15,6 +15,7 @@ import {
   type Proof,
 } from '../../node/services/bridge-client/protocol.ts';
 import type { Client } from '../clients.ts';
+import { lane } from '../lane.ts';
 import type { ServedChain } from '../served-chain.ts';
 import type { HeardLine } from './hearing.ts';
 import { type ProofRequest, parseProofRequest } from './request.ts';
@@ -48,16 +49,7 @@ export interface Proved {
   readonly caching: 'settled' | 'shared' | 'passing';
 }
 
-/** Runs a few jobs at once, and refuses what would wait too long. */
-function lane(atOnce: number): <T>(job: () => Promise<T>) => Promise<T> {
-  const inTurn = limiter(atOnce);
-  let open = 0;
-  return async (job) => {
-    if (open >= atOnce + MAX_WAITING) throw unavailable('peer-busy', 'Too many proofs are waiting.');
-    open++;
-    return inTurn(job).finally(() => open--);
-  };
-}
+const busy = (): Error => unavailable('peer-busy', 'Too many proofs are waiting.');
 
 async function tipOf(chain: ServedChain): Promise<SourceStatus | undefined> {
   let tip: SourceStatus | undefined;
@@ -69,7 +61,7 @@ export class BridgeProver {
   readonly #chains: () => readonly ServedChain[];
   readonly #checker: () => Promise<Checker>;
   /** What everybody waits for does not queue behind what one client asks. */
-  readonly #lanes = { own: lane(4), shared: lane(2) };
+  readonly #lanes = { own: lane(4, MAX_WAITING, busy), shared: lane(2, MAX_WAITING, busy) };
   readonly #flights = new Flights<Kept>();
   readonly #proofs = createCache<Kept>({
     name: 'Proofs for clients',
