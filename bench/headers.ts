@@ -1,8 +1,9 @@
 import type { Page } from '@playwright/test';
+import { lacksGo } from '../test/peers/go.ts';
 import { type Call, inBrowser, mainThreadTasks } from './frame/browser.ts';
 import { chainOf, fileOf } from './frame/chains.ts';
 import { bestReported, figure, perSecond, type Row, skipped } from './frame/rows.ts';
-import { hasGo, startGoLight } from './peers/go-light.ts';
+import { startGoLight } from './peers/go-light.ts';
 
 const WIDE = 1024;
 
@@ -14,7 +15,7 @@ async function againstGo(
   atLeast: number,
 ): Promise<Row> {
   const what = `Sequential headers, one thread, ${validators} validators`;
-  if (!hasGo()) return skipped(what, 'Go is not installed');
+  if (lacksGo('the comparison with CometBFT')) return skipped(what, 'Go is not installed');
   const go = startGoLight(chainOf(validators, goCount));
   const [ours, peer] = await bestReported(12, () => call('sync', `${validators}.chain`, count, 0), go.verify);
   go.close();

@@ -1,5 +1,5 @@
 /** Builds and drives the program in `light/`, which is CometBFT's light client behind a stopwatch. */
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -7,8 +7,6 @@ import { signedHeaderJson, validatorJson } from '../../src/core/cometbft/to-json
 import type { GeneratedChain } from '../../test/support/generator.ts';
 
 const cache = fileURLToPath(new URL('../../.cache/bench/', import.meta.url));
-
-export const hasGo = () => spawnSync('go', ['version']).status === 0;
 
 export function startGoLight(chain: GeneratedChain) {
   const [program, file] = [`${cache}light`, `${cache}chain.json`];
