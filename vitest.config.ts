@@ -19,7 +19,7 @@ export default defineConfig({
     maxWorkers: availableParallelism() + 1,
     projects: [
       { extends: true, test: { name: 'apart', include: apart } },
-      // Sharing compiled code and opened recordings saves a third of the time.
+      // These share compiled code and opened recordings.
       {
         extends: true,
         test: {
