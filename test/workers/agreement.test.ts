@@ -1,18 +1,22 @@
 import { describe, expect, it } from 'vitest';
 import { nobleVerifier } from '../../src/core/noble-verifier.ts';
-import { loadVerifier } from '../../src/workers/load-verifier.ts';
+import { WasmVerifier } from '../../src/workers/wasm/verifier.ts';
+import { BUILDS } from './builds.ts';
 import { flipBit, mixedCases, seeded, signers } from './cases.ts';
 import { verifyWith, widthsOf } from './direct.ts';
 
 /** For each curve. The full run sets 50,000 and takes minutes, nearly all of them noble's. */
 const CASES = Number(process.env.SEXTANT_SIGNATURE_CASES ?? 400);
 
-describe.each(['secp256k1', 'ed25519'] as const)('%s', (type) => {
+describe.each([
+  ...BUILDS.map((build) => ({ ...build, type: 'secp256k1' as const })),
+  { ...BUILDS.at(-1)!, type: 'ed25519' as const },
+])('$type in the $build build', ({ type, module }) => {
   it(`agrees with noble on ${CASES} seeded cases, in batches of any size`, {
     timeout: 60_000 + 50 * CASES,
-  }, async () => {
+  }, () => {
     const random = seeded(`agreement ${type}`);
-    const verifier = await loadVerifier();
+    const verifier = new WasmVerifier(module);
     let valid = 0;
     for (let done = 0; done < CASES; done += 10_000) {
       const cases = mixedCases(type, Math.min(10_000, CASES - done), random);
@@ -29,7 +33,7 @@ describe.each(['secp256k1', 'ed25519'] as const)('%s', (type) => {
     expect(valid / CASES).toBeLessThan(0.6);
   });
 
-  it('gives the same verdicts with every width of table', async () => {
+  it('gives the same verdicts with every width of table', () => {
     const random = seeded(`widths ${type}`);
     const [sign] = signers(type, 1, random);
     const good = Array.from({ length: 32 }, (_, i) => sign!(random.bytes(5 * i)));
@@ -38,11 +42,11 @@ describe.each(['secp256k1', 'ed25519'] as const)('%s', (type) => {
       { ...check, signature: flipBit(check.signature, random.below(512)) },
     ]);
     for (const widths of widthsOf(type)) {
-      expect(await verifyWith(cases, widths), JSON.stringify(widths)).toEqual(cases.map((_, i) => i % 2 === 0));
+      expect(verifyWith(module, cases, widths), JSON.stringify(widths)).toEqual(cases.map((_, i) => i % 2 === 0));
     }
   });
 
-  it('refuses a signature or key with any one bit flipped', async () => {
+  it('refuses a signature or key with any one bit flipped', () => {
     const random = seeded(`bits ${type}`);
     const good = signers(type, 1, random)[0]!(random.bytes(120));
     const flips = (bytes: Uint8Array) => Array.from({ length: 8 * bytes.length }, (_, bit) => flipBit(bytes, bit));
@@ -50,10 +54,10 @@ describe.each(['secp256k1', 'ed25519'] as const)('%s', (type) => {
       ...flips(good.signature).map((signature) => ({ ...good, signature })),
       ...flips(good.key.bytes).map((bytes) => ({ ...good, key: { type, bytes } })),
     ];
-    expect((await loadVerifier()).verify([good, ...bad, good])).toEqual([true, ...bad.map(() => false), true]);
+    expect(new WasmVerifier(module).verify([good, ...bad, good])).toEqual([true, ...bad.map(() => false), true]);
   });
 
-  it('refuses wrong lengths and the other key type, and takes messages of any length', async () => {
+  it('refuses wrong lengths and the other key type, and takes messages of any length', () => {
     const random = seeded(`lengths ${type}`);
     const [sign] = signers(type, 1, random);
     const good = [0, 47, 48, 55, 56, 63, 64, 175, 176, 300_000].map((length) => sign!(random.bytes(length)));
@@ -64,7 +68,7 @@ describe.each(['secp256k1', 'ed25519'] as const)('%s', (type) => {
       ...resized(check.key.bytes).map((bytes) => ({ ...check, key: { type, bytes } })),
       { ...check, key: { bytes: check.key.bytes, type: type === 'ed25519' ? 'secp256k1' : 'ed25519' } as const },
     ];
-    for (const verifier of [await loadVerifier(), nobleVerifier]) {
+    for (const verifier of [new WasmVerifier(module), nobleVerifier]) {
       expect(verifier.verify([...good, ...bad])).toEqual([...good.map(() => true), ...bad.map(() => false)]);
       expect(verifier.verify([])).toEqual([]);
     }

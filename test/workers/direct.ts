@@ -2,7 +2,7 @@
 import type { KeyType } from '../../src/core/cometbft/types.ts';
 import type { SignatureCheck } from '../../src/core/signatures.ts';
 import { CURVES } from '../../src/workers/wasm/curves.ts';
-import { Instance, loadModule } from '../../src/workers/wasm/module.ts';
+import { Instance } from '../../src/workers/wasm/module.ts';
 import { writeJob } from '../../src/workers/wasm/verifier.ts';
 
 export function widthsOf(type: KeyType) {
@@ -11,13 +11,14 @@ export function widthsOf(type: KeyType) {
 }
 
 /** All checks are by one valid key. */
-export async function verifyWith(
+export function verifyWith(
+  module: WebAssembly.Module,
   checks: readonly SignatureCheck[],
   widths: { generator: number; key: number },
   generator?: Uint8Array,
 ) {
   const { type, bytes } = checks[0]!.key;
-  const instance = new Instance(await loadModule());
+  const instance = new Instance(module);
   let end = instance.wasm.heapBase();
   const build = (key: Uint8Array, width: number) => {
     const table = end;

@@ -1,25 +1,13 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { describe, expect, it } from 'vitest';
-import { Instance, loadModule } from '../../src/workers/wasm/module.ts';
+import { loadModule } from '../../src/workers/wasm/module.ts';
 import { fieldSource, reducedRanges } from '../../wasm/generate/field.mjs';
 import { add, limbsOf } from '../../wasm/generate/limbs.mjs';
-import { TWIN_LIMBS, TWIN_REDUCED, twinSource } from '../../wasm/generate/twins.mjs';
 import { seeded } from './cases.ts';
+import { edgesBelow, expectElement, numberOf, probesOf } from './probes.ts';
 
-const instance = new Instance(await loadModule());
-const wasm = instance.wasm as any;
-const slot = (i: number) => wasm.heapBase() + 64 * i;
-instance.reserve(slot(32));
-const limbsAt = (i: number, count = 9) => new Int32Array(instance.bytes.buffer, slot(i), count);
-const read = (i: number, count = 9) => [...limbsAt(i, count)].map(BigInt);
-const numberOf = (limbs: bigint[]) => limbs.reduceRight((sum, limb) => (sum << 29n) + limb, 0n);
-
-function write(i: number, limbs: bigint[]) {
-  limbsAt(i).set(limbs.map(Number));
-  return slot(i);
-}
-
+const { wasm, slot, read, write } = probesOf(await loadModule());
 const random = seeded('limbs');
 const R = 2n ** 261n;
 
@@ -37,12 +25,6 @@ const FORMULAS: Record<string, (...inputs: bigint[]) => bigint> = {
   diffBySum: (a, b, c, d) => (a - b) * (c + d),
   sumBySum: (a, b, c, d) => (a + b) * (c + d),
 };
-
-const edgesBelow = (limit: bigint) => [
-  ...[0n, 1n, 2n, limit - 1n, limit - 2n, limit / 2n, limit / 2n + 1n],
-  ...Array.from({ length: 252 }, (_, bit) => (1n << BigInt(bit + 1)) - BigInt(bit % 2)),
-  ...Array.from({ length: 200 }, () => random.bigBelow(limit)),
-];
 
 describe.each([
   ['secp256k1', secp256k1.Point],
@@ -90,12 +72,6 @@ describe.each([
   });
 });
 
-function expectElement(field: typeof secp256k1.Point.Fp, limbs: bigint[], value: bigint) {
-  const ranges: [bigint, bigint][] = reducedRanges(field.ORDER);
-  expect(limbs.filter((limb, i) => limb < ranges[i]![0] || limb > ranges[i]![1])).toEqual([]);
-  expect(field.create(numberOf(limbs))).toBe(field.create(value));
-}
-
 it('reads an ed25519 table entry and its negation as reduced elements', () => {
   const { Fp } = ed25519.Point;
   for (const value of edgesBelow(Fp.ORDER)) {
@@ -105,77 +81,6 @@ it('reads an ed25519 table entry and its negation as reduced elements', () => {
       expectElement(Fp, read(0), sign ? -value : value);
     }
   }
-});
-
-describe('twins', () => {
-  const { Fp } = secp256k1.Point;
-  const place = (i: number) => slot(8) + 176 * i;
-  const doubles = (i: number) => new Float64Array(instance.bytes.buffer, place(i), 2 * TWIN_LIMBS);
-  // `BigInt` throws on a limb that is no integer.
-  const lane = (i: number, side: number) => [...doubles(i)].filter((_, at) => at % 2 === side).map(BigInt);
-  const laneValue = (i: number, side: number) => lane(i, side).reduceRight((sum, limb) => (sum << 24n) + limb, 0n);
-
-  function expectLane(i: number, side: number, value: bigint) {
-    expect(lane(i, side).filter((limb) => limb > TWIN_REDUCED || limb < -TWIN_REDUCED)).toEqual([]);
-    expect(Fp.create(laneValue(i, side))).toBe(Fp.create(value));
-  }
-
-  /** Each half of each input at one end, which makes Karatsuba's terms largest. Odd limbs would show any rounding. */
-  function writeExtreme(i: number, round: number) {
-    const ends = [-1, 1].map((sign) => sign * Number(TWIN_REDUCED));
-    doubles(i).forEach((_, at, all) => {
-      const end = round < 256 ? ends[(round >> (2 * i + Number(at >= 12))) & 1]! : random.pick(ends);
-      all[at] = end - (at % 2) * Math.sign(end);
-    });
-  }
-
-  it.each(
-    Object.entries<(...inputs: bigint[]) => bigint>({
-      twinMul: (a, b) => a * b,
-      twinMulDiff: (a, b, c) => (a - b) * c,
-      twinMulDiffSub: (a, b, c, d) => (a - b) * c - d,
-      twinSqrSub: (a, b, c) => a * a - b - c,
-    }),
-  )('%s is exact in both lanes on extreme limbs', (name, formula) => {
-    const inputs = Array.from({ length: formula.length }, (_, i) => i);
-    for (let round = 0; round < 500; round++) {
-      for (const i of inputs) writeExtreme(i, round);
-      const expected = [0, 1].map((side) => formula(...inputs.map((i) => laneValue(i, side))));
-      wasm[name](place(0), ...inputs.map(place));
-      for (const side of [0, 1]) expectLane(0, side, expected[side]!);
-    }
-  });
-
-  it('gives either lane as a reduced element', () => {
-    for (let round = 250; round < 500; round++) {
-      writeExtreme(0, round);
-      for (const side of [0, 1]) {
-        wasm.fromLane(slot(0), place(0) + 8 * side);
-        expectElement(Fp, read(0), laneValue(0, side));
-      }
-    }
-  });
-
-  it('reads a table entry and its opposite, alone or into lanes', () => {
-    for (const [i, x] of edgesBelow(Fp.ORDER).entries()) {
-      const [y, negated] = [Fp.neg(x), i % 2];
-      limbsAt(0, 18).set([...limbsOf(x), ...limbsOf(y)].map(Number));
-      wasm.writeEntry(slot(2), slot(0));
-      wasm.readEntry(slot(0), slot(2) + negated);
-      expectElement(Fp, read(0), x);
-      expectElement(Fp, read(0, 18).slice(9), negated ? x : y);
-      wasm.readEntries(place(0), slot(2) + negated, slot(2) + 1 - negated);
-      for (const side of [0, 1]) {
-        expectLane(0, side, x);
-        expectLane(1, side, side === negated ? y : x);
-      }
-    }
-  });
-
-  it('will not generate a kernel that could round', () => {
-    const tooWide = (kernel: any, a: any, b: any) => kernel.mul(kernel.sub(kernel.sub(a, b), b), kernel.sub(b, a));
-    expect(() => twinSource(Fp.ORDER, { tooWide })).toThrow(/can pass 53 bits/);
-  });
 });
 
 it('multiplies and splits secp256k1 scalars over their whole range', () => {

@@ -4,7 +4,8 @@ import { expect, it } from 'vitest';
 import { bigIntToBytes, bytesToBigInt, concatBytes } from '../../src/core/bytes.ts';
 import { nobleVerifier } from '../../src/core/noble-verifier.ts';
 import type { SignatureCheck } from '../../src/core/signatures.ts';
-import { loadVerifier } from '../../src/workers/load-verifier.ts';
+import { WasmVerifier } from '../../src/workers/wasm/verifier.ts';
+import { BUILDS } from './builds.ts';
 import { seeded, signers } from './cases.ts';
 import { verifyWith } from './direct.ts';
 
@@ -43,20 +44,25 @@ const keyFor = (point: typeof BASE, r: bigint, s: bigint) =>
     .toBytes();
 
 /** Each case alone, and all of them among good signatures, where the batched additions run. */
-async function expectVerdicts(cases: [SignatureCheck, boolean][]) {
+function expectVerdicts(cases: [SignatureCheck, boolean][]) {
   const checks = cases.map(([check]) => check);
   const expected = cases.map(([, holds]) => holds);
-  const verifier = await loadVerifier();
   const good = signers('secp256k1', 4, random).map((sign) => sign(message));
   expect(nobleVerifier.verify(checks)).toEqual(expected);
-  expect(checks.flatMap((check) => verifier.verify([check]))).toEqual(expected);
-  expect(verifier.verify([...checks, ...good])).toEqual([...expected, true, true, true, true]);
+  for (const { build, module } of BUILDS) {
+    const verifier = new WasmVerifier(module);
+    expect(
+      checks.flatMap((check) => verifier.verify([check])),
+      build,
+    ).toEqual(expected);
+    expect(verifier.verify([...checks, ...good]), build).toEqual([...expected, true, true, true, true]);
+  }
 }
 
 it('takes s up to half the order, and refuses a high s', () => {
   const point = pointFrom(random.bigBelow(N));
   const half = N / 2n;
-  return expectVerdicts(
+  expectVerdicts(
     [1n, 2n, half - 1n, half, half + 1n, N - 1n, N + 1n].map((s) => [
       checkOf(keyFor(point, point.x, s), point.x, s),
       s <= half,
@@ -68,7 +74,7 @@ it('refuses an r or s that is zero or not below the order', () => {
   const point = pointFrom(1n);
   const key = keyFor(point, point.x, 5n);
   const outside = [0n, N, N + point.x, P, P + point.x, 2n ** 256n - 1n];
-  return expectVerdicts([
+  expectVerdicts([
     [checkOf(key, point.x, 5n), true],
     [checkOf(key, 0n, 0n), false],
     ...outside.map((r): [SignatureCheck, boolean] => [checkOf(key, r, 5n), false]),
@@ -79,7 +85,7 @@ it('refuses an r or s that is zero or not below the order', () => {
 it('finds x = r + n, and only where that is below the prime', () => {
   const withR = (point: typeof BASE, r: bigint) => checkOf(keyFor(point, r, 7n), r, 7n);
   const [low, high, small] = [pointFrom(N + 1n), pointFrom(P - 1n, -1n), pointFrom(1n)];
-  return expectVerdicts([
+  expectVerdicts([
     [withR(low, low.x - N), true],
     [withR(high, high.x - N), true],
     [withR(small, small.x + P - N), false],
@@ -92,7 +98,7 @@ it('refuses a sum at infinity, and takes one whose two terms are equal', () => {
   const s = Fn.div(Fn.add(z, z), k);
   const key = BASE.multiply(Fn.div(z, r));
   const low = s > N / 2n ? N - s : s;
-  return expectVerdicts([
+  expectVerdicts([
     [checkOf(key.toBytes(), r, low), true],
     [checkOf(key.negate().toBytes(), r, low), false],
   ]);
@@ -106,7 +112,7 @@ it('takes the generator and its near multiples as keys', () =>
     }),
   ));
 
-it('refuses a key that is not a compressed point of the curve', async () => {
+it('refuses a key that is not a compressed point of the curve', () => {
   const secret = random.bytes(32);
   const key = Point.fromBytes(secp256k1.getPublicKey(secret));
   const signature = secp256k1.sign(message, secret);
@@ -116,10 +122,10 @@ it('refuses a key that is not a compressed point of the curve', async () => {
     key.toBytes(false),
   ];
   const checks = invalid.map((bytes) => ({ ...checkOf(bytes, 0n, 0n), signature }));
-  const verifier = await loadVerifier();
+  const verifier = new WasmVerifier(BUILDS[0]!.module);
   verifier.verify(checks);
   expect(verifier.stats()).toMatchObject({ wasmSignatures: 0, tableCount: 1 });
-  await expectVerdicts(checks.map((check) => [check, false]));
+  expectVerdicts(checks.map((check) => [check, false]));
 });
 
 /**
@@ -133,17 +139,19 @@ function chosen(u1: bigint, u2: bigint, ratio: bigint) {
     const s = Fn.div(digestOf(signed), u1);
     const point = s <= N / 2n && lift(Fn.mul(u2, s));
     if (!point) continue;
-    const judge = async (generator: typeof BASE) => {
+    const judge = (generator: typeof BASE) => {
       const check = checkOf(generator.multiplyUnsafe(ratio).toBytes(), point.x, s, signed);
       const inBatchOf = (count: number) =>
-        verifyWith(Array(count).fill(check), { generator: 4, key: 4 }, generator.toBytes());
-      return new Set([...(await inBatchOf(1)), ...(await inBatchOf(64))]);
+        BUILDS.flatMap(({ module }) =>
+          verifyWith(module, Array(count).fill(check), { generator: 4, key: 4 }, generator.toBytes()),
+        );
+      return new Set([...inBatchOf(1), ...inBatchOf(64)]);
     };
     return { point, judge };
   }
 }
 
-it('stays exact when table entries are equal or cancel on the way', async () => {
+it('stays exact when table entries are equal or cancel on the way', () => {
   const collisions = [
     [1n, 1n, 1n],
     [2n, 1n, 2n],
@@ -158,14 +166,14 @@ it('stays exact when table entries are equal or cancel on the way', async () => 
   for (const [u1, u2, ratio] of collisions) {
     const { point, judge } = chosen(u1, u2, ratio);
     const generator = point.multiplyUnsafe(Fn.inv(Fn.add(u1, Fn.mul(ratio, u2))));
-    expect(await judge(generator), `${u1} ${u2}`).toEqual(new Set([true]));
-    expect(await judge(generator.double()), `${u1} ${u2}`).toEqual(new Set([false]));
+    expect(judge(generator), `${u1} ${u2}`).toEqual(new Set([true]));
+    expect(judge(generator.double()), `${u1} ${u2}`).toEqual(new Set([false]));
   }
 });
 
-it('refuses a sum that cancels in its last step, though both terms have the x of r', async () => {
+it('refuses a sum that cancels in its last step, though both terms have the x of r', () => {
   for (const u2 of [1n, LAMBDA]) {
     const { point, judge } = chosen(1n, u2, Fn.neg(Fn.inv(u2)));
-    expect(await judge(point)).toEqual(new Set([false]));
+    expect(judge(point)).toEqual(new Set([false]));
   }
 });

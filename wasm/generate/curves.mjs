@@ -3,7 +3,7 @@
 import { fieldSource, laneSource, storedSource } from './field.mjs';
 import { add, constantsSource, number, power, sub } from './limbs.mjs';
 import { R, scalarSource, splitSource } from './scalar.mjs';
-import { TWIN_OFFSET, twinSource } from './twins.mjs';
+import { twinOffset, twinSource } from './twins.mjs';
 
 export const SECP256K1_PRIME = 2n ** 256n - 2n ** 32n - 977n;
 export const ED25519_PRIME = 2n ** 255n - 19n;
@@ -13,8 +13,8 @@ const SHARED = {
   sub: (_, a, b) => sub(a, b),
 };
 
-/** SEC 2, section 2.4.1. */
-export function secp256k1Source() {
+/** SEC 2, section 2.4.1, with twins of the given form. */
+export function secp256k1Source(form) {
   const prime = SECP256K1_PRIME;
   const order = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
   const shortest = 0x3086d221a7d46bcde86c90e49284eb15n;
@@ -28,13 +28,13 @@ export function secp256k1Source() {
     // Twins do most of the work, so these two are not worth kernels of their own in the download.
     'export function mul(result: usize, a: usize, b: usize): void { mulSub(result, a, b, NOUGHT); }',
     'export function sqr(result: usize, a: usize): void { sqrSubTwice(result, a, NOUGHT, NOUGHT); }',
-    twinSource(prime, {
+    twinSource(form, prime, {
       twinMul: (k, a, b) => k.mul(a, b),
       twinMulDiff: (k, a, b, c) => k.mul(k.sub(a, b), c),
-      twinMulDiffSub: (k, a, b, c, d) => k.sub(k.mul(k.sub(a, b), c), d),
-      twinSqrSub: (k, a, b, c) => k.sub(k.sub(k.square(a), b), c),
+      twinMulDiffSub: (k, a, b, c, d) => k.mul(k.sub(a, b), c, d),
+      twinSqrSub: (k, a, b, c) => k.square(a, b, c),
     }),
-    laneSource(prime),
+    laneSource(form, prime),
     scalarSource(order, { scalarMul: (k, a, b) => k.mul(a, b) }),
     splitSource(
       order,
@@ -46,7 +46,7 @@ export function secp256k1Source() {
       BETA: 0x7ae96a2b657c07106e64479eac3434e99cf0497512f58995c1396c28719501een,
       NOUGHT: 0n,
       SEVEN: 7n,
-      TWIN_OFFSET,
+      TWIN_OFFSET: twinOffset(form),
       ROOT_EXPONENT: (prime + 1n) / 4n,
       FIRST_HIGH_S: (order + 1n) / 2n,
       PRIME_MINUS_ORDER: prime - order,

@@ -26,7 +26,6 @@ import {
   times,
   ZERO,
 } from './limbs.mjs';
-import { TWIN_BITS, TWIN_LIMBS, TWIN_REDUCED } from './twins.mjs';
 
 const SLACK = 1n << 16n;
 const LOW_BITS = LIMB_BITS * BigInt(LIMBS - 1);
@@ -75,12 +74,15 @@ export function storedSource(prime) {
 }
 
 /** Writes `fromLane(result, lane)`: the element in one lane of a reduced twin. */
-export function laneSource(prime) {
+export function laneSource({ limbs, bits, reduced }, prime) {
   const kernel = new Kernel();
   const columns = Array(LIMBS).fill(ZERO);
-  kernel.loadLane('lane', TWIN_LIMBS, TWIN_REDUCED).forEach((limb, i) => {
-    const bit = TWIN_BITS * BigInt(i);
-    columns[bit / LIMB_BITS] = plus(columns[bit / LIMB_BITS], times(limb, constant(1n << (bit % LIMB_BITS))));
+  kernel.loadLane('lane', limbs, reduced).forEach((limb, i) => {
+    const [at, shift] = [(bits * BigInt(i)) / LIMB_BITS, (bits * BigInt(i)) % LIMB_BITS];
+    // A wide limb would not fit 64 bits once shifted, so its upper bits go to the next column.
+    const isWide = bits > LIMB_BITS;
+    columns[at] = plus(columns[at], times(isWide ? below(limb, LIMB_BITS - shift) : limb, constant(1n << shift)));
+    if (isWide) columns[at + 1n] = plus(columns[at + 1n], above(limb, LIMB_BITS - shift));
   });
   kernel.storeLimbs('result', reducer(prime)(kernel, columns), reducedRanges(prime));
   return kernel.source('fromLane', ['result', 'lane']);

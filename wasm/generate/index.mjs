@@ -1,7 +1,13 @@
 import { ed25519Source, secp256k1Source } from './curves.mjs';
+import { FUSED } from './fused-twins.mjs';
+import { PLAIN } from './plain-twins.mjs';
 import { sha2Source } from './sha2.mjs';
 
-/** The AssemblyScript that `wasm/src` imports from `wasm/build`, by file name. */
+/** For each of the module's two builds, the AssemblyScript that `wasm/src` imports from `wasm/build`, by file name. */
 export function generatedFiles() {
-  return { 'sha2.ts': sha2Source(), 'secp256k1.ts': secp256k1Source(), 'ed25519.ts': ed25519Source() };
+  const shared = { 'sha2.ts': sha2Source(), 'ed25519.ts': ed25519Source() };
+  return {
+    plain: { ...shared, 'secp256k1.ts': secp256k1Source(PLAIN) },
+    fused: { ...shared, 'secp256k1.ts': secp256k1Source(FUSED) },
+  };
 }

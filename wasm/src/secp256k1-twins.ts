@@ -9,6 +9,7 @@ import {
   PRIME,
   readTwin,
   sub,
+  TWIN,
   TWIN_OFFSET,
   twinMul,
   twinMulDiff,
@@ -22,7 +23,6 @@ import { Y } from './secp256k1-points';
 /** A table's entry is x and y in 32 bytes each: one cache line. */
 export const ENTRY: usize = 64;
 
-const TWIN: usize = 176;
 const LANE: usize = 8;
 export const TWIN_POINT: usize = 2 * TWIN;
 

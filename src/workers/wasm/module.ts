@@ -1,3 +1,5 @@
+import { parseHex } from '../../core/bytes.ts';
+
 /** What `wasm/src/verifier.ts` exports. Pointers are offsets into `memory`. */
 export interface VerifierExports {
   readonly memory: WebAssembly.Memory;
@@ -19,8 +21,26 @@ export interface VerifierExports {
 
 const PAGE_BYTES = 65_536;
 
-async function compile(): Promise<WebAssembly.Module> {
-  const url = new URL('../../../wasm/build/verifier.wasm', import.meta.url);
+/** The two builds give the same results. The fused one is faster, and right only where `fuses` holds. */
+export type Build = 'plain' | 'fused';
+
+/** A module whose function `f(x, y)` is x * x + y, by `f64x2.relaxed_madd`. */
+const PROBE =
+  '0061736d0100000001070160027c7c017c03020100070501016600000a160114002000fd142000fd142001fd14fd8702fd21000b';
+
+/** Relaxed SIMD may be missing, and where it is not, an engine may round the product before it adds. It keeps to one way. */
+export function fuses(): boolean {
+  const bytes = Uint8Array.from(parseHex(PROBE));
+  if (!WebAssembly.validate(bytes)) return false;
+  const madd = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports.f as (x: number, y: number) => number;
+  return madd(2 ** 27 + 1, -(2 ** 54 + 2 ** 28)) === 1;
+}
+
+export async function compile(build: Build): Promise<WebAssembly.Module> {
+  const url =
+    build === 'fused'
+      ? new URL('../../../wasm/build/verifier-fused.wasm', import.meta.url)
+      : new URL('../../../wasm/build/verifier.wasm', import.meta.url);
   // Node cannot fetch a file. Asking for its module this way keeps it out of the page's bundle.
   const files = url.protocol === 'file:' ? globalThis.process?.getBuiltinModule('node:fs/promises') : undefined;
   if (files) return WebAssembly.compile(await files.readFile(url));
@@ -34,7 +54,7 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 
 /** Compiles the module once for each thread. A failed download is tried again by the next call. */
 export function loadModule(): Promise<WebAssembly.Module> {
-  compiled ??= compile().catch((error: unknown) => {
+  compiled ??= compile(fuses() ? 'fused' : 'plain').catch((error: unknown) => {
     compiled = undefined;
     throw error;
   });
