@@ -122,6 +122,8 @@ export function settingsOf(options: NetworkOptions, what: string): Settings {
   const { subnet, relatives = {}, store, now, upgrades = [], knownAppVersions = [] } = options;
   if (store !== undefined && (typeof store !== 'string' || !store.trim()))
     throw new TypeError("store is a folder's path in Node, and a database's name in a page.");
+  if (now !== undefined && typeof now !== 'function')
+    throw new TypeError("now is a function that gives milliseconds, such as () => Date.parse('2026-12-21T16:16Z').");
   const roots = Object.entries(relatives.trust ?? {}).map(([id, root]) => `${id}=${root}`);
   const parent =
     options.parent &&

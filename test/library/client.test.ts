@@ -125,6 +125,7 @@ it.each([
   [{ subnet: subnetId, parent: { kind: 'filecoin' } }, 'createClient needs trust'],
   [{ trust, parent: {} }, 'The parent needs trust'],
   [{ trust, store: true }, "store is a folder's path"],
+  [{ trust, now: '2026-12-21T16:16Z' }, 'now is a function'],
 ])('refuses the options %j', (options: any, text) => {
   expect(() => library.createClient(options)).toThrow(text);
 });

@@ -9,7 +9,7 @@ import {
 } from '../../../core/ipc/diagnosis.ts';
 import { type AsOf, type Check, inapplicable, judged } from '../../../core/ipc/health.ts';
 import { hasValue, orFailure } from '../../../core/reading.ts';
-import { type Failure, unavailable, VerdictError } from '../../../core/verdict.ts';
+import { type Failure, unavailable, unverified, VerdictError } from '../../../core/verdict.ts';
 import type { Parent } from '../../client/parent.ts';
 import { asOf, blockOf, isAtTip, isIdle, type Moment, need, type Side, TRAILING } from './moment.ts';
 
@@ -65,7 +65,9 @@ export async function checkParentHalt(moment: Moment): Promise<Check> {
 
 export async function checkF3({ above, parent, now }: Moment): Promise<Check> {
   const head = asOf(above);
-  if (!parent?.certified) return inapplicable('f3-stalled', 'The parent is not read through F3.');
+  if (parent?.kind === 'ethereum-rpc')
+    throw unverified('parent-unverifiable', 'An Ethereum RPC says nothing of F3, which its chain may depend on.');
+  if (!parent?.certified) return inapplicable('f3-stalled', 'The parent has no F3.');
   if (above.halt) throw new VerdictError(above.halt);
   const certified = await parent.certified();
   const { instance, height, time } = certified.value;

@@ -261,6 +261,7 @@ describe('a parent that proves nothing', () => {
       'app-hash-conflict': 'parent-unverifiable',
       'parent-hash-conflict': 'parent-unverifiable',
       'parent-halted': 'parent-unverifiable',
+      'f3-stalled': 'parent-unverifiable',
       'relayer-stopped': 'parent-unverifiable',
       'validator-change-waiting': 'parent-unverifiable',
     });
