@@ -40,6 +40,7 @@ class FusedKernel extends TwinKernel {
       const next = this.#anchored(madd(x.code, y.code, high.code), high.size + x.size * y.size);
       low = this.plus(low, this.keep(madd(x.code, y.code, `f64x2.sub(${high.code}, ${next.code})`), RADIX / 2n));
       high = next;
+      this.fence();
     }
     return { high, low };
   }

@@ -24,6 +24,14 @@ export class TwinKernel {
     return name;
   }
 
+  /**
+   * Keeps what was written so far before what follows. The optimiser would move each value to its use, which spills
+   * registers, but it moves none past a branch. The engine then drops all of these but the first.
+   */
+  fence() {
+    this.#lines.push('if (!result) unreachable();');
+  }
+
   /** An integer of at most `size`. */
   keep(code, size) {
     if (size > 2n ** 53n) throw new RangeError(`This can pass 53 bits: ${code}`);

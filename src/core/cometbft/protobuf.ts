@@ -24,7 +24,8 @@ export class ProtoWriter {
   readonly #pieces: (number | Uint8Array)[] = [];
   #length = 0;
 
-  #push(piece: number | Uint8Array): this {
+  /** A byte, or fields that are written already. */
+  raw(piece: number | Uint8Array): this {
     this.#pieces.push(piece);
     this.#length += typeof piece === 'number' ? 1 : piece.length;
     return this;
@@ -33,28 +34,28 @@ export class ProtoWriter {
   #varint(value: number | bigint): this {
     if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) {
       let rest = Number(value);
-      for (; rest > 127; rest = Math.floor(rest / 128)) this.#push((rest & 127) | 128);
-      return this.#push(rest | 0);
+      for (; rest > 127; rest = Math.floor(rest / 128)) this.raw((rest & 127) | 128);
+      return this.raw(rest | 0);
     }
     let rest = BigInt.asUintN(64, BigInt(value));
-    for (; rest > 127n; rest >>= 7n) this.#push(Number(rest & 127n) | 128);
-    return this.#push(Number(rest));
+    for (; rest > 127n; rest >>= 7n) this.raw(Number(rest & 127n) | 128);
+    return this.raw(Number(rest));
   }
 
   integer(field: number, value: number | bigint): this {
-    return value ? this.#push(field << 3).#varint(value) : this;
+    return value ? this.raw(field << 3).#varint(value) : this;
   }
 
   /** An `sfixed64` that is not negative. */
   fixed64(field: number, value: number): this {
     if (!value) return this;
-    this.#push((field << 3) | 1);
-    for (let i = 0, rest = value; i < 8; i++, rest = Math.floor(rest / 256)) this.#push(rest & 255);
+    this.raw((field << 3) | 1);
+    for (let i = 0, rest = value; i < 8; i++, rest = Math.floor(rest / 256)) this.raw(rest & 255);
     return this;
   }
 
   bytes(field: number, value: Uint8Array): this {
-    return value.length ? this.#delimited(field, value.length).#push(value) : this;
+    return value.length ? this.#delimited(field, value.length).raw(value) : this;
   }
 
   /** An embedded message, which is written even when it is empty. */
@@ -63,12 +64,12 @@ export class ProtoWriter {
   }
 
   #append(other: ProtoWriter): this {
-    for (const piece of other.#pieces) this.#push(piece);
+    for (const piece of other.#pieces) this.raw(piece);
     return this;
   }
 
   #delimited(field: number, length: number): this {
-    return this.#push((field << 3) | 2).#varint(length);
+    return this.raw((field << 3) | 2).#varint(length);
   }
 
   /** A view into a buffer that other messages share: hash or copy it, but do not transfer it. */
@@ -85,10 +86,9 @@ export class ProtoWriter {
     return out;
   }
 
-  /** These fields between others already written, all behind their length: the form that validators sign. */
-  finishDelimited(before: Uint8Array, after: Uint8Array): Uint8Array {
-    const length = before.length + this.#length + after.length;
-    return new ProtoWriter().#varint(length).#push(before).#append(this).#push(after).finish();
+  /** The same behind its length: the form that validators sign. */
+  finishDelimited(): Uint8Array {
+    return new ProtoWriter().#varint(this.#length).#append(this).finish();
   }
 }
 
@@ -128,6 +128,38 @@ export function splitTime(time: Nanos): [seconds: number, nanos: number] {
 export function timestampProto(time: Nanos): ProtoWriter {
   const [seconds, nanos] = splitTime(time);
   return proto().integer(1, seconds).integer(2, nanos);
+}
+
+const varintBytes = (value: number): number => (value < 128 ? 1 : 1 + varintBytes(Math.floor(value / 128)));
+
+function putVarint(out: Uint8Array, from: number, value: number): number {
+  let [at, rest] = [from, value];
+  for (; rest > 127; rest = Math.floor(rest / 128)) out[at++] = (rest & 127) | 128;
+  out[at] = rest;
+  return at + 1;
+}
+
+/**
+ * `before`, a timestamp in `field` and `after`, all behind their length. Every vote needs this, and a `ProtoWriter`
+ * would take a tenth of the time that checking it does.
+ */
+export function timedProto(before: Uint8Array, field: number, time: Nanos, after: Uint8Array): Uint8Array {
+  const [seconds, nanos] = splitTime(time);
+  if (seconds <= 0 || !nanos)
+    return proto().raw(before).message(field, timestampProto(time)).raw(after).finishDelimited();
+  const stamp = 2 + varintBytes(seconds) + varintBytes(nanos);
+  const length = before.length + 2 + stamp + after.length;
+  const out = allocate(varintBytes(length) + length);
+  let at = putVarint(out, 0, length);
+  out.set(before, at);
+  at += before.length;
+  out[at++] = (field << 3) | 2;
+  out[at++] = stamp;
+  out[at++] = 1 << 3;
+  at = putVarint(out, at, seconds);
+  out[at++] = 2 << 3;
+  out.set(after, putVarint(out, at, nanos));
+  return out;
 }
 
 export function blockIdProto(id: BlockId): ProtoWriter {

@@ -1,5 +1,5 @@
 /** What a validator signs: CometBFT's `CanonicalVote` behind its length. */
-import { blockIdProto, bytesProto, chainIdBytes, proto, timestampProto } from './protobuf.ts';
+import { blockIdProto, bytesProto, chainIdBytes, proto, timedProto } from './protobuf.ts';
 import { type Commit, FOR_BLOCK, type Vote } from './types.ts';
 
 const PRECOMMIT = 2;
@@ -10,10 +10,7 @@ export function signBytesOf(chainId: string, commit: Commit): (vote: Vote) => Ui
   const forNil = start.finish();
   const forBlock = start.message(4, blockIdProto(commit.blockId)).finish();
   const end = bytesProto(6, chainIdBytes(chainId));
-  return ({ flag, time }) =>
-    proto()
-      .message(5, timestampProto(time))
-      .finishDelimited(flag === FOR_BLOCK ? forBlock : forNil, end);
+  return ({ flag, time }) => timedProto(flag === FOR_BLOCK ? forBlock : forNil, 5, time, end);
 }
 
 export const voteSignBytes = (chainId: string, commit: Commit, vote: Vote): Uint8Array =>

@@ -4,7 +4,7 @@
  */
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { concatBytes, equalBytes, ethHex, type Hex, NO_BYTES, upperHex, utf8ToBytes } from '../bytes.ts';
+import { concatBytes, equalBytes, ethHex, type Hex, upperHex, utf8ToBytes } from '../bytes.ts';
 import { headerHash } from '../cometbft/hashes.ts';
 import { blockIdProto, proto, timestampProto } from '../cometbft/protobuf.ts';
 import { type BlockId, type Commit, FOR_BLOCK, type Header, type Nanos, type Validator } from '../cometbft/types.ts';
@@ -169,7 +169,7 @@ export function checkCertificate(submission: Submission, chainId: string, set: C
         .message(4, blockIdProto(vote.blockId))
         .message(5, timestampProto(given.time))
         .bytes(6, utf8ToBytes(chainId))
-        .finishDelimited(NO_BYTES, NO_BYTES);
+        .finishDelimited();
     if (message && signedBy(sha256(message), given.signature, address)) return true;
     throw refuted(
       'certificate-signature-invalid',
