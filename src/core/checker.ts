@@ -5,6 +5,8 @@ import type { AppStateInput, CheckpointParts } from './ipc/checkpoint.ts';
 import type { SignatureVerifier } from './signatures.ts';
 import type { Failure } from './verdict.ts';
 
+type Reports = Promise<(CommitReport | Failure)[]>;
+
 /** The heavy checks. They take and give plain data, so they run in a worker or on this thread alike. */
 export interface Checker {
   /** Says to the user what does the work, and where. */
@@ -13,7 +15,7 @@ export interface Checker {
    * Checks headers that all claim one validator set. The answers are in the same order. A set is
    * checked once for as long as the same array is passed, so that array must not change.
    */
-  commits(validators: readonly Validator[], headers: readonly SignedHeader[]): Promise<(CommitReport | Failure)[]>;
+  commits(validators: readonly Validator[], headers: readonly SignedHeader[]): Reports;
   /** `checkAppState`, with its failure as a value. */
   appState(input: AppStateInput): Promise<Commitments | undefined | Failure>;
   /** `checkCheckpoint`, with its failure as a value. */
@@ -33,5 +35,25 @@ export function localChecker(verifier: SignatureVerifier): Checker {
     },
     appState: (input) => checkpoints().then(({ checkAppState }) => attempt(() => checkAppState(input))),
     checkpoint: (input) => checkpoints().then(({ checkCheckpoint }) => attempt(() => checkCheckpoint(input))),
+  };
+}
+
+/** A gossiped head is checked to be passed on, and at once again to be trusted. The second check joins the first. */
+export function joiningChecks(checker: Checker): Checker {
+  let running: { validators: readonly Validator[]; signed?: SignedHeader; reports: Reports } | undefined;
+  return {
+    name: checker.name,
+    commits(validators, headers) {
+      if (headers.length !== 1) return checker.commits(validators, headers);
+      const [signed] = headers;
+      if (running?.validators === validators && running.signed === signed) return running.reports;
+      const reports = checker.commits(validators, headers).finally(() => {
+        if (running?.reports === reports) running = undefined;
+      });
+      running = { validators, signed, reports };
+      return reports;
+    },
+    appState: (input) => checker.appState(input),
+    checkpoint: (input) => checker.checkpoint(input),
   };
 }

@@ -1,5 +1,5 @@
 import { upperHex } from '../../core/bytes.ts';
-import type { Checker } from '../../core/checker.ts';
+import { type Checker, joiningChecks } from '../../core/checker.ts';
 import { msFromNanos, nanosFromMs } from '../../core/cometbft/time.ts';
 import type { TrustRules } from '../../core/cometbft/verify.ts';
 import { NO_UPGRADES, requireKnownState, type UpgradePlan } from '../../core/ipc/upgrades.ts';
@@ -80,7 +80,8 @@ export class LightNode implements Chain {
   #phase: Phase = 'starting';
 
   constructor(options: NodeOptions) {
-    const { trust, checker, sequential = false } = options;
+    const { trust, sequential = false } = options;
+    const checker = joiningChecks(options.checker);
     const events = options.events ?? new EventBus();
     this.trust = trust;
     this.vouchedRoot = options.vouching && proven(trust, options.vouching);

@@ -38,7 +38,8 @@ export class Alarm {
   #rung = new AbortController();
 
   ring(): void {
-    this.#rung.abort();
+    // Without a reason, an exception with a stack would be made.
+    this.#rung.abort(true);
   }
 
   /** Resolves with whether it was cut short. */

@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react';
+import { memo, type ReactElement } from 'react';
 import { Link } from 'wouter';
 import { Tag } from '../kit/layout.tsx';
 import { Slot } from '../kit/slot.tsx';
@@ -7,6 +7,9 @@ import { useHasFeatures, useOptionalSession, useStatus } from '../session/store.
 import { PHASES } from './phases.ts';
 
 const LIMB_MARK_PX = 8;
+
+/** Redrawing the search box would cost a frame, also where nothing else has changed. */
+const HeaderSlot = memo(() => <Slot name="header" />);
 
 export function TopBar(): ReactElement {
   const session = useOptionalSession();
@@ -37,7 +40,7 @@ export function TopBar(): ReactElement {
             </span>
           )}
         </div>
-        <div className="top-slot">{hasFeatures && <Slot key={session?.id} name="header" />}</div>
+        <div className="top-slot">{hasFeatures && <HeaderSlot key={session?.id} />}</div>
       </div>
       <div className="limb" style={{ backgroundPositionX: -((tip?.height ?? 0) % 10) * LIMB_MARK_PX }} />
     </header>

@@ -66,18 +66,22 @@ const readClock = (): number => (useSessionStore.getState().session?.now ?? Date
 const clockListeners = new Set<() => void>();
 let shownTime = readClock();
 
-let nextTick = setTimeout(tick, 1000);
+/** A session publishes its status once a second, and the clock ticks with that, so that one frame shows both. */
+const TICK_MS = { soonest: 900, latest: 1200 };
+let tickedAt = 0;
+let nextTick = setTimeout(tick, TICK_MS.latest);
 
-/** A new block starts the second afresh, so that one frame shows both. */
 function tick(): void {
   clearTimeout(nextTick);
-  nextTick = setTimeout(tick, 1000);
+  nextTick = setTimeout(tick, TICK_MS.latest);
+  tickedAt = performance.now();
   shownTime = readClock();
   for (const listener of clockListeners) listener();
 }
 
 useSessionStore.subscribe((next, last) => {
-  if (next.session !== last.session || next.status.tip?.height !== last.status.tip?.height) tick();
+  const isNew = next.session !== last.session || next.status.tip?.height !== last.status.tip?.height;
+  if (isNew || performance.now() - tickedAt > TICK_MS.soonest) tick();
 });
 
 function onTick(listener: () => void): () => void {

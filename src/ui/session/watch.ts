@@ -4,6 +4,7 @@ import type { NodeEvent, NodeStatus } from '../../node/facade/basics.ts';
 import { formatTrust, libp2pPeers } from '../../node/facade/basics.ts';
 import type { LightNode } from '../../node/facade/network.ts';
 import { FEATURES } from './features.ts';
+import { newsOf, type Statuses } from './news.ts';
 import type { Session } from './session.ts';
 import { useSessionStore } from './store.ts';
 
@@ -34,31 +35,44 @@ function statusOf(node: LightNode, { demo, settings, network }: Session): NodeSt
   return nextAt > node.now() ? status : calm('syncing');
 }
 
-/** Makes `session` the page's, and keeps the store up with its nodes. */
+let publishDue = (): void => {};
+
+/** Publishes now what would follow within a moment, so that one frame shows it with the caller's own change. */
+export const flushStatus = (): void => publishDue();
+
+/** Makes `session` the page's, and keeps the store up with its nodes: news at once, and the rest once a second. */
 export function publish(session: Session): void {
   const { chain, parent, signal } = session;
+  const read = (): Statuses => ({
+    status: statusOf(chain, session),
+    parentStatus: parent && statusOf(parent, session),
+  });
+  let timer: ReturnType<typeof setTimeout> | undefined;
   let due = false;
+  const after = (ms: number): void => {
+    clearTimeout(timer);
+    timer = setTimeout(now, ms);
+  };
   const now = (): void => {
     due = false;
     if (signal.aborted) return;
-    useSessionStore.setState({
-      session,
-      status: statusOf(chain, session),
-      parentStatus: parent && statusOf(parent, session),
-    });
+    // Time alone can halt a chain or end the trust in it.
+    after(TICK_MS);
+    useSessionStore.setState({ session, ...read() });
   };
   const soon = (): void => {
-    if (!due) setTimeout(now, useSessionStore.getState().status.tip ? PUBLISH_MS : 0);
+    const shown = useSessionStore.getState();
+    if (due || signal.aborted || newsOf(read()) === newsOf(shown)) return;
     due = true;
+    after(shown.status.tip ? PUBLISH_MS : 0);
   };
+  publishDue = () => due && now();
   chain.watchStatus(soon);
   parent?.watchStatus(soon);
   const onF3 = session.events.on('f3.verified', () =>
     useSessionStore.setState(({ nudges }) => ({ nudges: nudges + 1 })),
   );
   signal.addEventListener('abort', onF3);
-  // Time alone can halt a chain or end the trust in it.
-  everyTick(soon, signal);
   now();
 }
 

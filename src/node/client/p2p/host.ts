@@ -4,11 +4,11 @@
  */
 import { type Libp2p, start } from '@libp2p/interface';
 import { noise } from '@libp2p/noise';
-import { yamux } from '@libp2p/yamux';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p, type Libp2pOptions } from 'libp2p';
 import { waitAtMost } from '../../platform/timing.ts';
 import { webSocketsWithPaths } from './web-sockets.ts';
+import { quietYamux } from './yamux.ts';
 
 const STOP_MS = 5000;
 
@@ -41,7 +41,7 @@ export async function createHost({ mayDial, isBanned, config }: HostOptions): Pr
     nodeInfo: { name: 'sextant', userAgent: 'sextant' },
     transports: [webSocketsWithPaths],
     connectionEncrypters: [noise()],
-    streamMuxers: [yamux()],
+    streamMuxers: [quietYamux],
     // By default a ping that takes 5 s ends a connection, which a busy or hidden tab can cause.
     connectionMonitor: { pingInterval: 30_000, pingTimeout: { minTimeout: 25_000 } },
     ...config,

@@ -1,5 +1,5 @@
 /** A verified header with how it came to be trusted, and its stored form. */
-import { NO_BYTES } from '../../../core/bytes.ts';
+import { equalBytes, NO_BYTES } from '../../../core/bytes.ts';
 import { bytes, decode, encode, int64, oneOf, struct, uint } from '../../../core/codec.ts';
 import { commitCodec, headerCodec, validatorsCodec, withoutAddresses } from '../../../core/cometbft/codec.ts';
 import { ABSENT, type Header, type Validator } from '../../../core/cometbft/types.ts';
@@ -63,6 +63,17 @@ export const hasCommit = (entry: HeaderEntry): boolean => entry.commit.length > 
 export const commitOf = (entry: HeaderEntry): SignedBlock['commit'] =>
   decode(commitCodec(entry.header.time), entry.commit);
 
+let lastSet: { readonly encoded: Uint8Array; readonly validators: readonly Validator[] } | undefined;
+
+/** Decoding a set hashes every key, and block after block has the same one. */
+function validatorsOf({ validators }: HeaderEntry): readonly Validator[] {
+  if (!lastSet || !equalBytes(lastSet.encoded, validators)) {
+    const encoded = new Uint8Array(validators);
+    lastSet = { encoded, validators: decode(validatorsCodec, encoded) };
+  }
+  return lastSet.validators;
+}
+
 export function lightBlockOf(entry: HeaderEntry): SignedBlock {
   const { header, hash, signedPower, totalPower } = entry;
   return {
@@ -71,7 +82,7 @@ export function lightBlockOf(entry: HeaderEntry): SignedBlock {
     signedPower,
     totalPower,
     commit: commitOf(entry),
-    validators: decode(validatorsCodec, entry.validators),
+    validators: validatorsOf(entry),
   };
 }
 

@@ -1,6 +1,6 @@
 import './demo.css';
-import { type ReactElement, useEffect, useReducer, useRef, useState } from 'react';
-import type { PlayerCommand } from '../../../node/facade/demo.ts';
+import { type ReactElement, useCallback, useRef, useState, useSyncExternalStore } from 'react';
+import type { PlayerCommand, Playhead } from '../../../node/facade/demo.ts';
 import { Button, formatTime, Problem, Tag, useAction, useNow, useSession } from '../../kit/index.ts';
 import type { DemoLink } from '../../session/demo-link.ts';
 
@@ -9,11 +9,16 @@ const SLIDER_STEPS = 200;
 /** A jump back restarts the nodes, so a drag or a held key counts only where it comes to rest. */
 const SETTLE_MS = 250;
 
+const stateOf = ({ time, speed, playing }: Playhead): string => `${speed} ${playing || time}`;
+
 function Controls({ demo }: { demo: DemoLink }): ReactElement {
   const { programme, player } = demo;
   const { start, end, chapters } = programme;
-  const [, redraw] = useReducer((count: number) => count + 1, 0);
-  useEffect(() => player.watch(redraw), [player]);
+  // The host's player is polled, and its answer is mostly no news. While it plays, the clock's tick shows the time.
+  useSyncExternalStore(
+    useCallback((redraw) => player.watch(redraw), [player]),
+    () => stateOf(player.head()),
+  );
   useNow();
   const [dragged, setDragged] = useState<number>();
   const settling = useRef<number>(undefined);

@@ -2,16 +2,14 @@
 import { memo, type ReactElement, useEffect, useRef, useState } from 'react';
 import { parentSubnetId } from '../../../core/ipc/subnet-id.ts';
 import { hasValue } from '../../../core/reading.ts';
-import type { CheckpointTrip, FinalityReport, Timeline } from '../../../node/facade/finality.ts';
-import { formatCount, formatDuration, plural, useSession } from '../../kit/index.ts';
+import type { FinalityReport, Timeline } from '../../../node/facade/finality.ts';
+import { formatCount, formatDuration, useSession } from '../../kit/index.ts';
+import { axisFor } from './axis.ts';
+import { BLOCK, Descents, Mark, PARENT_Y, SUBNET_Y, Trip } from './lane-marks.tsx';
 import { SPANS_MS } from './spans.ts';
 import { chainName } from './watched.ts';
 
 const HEIGHT = 236;
-const PARENT_Y = 40;
-const SUBNET_Y = 176;
-/** Half the height of a block. */
-const BLOCK = 9;
 const MIN_BLOCK_PITCH = 13;
 const RIGHT = 30;
 const NARROW = 480;
@@ -26,51 +24,6 @@ function useWidth(): [React.RefObject<HTMLDivElement | null>, number] {
     return () => observer.disconnect();
   }, []);
   return [box, width];
-}
-
-/** A curve that leaves and arrives upright. */
-const curve = (x1: number, y1: number, x2: number, y2: number): string =>
-  `M${x1},${y1}C${x1},${(y1 + y2) / 2} ${x2},${(y1 + y2) / 2} ${x2},${y2}`;
-
-function Trip({
-  trip,
-  x,
-  linked,
-}: {
-  trip: CheckpointTrip;
-  x: (time: number) => number;
-  linked: boolean;
-}): ReactElement {
-  const { height, time, messages, submitted, landed } = trip;
-  const [from, top, bottom] = [x(time), PARENT_Y + BLOCK + 3, SUBNET_Y - BLOCK - 3];
-  const to = landed ? x(landed.time) : from;
-  // A waiting checkpoint hangs lower, so that a late one can pass above it.
-  const middle = (top + bottom) / 2 + (submitted ? 0 : 26);
-  const fate = submitted
-    ? `submitted${landed ? ` in parent block ${landed.height}` : ''}`
-    : linked
-      ? 'waiting for a relayer'
-      : 'made';
-  const label = `Checkpoint ${height}${messages ? ` with ${plural(messages, 'message')}` : ''}, ${fate}`;
-  const text = `${formatCount(height)}${messages ? ` · ${messages} msg` : ''}`;
-  const [pill, centre] = [14 + 6.4 * text.length, submitted ? (from + to) / 2 : from];
-  return (
-    <a
-      href={`#/checkpoint/${height}`}
-      className="trip"
-      data-submitted={submitted}
-      data-checkpoint={height}
-      aria-label={label}
-    >
-      <title>{label}</title>
-      <path className="trip-line" d={submitted ? curve(from, bottom, to, top + 7) : `M${from},${bottom}V${middle}`} />
-      {submitted && <path className="trip-head" d={`M${to},${top}l5,9h-10z`} />}
-      <rect className="trip-pill" x={centre - pill / 2} y={middle - 12} width={pill} height={24} rx={12} />
-      <text x={centre} y={middle + 4} textAnchor="middle">
-        {text}
-      </text>
-    </a>
-  );
 }
 
 function Legend({ linked, hasNull, hasLoose }: { linked: boolean; hasNull: boolean; hasLoose: boolean }): ReactElement {
@@ -113,17 +66,17 @@ function Drawing({
   const [first, tip, head] = [blocks[0], blocks.at(-1), timeline.rounds.at(-1)];
   const end = Math.max(tip?.time ?? session.now(), head?.time ?? 0);
   const start = Math.min(first?.time ?? end, end - 12 * timeline.pace.subnetMs);
-  const x = (time: number): number =>
-    Math.round(10 * (6 + ((time - start) / (end - start)) * (width - RIGHT - 6))) / 10;
+  const { x, shift, pxPerMs } = axisFor(start, end, 6, width - RIGHT);
   const rounds = timeline.rounds.filter(({ time }) => time >= start);
   const pitch = (some: readonly { time: number }[]): number =>
     (x(some.at(-1)?.time ?? end) - x(some[0]?.time ?? start)) / Math.max(1, some.length - 1);
   const [subnetBar, parentBar] = [blocks, rounds].map((some) =>
-    Math.max(2, Math.min(12, (pitch(some) || 18) * 0.6)),
+    Math.max(2, Math.min(12, Math.round((pitch(some) || 18) * 0.6))),
   ) as [number, number];
-  const tickMs = TICKS_MS.find((ms) => (ms / (end - start)) * width > 110) ?? end - start;
+  const tickMs = TICKS_MS.find((ms) => ms * pxPerMs > 110) ?? end - start;
+  const tickX = (ago: number): number => Math.round(width - RIGHT - ago * pxPerMs);
   const ticks = Array.from({ length: Math.floor((end - start) / tickMs) }, (_, i) => (i + 1) * tickMs).filter(
-    (ago) => x(end - ago) > 30,
+    (ago) => tickX(ago) > 30,
   );
   const rungOf = (height: number): string =>
     height <= (hasValue(parentFinal) ? parentFinal.value : 0)
@@ -133,7 +86,6 @@ function Drawing({
         : 'committed';
   const taken = Math.max(own?.parentFinality ?? 0, ...blocks.map(({ final }) => final?.height ?? 0));
   const parentId = own && parentSubnetId(own.id);
-  const [top, bottom] = [PARENT_Y + BLOCK + 2, SUBNET_Y - BLOCK - 2];
 
   return (
     // biome-ignore lint/a11y/useSemanticElements: a drawing with links in it is no fieldset
@@ -166,60 +118,39 @@ function Drawing({
         </text>
       )}
       {ticks.map((ago) => (
-        <text key={ago} x={x(end - ago)} y={HEIGHT - 4} textAnchor="middle" className="lane-id">
+        <text key={ago} x={tickX(ago)} y={HEIGHT - 4} textAnchor="middle" className="lane-id">
           −{formatDuration(ago)}
         </text>
       ))}
 
-      {blocks.map(({ height, time, final }) => {
-        if (!final) return null;
-        const to = x(time);
-        return (
-          <g key={height} className="descent" data-descent={height}>
-            <path
-              d={
-                final.time === undefined
-                  ? `M${to},${bottom - 22}V${bottom - 4}`
-                  : curve(x(final.time), top, to, bottom - 4)
-              }
-            />
-            <path className="descent-head" d={`M${to},${bottom}l3,-5h-6z`} />
-          </g>
-        );
-      })}
-      {rounds.map(({ height, time, isNull, proven }) => (
-        <rect
-          key={height}
-          className="block-mark"
-          data-rung={isNull ? 'null' : !proven ? 'loose' : height <= taken ? 'taken' : 'above'}
-          x={x(time) - parentBar / 2}
-          y={PARENT_Y - (isNull ? 2 : BLOCK)}
-          width={parentBar}
-          height={isNull ? 4 : 2 * BLOCK}
-          rx={2}
-        >
-          <title>{`Parent ${isNull ? 'null round' : 'block'} ${height}${height <= taken && !isNull ? ', final in the subnet' : ''}`}</title>
-        </rect>
-      ))}
-      {blocks.map(({ height, time, final }) => (
-        <rect
-          key={height}
-          className="block-mark"
-          data-rung={rungOf(height)}
-          x={x(time) - subnetBar / 2}
-          y={SUBNET_Y - BLOCK}
-          width={subnetBar}
-          height={2 * BLOCK}
-          rx={2}
-        >
-          <title>{`Block ${height}${final ? `, which takes parent block ${final.height} as final` : ''}`}</title>
-        </rect>
-      ))}
-      {timeline.checkpoints
-        .filter(({ time, landed }) => x((time + (landed?.time ?? time)) / 2) > 24)
-        .map((trip) => (
-          <Trip key={trip.height} trip={trip} x={x} linked={linked} />
+      <g transform={`translate(${shift})`}>
+        <Descents blocks={blocks} x={x} />
+        {rounds.map(({ height, time, isNull, proven }) => (
+          <Mark
+            key={height}
+            rung={isNull ? 'null' : !proven ? 'loose' : height <= taken ? 'taken' : 'above'}
+            x={x(time)}
+            y={PARENT_Y}
+            width={parentBar}
+            title={`Parent ${isNull ? 'null round' : 'block'} ${height}${height <= taken && !isNull ? ', final in the subnet' : ''}`}
+          />
         ))}
+        {blocks.map(({ height, time, final }) => (
+          <Mark
+            key={height}
+            rung={rungOf(height)}
+            x={x(time)}
+            y={SUBNET_Y}
+            width={subnetBar}
+            title={`Block ${height}${final ? `, which takes parent block ${final.height} as final` : ''}`}
+          />
+        ))}
+        {timeline.checkpoints
+          .filter(({ time, landed }) => x((time + (landed?.time ?? time)) / 2) + shift > 24)
+          .map((trip) => (
+            <Trip key={trip.height} trip={trip} x={x} linked={linked} />
+          ))}
+      </g>
     </svg>
   );
 }

@@ -73,6 +73,7 @@ const TITLE = 'What comes down next';
 export function ProposalCard({ report, link }: { report: FinalityReport; link: ParentLink }): ReactElement {
   const session = useSession();
   const [typed, update] = useTyped(`proposal.${session.chain.status().chainId}`);
+  const [open, setOpen] = useState(false);
   const parsed = FIELDS.map(([key]) => attempt(() => parseSetting(typed[key])));
   const assumed = attempt(() => parseHeights(typed.nullRounds));
   const { value: outlook, failure } = useLatest(async () => {
@@ -122,34 +123,40 @@ export function ProposalCard({ report, link }: { report: FinalityReport; link: P
       ) : (
         <Loading />
       )}
-      <details className="settings">
+      <details className="settings" onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
         <summary>
           Settings: head delay {settings.headDelay}, proposal delay {settings.proposalDelay}, range {settings.maxRange},
           cache {settings.maxCache}
         </summary>
-        <div className="settings-fields">
-          {FIELDS.map(([key, label, name], i) => (
+        {open && (
+          <>
+            <div className="settings-fields">
+              {FIELDS.map(([key, label, name], i) => (
+                <TextField
+                  key={key}
+                  label={label}
+                  hint={<code>{name}</code>}
+                  inputMode="numeric"
+                  placeholder={
+                    key in learnt
+                      ? `${settings[key]}, from the chain`
+                      : `${DEFAULT_PROPOSAL_SETTINGS[key]}, the default`
+                  }
+                  value={typed[key] ?? ''}
+                  error={parsed[i]?.error}
+                  onChange={(text) => update({ [key]: text })}
+                />
+              ))}
+            </div>
             <TextField
-              key={key}
-              label={label}
-              hint={<code>{name}</code>}
-              inputMode="numeric"
-              placeholder={
-                key in learnt ? `${settings[key]}, from the chain` : `${DEFAULT_PROPOSAL_SETTINGS[key]}, the default`
-              }
-              value={typed[key] ?? ''}
-              error={parsed[i]?.error}
-              onChange={(text) => update({ [key]: text })}
+              label="Assume null rounds at"
+              hint="Heights to treat as null rounds, besides the parent's real ones, such as 17, 49-55."
+              value={typed.nullRounds ?? ''}
+              error={assumed.error}
+              onChange={(nullRounds) => update({ nullRounds })}
             />
-          ))}
-        </div>
-        <TextField
-          label="Assume null rounds at"
-          hint="Heights to treat as null rounds, besides the parent's real ones, such as 17, 49-55."
-          value={typed.nullRounds ?? ''}
-          error={assumed.error}
-          onChange={(nullRounds) => update({ nullRounds })}
-        />
+          </>
+        )}
       </details>
     </Card>
   );

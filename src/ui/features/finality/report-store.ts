@@ -5,6 +5,7 @@ import type { FinalityReport } from '../../../node/facade/finality.ts';
 import { loadFinalityFollower } from '../../../node/facade/on-demand.ts';
 import type { Session } from '../../session/session.ts';
 import { useNow, useSession } from '../../session/store.ts';
+import { flushStatus } from '../../session/watch.ts';
 
 const useStore = create<{ session?: Session; report?: FinalityReport; failure?: Failure }>(() => ({}));
 
@@ -28,7 +29,10 @@ export async function keepReport(session: Session): Promise<void> {
   const stop = session.events.on('finality.failed', ({ message }) =>
     useStore.setState({ session, failure: { verdict: 'unavailable', reason: 'internal-error', message } }),
   );
-  const onReport = (report: FinalityReport): void => useStore.setState({ session, report, failure: undefined });
+  const onReport = (report: FinalityReport): void => {
+    flushStatus();
+    useStore.setState({ session, report, failure: undefined });
+  };
   await followFinality({ ...watchedOf(session), signal: session.signal, onReport });
   stop();
   if (useStore.getState().session === session) useStore.setState({}, true);

@@ -1,32 +1,17 @@
-import { useEffect, useRef, useState } from 'react';
-import { hasValue } from '../../../core/reading.ts';
+import { useEffect, useState } from 'react';
 import type { FinalityReport } from '../../../node/facade/finality.ts';
-
-const CALM_MS = 3000;
-
-/** All that a report says but for the newest blocks, which move all the time. */
-function newsOf({ subnet, link, parentHead, parentFinal, checks }: FinalityReport): string {
-  return [
-    subnet.verdict === 'verified' ? subnet.value.checkpointed : subnet.reason,
-    'reason' in link ? link.reason : [link.onParent.verdict, link.onParent.value.submitted],
-    parentHead.verdict,
-    hasValue(parentFinal) && parentFinal.value,
-    checks.map(({ outcome }) => outcome),
-  ].join();
-}
+import { CALM_MS, isDue } from './calm.ts';
 
 /** For cards that are costly to read and draw. A report with news is passed on at once, and others every few seconds. */
 export function useCalm(report: FinalityReport): FinalityReport {
-  const [calm, setCalm] = useState(report);
-  const shownAt = useRef(0);
-  if (newsOf(calm) !== newsOf(report)) setCalm(report);
+  const [shown, setShown] = useState(() => ({ report, at: performance.now() }));
+  const show = (): void => setShown({ report, at: performance.now() });
+  if (isDue(report, shown.report, performance.now() - shown.at)) show();
   useEffect(() => {
-    shownAt.current = performance.now();
-  }, [calm]);
-  useEffect(() => {
-    if (calm === report) return;
-    const timer = setTimeout(setCalm, shownAt.current + CALM_MS - performance.now(), report);
+    if (shown.report === report) return;
+    // The next report mostly comes first, and is then drawn in one frame with these cards.
+    const timer = setTimeout(show, shown.at + 1.5 * CALM_MS - performance.now());
     return () => clearTimeout(timer);
-  }, [calm, report]);
-  return calm;
+  }, [shown, report]);
+  return shown.report;
 }

@@ -6,8 +6,8 @@ const POLL_MS = 500;
 export function usePolled<T>(read: () => T, deps: DependencyList): T {
   const [value, setValue] = useState(read);
   useEffect(() => {
-    setValue(read);
-    const timer = setInterval(() => setValue(read), POLL_MS);
+    setValue(read());
+    const timer = setInterval(() => setValue(read()), POLL_MS);
     return () => clearInterval(timer);
   }, deps);
   return value;

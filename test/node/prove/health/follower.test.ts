@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { unavailable } from '../../../../src/core/verdict.ts';
 import { EventBus, type NodeEvent } from '../../../../src/node/platform/events.ts';
@@ -122,6 +123,26 @@ it("shows the subnet's own side while the parent has not answered", async () => 
   });
   answer();
   await soon(() => expect(troubles(reports.at(-1)!.checks)).toEqual({ 'signing-power-low': 'raised' }));
+});
+
+it("a parent's new block waits a moment for the subnet's, but not for ever", async () => {
+  const pair = await pairAt('alpha', 66);
+  let elapsed = 0;
+  const timer = { ...quickTimer(), elapsed: () => elapsed };
+  const { named, nudge } = watching({ ...pair, timer });
+  const reported = () => named('finality.updated').map(({ committed }) => committed);
+  await soon(() => expect(named('finality.checkpoint')).toHaveLength(1));
+  // The moment then lasts until the clock is put forward again.
+  elapsed -= 1e6;
+  nudge();
+  await sleep(100);
+  expect(reported()).toEqual([66]);
+  await pair.moveTo(67);
+  nudge();
+  await soon(() => expect(reported()).toEqual([66, 67]));
+  elapsed += 1e6;
+  nudge();
+  await soon(() => expect(reported()).toEqual([66, 67, 67]));
 });
 
 it('the timeline shows the lag growing while top-down finality is stuck', async () => {

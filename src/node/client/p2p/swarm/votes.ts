@@ -22,6 +22,7 @@ export const votesTopic = (subnet: string): string => `/sextant/1/votes/${subnet
 
 export interface VoteWatch {
   /** The count so far, and the block whose verified validators it goes by. */
+  /** The same object until there is something new to show. */
   read(): { readonly tally: Tally; readonly validatorsAt: number };
   stop(): void;
 }
@@ -33,6 +34,7 @@ export function watchVotes(gossip: Gossip, node: LightNode, subnet: string): Vot
   trackEntries('Finality votes', () => tally.size, stopped.signal);
   let validatorsAt = 0;
   let quorumHeight = 0;
+  let lastRead: ReturnType<VoteWatch['read']> | undefined;
   let counting: ReturnType<typeof setTimeout> | undefined;
 
   function announceQuorum(): void {
@@ -52,12 +54,14 @@ export function watchVotes(gossip: Gossip, node: LightNode, subnet: string): Vot
     if (block.verdict !== 'verified' || height <= validatorsAt) return;
     tally.setValidators(block.value.validators);
     validatorsAt = height;
+    if (lastRead?.tally.candidates.length) lastRead = undefined;
   }
 
   const topic = gossip.join(votesTopic(subnet), async (data) => {
     const vote = await openVote(data);
     await updateValidators();
     const outcome = tally.add(vote);
+    lastRead = undefined;
     const { height } = vote;
     const validator = voterOf(vote);
     if (outcome === 'counted') {
@@ -75,7 +79,7 @@ export function watchVotes(gossip: Gossip, node: LightNode, subnet: string): Vot
   void updateValidators();
 
   return {
-    read: () => ({ tally: tally.report(), validatorsAt }),
+    read: () => (lastRead ??= { tally: tally.report(), validatorsAt }),
     stop() {
       stopped.abort();
       clearTimeout(counting);
