@@ -4,6 +4,9 @@ import { webSockets } from '@libp2p/websockets';
 import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
 import { Uint8ArrayList } from 'uint8arraylist';
 
+/** Well under the size of message that a bridge takes. */
+const MAX_JOINED_BYTES = 2 ** 16;
+
 const pathless = (address: Multiaddr): Multiaddr =>
   multiaddr(address.getComponents().filter(({ name }) => name !== 'http-path'));
 
@@ -11,7 +14,7 @@ const pathless = (address: Multiaddr): Multiaddr =>
 function inWholeFrames(connection: MultiaddrConnection): MultiaddrConnection {
   const socket = connection as AbstractMultiaddrConnection;
   const send = socket.sendData.bind(socket);
-  socket.sendData = (data) => send(new Uint8ArrayList(data.subarray()));
+  socket.sendData = (data) => send(data.byteLength > MAX_JOINED_BYTES ? data : new Uint8ArrayList(data.subarray()));
   return connection;
 }
 
