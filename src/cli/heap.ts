@@ -7,4 +7,6 @@ import { setFlagsFromString } from 'node:v8';
 export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=20');
+  // V8's middle compiler costs 10 MiB of code and working memory, and only brings forward what its last one does.
+  setFlagsFromString('--no-maglev');
 }
