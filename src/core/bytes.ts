@@ -10,6 +10,10 @@ export const NO_BYTES: Uint8Array = new Uint8Array(0);
 /** How CometBFT spells a hash. */
 export const upperHex = (bytes: Uint8Array): string => bytesToHex(bytes).toUpperCase();
 
+/** Stands for bytes as the key of a map. Unlike hex, it is made in one step, but only as far as a call takes arguments. */
+export const keyOf = (bytes: Uint8Array): string =>
+  bytes.length > 256 ? bytesToHex(bytes) : String.fromCharCode.apply(null, bytes as unknown as number[]);
+
 /** How Ethereum spells a value. */
 export const ethHex = (bytes: Uint8Array): Hex => `0x${bytesToHex(bytes)}`;
 

@@ -21,7 +21,7 @@ export const testChecker = localChecker(await loadVerifier());
 export const demoInfo = (name: DemoName) => index.chains.find((chain: any) => chain.name === name);
 
 export function demoRecording(name: DemoName): Promise<Recording> {
-  if (!recordings.has(name)) recordings.set(name, openRecording(read(demoInfo(name).file)));
+  if (!recordings.has(name)) recordings.set(name, openRecording(read(demoInfo(name).file), name, { isOwn: true }));
   return recordings.get(name)!;
 }
 

@@ -1,4 +1,5 @@
 /** CometBFT chains with real hashes and signatures, made on demand, for tests and benchmarks. */
+
 import { sha256 } from '@noble/hashes/sha2.js';
 import { compareBytes, NO_BYTES, utf8ToBytes } from '../../src/core/bytes.ts';
 import type { Attack } from '../../src/core/cometbft/attack.ts';
@@ -25,6 +26,7 @@ import {
 } from '../../src/core/cometbft/types.ts';
 import { unavailable } from '../../src/core/verdict.ts';
 import { type Source, sourceFrom } from '../../src/node/client/sources/source.ts';
+import { loadVerifier } from '../../src/workers/load-verifier.ts';
 import { type Signer, signerOf } from './signers.ts';
 
 /** A validator's id, which picks its key, with a power of 10 unless one is given. */
@@ -52,6 +54,8 @@ export interface ChainSpec {
 
 export const START_TIME = Date.UTC(2026, 0, 1);
 
+/** Long chains spend their time on it. */
+const quickRoot = (await loadVerifier()).merkleRoot;
 const label = (text: string) => sha256(utf8ToBytes(text));
 const EMPTY_ROOT = merkleRoot([]);
 const CONSENSUS_HASH = label('consensus');
@@ -141,7 +145,7 @@ export class GeneratedChain {
 
   hash(height: number): Uint8Array {
     for (let next = this.first + this.#hashes.length; next <= height; next++)
-      this.#hashes.push(headerHash(this.header(next)));
+      this.#hashes.push(headerHash(this.header(next), quickRoot));
     return this.#hashes[height - this.first];
   }
 

@@ -23,7 +23,7 @@ export const roughManifest = JSON.parse(read('manifest.json').toString());
 export const roughInfo = (name: RoughName) => ({ ...roughManifest.chains[name], trust: roughExpected[name].trust });
 
 export function roughRecording(name: RoughName): Promise<Recording> {
-  if (!recordings.has(name)) recordings.set(name, openRecording(read(`${name}.recording`)));
+  if (!recordings.has(name)) recordings.set(name, openRecording(read(`${name}.recording`), name, { isOwn: true }));
   return recordings.get(name)!;
 }
 

@@ -1,8 +1,8 @@
 import { CID } from 'multiformats/cid';
+import { keyOf } from '../../bytes.ts';
 import { encodeCbor } from '../../cbor.ts';
 import { type BlockGetter, cidOf, DAG_CBOR } from '../../ipld.ts';
 import { loadBytes } from '../blocks.ts';
-import { keyOf } from './links.ts';
 import { remembered, type Task } from './task.ts';
 
 export interface StoredBlock {

@@ -1,4 +1,5 @@
 /** CIDs as an actor spells them, and the search of a block for its links (`ipld/` of the FVM). */
+import { keyOf } from '../../bytes.ts';
 import { BLAKE2B_256, DAG_CBOR, IDENTITY, RAW, SHA2_256 } from '../../ipld.ts';
 import { PLAIN_CBOR } from '../blocks.ts';
 import { fail } from './errors.ts';
@@ -18,9 +19,6 @@ export interface RawCid {
   readonly hash: number;
   readonly digest: Uint8Array;
 }
-
-/** A short byte string, such as a CID or an address, as the key of a map. */
-export const keyOf = (bytes: Uint8Array): string => String.fromCharCode.apply(null, bytes as unknown as number[]);
 
 /** The CID with which `bytes` begin, if they begin with one. It shares their memory. */
 export function leadingCid(bytes: Uint8Array): RawCid | undefined {

@@ -1,12 +1,13 @@
 /** The state tree while messages change it (`state_tree.rs`). Nothing here costs gas. */
+
 import type { CID } from 'multiformats/cid';
+import { keyOf } from '../../bytes.ts';
 import { unknownFormat } from '../../cbor.ts';
 import { type Address, addressId } from '../address.ts';
 import { type Actor, findId, INIT_ACTOR, readActorById, type StateTree } from '../state.ts';
 import { assignId, writeActors } from '../state-writes.ts';
 import type { BlockStore } from './block-store.ts';
 import { Journal } from './journal.ts';
-import { keyOf } from './links.ts';
 import { remembered, type Task } from './task.ts';
 
 export class WorkingState {

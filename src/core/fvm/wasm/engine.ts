@@ -1,8 +1,9 @@
 /** Runs actors as WebAssembly. */
+
 import type { CID } from 'multiformats/cid';
+import { keyOf } from '../../bytes.ts';
 import { ActorExit, ExitCode, FatalError, limitReached } from '../kernel/errors.ts';
 import type { Frame } from '../kernel/frame.ts';
-import { keyOf } from '../kernel/links.ts';
 import type { Engine, Program } from '../kernel/program.ts';
 import { remembered, type Task } from '../kernel/task.ts';
 import { type Compiled, compile } from './compile.ts';

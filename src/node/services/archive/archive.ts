@@ -8,6 +8,7 @@ import * as CarBufferWriter from '@ipld/car/buffer-writer';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
+import { keyOf } from '../../../core/bytes.ts';
 import {
   asBytes,
   asCid,
@@ -94,16 +95,14 @@ async function unpacked(file: Uint8Array): Promise<Uint8Array> {
   return bytes;
 }
 
-function readIndex(car: Uint8Array, kind: ArchiveKind, what: string): Archive {
-  requireFewSections(car);
-  const reader = CarBufferReader.fromBytes(car);
-  const blocks = new Map(reader.blocks().map(({ cid, bytes }) => [cid.toString(), checkBlock(cid, bytes)]));
+function readIndex(car: Uint8Array, kind: ArchiveKind, what: string, { isOwn }: ReadOptions): Archive {
+  const { root: index, blocks } = readBlocks(car, !isOwn);
   const bytesOf = (link: Cbor | undefined): Uint8Array => {
-    const bytes = blocks.get(asCid(link, 'A link').toString());
+    const bytes = blocks.get(keyOf(asCid(link, 'A link').bytes));
     if (!bytes) throw new Error('a block is missing, so it may be cut off');
     return bytes;
   };
-  const root = decodeCbor(bytesOf(reader.getRoots()[0]), 'Its index');
+  const root = decodeCbor(bytesOf(index), 'Its index');
   if (!isMap(root) || root.format !== `sextant-${kind}`)
     throw new InputError(`${what} is a CAR file, but not a Sextant ${kind} file.`);
   const version = asCount(root.version, 'Its version');
@@ -133,21 +132,47 @@ function readIndex(car: Uint8Array, kind: ArchiveKind, what: string): Archive {
   return { about: asMap(root.about, 'Its description'), chains };
 }
 
-/** The CAR reader keeps an object for each block and decodes its header without limits, so both are bounded first. */
-function requireFewSections(car: Uint8Array): void {
+/** Where the header ends. The CAR reader decodes that without limits, and each block takes memory, so both are bounded first. */
+function requireFewSections(car: Uint8Array): number {
   const input = new Reader(car);
   if (input.raw(input.uint()).length > 1024) throw new Error('it does not start as a CAR file does');
+  const headerEnd = car.length - input.remaining;
   for (let blocks = 1; input.remaining; blocks++) {
     input.raw(input.uint());
     if (blocks > MAX_ARCHIVE_BLOCKS) throw new Error('it holds more than a million blocks');
   }
+  return headerEnd;
+}
+
+/** The CAR reader gets the header alone, since it would make several objects for each block. */
+function readBlocks(car: Uint8Array, hashing: boolean): { root?: CID; blocks: Map<string, Uint8Array> } {
+  const headerEnd = requireFewSections(car);
+  const [root] = CarBufferReader.fromBytes(car.subarray(0, headerEnd)).getRoots();
+  const blocks = new Map<string, Uint8Array>();
+  for (const input = new Reader(car.subarray(headerEnd)); input.remaining; ) {
+    const section = input.raw(input.uint());
+    const { size } = CID.inspectBytes(section);
+    const [cid, bytes] = [section.subarray(0, size), section.subarray(size)];
+    blocks.set(keyOf(cid), hashing ? checkBlock(CID.decode(cid), bytes) : bytes);
+  }
+  return { root, blocks };
+}
+
+export interface ReadOptions {
+  /** The file is part of Sextant, so it is not searched for damage. Its answers are verified like any source's. */
+  readonly isOwn?: boolean;
 }
 
 /** Hashes every block. `what` names the file in errors. */
-export async function readArchive(file: Uint8Array, kind: ArchiveKind, what: string): Promise<Archive> {
+export async function readArchive(
+  file: Uint8Array,
+  kind: ArchiveKind,
+  what: string,
+  options: ReadOptions = {},
+): Promise<Archive> {
   if (!file.length) throw new InputError(`${what} is empty.`);
   try {
-    return readIndex(await unpacked(file), kind, what);
+    return readIndex(await unpacked(file), kind, what, options);
   } catch (error) {
     if (error instanceof InputError) throw error;
     const cause = messageOf(error).replace('The data could not be read: ', '').replace(/\.$/, '');

@@ -14,7 +14,7 @@ import {
 } from '../../client/sources/source.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { pause } from '../../platform/timing.ts';
-import { readArchive } from './archive.ts';
+import { type ReadOptions, readArchive } from './archive.ts';
 import type { Transcript } from './transcript.ts';
 
 const MAX_FOUND = 100;
@@ -32,8 +32,12 @@ export interface Recording {
   heightAt(time: number): number;
 }
 
-export async function openRecording(file: Uint8Array, what = 'The recording'): Promise<Recording> {
-  const { about, chains } = await readArchive(file, 'recording', what);
+export async function openRecording(
+  file: Uint8Array,
+  what = 'The recording',
+  options?: ReadOptions,
+): Promise<Recording> {
+  const { about, chains } = await readArchive(file, 'recording', what, options);
   try {
     const [first, last] = [asCount(about.first, 'Its first height'), asCount(about.last, 'Its last height')];
     const transcript = chains.get('subnet');

@@ -1,4 +1,4 @@
-import { upperHex } from '../../../core/bytes.ts';
+import { keyOf } from '../../../core/bytes.ts';
 import { unavailable } from '../../../core/verdict.ts';
 import type { Exchange } from '../../client/reply-cache.ts';
 import type { Getter, Params, Reply, RequestKind } from '../../client/sources/source.ts';
@@ -13,7 +13,7 @@ export interface Line {
   readonly reply: Uint8Array;
 }
 
-const keyOf = (kind: Line['kind'], params: Uint8Array): string => `${kind} ${upperHex(params)}`;
+const lineKey = (kind: Line['kind'], params: Uint8Array): string => `${kind} ${keyOf(params)}`;
 
 /** What sources said about one chain. Headers are filed one by one, so that any span can be asked of it. */
 export class Transcript {
@@ -29,7 +29,7 @@ export class Transcript {
   }
 
   addLine(line: Line): void {
-    const key = keyOf(line.kind, line.params);
+    const key = lineKey(line.kind, line.params);
     this.#bytes += line.reply.length - (this.#lines.get(key)?.reply.length ?? 0);
     this.#lines.set(key, line);
   }
@@ -54,7 +54,7 @@ export class Transcript {
   }
 
   readonly reply = (kind: Line['kind'], params: Uint8Array): Uint8Array | undefined =>
-    this.#lines.get(keyOf(kind, params))?.reply;
+    this.#lines.get(lineKey(kind, params))?.reply;
 
   find<K extends RequestKind>(kind: K, params: Params<K>): Reply<K> | undefined {
     return findIn(this.reply, kind, params);

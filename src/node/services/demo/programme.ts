@@ -54,7 +54,8 @@ export async function openDemo(read: (file: string) => Promise<Uint8Array>): Pro
     throw new InputError(`The demo's index has version ${index.version}, and this Sextant reads ${INDEX_VERSION}.`);
   }
   const opened = index.chains.map(
-    async ({ name, file }) => [name, await openRecording(await read(file), `The recording of ${name}`)] as const,
+    async ({ name, file }) =>
+      [name, await openRecording(await read(file), `The recording of ${name}`, { isOwn: true })] as const,
   );
   const recordings = new Map(await Promise.all(opened));
   const recordingOf = (name: string): Recording => {

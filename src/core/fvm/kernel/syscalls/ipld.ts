@@ -1,7 +1,8 @@
+import { keyOf } from '../../../bytes.ts';
 import { BLAKE2B_256 } from '../../../ipld.ts';
 import { fail } from '../errors.ts';
 import type { Block, Frame } from '../frame.ts';
-import { ALLOWED_CODECS, keyOf, scanLinks } from '../links.ts';
+import { ALLOWED_CODECS, scanLinks } from '../links.ts';
 import { copyOut } from '../memory.ts';
 import { PRICES } from '../prices.ts';
 import type { Syscalls } from './syscall.ts';

@@ -1,9 +1,10 @@
 /** What an actor does to itself, and how it calls another. */
+
 import { CID } from 'multiformats/cid';
+import { keyOf } from '../../../bytes.ts';
 import { type Actor, BURNT_FUNDS_ACTOR } from '../../state.ts';
 import { ActorExit, ExitCode, fail } from '../errors.ts';
 import type { Frame } from '../frame.ts';
-import { keyOf } from '../links.ts';
 import { copyOut } from '../memory.ts';
 import { PRICES } from '../prices.ts';
 import type { Task } from '../task.ts';
