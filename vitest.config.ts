@@ -15,6 +15,8 @@ export default defineConfig({
   test: {
     testTimeout: 60_000,
     hookTimeout: 120_000,
+    // Every core is busy, so a collector's helper threads only add work.
+    execArgv: ['--single-threaded-gc', '--min-semi-space-size=32'],
     // One more than the cores, since some tests wait for a clock or a socket.
     maxWorkers: availableParallelism() + 1,
     projects: [

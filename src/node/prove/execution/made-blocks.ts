@@ -1,5 +1,5 @@
+import { keyOf } from '../../../core/bytes.ts';
 import type { BlockReport } from '../../../core/execution/job.ts';
-import { keyOf } from '../../../core/fvm/kernel/links.ts';
 import type { BlockGetter } from '../../../core/ipld.ts';
 import { trackWhileHeld } from '../../platform/caches.ts';
 
