@@ -10,3 +10,9 @@ export function keepHeapSmall(): void {
   // V8's middle compiler costs 10 MiB of code and working memory, and only brings forward what its last one does.
   setFlagsFromString('--no-maglev');
 }
+
+/** Spends a tenth more processor time to hold some 15 MiB less. It suits a command that nobody waits for. */
+export function keepHeapSmallest(): void {
+  keepHeapSmall();
+  setFlagsFromString('--optimize-for-size');
+}

@@ -1,6 +1,6 @@
 import { EventBus } from '../../../node/facade/basics.ts';
 import { metricsUrl } from '../../../node/facade/observing.ts';
-import { keepHeapSmall } from '../../heap.ts';
+import { keepHeapSmallest } from '../../heap.ts';
 import type { JournalFlags } from '../../journal/flags.ts';
 import { startObserving } from '../../journal/observing.ts';
 import { closeOnSignal, startWithin } from '../../lifetime.ts';
@@ -33,7 +33,7 @@ export function startWatching(flags: WatchFlags, events: EventBus = new EventBus
 }
 
 export async function watch(flags: WatchFlags): Promise<void> {
-  keepHeapSmall();
+  keepHeapSmallest();
   const { url, close } = await startWatching(flags);
   print(`Metrics: ${url}`);
   if (flags.compare !== undefined) print(`Comparison: ${new URL('/compare', url)}`);
