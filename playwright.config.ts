@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from '@playwright/test';
 import { ensureBrowser, findHeadlessShell } from './scripts/ensure-browser.mjs';
 import './test/support/compile-cache.ts';
@@ -14,7 +15,11 @@ const args = [
 const WHOLE_CHROMIUM = { executablePath: ensureBrowser(), args };
 
 /** The same engine without windows and toolbars, whose drawing costs each test two seconds of processor time. */
-const LEAN_CHROMIUM = { executablePath: findHeadlessShell() ?? WHOLE_CHROMIUM.executablePath, args };
+const LEAN_CHROMIUM = {
+  executablePath: findHeadlessShell() ?? WHOLE_CHROMIUM.executablePath,
+  // A test ends before V8's last compiler has paid for itself.
+  args: [...args, '--js-flags=--single-threaded-gc --no-turbofan'],
+};
 
 const NEED_WHOLE_BROWSER = /(memory|offline)\.spec\.ts/;
 
@@ -22,7 +27,8 @@ export default defineConfig({
   testDir: 'e2e',
   globalSetup: './e2e/support/build-page.ts',
   fullyParallel: true,
-  workers: 2,
+  // One more than the cores, since a test often waits for a timer or a socket.
+  workers: Math.min(availableParallelism() + 1, 6),
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
   timeout: 120_000,

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { defineConfig, type Plugin, transformWithOxc } from 'vite';
+import { CHUNKS } from './scripts/chunks.ts';
 
 /** Sources are the user's choice, so connections stay open to any host. Code comes from the page's own files alone. */
 const POLICY = [
@@ -83,22 +84,7 @@ export default defineConfig({
       // The facade loads on demand some parts that the commands can do without, and the page cannot.
       checks: { ineffectiveDynamicImport: false },
       output: {
-        // The light node and libp2p would otherwise come as dozens of small files, which compress badly.
-        codeSplitting: {
-          groups: [
-            { name: 'frame', tags: ['$initial'], priority: 4 },
-            // An RPC and libp2p need most of what a bridge over HTTP does.
-            {
-              name: 'light-node',
-              test: /src[\\/](ui[\\/]session[\\/]start|node[\\/].*(excuses|retry|allowance|http-bridge))\.ts$/,
-              priority: 3,
-            },
-            // A page without libp2p needs these as well: for keys, and for charts.
-            { name: 'curve', test: /@noble[\\/]curves[\\/]secp256k1|bases[\\/]base64/, priority: 2 },
-            { name: 'events', test: /eventemitter3/, priority: 2 },
-            { name: 'libp2p', test: /src[\\/]node[\\/]client[\\/]p2p[\\/]network\.ts$/, priority: 1 },
-          ],
-        },
+        codeSplitting: { groups: CHUNKS },
       },
     },
   },

@@ -71,9 +71,10 @@ export async function measureSizes() {
   try {
     const weighed = async (query) => weigh(await loadedBeforeFirstHeader(browser, await server.url, query));
     // The demo has a player, and a link to a bridge has the code that asks for proofs.
-    const [demo, linked] = [await weighed(), await weighed(linkTo(bridge.addresses[0]))];
-    const firstHeader = demo.kB > linked.kB ? demo : linked;
-    return { firstPaint: weigh(namedByIndex()), firstHeader, overHttp: await weighed(linkTo(bridge.url)) };
+    const [demo, linked, overHttp] = await Promise.all(
+      ['', linkTo(bridge.addresses[0]), linkTo(bridge.url)].map(weighed),
+    );
+    return { firstPaint: weigh(namedByIndex()), firstHeader: demo.kB > linked.kB ? demo : linked, overHttp };
   } finally {
     await bridge.close();
     await server.stop();
