@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { defineConfig } from '@playwright/test';
 import { ensureBrowser, findHeadlessShell } from './scripts/ensure-browser.mjs';
 import './test/support/compile-cache.ts';
@@ -15,11 +14,7 @@ const args = [
 const WHOLE_CHROMIUM = { executablePath: ensureBrowser(), args };
 
 /** The same engine without windows and toolbars, whose drawing costs each test two seconds of processor time. */
-const LEAN_CHROMIUM = {
-  executablePath: findHeadlessShell() ?? WHOLE_CHROMIUM.executablePath,
-  // A test ends before V8's last compiler has paid for itself.
-  args: [...args, '--js-flags=--single-threaded-gc --no-turbofan'],
-};
+const LEAN_CHROMIUM = { executablePath: findHeadlessShell() ?? WHOLE_CHROMIUM.executablePath, args };
 
 const NEED_WHOLE_BROWSER = /(memory|offline)\.spec\.ts/;
 
@@ -27,8 +22,7 @@ export default defineConfig({
   testDir: 'e2e',
   globalSetup: './e2e/support/build-page.ts',
   fullyParallel: true,
-  // One more than the cores, since a test often waits for a timer or a socket.
-  workers: Math.min(availableParallelism() + 1, 6),
+  workers: 2,
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
   timeout: 120_000,

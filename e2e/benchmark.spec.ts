@@ -2,7 +2,7 @@ import { expect, expectAccessible, linkTo, screenshot, test } from './support/in
 
 const address = linkTo({ demo: 'alpha', at: 5 }, '/benchmark');
 
-test('measures this device in a worker, and can be stopped', async ({ page }) => {
+test('measures this device in a worker, and can be stopped', { tag: '@long' }, async ({ page }) => {
   await page.goto(address);
   const start = page.getByRole('button', { name: 'Measure this device' });
   await start.click();

@@ -49,7 +49,11 @@ async function runHost(config: object, time: number) {
   return { stop, setClock: (to: number) => child.send(to) };
 }
 
-test('two subnets behind TLS, and one notice when a relayer stops', async ({ page, context, rpc }) => {
+test('two subnets behind TLS, and one notice when a relayer stops', { tag: '@long' }, async ({
+  page,
+  context,
+  rpc,
+}) => {
   const [recording, top] = [await demoRecording('alpha'), await demoRecording('root')];
   let now = recording.timeOf(240) + 100;
   const urlOf = async (name: 'root' | 'alpha' | 'beta') => (await rpc(await demoSource(name, () => now))).url;
@@ -137,7 +141,7 @@ test('two subnets behind TLS, and one notice when a relayer stops', async ({ pag
   expect(await page.evaluate(opens, site.replace('https', 'wss'))).toBe(true);
 });
 
-test('30 days and three restarts later, a visitor is still verified from their first root', async ({
+test('30 days and three restarts later, a visitor is still verified from their first root', { tag: '@long' }, async ({
   page,
   context,
   rpc,

@@ -57,14 +57,18 @@ test.beforeAll(async () => {
   await run(join(checkout, 'scripts/build-lib.mjs'), join(installed, 'lib'));
 });
 
-test('the Node script prints a proven balance', async ({ demoRpc }) => {
+test('the Node script prints a proven balance', { tag: '@long' }, async ({ demoRpc }) => {
   const { url } = await demoRpc('alpha');
   expect(await run('script/balance.mjs', url, trust, ADA, DEMO_NOW)).toMatch(
     /^After block 263, 0x18a2\w+ provably holds [1-9]\d+ attoFIL\.\n$/,
   );
 });
 
-test('the dapp type-checks, and reads with viem and with ethers', async ({ page, demoRpc, serve }) => {
+test('the dapp type-checks, and reads with viem and with ethers', { tag: '@long' }, async ({
+  page,
+  demoRpc,
+  serve,
+}) => {
   await typeCheck(dapp, true);
   const server = await bundled(dapp);
   const fetched: string[] = [];
@@ -98,7 +102,9 @@ test('the dapp type-checks, and reads with viem and with ethers', async ({ page,
   }
 });
 
-test('the Node script follows a withdrawal, and many requests at once bring no warning', async ({ demoRpc }) => {
+test('the Node script follows a withdrawal, and many requests at once bring no warning', { tag: '@long' }, async ({
+  demoRpc,
+}) => {
   const node = (...args: string[]) =>
     promisify(execFile)(existsSync(SYSTEM_NODE) ? SYSTEM_NODE : process.execPath, args, { cwd: folder, env: {} });
   const [alpha, root] = [(await demoRpc('alpha')).url, (await demoRpc('root')).url];
@@ -131,7 +137,10 @@ test('the Node script follows a withdrawal, and many requests at once bring no w
   });
 });
 
-test('a page follows a withdrawal in a worker, from the trust of the parent alone', async ({ page, demoRpc }) => {
+test('a page follows a withdrawal in a worker, from the trust of the parent alone', { tag: '@long' }, async ({
+  page,
+  demoRpc,
+}) => {
   const example = join(folder, 'finality');
   await typeCheck(example, false);
   const server = await bundled(example);
@@ -158,7 +167,10 @@ test('a page follows a withdrawal in a worker, from the trust of the parent alon
   }
 });
 
-test("a page that reads a balance stays within its budget, and none of Node's modules", async ({ page, demoRpc }) => {
+test("a page that reads a balance stays within its budget, and none of Node's modules", { tag: '@long' }, async ({
+  page,
+  demoRpc,
+}) => {
   const chunks = join(installed, 'lib', 'browser');
   const sources = readdirSync(chunks).map((name) => readFileSync(join(chunks, name), 'utf8'));
   expect(sources.flatMap((source) => /(from |import\()"node:\w+/.exec(source)?.[0] ?? [])).toEqual([]);

@@ -20,7 +20,10 @@ async function totalRatio(page: Page) {
 const expectNearChromium = (page: Page) =>
   expect.poll(async () => Math.abs((await totalRatio(page)) - 1)).toBeLessThan(0.25);
 
-test('the view agrees with Chromium, shows what grew, and a lower budget shrinks the caches', async ({ page, rpc }) => {
+test('the view agrees with Chromium, shows what grew, and a lower budget shrinks the caches', { tag: '@long' }, async ({
+  page,
+  rpc,
+}) => {
   const chain = generateChain({ height: 100, validators: 160 });
   const { url } = await rpc(chain.source());
   const host = await staticHost('/', ISOLATED);
@@ -49,7 +52,9 @@ test('the view agrees with Chromium, shows what grew, and a lower budget shrinks
   host.close();
 });
 
-test('on a plain host it says what it cannot measure, and no cache passes its limit', async ({ page }) => {
+test('on a plain host it says what it cannot measure, and no cache passes its limit', { tag: '@long' }, async ({
+  page,
+}) => {
   await openDemo(page, '/metrics');
   await expect(page.locator('.metrics-text')).toContainText('ipc_bottomup_checkpoint_finalized_height');
   await goTo(page, '/memory');
@@ -75,10 +80,9 @@ async function patchBuild(page: Page, leaks: boolean) {
 }
 
 for (const leaks of [true, false]) {
-  test(`a build that ${leaks ? 'leaks trips' : 'only makes garbage does not trip'} the growth warning`, async ({
-    page,
-    rpc,
-  }) => {
+  test(`a build that ${leaks ? 'leaks trips' : 'only makes garbage does not trip'} the growth warning`, {
+    tag: '@long',
+  }, async ({ page, rpc }) => {
     const chain = generateChain({ height: 5 });
     await patchBuild(page, leaks);
     await page.goto(

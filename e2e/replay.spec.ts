@@ -85,9 +85,9 @@ test('a replay that is not proven says why, and shows nothing unless asked', asy
   await expect(panel).toContainText('log-mismatch');
 });
 
-test('a block-filling transaction replays in a worker, while the page answers, and can be cancelled', async ({
-  page,
-}) => {
+test('a block-filling transaction replays in a worker, while the page answers, and can be cancelled', {
+  tag: '@long',
+}, async ({ page }) => {
   const workers: string[] = [];
   page.on('worker', (worker) => workers.push(worker.url()));
   await openDemo(page, replayOf(TX.fillsABlock));

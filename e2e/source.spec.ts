@@ -45,7 +45,10 @@ function deployed() {
   return code;
 }
 
-test("a host's source and the user's own are compiled, and compared with the proven code", async ({ page, rpc }) => {
+test("a host's source and the user's own are compiled, and compared with the proven code", { tag: '@long' }, async ({
+  page,
+  rpc,
+}) => {
   test.setTimeout(600_000);
   const contracts = { [TILL]: deployed(), [OLD]: parseHex('5bfea164736f6c6343000817000a') };
   const { chain, source } = await transferChain({ blocks: 1, contracts });
