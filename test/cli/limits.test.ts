@@ -14,9 +14,15 @@ import { CLI_PATH, sextant } from '../support/cli.ts';
 
 const MIB = 2 ** 20;
 const TRUST = ['--trust', `2:${'AB'.repeat(32)}`];
-/** The heap cap does not count buffers, so the process also reports its peak size. */
-const REPORT_PEAK =
-  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
+/**
+ * The heap cap does not count buffers, so the process also reports its peak size. On Linux, `maxRSS` starts at the size of
+ * the process that forked it.
+ */
+const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync } from 'node:fs';
+  const ownPeak = () => /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+  process.on('exit', () => console.error('peak ' + (process.platform === 'linux' ? ownPeak() : process.resourceUsage().maxRSS)));
+`)}`;
 
 const folder = mkdtempSync(join(tmpdir(), 'sextant-limits-'));
 afterAll(() => rmSync(folder, { recursive: true }));
