@@ -21,8 +21,7 @@ const COUNT_EVERY_MS = 250;
 export const votesTopic = (subnet: string): string => `/sextant/1/votes/${subnet}`;
 
 export interface VoteWatch {
-  /** The count so far, and the block whose verified validators it goes by. */
-  /** The same object until there is something new to show. */
+  /** The count so far, and the block whose verified validators it goes by. It stays one object until there is news. */
   read(): { readonly tally: Tally; readonly validatorsAt: number };
   stop(): void;
 }
