@@ -14,6 +14,14 @@ export const decodeUtf8 = (bytes: Uint8Array): string => utf8.decode(bytes);
 export const malformed = (cause: string): VerdictError =>
   unavailable('reply-malformed', `The data could not be read: ${cause}.`);
 
+/** Writes an unsigned LEB128 varint at `from`, and returns its end. */
+export function putVarint(out: Uint8Array, from: number, value: number): number {
+  let [at, rest] = [from, value];
+  for (; rest > 127; rest = Math.floor(rest / 128)) out[at++] = (rest & 127) | 128;
+  out[at] = rest;
+  return at + 1;
+}
+
 export class Writer {
   #buffer = new Uint8Array(1024);
   #length = 0;
@@ -29,9 +37,7 @@ export class Writer {
   uint(value: number): void {
     if (!Number.isSafeInteger(value) || value < 0) throw new RangeError(`${value} is not an unsigned integer`);
     this.#reserve(8);
-    let rest = value;
-    for (; rest > 127; rest = Math.floor(rest / 128)) this.#buffer[this.#length++] = (rest & 127) | 128;
-    this.#buffer[this.#length++] = rest;
+    this.#length = putVarint(this.#buffer, this.#length, value);
   }
 
   raw(bytes: Uint8Array): void {

@@ -1,5 +1,5 @@
 import { equalBytes, NO_BYTES, utf8ToBytes } from '../bytes.ts';
-import { decodeUtf8 } from '../codec.ts';
+import { decodeUtf8, putVarint } from '../codec.ts';
 import type { BlockId, Nanos } from './types.ts';
 
 const NANOS_PER_SECOND = 1_000_000_000n;
@@ -131,13 +131,6 @@ export function timestampProto(time: Nanos): ProtoWriter {
 }
 
 const varintBytes = (value: number): number => (value < 128 ? 1 : 1 + varintBytes(Math.floor(value / 128)));
-
-function putVarint(out: Uint8Array, from: number, value: number): number {
-  let [at, rest] = [from, value];
-  for (; rest > 127; rest = Math.floor(rest / 128)) out[at++] = (rest & 127) | 128;
-  out[at] = rest;
-  return at + 1;
-}
 
 /**
  * `before`, a timestamp in `field` and `after`, all behind their length. Every vote needs this, and a `ProtoWriter`

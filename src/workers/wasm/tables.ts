@@ -3,7 +3,7 @@
  * one check by a general library, and gets wider ones as its use pays for them. The least recently
  * used make way when the budget is full.
  */
-import { equalBytes } from '../../core/bytes.ts';
+import { equalBytes, keyOf } from '../../core/bytes.ts';
 import type { KeyType, PublicKey } from '../../core/cometbft/types.ts';
 import { CURVES, type Tier } from './curves.ts';
 import type { Instance } from './module.ts';
@@ -85,7 +85,7 @@ export class Tables {
     let key = this.#byIdentity.get(bytes);
     if (!key || key.tiers !== tiers || !equalBytes(key.bytes, bytes)) {
       if (bytes.length !== CURVES[type].keyBytes) return undefined;
-      const id = `${type} ${tiers === CURVES[type].keyTiers} ${String.fromCharCode(...bytes)}`;
+      const id = `${type} ${tiers === CURVES[type].keyTiers} ${keyOf(bytes)}`;
       key = this.#byId.get(id) ?? this.#remember(id, { type, bytes: Uint8Array.from(bytes) }, tiers);
       this.#byIdentity.set(bytes, key);
     }
