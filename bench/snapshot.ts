@@ -1,4 +1,5 @@
 /** The command line's memory on a large CAR, and the speed of the streaming hashes against bare libraries. */
+
 import { execFile } from 'node:child_process';
 import { randomFillSync } from 'node:crypto';
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
@@ -15,11 +16,11 @@ import { scanCar } from '../src/core/filecoin/snapshot/scan.ts';
 import { BLAKE2B_256, checkBlock, RAW } from '../src/core/ipld.ts';
 import { loadWasmHasher } from '../src/workers/hashing/wasm-hasher.ts';
 import { carHeader, carSection, memoryFile } from '../test/support/filecoin/cars.ts';
+import { peakMiBIn, REPORT_PEAK } from '../test/support/peak.ts';
 import { bestOf, figure, type Row } from './frame/rows.ts';
 
 const MIB = 2 ** 20;
 const CLI = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));
-const PEAK_AT_EXIT = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 const hasher = await loadWasmHasher();
 
 const speed = (bytes: number, ms: number) => `${figure((1000 * bytes) / MIB / ms)} MiB/s`;
@@ -62,7 +63,7 @@ async function largeCar(compressed: boolean): Promise<Row> {
     const start = performance.now();
     const { stdout, stderr } = await promisify(execFile)(process.execPath, [
       '--import',
-      PEAK_AT_EXIT,
+      REPORT_PEAK,
       CLI,
       'snapshot',
       'verify',
@@ -73,7 +74,7 @@ async function largeCar(compressed: boolean): Promise<Row> {
     return {
       what: `Snapshot: peak memory of the process that verifies a ${compressed ? '512 MiB CAR in one zstd frame' : '2 GiB CAR'}`,
       ours: `${blocks.toLocaleString('en-US')} blocks at ${speed(bytes, performance.now() - start)}`,
-      value: Number(/peak (\d+)/.exec(stderr)![1]) / 1024,
+      value: peakMiBIn(stderr),
       unit: 'MiB',
       atMost: 200,
     };

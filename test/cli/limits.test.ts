@@ -11,27 +11,20 @@ import * as CarBufferWriter from '@ipld/car/buffer-writer';
 import { afterAll, expect, test } from 'vitest';
 import { cidOf } from '../../src/core/ipld.ts';
 import { CLI_PATH, sextant } from '../support/cli.ts';
+import { peakMiBIn, REPORT_PEAK } from '../support/peak.ts';
 
 const MIB = 2 ** 20;
 const TRUST = ['--trust', `2:${'AB'.repeat(32)}`];
-/**
- * The heap cap does not count buffers, so the process also reports its peak size. On Linux, `maxRSS` starts at the size of
- * the process that forked it.
- */
-const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
-  import { readFileSync } from 'node:fs';
-  const ownPeak = () => /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
-  process.on('exit', () => console.error('peak ' + (process.platform === 'linux' ? ownPeak() : process.resourceUsage().maxRSS)));
-`)}`;
 
 const folder = mkdtempSync(join(tmpdir(), 'sextant-limits-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
+/** The heap cap does not count buffers, so the process also reports its peak size. */
 function capped(...args: string[]) {
   const flags = ['--max-old-space-size=96', '--import', REPORT_PEAK];
   return new Promise<{ code: unknown; message: string; peakMiB: number }>((resolve) => {
     execFile(process.execPath, [...flags, CLI_PATH, ...args, '--json'], { timeout: 45_000 }, (error, stdout, stderr) =>
-      resolve({ code: error?.code, message: stdout, peakMiB: Number(/peak (\d+)/.exec(stderr)?.[1]) / 1024 }),
+      resolve({ code: error?.code, message: stdout, peakMiB: peakMiBIn(stderr) }),
     );
   });
 }
